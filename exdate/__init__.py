@@ -1,0 +1,1 @@
+"""An event-sourced corporate-action ledger for stock indexes."""

@@ -1,0 +1,1 @@
+"""What one event does to one index. Nothing here sees a database, a file or a clock."""

@@ -1,0 +1,1 @@
+"""What happened: events, rule books, the store and the hash chain."""

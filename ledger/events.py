@@ -1,0 +1,328 @@
+"""The events of the log. `docs/events.md` gives the meaning of each field."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, ClassVar, Literal
+
+from attrs import frozen
+
+from ledger.quotes import Quotes
+from ledger.rulebook import Rulebook, Variant
+
+Basis = Literal["before", "after"]
+
+
+@frozen(kw_only=True)
+class Event:
+    type: ClassVar[str]
+    id: str
+    effective: date
+    source: str | None = None
+    note: str | None = None
+    reason: str | None = None
+
+
+@frozen(kw_only=True)
+class IndexEvent(Event):
+    index: str
+
+
+@frozen(kw_only=True)
+class SecurityEvent(Event):
+    """Acts on every index that holds the security, or only on `index`."""
+
+    security: str
+    index: str | None = None
+
+
+@frozen(kw_only=True)
+class PerShareEvent(SecurityEvent):
+    """Has terms per share, stated before that day's split unless `basis` is after."""
+
+    basis: Basis | None = None
+
+
+@frozen(kw_only=True)
+class Index(IndexEvent):
+    type = "index"
+    rulebook: str
+    rules: Rulebook
+    base_value: Decimal | None = None
+    divisor: Decimal | None = None
+    currency: str | None = None
+    calendar: str | None = None
+    name: str | None = None
+
+
+@frozen(kw_only=True)
+class RulebookChange(IndexEvent):
+    type = "rulebook"
+    rulebook: str
+    rules: Rulebook
+
+
+@frozen(kw_only=True)
+class DivisorChange(IndexEvent):
+    type = "divisor_change"
+    divisor: Decimal
+    reason: str
+    variant: Variant | None = None
+
+
+@frozen(kw_only=True)
+class Target:
+    """One member of a rebalance."""
+
+    security: str
+    weight: Decimal | None = None
+    shares: Decimal | None = None
+    float: Decimal | None = None
+    cap_factor: Decimal | None = None
+    price: Decimal | None = None
+
+
+@frozen(kw_only=True)
+class Rebalance(IndexEvent):
+    type = "rebalance"
+    members: tuple[Target, ...]
+    reference: date | None = None
+    universe_hash: str | None = None
+
+
+@frozen(kw_only=True)
+class Security(Event):
+    type = "security"
+    security: str
+    currency: str | None = None
+    country: str | None = None
+    name: str | None = None
+    isin: str | None = None
+    issuer: str | None = None
+    sector: str | None = None
+
+
+@frozen(kw_only=True)
+class Rename(Event):
+    type = "rename"
+    security: str
+    other: str
+
+
+@frozen(kw_only=True)
+class TaxRate(Event):
+    type = "tax_rate"
+    country: str
+    rate: Decimal
+
+
+@frozen(kw_only=True)
+class Halt(SecurityEvent):
+    type = "halt"
+
+
+@frozen(kw_only=True)
+class Resume(SecurityEvent):
+    type = "resume"
+
+
+@frozen(kw_only=True)
+class Addition(PerShareEvent):
+    type = "addition"
+    index: str
+    shares: Decimal | None = None
+    float: Decimal | None = None
+    cap_factor: Decimal | None = None
+    price: Decimal | None = None
+    other: str | None = None
+    reference: date | None = None
+
+
+@frozen(kw_only=True)
+class Removal(SecurityEvent):
+    type = "removal"
+    price: Decimal | None = None
+
+
+@frozen(kw_only=True)
+class Merger(PerShareEvent):
+    type = "merger"
+    other: str | None = None
+    new: Decimal | None = None
+    old: Decimal | None = None
+    amount: Decimal | None = None
+    price: Decimal | None = None
+
+
+@frozen(kw_only=True)
+class ShareChange(PerShareEvent):
+    type = "share_change"
+    shares: Decimal | None = None
+    float: Decimal | None = None
+    cap_factor: Decimal | None = None
+    reference: date | None = None
+
+
+@frozen(kw_only=True)
+class Split(SecurityEvent):
+    type = "split"
+    new: Decimal
+    old: Decimal
+
+
+@frozen(kw_only=True)
+class StockDividend(SecurityEvent):
+    type = "stock_dividend"
+    new: Decimal
+    old: Decimal
+
+
+@frozen(kw_only=True)
+class Dividend(PerShareEvent):
+    type = "dividend"
+    amount: Decimal
+    currency: str | None = None
+
+
+@frozen(kw_only=True)
+class SpecialDividend(Dividend):
+    type = "special_dividend"
+
+
+@frozen(kw_only=True)
+class CapitalReturn(PerShareEvent):
+    type = "capital_return"
+    amount: Decimal
+    currency: str | None = None
+    new: Decimal | None = None
+    old: Decimal | None = None
+
+
+@frozen(kw_only=True)
+class Tender(PerShareEvent):
+    type = "tender"
+    price: Decimal
+    tendered: Decimal
+    outstanding: Decimal
+
+
+@frozen(kw_only=True)
+class Distribution(PerShareEvent):
+    type = "distribution"
+    other: str
+    new: Decimal
+    old: Decimal
+    price: Decimal | None = None
+
+
+@frozen(kw_only=True)
+class SpinOff(Distribution):
+    type = "spin_off"
+
+
+@frozen(kw_only=True)
+class RightsIssue(PerShareEvent):
+    type = "rights_issue"
+    new: Decimal
+    old: Decimal
+    price: Decimal
+    amount: Decimal | None = None
+    fungible: bool | None = None
+
+
+@frozen(kw_only=True)
+class StockAndRights(PerShareEvent):
+    type = "stock_and_rights"
+    new: Decimal
+    old: Decimal
+    rights: Decimal
+    price: Decimal
+    order: Literal["stock_first", "rights_first", "independent"]
+
+
+@frozen(kw_only=True)
+class Packed(Event):
+    values: Quotes
+
+
+@frozen(kw_only=True)
+class Closes(Packed):
+    type = "closes"
+
+
+@frozen(kw_only=True)
+class FxRates(Packed):
+    type = "fx_rates"
+
+
+@frozen(kw_only=True)
+class PublishedDay:
+    """Figures in the order price, gross, net. A variant by dividend points has no divisor."""
+
+    date: date
+    levels: tuple[Decimal, ...]
+    divisors: tuple[Decimal | None, ...]
+
+
+@frozen(kw_only=True)
+class Publication(IndexEvent):
+    """`effective` is the last of its days."""
+
+    type = "publication"
+    days: tuple[PublishedDay, ...]
+    program: str
+
+
+@frozen(kw_only=True)
+class Amendment(Event):
+    """`target` is the event or amendment that was named; `root` the event that it all began with."""
+
+    target: str
+    root: str
+    reason: str
+
+
+@frozen(kw_only=True)
+class Correction(Amendment):
+    type = "correction"
+    event: Event
+
+
+@frozen(kw_only=True)
+class Cancellation(Amendment):
+    type = "cancellation"
+
+
+@frozen(kw_only=True)
+class Proposal(Event):
+    """A write that waits for a second person. Replay never reads it."""
+
+    type = "proposal"
+    request: dict[str, Any]
+
+
+@frozen(kw_only=True)
+class Approval(Event):
+    type = "approval"
+    proposal: str
+
+
+@frozen(kw_only=True)
+class Rejection(Event):
+    type = "rejection"
+    proposal: str
+
+
+def _by_type(*classes: type[Event]) -> dict[str, type[Event]]:
+    return {each.type: each for each in classes}
+
+
+# What a user may append. Commands write the rest.
+USER_TYPES = _by_type(
+    *(Index, Security, Addition, Removal, Rebalance, ShareChange, Merger),
+    *(Split, StockDividend, Dividend, SpecialDividend, CapitalReturn, Tender),
+    *(RightsIssue, StockAndRights, SpinOff, Distribution),
+    *(Rename, Halt, Resume, RulebookChange, DivisorChange, TaxRate),
+)
+EVENT_TYPES = USER_TYPES | _by_type(
+    Closes, FxRates, Publication, Correction, Cancellation, Proposal, Approval, Rejection
+)

@@ -1,0 +1,68 @@
+"""Faults and warnings: what is wrong, where, and what to do about it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from attrs import frozen
+
+
+@frozen
+class Place:
+    """Where a record came from. `row` counts as a spreadsheet does, from 1."""
+
+    file: str | None = None
+    row: int | None = None
+
+
+NOWHERE = Place()
+
+
+@frozen
+class Fault:
+    """One thing that is wrong. `message` gives the cause, then the remedy."""
+
+    message: str
+    field: str | None = None
+    place: Place = NOWHERE
+
+    def __str__(self) -> str:
+        row = self.place.row and f"row {self.place.row}"
+        field = self.field and f"field {self.field}"
+        where = ", ".join(part for part in (self.place.file, row, field) if part)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class Refused(Exception):
+    """A request that was not carried out. Nothing was stored."""
+
+    def __init__(self, *faults: Fault | str) -> None:
+        super().__init__(*faults)
+        self.faults = tuple(Fault(fault) if isinstance(fault, str) else fault for fault in faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class NotFound(Refused):
+    """The index, event or security that was asked about is not in the ledger."""
+
+
+class Conflict(Refused):
+    """An id is already taken by other content."""
+
+
+class Unavailable(Refused):
+    """The database could not be reached, read or written."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence, with a leading space, that offers the nearest names; empty if none is near."""
+    by_folded = {each.casefold(): each for each in known}
+    near = get_close_matches(name[:200].casefold(), by_folded, n=3, cutoff=0.6)
+    return f" Did you mean {' or '.join(by_folded[each] for each in near)}?" if near else ""
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and safe enough to repeat in a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,1 @@
+"""The fold over the log, and the questions put to it."""
