@@ -1,0 +1,38 @@
+"""A resolved rule book as TOML that loads again."""
+
+import json
+from decimal import Decimal
+from typing import Any
+
+from attrs import asdict
+
+from ledger.numbers import plain
+from ledger.rulebook import Rulebook
+
+
+def to_toml(rules: Rulebook) -> str:
+    """Every key that has a value, inherited or not, so that it needs no other file."""
+    keys = asdict(rules)
+    tables = {name: keys.pop(name) for name in ("schedule", "review")}
+    lines = [_pair(key, value) for key, value in keys.items() if value is not None]
+    for name, table in tables.items():
+        if table:
+            lines += ["", f"[{name}]", *(_pair(key, value) for key, value in table.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _pair(key: str, value: Any) -> str:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return f"{key} = [\n" + "".join(f"    {_value(item)},\n" for item in value) + "]"
+    return f"{key} = {_value(value)}"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    if isinstance(value, Decimal):
+        return plain(value)
+    # JSON spells strings, integers and booleans as TOML does, but for one control character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
