@@ -1,0 +1,224 @@
+"""Closes and rates in exdate's own layouts: a row for each value, or a column for each name."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+from attrs import Factory, define
+
+from exdate.readers.grid import Number, text_of
+from exdate.readers.headers import snake_case
+from exdate.readers.numerals import CURRENCIES, means_no_value
+from exdate.readers.observations import Observations, observe
+from exdate.readers.table import Parsed, Table
+from ledger.currencies import parse_currency, whole_unit
+from ledger.faults import Fault, Refused, quoted
+from ledger.fields import parse_name
+
+_CLOSE_COLUMNS = ("close", "price", "last_price", "last")
+_ADJUSTED = re.compile(r"(^|_)adj(usted)?_?(clos|price)|_adjusted$")
+_FIELD_OF_A_SECURITY = re.compile(r"._(open|high|low|close|volume|price)$|^(close|volume|price)_")
+_PAIR = re.compile(r"([A-Za-z]{3})[-/_. ]?([A-Za-z]{3})(?:=X)?")
+_NEVER_ADJUSTED = (
+    "An adjusted close has later actions built in, and the ledger would apply them again. "
+    "Give the closes as traded."
+)
+
+
+@define
+class PriceSheet:
+    """What was found in one file of prices."""
+
+    closes: list[Observations] = Factory(list)
+    rates: list[Observations] = Factory(list)
+    warnings: list[Fault] = Factory(list)
+
+
+def read_price_rows(table: Table) -> PriceSheet:
+    if table.has("type") and table.first_of("effective", "id"):
+        raise Refused(table.header_fault("it holds events. Load it with `exdate append`."))
+    # LAST may be a ticker in a wide file.
+    close = table.first_of(*_CLOSE_COLUMNS[: None if table.has("security") else -1])
+    if table.has("rate") and not table.has("security") and (names := _rate_names(table)):
+        rates = read_long(table, names, table.position("rate"), "rate")
+        return PriceSheet(rates=[rates], warnings=_marker_warning(table, [table.position("rate")]))
+    if close or table.first_of("security", "adj_close"):
+        if not close and table.has("adj_close"):
+            raise Refused(table.header_fault(f"it has adjusted closes only. {_NEVER_ADJUSTED}"))
+        at = table.position(close or "close")
+        closes = read_long(table, securities(table), at, "close")
+        return PriceSheet([closes], warnings=_marker_warning(table, [at]))
+    return _read_wide(table)
+
+
+def date_position(table: Table) -> int:
+    if name := table.first_of("date", "datetime", "timestamp", "effective", "session", "day"):
+        return table.position(name)
+    return 0 if table.columns[:1] == ("",) else table.position("date")
+
+
+def securities(table: Table) -> Parsed[str]:
+    """The security of each row: from its column, or from --security."""
+    given = table.options.security
+    if table.has("security"):
+        names = table.parse(table.position("security"), lambda cell: parse_name(text_of(cell)))
+        if given and (others := [name for name in names.distinct if name and name != given]):
+            message = f"--security is {quoted(given)}, but the file names {quoted(others[0])}."
+            raise Refused(table.header_fault(f"{message} Leave the flag out."))
+        return names
+    if not given:
+        message = "it does not say which security it is for. Add a column security, or give "
+        raise Refused(table.header_fault(message + "--security."))
+    try:
+        return _constant(table, parse_name(given))
+    except ValueError as error:
+        raise Refused(f"--security: {error}") from None
+
+
+def _constant(table: Table, name: str) -> Parsed[str]:
+    return Parsed(name, [name], np.zeros(len(table), np.int32), {})
+
+
+def parse_values(
+    table: Table, positions: Sequence[int], kind: str
+) -> tuple[list[Parsed[str]], Parsed[date]]:
+    """Columns of closes or rates, and the days that they are for."""
+    remedy = ", or record a removal at price 0" if kind == "close" else ""
+
+    def positive(_: int, text: str) -> str:
+        digits = (text.rstrip("0").rstrip(".") if "." in text else text).lstrip("0")
+        if not digits or digits[0] == "-":
+            raise ValueError(
+                f"a {kind} must be above 0, not {text}. Leave it empty if there is none{remedy}."
+            )
+        return "0" + digits if digits[0] == "." else digits
+
+    values, (days,) = table.parse_numbers_and_dates(positions, [date_position(table)], positive)
+    return values, days
+
+
+def read_long(table: Table, names: Parsed[str], position: int, kind: str) -> Observations:
+    (values,), days = parse_values(table, [position], kind)
+    if faults := table.faults([days, names, values]):
+        raise Refused(*faults)
+    return observe(table, days, names, values)
+
+
+def read_columns(table: Table, names: dict[int, str], kind: str) -> list[Observations]:
+    """A wide file. `names` gives the security or rate at each position."""
+    columns, days = parse_values(table, list(names), kind)
+    if faults := table.faults([days, *columns]):
+        raise Refused(*faults)
+    return [
+        observe(table, days, _constant(table, name), values)
+        for name, values in zip(names.values(), columns, strict=True)
+    ]
+
+
+def _read_wide(table: Table) -> PriceSheet:
+    day = date_position(table)
+    headers = {at: header for at, header in enumerate(table.grid.headers) if at != day}
+    _check_wide(table, list(headers.values()))
+    names, pairs = {}, {}
+    for at, header in headers.items():
+        try:
+            match = _PAIR.fullmatch(header)
+            if match and CURRENCIES.issuperset(code.upper() for code in match.groups()):
+                pairs[at] = _rate_name(header)
+            else:
+                names[at] = parse_name(header)
+        except ValueError as error:
+            raise Refused(table.header_fault(f"column {at + 1}: {error}")) from None
+    return PriceSheet(
+        read_columns(table, names, "close") if names else [],
+        read_columns(table, pairs, "rate") if pairs else [],
+        _marker_warning(table, list(headers)),
+    )
+
+
+def _check_wide(table: Table, headers: list[str]) -> None:
+    """Any header will do for a ticker, so refuse the files that only look like a wide one."""
+    words = [snake_case(header) for header in headers]
+    layouts = "Give the columns date, security and close, or date and a column for each security."
+    fields = {"level", "divisor", "value", "volume", "rate", "currency", "amount", "isin"}
+    # In capitals, such a word is a ticker.
+    not_tickers = [
+        header
+        for header, word in zip(headers, words, strict=True)
+        if _FIELD_OF_A_SECURITY.search(word)
+        or (word in fields and (not header.isupper() or len(headers) == 1))
+    ]
+    message = None
+    if any(map(_ADJUSTED.search, words + list(map(snake_case, table.grid.titles)))):
+        message = f"its closes are marked as adjusted. {_NEVER_ADJUSTED}"
+    elif not headers or {"open", "high", "low"}.issubset(words):
+        message = f"it has no closes. {layouts}"
+    elif not_tickers:
+        message = f"the column {quoted(not_tickers[0])} does not name a security. {layouts}"
+    elif CURRENCIES.issuperset(headers) and table.options.source != "exdate":
+        message = (
+            "its columns are currencies, and it does not say against what. Name them as pairs "
+            "(EUR/USD), or give --source ecb for units per euro or --source exdate for tickers."
+        )
+    elif table.grid.first_short_row:
+        message = f"row {table.grid.first_short_row} has fewer cells than the header, so its "
+        message += "closes may be in the wrong columns. Keep a cell, even an empty one, for each."
+    if message:
+        raise Refused(table.header_fault(message))
+
+
+def _rate_names(table: Table) -> Parsed[str] | None:
+    for base, quote in (
+        *(("base", "quote"), ("base_currency", "quote_currency")),
+        *(("from", "to"), ("from_currency", "to_currency")),
+    ):
+        if table.has(base, quote):
+            return _joined(table, table.position(base), table.position(quote))
+    column = table.first_of("pair", "currency_pair", "currency")
+    if column == "currency" and (other := table.first_of("base", "base_currency", "quote", "per")):
+        message = f"currency and {other} do not say which way the rate goes."
+        raise Refused(table.header_fault(f"{message} Call the two columns base and quote."))
+    if column and (unit := table.first_of("unit", "units", "amount", "nominal")):
+        message = f"the column {unit} may scale the rates. Give each per 1, and remove it."
+        raise Refused(table.header_fault(message))
+    return table.parse(table.position(column), _rate_name) if column else None
+
+
+def _joined(table: Table, base: int, quote: int) -> Parsed[str]:
+    left, right = (table.parse(at, _currency) for at in (base, quote))
+    if faults := table.faults([left, right]):
+        raise Refused(*faults)
+    pairs = list(zip(left.by_row(), right.by_row(), strict=True))
+    code_of = {pair: code for code, pair in enumerate(dict.fromkeys(pairs))}
+    names = [f"{one}/{other}" if one and other else None for one, other in code_of]
+    codes = np.fromiter(map(code_of.__getitem__, pairs), np.int32)
+    return Parsed(f"{left.field} or {right.field}", names, codes, {})
+
+
+def _rate_name(cell: str | Number) -> str:
+    match = _PAIR.fullmatch(text_of(cell))
+    return "/".join(map(_currency, match.groups())) if match else _currency(cell)
+
+
+def _currency(cell: str | Number) -> str:
+    currency = parse_currency(text_of(cell))
+    if (whole := whole_unit(currency)[0]) != currency:
+        raise ValueError(f"{currency} is a hundredth of {whole}. Give the rate of {whole}.")
+    return currency
+
+
+def _marker_warning(table: Table, positions: list[int]) -> list[Fault]:
+    """N/A is no price, as an empty cell is, but it may be a look-up that failed."""
+    first, total = None, 0
+    for at in positions:
+        column = table.grid.columns[at]
+        rows = column.rows_where(map(means_no_value, map(text_of, column.cells)))
+        if rows.any():
+            first, total = first or (at, int(rows.argmax())), total + int(rows.sum())
+    if not first:
+        return []
+    column = table.grid.columns[first[0]]
+    marker = quoted(column.cells[column.codes[first[1]]])
+    message = f"{marker} is read as no price. Cells like it in the file: {total:,}."
+    return [Fault(message, table.grid.headers[first[0]], table.place(first[1]))]
