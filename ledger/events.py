@@ -274,7 +274,7 @@ class Publication(IndexEvent):
 
 @frozen(kw_only=True)
 class Amendment(Event):
-    """`target` is the event or amendment that was named; `root` the event that it all began with."""
+    """`target` is the event or amendment that was named; `root` is the first version."""
 
     target: str
     root: str

@@ -82,3 +82,17 @@ def parse_number(value: object) -> Decimal:
             "on each side of the point."
         )
     return Decimal(plain(number))
+
+
+def shown(number: Decimal) -> str:
+    """A number inside a sentence."""
+    return plain(tidy(number))
+
+
+def percent(fraction: Decimal) -> str:
+    return f"{plain(round_half_up(EXACT.scaleb(fraction, 2), 4))}%"
+
+
+def settled(number: Decimal) -> Decimal:
+    """Without the noise of earlier quotients, so that a figure on a threshold is on it."""
+    return _BEFORE_ROUNDING.plus(number)

@@ -1,0 +1,230 @@
+"""Reading and appending the log over one connection."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from datetime import UTC, date, datetime
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
+
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, func, or_, select
+
+from ledger.canonical import GENESIS, VERSION, canonical_bytes, chain_hash, envelope, record_of
+from ledger.events import Amendment, Event
+from ledger.store import rows
+from ledger.store.rows import Entry, Reach
+from ledger.store.schema import events
+from ledger.versions import AmendmentLink
+
+_PAGE = 500
+_T = TypeVar("_T")
+_c = events.c
+_ENTRY = select(
+    _c.sequence, _c.recorded, _c.author, _c.hash, _c.type, _c.version, _c.body, _c.packed
+)
+_WINDOW = select(_c.sequence, _c.id, _c.root, _c.type, _c.version, _c.body, _c.packed).where(
+    _c.kind.in_(bindparam("kinds", expanding=True)),
+    _c.effective.between(bindparam("first"), bindparam("last")),
+)
+
+
+class Head(NamedTuple):
+    sequence: int
+    hash: str
+    recorded: str
+
+
+class Touch(NamedTuple):
+    """A row that can change a replay."""
+
+    sequence: int
+    root: str
+    touches: date
+
+
+def timestamp_text(moment: datetime) -> str:
+    """Fixed width and in UTC, so that text order is time order."""
+    return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
+
+
+def pages(items: Iterable[_T]) -> Iterator[list[_T]]:
+    remaining = iter(items)
+    while page := list(islice(remaining, _PAGE)):
+        yield page
+
+
+def _entry(row: Sequence[Any]) -> Entry:
+    sequence, recorded, author, digest, *stored = row
+    return Entry(sequence, recorded, author, digest.hex(), rows.decode(*stored))
+
+
+def _reaches(index: str | None) -> list[ColumnElement[bool]]:
+    return [] if index is None else [or_(_c.scope.is_(None), _c.scope == index)]
+
+
+class Log:
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+
+    def head(self) -> Head:
+        query = select(_c.sequence, _c.hash, _c.recorded).order_by(_c.sequence.desc()).limit(1)
+        row = self.connection.execute(query).first()
+        return Head(row[0], row[1].hex(), row[2]) if row else Head(0, GENESIS, "")
+
+    def sequence_at(self, moment: datetime) -> int:
+        """The last event recorded by then. Recorded times never go backwards, so bisect."""
+        text = timestamp_text(moment)
+        query = select(_c.recorded).where(_c.sequence == bindparam("sequence"))
+        low, high = 0, self.head().sequence
+        while low < high:
+            middle = (low + high + 1) // 2
+            recorded = self.connection.scalar(query, {"sequence": middle}) or ""
+            low, high = (middle, high) if recorded <= text else (low, middle - 1)
+        return low
+
+    def window(self, kinds: Collection[str], first: date, last: date) -> Sequence[Sequence[Any]]:
+        """Every version dated in the span, as (sequence, id, root, *what `decode` takes)."""
+        values = {"kinds": list(kinds), "first": first, "last": last}
+        return self.connection.execute(_WINDOW, values).all()
+
+    def span(self, kind: str) -> tuple[date, date] | None:
+        ends = (
+            select(end(_c.effective)).where(_c.kind == kind).scalar_subquery()
+            for end in (func.min, func.max)
+        )
+        first, last = self.connection.execute(select(*ends)).one()
+        return None if first is None else (first, last)
+
+    def dates(self, kind: str) -> dict[int, date]:
+        query = select(_c.sequence, _c.effective).where(_c.kind == kind)
+        return {row.sequence: row.effective for row in self.connection.execute(query)}
+
+    def amendments(self) -> list[AmendmentLink]:
+        query = select(_c.sequence, _c.id, _c.type, _c.target, _c.root).where(_c.root.is_not(None))
+        return [AmendmentLink(*row) for row in self.connection.execute(query)]
+
+    def earliest_touched(self, after: int, index: str | None = None) -> date | None:
+        """The first day whose replay the events after that sequence can change."""
+        query = select(func.min(_c.touches)).where(_c.sequence > after, *_reaches(index))
+        earliest: date | None = self.connection.scalar(query)
+        return earliest
+
+    def earliest_by_scope(self, after: int) -> dict[str | None, date]:
+        """The same for each index named, and under None for events that may reach any."""
+        query = select(_c.scope, func.min(_c.touches)).where(_c.sequence > after).group_by(_c.scope)
+        return {scope: day for scope, day in self.connection.execute(query) if day}
+
+    def touching(self, after: int, through: int, index: str, by: date) -> list[Touch]:
+        query = select(_c.sequence, func.coalesce(_c.root, _c.id), _c.touches).where(
+            _c.sequence > after, _c.sequence <= through, _c.touches <= by, *_reaches(index)
+        )
+        return sorted(Touch(*row) for row in self.connection.execute(query))
+
+    def by_id(self, ids: Iterable[str]) -> dict[str, Entry]:
+        return {entry.event.id: entry for entry in self._among(_c.id, ids)}
+
+    def families(self, roots: Collection[str]) -> dict[str, list[Entry]]:
+        """Each event that exists, followed by its amendments in order."""
+        found = {root: [entry] for root, entry in self.by_id(roots).items()}
+        for entry in sorted(self._among(_c.root, found), key=lambda each: each.sequence):
+            found[rows.root_of(entry.event)].append(entry)
+        return found
+
+    def _among(self, column: ColumnElement[Any], values: Iterable[str]) -> list[Entry]:
+        return [
+            _entry(row)
+            for page in pages(values)
+            for row in self.connection.execute(_ENTRY.where(column.in_(page))).all()
+        ]
+
+    def entries(
+        self,
+        known: int,
+        *,
+        after: int = 0,
+        kinds: Collection[str] | None = None,
+        mentioning: Collection[str] = (),
+        since: date | None = None,
+        scope: str | None = None,
+        newest_first: bool = False,
+    ) -> Iterator[Entry]:
+        """`mentioning` keeps rows whose text holds one of the names: a sieve, not a match."""
+        conditions = []
+        if kinds is not None:
+            conditions.append(or_(_c.kind.in_(kinds), _c.type.in_(kinds) & _c.root.is_not(None)))
+        if mentioning:
+            texts = (canonical_bytes(name).decode() for name in mentioning)
+            named = (_c.body.contains(text, autoescape=True) for text in texts)
+            conditions.append(or_(_c.root.is_not(None), *named))
+        if since is not None:
+            conditions.append(_c.effective >= since)
+        if scope is not None:
+            conditions.append(_c.scope == scope)
+        query = _ENTRY.where(*conditions)
+        return map(_entry, self._paged(query, after, known, newest_first))
+
+    def table_rows(self, known: int) -> Iterator[Row[Any]]:
+        """Every column, undecoded, for checking and exporting."""
+        return self._paged(select(events), None, known, newest_first=False)
+
+    def _paged(
+        self, query: Any, after: int | None, through: int, newest_first: bool
+    ) -> Iterator[Row[Any]]:
+        # Short statements keep memory flat, and never hold a SQLite writer up for long.
+        query = query.order_by(_c.sequence.desc() if newest_first else _c.sequence).limit(_PAGE)
+        while True:
+            bounded = query.where(_c.sequence <= through)
+            if after is not None:
+                bounded = bounded.where(_c.sequence > after)
+            page = self.connection.execute(bounded).all()
+            yield from page
+            if len(page) < _PAGE:
+                return
+            if newest_first:
+                through = page[-1].sequence - 1
+            else:
+                after = page[-1].sequence
+
+    def append(
+        self, new: Sequence[Event], author: str, progress: Callable[[int], None] | None = None
+    ) -> None:
+        """Stamp, chain and insert. The caller holds the write lock."""
+        import pendulum
+
+        sequence, digest, last_recorded = self.head()
+        recorded = max(timestamp_text(pendulum.now("UTC")), last_recorded)
+        reaches = self._family_reaches({each.root for each in new if isinstance(each, Amendment)})
+        for page in pages(new):
+            batch = []
+            for event in page:
+                sequence += 1
+                stamp = envelope(sequence, recorded, author, VERSION, record_of(event))
+                digest = chain_hash(digest, stamp)
+                batch.append(table_row(stamp, digest, event, reaches))
+            self.insert(batch)
+            if progress:
+                progress(len(page))
+
+    def insert(self, batch: list[dict[str, Any]]) -> None:
+        self.connection.execute(events.insert(), batch)
+
+    def _family_reaches(self, roots: Collection[str]) -> dict[str, Reach]:
+        reaches = {}
+        for page in pages(roots):
+            query = select(func.coalesce(_c.root, _c.id), _c.touches, _c.scope).where(
+                or_(_c.id.in_(page), _c.root.in_(page))
+            )
+            for root, touches, scope in self.connection.execute(query.order_by(_c.sequence)):
+                reaches[root] = Reach(touches, scope)
+        return reaches
+
+
+def table_row(
+    stamp: dict[str, Any], digest: str, event: Event, reaches: dict[str, Reach]
+) -> dict[str, Any]:
+    """The row for an enveloped event. `reaches` is kept up to date for the rows that follow."""
+    reach = reaches[rows.root_of(event)] = rows.reach_of(event, reaches)
+    return {
+        **{name: stamp[name] for name in ("sequence", "recorded", "author", "version")},
+        "hash": bytes.fromhex(digest),
+        **rows.content_columns(event),
+        **rows.search_columns(event, reach),
+    }

@@ -1,0 +1,125 @@
+"""Events to table rows and back."""
+
+import struct
+import zlib
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, NamedTuple
+
+import msgspec
+from attrs import frozen
+
+from ledger.canonical import VERSION, Record, canonical_bytes, event_of, record_of
+from ledger.events import (
+    EVENT_TYPES,
+    Amendment,
+    Approval,
+    Correction,
+    Event,
+    Packed,
+    Proposal,
+    Publication,
+    Rejection,
+)
+from ledger.faults import Unavailable
+from ledger.quotes import Quotes
+
+_NEVER_REPLAYED = (Publication, Proposal, Approval, Rejection)
+_DECODERS = {
+    name: msgspec.json.Decoder(cls).decode
+    for name, cls in EVENT_TYPES.items()
+    if not issubclass(cls, Packed | Correction)
+}
+# What reading bytes that were changed behind the ledger's back can raise.
+DAMAGE = (
+    struct.error,
+    zlib.error,
+    ValueError,
+    TypeError,
+    LookupError,
+    ArithmeticError,
+    AttributeError,
+    msgspec.MsgspecError,
+)
+
+
+@frozen
+class Entry:
+    """An event with what the store added to it."""
+
+    sequence: int
+    recorded: str
+    author: str
+    hash: str
+    event: Event
+
+
+class Reach(NamedTuple):
+    """The earliest day that an event can change, and its index if it concerns only one."""
+
+    touches: date | None
+    scope: str | None
+
+
+def carried(event: Event) -> Event:
+    """The event itself, or the new version that a correction carries."""
+    return event.event if isinstance(event, Correction) else event
+
+
+def decode(type_name: str, version: int, body: str, packed: bytes | None) -> Event:
+    try:
+        if version == VERSION and type_name in _DECODERS:
+            return _DECODERS[type_name](body)
+        quotes = None if packed is None else Quotes.unpack(packed)
+        return event_of(msgspec.json.decode(body), version, quotes)
+    except DAMAGE:
+        raise Unavailable("an event in the ledger is damaged. Run exdate verify.") from None
+
+
+def stored_record(body: str, packed: bytes | None) -> Record:
+    """The record that was hashed, in the version that it was written in."""
+    record: Record = msgspec.json.decode(body)
+    if packed is not None:
+        record.get("event", record)["values"] = Quotes.unpack(packed).texts()
+    return record
+
+
+def content_columns(event: Event) -> dict[str, Any]:
+    inner = carried(event)
+    return {
+        "body": canonical_bytes(record_of(event, values=False)).decode(),
+        "packed": inner.values.pack() if isinstance(inner, Packed) else None,
+    }
+
+
+def reach_of(event: Event, earlier: Mapping[str, Reach]) -> Reach:
+    """An amendment reaches as far as any version of its event; `earlier` has those by root."""
+    inner = carried(event)
+    touches = None if isinstance(inner, _NEVER_REPLAYED) else inner.effective
+    own = Reach(touches, getattr(inner, "index", None))
+    if not isinstance(event, Amendment):
+        return own
+    family = earlier[event.root]
+    if not isinstance(event, Correction) or family.touches is None:
+        return family
+    return Reach(
+        min(family.touches, inner.effective), own.scope if own.scope == family.scope else None
+    )
+
+
+def search_columns(event: Event, reach: Reach) -> dict[str, Any]:
+    amendment = event if isinstance(event, Amendment) else None
+    return {
+        "id": event.id,
+        "type": event.type,
+        "kind": carried(event).type,
+        "effective": event.effective,
+        "touches": reach.touches,
+        "scope": reach.scope,
+        "target": amendment and amendment.target,
+        "root": amendment and amendment.root,
+    }
+
+
+def root_of(event: Event) -> str:
+    return event.root if isinstance(event, Amendment) else event.id

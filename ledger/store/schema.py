@@ -1,0 +1,68 @@
+"""The tables as the code expects them. Only Alembic revisions create or change them."""
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Date,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    text,
+)
+
+# Oldest first. Listed here so that a question need not import Alembic.
+REVISIONS = ("0001",)
+
+metadata = MetaData()
+
+events = Table(
+    "events",
+    metadata,
+    Column(
+        "sequence",
+        BigInteger().with_variant(Integer, "sqlite"),
+        primary_key=True,
+        autoincrement=False,
+    ),
+    Column("recorded", Text, nullable=False),
+    Column("author", Text, nullable=False),
+    Column("version", Integer, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("packed", LargeBinary),
+    Column("hash", LargeBinary, nullable=False),
+    # The rest repeat parts of the body for searching. `verify` checks them against it.
+    Column("id", Text, nullable=False),
+    Column("type", Text, nullable=False),
+    # The type of the event carried: a correction of a split is of kind split.
+    Column("kind", Text, nullable=False),
+    Column("effective", Date, nullable=False),
+    # The earliest day whose replay this row can change, and the one index if it is only one.
+    Column("touches", Date),
+    Column("scope", Text),
+    Column("target", Text),
+    Column("root", Text),
+    Index("events_by_id", "id", unique=True),
+    Index("events_by_kind", "kind", "effective"),
+    Index(
+        "events_by_root",
+        "root",
+        sqlite_where=text("root IS NOT NULL"),
+        postgresql_where=text("root IS NOT NULL"),
+    ),
+)
+
+snapshots = Table(
+    "snapshots",
+    metadata,
+    Column("index_name", Text, primary_key=True),
+    Column("session", Date, primary_key=True),
+    Column("previous", Date),
+    Column("horizon", Date, nullable=False),
+    Column("known", BigInteger, nullable=False),
+    Column("engine", Text, nullable=False),
+    Column("levels", LargeBinary, nullable=False),
+    Column("state", LargeBinary, nullable=False),
+)
