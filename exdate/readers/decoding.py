@@ -27,7 +27,7 @@ def decode(file: Upload, encoding: str | None) -> tuple[str, list[Fault]]:
     """The text, and a warning if its encoding had to be presumed."""
     marked = next((name for mark, name in _MARKS if file.content.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(file.content)
-    warnings = []
+    warnings: list[Fault] = []
     try:
         text = file.content.decode(known or "utf-8")
     except LookupError:

@@ -37,8 +37,6 @@ _RATIO_HINT = " A ratio goes in two columns, new and old, since 2:1 is read both
 
 
 def read_event_rows(table: Table) -> EventFile:
-    if not table.columns:
-        return EventFile()
     positions = _positions(table)
     columns = _parse(table, positions)
     records: list[dict[str, object]] = [{} for _ in range(len(table))]

@@ -15,6 +15,10 @@ from ledger.faults import Fault, Place, Refused, quoted
 from ledger.fields import MAX_TEXT_LENGTH
 
 Codes = NDArray[np.int32]
+UNCALCULATED = "#UNCALCULATED!"
+SPREADSHEET_ERRORS = frozenset(
+    ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
+)
 _BATCH_CELLS = 3_000
 _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u2060"
 
@@ -191,6 +195,8 @@ def _trimmed(cell: Cell) -> Cell:
         return cell
     if len(cell) > MAX_TEXT_LENGTH:
         return Unusable(f"the cell is longer than {MAX_TEXT_LENGTH:,} characters. Shorten it.")
+    if cell == UNCALCULATED:
+        return Unusable("its formula was never calculated. Open the workbook, and save it again.")
     text = cell.strip() if cell.isascii() else cell.strip(_PADDING)
     # ="0005" is how a CSV keeps its leading zeros from Excel.
     return text[2:-1] if text[:2] == '="' and text[-1] == '"' and text.count('"') == 2 else text

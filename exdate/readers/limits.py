@@ -28,6 +28,11 @@ def check_size(name: str, rows: int, columns: int, max_cells: int = MAX_CELLS) -
             raise refusal(name, f"it has more than {limit:,} {what}. Split it into smaller files.")
 
 
+def check_unpacked_size(name: str, size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise refusal(name, f"unpacked, it is over {MAX_UNPACKED_BYTES >> 20} MiB. Save it as CSV.")
+
+
 def listed(faults: list[Fault]) -> list[Fault]:
     """The faults of one file in row order, cut off where a longer list would help nobody."""
     faults = sorted(faults, key=lambda fault: fault.place.row or 0)

@@ -10,13 +10,33 @@ from ledger.faults import quoted
 from ledger.numbers import EXACT, parse_number
 
 # Widely traded ones only: any three letters would make currencies of tickers.
-CURRENCIES = frozenset(
+_CODES = (
     "AED ARS AUD BGN BRL CAD CHF CLP CNH CNY COP CYP CZK DKK EEK EGP EUR GBP HKD HRK HUF IDR ILS "
     "INR ISK JPY KRW KWD LTL LVL MTL MXN MYR NGN NOK NZD PEN PHP PKR PLN QAR ROL RON RUB SAR SEK "
-    "SGD SIT SKK THB TRL TRY TWD USD VND ZAR".split()  # noqa: SIM905
+    "SGD SIT SKK THB TRL TRY TWD USD VND ZAR"
 )
-_DOLLARS = "USD CAD AUD NZD HKD SGD TWD MXN BRL ARS CLP COP"
+CURRENCIES = frozenset(_CODES.split())
 _CURRENCIES_OF_SIGN = {
+    "$": "USD CAD AUD NZD HKD SGD TWD MXN BRL ARS CLP COP",
+    "US$": "USD",
+    "HK$": "HKD",
+    "NZ$": "NZD",
+    "S$": "SGD",
+    "R$": "BRL",
+    "€": "EUR",
+    "£": "GBP",
+    "₩": "KRW",
+    "₹": "INR",
+    "₪": "ILS",
+    "zł": "PLN",
+    **dict.fromkeys(("C$", "CA$"), "CAD"),
+    **dict.fromkeys(("A$", "AU$"), "AUD"),
+    **dict.fromkeys(("¥", "￥"), "JPY CNY CNH"),
+    **dict.fromkeys(("Rs", "Rs."), "INR PKR"),
+    **dict.fromkeys(("kr", "kr."), "SEK NOK DKK ISK"),
+    **{code: code for code in CURRENCIES},
+}
+_SIGN = {
     **{"$": _DOLLARS, "US$": "USD", "C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD"},
     **{"HK$": "HKD", "NZ$": "NZD", "S$": "SGD", "R$": "BRL", "€": "EUR", "£": "GBP"},
     **{"¥": "JPY CNY CNH", "￥": "JPY CNY CNH", "₩": "KRW", "₹": "INR", "Rs": "INR PKR"},

@@ -42,13 +42,13 @@ def read_price_rows(table: Table) -> PriceSheet:
     close = table.first_of(*_CLOSE_COLUMNS[: None if table.has("security") else -1])
     if table.has("rate") and not table.has("security") and (names := _rate_names(table)):
         rates = read_long(table, names, table.position("rate"), "rate")
-        return PriceSheet(rates=[rates], warnings=_marker_warning(table, [table.position("rate")]))
+        return PriceSheet(rates=[rates], warnings=marker_warning(table, [table.position("rate")]))
     if close or table.first_of("security", "adj_close"):
         if not close and table.has("adj_close"):
             raise Refused(table.header_fault(f"it has adjusted closes only. {_NEVER_ADJUSTED}"))
         at = table.position(close or "close")
         closes = read_long(table, securities(table), at, "close")
-        return PriceSheet([closes], warnings=_marker_warning(table, [at]))
+        return PriceSheet([closes], warnings=marker_warning(table, [at]))
     return _read_wide(table)
 
 
@@ -133,7 +133,7 @@ def _read_wide(table: Table) -> PriceSheet:
     return PriceSheet(
         read_columns(table, names, "close") if names else [],
         read_columns(table, pairs, "rate") if pairs else [],
-        _marker_warning(table, list(headers)),
+        marker_warning(table, list(headers)),
     )
 
 
@@ -208,7 +208,7 @@ def _currency(cell: str | Number) -> str:
     return currency
 
 
-def _marker_warning(table: Table, positions: list[int]) -> list[Fault]:
+def marker_warning(table: Table, positions: list[int]) -> list[Fault]:
     """N/A is no price, as an empty cell is, but it may be a look-up that failed."""
     first, total = None, 0
     for at in positions:

@@ -5,12 +5,20 @@ from datetime import date
 
 from attrs import field, frozen
 
+from exdate.readers.feeds import ecb, quandl, yfinance
 from exdate.readers.files import File, ReadOptions
+from exdate.readers.limits import refusal
 from exdate.readers.observations import Observations, pack_by_day, place_of
 from exdate.readers.price_rows import PriceSheet, read_price_rows
 from exdate.readers.table import Table, read_table
 from ledger.faults import NOWHERE, Fault, Place, Refused
 from ledger.quotes import Quotes
+
+_FEEDS: dict[str, tuple[Callable[[Table], bool], Callable[[Table], PriceSheet]]] = {
+    "ecb": (ecb.recognises, ecb.read_prices),
+    "quandl": (quandl.recognises, quandl.read_prices),
+    "yfinance": (yfinance.recognises, yfinance.read_prices),
+}
 
 
 @frozen
@@ -58,7 +66,11 @@ def read_prices(
 
 
 def _read_sheet(table: Table) -> PriceSheet:
-    sheet = read_price_rows(table)
+    recognised = (source for source, (recognises, _) in _FEEDS.items() if recognises(table))
+    source = table.options.source or next(recognised, "exdate")
+    if table.has("purpose") or (source != "exdate" and source not in _FEEDS):
+        raise refusal(table.name, "it is a feed of actions. Load it with `exdate append`.")
+    sheet = read_price_rows(table) if source == "exdate" else _FEEDS[source][1](table)
     sheet.warnings += table.warnings
     if not any(each.rows.size for each in sheet.closes + sheet.rates):
         sheet.warnings.append(Fault("it holds no prices.", place=Place(table.name)))

@@ -15,7 +15,16 @@ from exdate.readers import conventions
 from exdate.readers.dates import Readings, readings
 from exdate.readers.files import File, ReadOptions, load
 from exdate.readers.formats.detection import read_grid
-from exdate.readers.grid import Cell, Codes, Column, Grid, Number, Unusable, text_of
+from exdate.readers.grid import (
+    SPREADSHEET_ERRORS,
+    Cell,
+    Codes,
+    Column,
+    Grid,
+    Number,
+    Unusable,
+    text_of,
+)
 from exdate.readers.headers import column_name
 from exdate.readers.limits import MAX_LISTED_FAULTS, listed
 from exdate.readers.numerals import means_no_value, plain_number
@@ -179,6 +188,9 @@ class Table:
                     value = parser(cell)
             except ValueError as error:
                 parsed.causes[code] = str(error)
+            # Only a parser that takes #N/A for no value may let it pass.
+            if cell in SPREADSHEET_ERRORS and (value is not None or code in parsed.causes):
+                value, parsed.causes[code] = None, f"{cell} is a spreadsheet error. Mend the cell."
             parsed.distinct.append(value)
         return parsed
 

@@ -1,0 +1,101 @@
+"""ISO 15022 MT564 notices: which action each is about, and whether it is new, revised or void."""
+
+from attrs import evolve
+
+from exdate.readers.event_file import EventFile
+from exdate.readers.feeds.lines import Unreadable, flat
+from exdate.readers.feeds.mt564_terms import NO_PRICE_EVENTS, Notice, SecurityOfIsin
+from exdate.readers.feeds.swift import Block, Message, messages, only
+from exdate.readers.limits import refusal
+from ledger.faults import Fault, Place, quoted
+from ledger.submission import Submission
+
+_REASONS = {
+    "REPL": "replaced by the sender",
+    "REPE": "restated with the eligible balance",
+    "RMDR": "restated in a reminder",
+    "CANC": "cancelled by the sender",
+    "WITH": "withdrawn by the issuer",
+}
+
+
+def read_events(name: str, text: str, security_of_isin: SecurityOfIsin) -> EventFile:
+    received = _in_order(list(messages(text)))
+    if not received:
+        raise refusal(name, "it holds no MT564 message, which starts with :16R:GENL.")
+    found, seen = EventFile(), set()
+    for message in received:
+        place, doubts = Place(name, message.line), list[str]()
+        try:
+            submission = _submission(message, security_of_isin, doubts)
+        except Unreadable as error:
+            found.unreadable.append(error.fault(place))
+            continue
+        content = submission and (submission.amendment_id, *submission.fields.items())
+        if not submission or content in seen:
+            found.skipped += 1
+            continue
+        seen.add(content)
+        found.submissions.append(evolve(submission, place=place))
+        found.warnings += [Fault(doubt, place=place) for doubt in doubts]
+    return found
+
+
+def _in_order(received: list[Message]) -> list[Message]:
+    """By time of preparation, as far as every message states it, so that the last word wins."""
+    stamps = ["".join(each.root.codes("98", "PREP")[:1])[:14] for each in received]
+    precision = min(map(len, stamps), default=0)
+    order = sorted(range(len(received)), key=lambda at: stamps[at][:precision])
+    return [received[at] for at in order]
+
+
+def _submission(
+    message: Message, security_of_isin: SecurityOfIsin, doubts: list[str]
+) -> Submission | None:
+    root = message.root
+    if message.kind not in (None, "564") or root.within("CACONF", "CAINST"):
+        return None
+    if message.flaw:
+        raise Unreadable(f"the message cannot be read: {message.flaw} Get it again.")
+    # A LINK block names other messages and other actions.
+    general = [Block("GENL", block.fields) for block in root.within("GENL")]
+    function, event = _required(general, "23G")[:4], _required(general, "22F", "CAEV")
+    has_terms = any(root.find("92", rate) for rate in ("GRSS", "NEWO", "ADEX"))
+    # Advice of a payment, and the cancelling of that advice, leave the action as it is.
+    if function == "ADDB" or "CAPA" in root.codes("22F", "ADDB") or event in NO_PRICE_EVENTS:
+        return None
+    if not has_terms and (
+        event == "CHAN" or (function in ("REPE", "RMDR") and not root.find("90", "OFFR"))
+    ):
+        return None
+    if function != "NEWM" and function not in _REASONS:
+        raise Unreadable(f"{quoted(function)} is not a function of an MT564.", ":23G:")
+    reference = _required(general, "20C", "CORP")
+    if reference == "NONREF":
+        raise Unreadable("the action has no reference to be known by. Record it.", ":20C::CORP")
+    fields: dict[str, object] = {"id": f"mt564-{reference}", "source": "mt564"}
+    is_void = function in ("CANC", "WITH")
+    if not is_void:
+        fields |= flat(Notice(root, event, security_of_isin, doubts).terms())
+        if {"PREU", "COMU"}.intersection(root.codes("25D", "PROC")):
+            doubts.append(f"the sender marks {fields['id']} as unconfirmed.")
+    if function == "NEWM":
+        return Submission(fields)
+    sent_as = _required(general, "20C", "SEME")
+    return Submission(
+        fields,
+        action="withdraw" if is_void else "replace",
+        amendment_id=f"{fields['id']}-{sent_as}",
+        reason=f"{_REASONS[function]} (MT564 {function} {sent_as})",
+    )
+
+
+def _required(blocks: list[Block], tag: str, qualifier: str = "") -> str:
+    field = only(blocks, tag, qualifier)
+    if not field or not field.value:
+        raise Unreadable(
+            "the message lacks this field. Get it again.", f":{tag}::{qualifier}".rstrip(":")
+        )
+    if field.scheme:
+        raise field.unreadable("is a code of the sender's own. Record the action.")
+    return field.value

@@ -1,0 +1,25 @@
+"""Ratios that a feed gives as one number, or in its own unit, as two whole numbers."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+_ROUNDED_DIGITS = 6
+
+
+def lowest_terms(new: Decimal | Fraction, old: Decimal | Fraction) -> dict[str, Decimal]:
+    ratio = Fraction(new) / Fraction(old)
+    return {"new": Decimal(ratio.numerator), "old": Decimal(ratio.denominator)}
+
+
+def ratio_of_factor(factor: Decimal) -> Fraction:
+    """0.333333 is 1 for 3, cut short. A factor of fewer digits, or near no ratio, is exact."""
+    exact = Fraction(factor)
+    whole, _, places = format(factor, "f").partition(".")
+    places = places.rstrip("0")
+    if len(places) >= _ROUNDED_DIGITS and (whole + places).lstrip("0")[3:]:
+        near = exact.limit_denominator(100 if factor > 1 else 1_000)
+        # Within the last place shown, or within what a float can hold.
+        slack = max(Fraction(1, 10 ** len(places)), exact / 10**14)
+        if near and abs(near - exact) < slack:
+            return near
+    return exact
