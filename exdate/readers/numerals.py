@@ -36,13 +36,6 @@ _CURRENCIES_OF_SIGN = {
     **dict.fromkeys(("kr", "kr."), "SEK NOK DKK ISK"),
     **{code: code for code in CURRENCIES},
 }
-_SIGN = {
-    **{"$": _DOLLARS, "US$": "USD", "C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD"},
-    **{"HK$": "HKD", "NZ$": "NZD", "S$": "SGD", "R$": "BRL", "€": "EUR", "£": "GBP"},
-    **{"¥": "JPY CNY CNH", "￥": "JPY CNY CNH", "₩": "KRW", "₹": "INR", "Rs": "INR PKR"},
-    **{"Rs.": "INR PKR", "kr": "SEK NOK DKK ISK", "kr.": "DKK ISK", "zł": "PLN", "₪": "ILS"},
-    **{code: code for code in CURRENCIES},
-}
 _SIGN = "|".join(map(re.escape, sorted(_CURRENCIES_OF_SIGN, key=len, reverse=True)))
 _DRESSED = re.compile(
     rf"(?P<sign>[-+−]?)(?:(?P<before>{_SIGN})\s*)?(?P<inner_sign>[-+−]?)"
