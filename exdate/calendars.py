@@ -98,7 +98,4 @@ def _holidays(name: str, year: int) -> dict[date, str]:
     try:
         return dict(holidays.financial_holidays(name, years=year, language="en_US"))
     except NotImplementedError:
-        raise Refused(
-            f"The installed holidays package, {holidays.__version__}, has no calendar {name}. "
-            "Upgrade it."
-        ) from None
+        raise Refused(f"The installed holidays package has no {name}. Upgrade it.") from None

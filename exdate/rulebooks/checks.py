@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from zoneinfo import ZoneInfo, available_timezones
 
 from exdate.calendars import calendar
+from exdate.rulebooks.review_rules import review_rules
+from exdate.rulebooks.schedule_rules import schedule_rules
 from exdate.rulebooks.tables import Range
 from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.rulebook import Rulebook
@@ -32,7 +34,7 @@ _NOT_PRICE_WEIGHTED = {
 
 
 def faults_in(rules: Rulebook) -> list[Fault]:
-    return [*_clock(rules), *_ranges(rules), *_contradictions(rules)]
+    return [*_clock(rules), *_ranges(rules), *_contradictions(rules), *_tables(rules)]
 
 
 def _clock(rules: Rulebook) -> Iterator[Fault]:
@@ -49,6 +51,14 @@ def _clock(rules: Rulebook) -> Iterator[Fault]:
         calendar(rules.calendar)
     except Refused as refusal:
         yield Fault(str(refusal), "calendar")
+
+
+def _tables(rules: Rulebook) -> Iterator[Fault]:
+    for parse in (schedule_rules, review_rules):
+        try:
+            parse(rules)
+        except Refused as refusal:
+            yield from refusal.faults
 
 
 def _ranges(rules: Rulebook) -> Iterator[Fault]:

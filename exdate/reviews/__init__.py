@@ -1,0 +1,1 @@
+"""Review dates, selection and weights. Only `service` knows of a ledger."""
