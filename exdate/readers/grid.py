@@ -21,6 +21,7 @@ SPREADSHEET_ERRORS = frozenset(
 )
 _BATCH_CELLS = 3_000
 _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u2060"
+_PLAIN_SPACES = str.maketrans("\xa0\u202f\u2009", "   ")
 
 
 class Number(NamedTuple):
@@ -197,6 +198,6 @@ def _trimmed(cell: Cell) -> Cell:
         return Unusable(f"the cell is longer than {MAX_TEXT_LENGTH:,} characters. Shorten it.")
     if cell == UNCALCULATED:
         return Unusable("its formula was never calculated. Open the workbook, and save it again.")
-    text = cell.strip() if cell.isascii() else cell.strip(_PADDING)
+    text = cell.strip() if cell.isascii() else cell.strip(_PADDING).translate(_PLAIN_SPACES)
     # ="0005" is how a CSV keeps its leading zeros from Excel.
     return text[2:-1] if text[:2] == '="' and text[-1] == '"' and text.count('"') == 2 else text

@@ -42,6 +42,7 @@ _DRESSED = re.compile(
     r"(?P<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)(?P<exponent>[eE][-+]?[0-9]{1,4})?"
     rf"\s*(?P<after>%|{_SIGN})?"
 )
+_HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]{1,20})?")
 _NO_VALUE = frozenset(
     ("n/a", "#n/a", "#n/a n/a", "na", "n.a.", "null", "none", "-", "--", "–", "—")
@@ -50,7 +51,7 @@ _NO_VALUE = frozenset(
 
 def _digits(mark: str, separator: str) -> re.Pattern[str]:
     # Threes, or the Indian twos and a last three. Only one separator is used throughout.
-    gap = rf"[{separator}'’ \xa0\u202f\u2009]"
+    gap = rf"[{separator}'’ ]"
     threes = rf"[1-9]\d{{0,2}}({gap})\d{{3}}(?:\1\d{{3}})*"
     indian = rf"[1-9]\d?(?:{gap}\d\d)+{gap}\d{{3}}" if separator == "," else "(?!)"
     return re.compile(rf"(?:{threes}|{indian}|\d*)(?:[{mark}]\d*)?")
@@ -61,8 +62,8 @@ _DIGITS: dict[DecimalMark, re.Pattern[str]] = {
     "comma": _digits(",", "."),
 }
 _TO_PLAIN = {
-    "point": str.maketrans("", "", ",'’ \xa0\u202f\u2009"),
-    "comma": str.maketrans(",", ".", ".'’ \xa0\u202f\u2009"),
+    "point": str.maketrans("", "", ",'’ "),
+    "comma": str.maketrans(",", ".", ".'’ "),
 }
 
 
@@ -83,6 +84,7 @@ class Numeral(NamedTuple):
 
 
 def numeral(text: str) -> Numeral | None:
+    text = text.translate(_HALF_WIDTH)
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1].strip()
     match = _DRESSED.fullmatch(text) if len(text) <= 200 else None

@@ -13,16 +13,17 @@ from exdate.readers.grid import Codes
 from exdate.readers.limits import MAX_LISTED_FAULTS, listed
 from exdate.readers.table import Parsed, Table
 from ledger.faults import Fault, Place, Refused
+from ledger.numbers import EXACT
 from ledger.quotes import Quotes
 
-_INT64_DIGITS = 18
+_INT64_LIMIT = 2**63 - 1
 
 
 @frozen(eq=False)
 class Observations:
-    """Entry `i` is `values[value_codes[i]]`, for a day and a name that are coded likewise.
+    """Entry `i` is `units[i] / 10**places[i]`, for `days[day_codes[i]]` and `names[name_codes[i]]`.
 
-    A value is a positive number in plain digits, with no zeros trailing its point.
+    `units` are above 0, and are Python integers if 64 bits are too few. `places` are the fewest.
     """
 
     file: str
@@ -31,14 +32,14 @@ class Observations:
     day_codes: Codes
     names: Sequence[str | None]
     name_codes: Codes
-    values: Sequence[str | None]
-    value_codes: Codes
+    units: NDArray[Any]
+    places: NDArray[np.int8]
 
 
 def observe(
     table: Table, days: Parsed[date], names: Parsed[str], values: Parsed[str]
 ) -> Observations:
-    """The rows that have a value. Refuses if one of them lacks its day or its name."""
+    """The rows that have a value, in plain digits. Refuses if one lacks its day or its name."""
     priced = np.array([value is not None for value in values.distinct], np.bool_)[values.codes]
     faults = []
     for column in (days, names):
@@ -48,12 +49,17 @@ def observe(
     if faults:
         raise Refused(*listed(faults))
     kept = slice(None) if priced.all() else priced
+    parts = [(value or "0").partition(".") for value in values.distinct]
+    units = [int(whole + fraction) for whole, _, fraction in parts]
+    places = np.array([len(fraction) for _, _, fraction in parts], np.int8)
+    fits = max(units, default=0) <= _INT64_LIMIT
     return Observations(
         table.name,
         table.grid.row_numbers[kept],
         *(days.distinct, days.codes[kept]),
         *(names.distinct, names.codes[kept]),
-        *(values.distinct, values.codes[kept]),
+        np.array(units, np.int64 if fits else object)[values.codes[kept]],
+        places[values.codes[kept]],
     )
 
 
@@ -71,39 +77,37 @@ def pack_by_day(found: Sequence[Observations]) -> dict[date, Quotes]:
     """One `Quotes` a day, in date order. Refuses two values for the same day and name."""
     if not any(each.rows.size for each in found):
         return {}
-    days, day_codes = _merged([(each.days, each.day_codes) for each in found], ordered=True)
-    names, name_codes = _merged([(each.names, each.name_codes) for each in found], ordered=True)
-    values, value_codes = _merged([(each.values, each.value_codes) for each in found])
+    days, day_codes = _merged([(each.days, each.day_codes) for each in found])
+    names, name_codes = _merged([(each.names, each.name_codes) for each in found])
     keys = day_codes.astype(np.int64) * len(names) + name_codes
     order = np.argsort(keys, kind="stable")
-    keys, value_codes = keys[order], value_codes[order]
+    keys = keys[order]
+    units = np.concatenate([each.units for each in found])[order]
+    places = np.concatenate([each.places for each in found])[order]
     repeats = np.concatenate([[False], keys[1:] == keys[:-1]])
     if repeats.any():
-        clashes = np.flatnonzero(repeats & (value_codes != np.roll(value_codes, 1)))
+        differs = (units != np.roll(units, 1)) | (places != np.roll(places, 1))
         faults = []
-        for at in clashes[: MAX_LISTED_FAULTS + 1].tolist():
+        for at in np.flatnonzero(repeats & differs)[: MAX_LISTED_FAULTS + 1].tolist():
             day, name = divmod(int(keys[at]), len(names))
+            first, second = (EXACT.scaleb(int(units[i]), -int(places[i])) for i in (at - 1, at))
             earlier = _place_of_entry(found, int(order[at - 1]))
             message = (
-                f"{names[name]} is {values[value_codes[at]]} on {days[day]}, but "
-                f"{values[value_codes[at - 1]]} in {earlier.file}, row {earlier.row}. Keep one."
+                f"{names[name]} is {second:f} on {days[day]}, but {first:f} in {earlier.file}, "
+                f"row {earlier.row}. Keep one."
             )
             faults.append(Fault(message, place=_place_of_entry(found, int(order[at]))))
         if faults:
             raise Refused(*listed(faults))
-        keys, value_codes = keys[~repeats], value_codes[~repeats]
-    return dict(_quotes(days, names, values, keys, value_codes))
+        keys, units, places = keys[~repeats], units[~repeats], places[~repeats]
+    return dict(_quotes(days, names, keys, units, places))
 
 
-def _merged(
-    parts: list[tuple[Sequence[Any], Codes]], *, ordered: bool = False
-) -> tuple[list[Any], Codes]:
-    """Recode several columns by one list of their distinct values."""
+def _merged(parts: list[tuple[Sequence[Any], Codes]]) -> tuple[list[Any], Codes]:
+    """Recode several columns by one sorted list of their distinct values."""
     # The columns of a wide file share one list of days, which need be recoded only once.
     lists = {id(distinct): distinct for distinct, _ in parts}
-    known = dict.fromkeys(each for distinct in lists.values() for each in distinct)
-    known.pop(None, None)
-    merged = sorted(known) if ordered else list(known)
+    merged = sorted({each for distinct in lists.values() for each in distinct} - {None})
     code_of = {None: 0} | {each: code for code, each in enumerate(merged)}
     recoded = {
         key: np.fromiter(map(code_of.__getitem__, distinct), np.int32)
@@ -121,29 +125,25 @@ def _place_of_entry(found: Sequence[Observations], entry: int) -> Place:
 
 
 def _quotes(
-    days: list[date], names: list[str], values: list[str], keys: NDArray[np.int64], codes: Codes
+    days: list[date],
+    names: list[str],
+    keys: NDArray[np.int64],
+    units: NDArray[Any],
+    places: NDArray[np.int8],
 ) -> Iterator[tuple[date, Quotes]]:
-    count = len(values)
-    points = np.fromiter((value.find(".") for value in values), np.int64, count)
-    lengths = np.fromiter(map(len, values), np.int64, count)
-    whole_digits = np.where(points < 0, lengths, points)
-    places = np.where(points < 0, 0, lengths - points - 1)
-    digits = [int(value.replace(".", "")) for value in values]
-    fits = (whole_digits + places).max() <= _INT64_DIGITS
-    units = np.array(digits, np.int64 if fits else object)
     starts = np.searchsorted(keys, np.arange(len(days) + 1) * len(names)).tolist()
     listed_codes, listed_names = np.empty(0, np.int64), tuple[str, ...]()
     for at, (start, end) in enumerate(pairwise(starts)):
         if start == end:
             continue
-        name_codes, today = keys[start:end] - at * len(names), codes[start:end]
+        name_codes = keys[start:end] - at * len(names)
         if not np.array_equal(name_codes, listed_codes):
             listed_codes = name_codes
             listed_names = tuple(map(names.__getitem__, name_codes.tolist()))
-        scale = int(places[today].max())
-        shifts = scale - places[today]
-        if whole_digits[today].max() + scale <= _INT64_DIGITS:
-            scaled = units[today].astype(np.int64) * 10**shifts
+        scale = int(places[start:end].max())
+        today, shifts = units[start:end], scale - places[start:end].astype(np.int64)
+        if int(today.max()) * 10 ** int(shifts.max()) <= _INT64_LIMIT:
+            scaled = today.astype(np.int64) * 10**shifts
         else:
-            scaled = (units[today].astype(object) * 10 ** shifts.astype(object)).tolist()
+            scaled = (today.astype(object) * 10 ** shifts.astype(object)).tolist()
         yield days[at], Quotes.of_units(listed_names, scaled, scale)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
-from attrs import Factory, define
+from attrs import Factory, define, frozen
 
 from exdate.readers.grid import Number, text_of
 from exdate.readers.headers import snake_case
+from exdate.readers.limits import refusal
 from exdate.readers.numerals import CURRENCIES, means_no_value
 from exdate.readers.observations import Observations, observe
 from exdate.readers.table import Parsed, Table
@@ -26,6 +27,17 @@ _NEVER_ADJUSTED = (
 )
 
 
+@frozen
+class Layout:
+    """Which of `width` columns hold what. A wide file has `names` in place of a `security`."""
+
+    width: int
+    day: int
+    closes: list[int]
+    security: int | None = None
+    names: Sequence[str] = ()
+
+
 @define
 class PriceSheet:
     """What was found in one file of prices."""
@@ -33,6 +45,8 @@ class PriceSheet:
     closes: list[Observations] = Factory(list)
     rates: list[Observations] = Factory(list)
     warnings: list[Fault] = Factory(list)
+    # Set if the file holds only closes, and they are stored as they stand.
+    layout: Layout | None = None
 
 
 def read_price_rows(table: Table) -> PriceSheet:
@@ -48,7 +62,11 @@ def read_price_rows(table: Table) -> PriceSheet:
             raise Refused(table.header_fault(f"it has adjusted closes only. {_NEVER_ADJUSTED}"))
         at = table.position(close or "close")
         closes = read_long(table, securities(table), at, "close")
-        return PriceSheet([closes], warnings=marker_warning(table, [at]))
+        sheet = PriceSheet([closes], warnings=marker_warning(table, [at]))
+        if table.has("security") and not table.options.security:
+            security = table.position("security")
+            sheet.layout = Layout(len(table.columns), date_position(table), [at], security)
+        return sheet
     return _read_wide(table)
 
 
@@ -87,12 +105,11 @@ def parse_values(
     remedy = ", or record a removal at price 0" if kind == "close" else ""
 
     def positive(_: int, text: str) -> str:
-        digits = (text.rstrip("0").rstrip(".") if "." in text else text).lstrip("0")
-        if not digits or digits[0] == "-":
+        if text[0] == "-" or not text.strip("0."):
             raise ValueError(
                 f"a {kind} must be above 0, not {text}. Leave it empty if there is none{remedy}."
             )
-        return "0" + digits if digits[0] == "." else digits
+        return text.rstrip("0").rstrip(".") if "." in text else text
 
     values, (days,) = table.parse_numbers_and_dates(positions, [date_position(table)], positive)
     return values, days
@@ -118,7 +135,11 @@ def read_columns(table: Table, names: dict[int, str], kind: str) -> list[Observa
 
 def _read_wide(table: Table) -> PriceSheet:
     day = date_position(table)
-    headers = {at: header for at, header in enumerate(table.grid.headers) if at != day}
+    headers = {
+        at: header
+        for at, header in enumerate(table.grid.headers)
+        if at != day and (table.columns[at] != "note" or header.isupper())
+    }
     _check_wide(table, list(headers.values()))
     names, pairs = {}, {}
     for at, header in headers.items():
@@ -134,6 +155,7 @@ def _read_wide(table: Table) -> PriceSheet:
         read_columns(table, names, "close") if names else [],
         read_columns(table, pairs, "rate") if pairs else [],
         marker_warning(table, list(headers)),
+        None if pairs else Layout(len(table.columns), day, list(names), names=[*names.values()]),
     )
 
 
@@ -161,11 +183,14 @@ def _check_wide(table: Table, headers: list[str]) -> None:
             "its columns are currencies, and it does not say against what. Name them as pairs "
             "(EUR/USD), or give --source ecb for units per euro or --source exdate for tickers."
         )
-    elif table.grid.first_short_row:
-        message = f"row {table.grid.first_short_row} has fewer cells than the header, so its "
-        message += "closes may be in the wrong columns. Keep a cell, even an empty one, for each."
     if message:
         raise Refused(table.header_fault(message))
+    if table.grid.first_short_row:
+        message = (
+            "it has fewer cells than the header, so its closes may be in the wrong columns. "
+            "Keep a cell, even an empty one, for each security."
+        )
+        raise refusal(table.name, message, table.grid.first_short_row)
 
 
 def _rate_names(table: Table) -> Parsed[str] | None:

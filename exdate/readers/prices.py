@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 
 from attrs import field, frozen
 
+from exdate.readers.bulk_closes import plain_start, read_bulk_closes
 from exdate.readers.feeds import ecb, quandl, yfinance
-from exdate.readers.files import File, ReadOptions
+from exdate.readers.files import File, ReadOptions, Upload, load
 from exdate.readers.limits import refusal
 from exdate.readers.observations import Observations, pack_by_day, place_of
 from exdate.readers.price_rows import PriceSheet, read_price_rows
@@ -38,21 +40,26 @@ def read_prices(
 ) -> PriceFiles:
     """Read every file, or refuse with the faults of them all.
 
-    `progress` is told the steps done and their total: one for each file, and one to pack the days.
+    `progress` is told the steps done and their total: 100 for each file, and 1 to pack the days.
     """
-    report = progress or (lambda done, total: None)
+    total = 100 * len(files) + 1
+
+    def report(files_done: float) -> None:
+        if progress:
+            progress(min(int(100 * files_done), total), total)
+
     found, faults = PriceSheet(), list[Fault]()
     for done, file in enumerate(files):
-        report(done, len(files) + 1)
+        report(done)
         try:
-            sheet = _read_sheet(read_table(file, options))
+            sheet = _read_file(load(file), options, partial(_report_share, report, done))
         except Refused as refused:
             faults += refused.faults
             continue
         found.closes += sheet.closes
         found.rates += sheet.rates
         found.warnings += sheet.warnings
-    report(len(files), len(files) + 1)
+    report(len(files))
     packed = []
     for observations in (found.closes, found.rates):
         try:
@@ -61,8 +68,35 @@ def read_prices(
             faults += refused.faults
     if faults:
         raise Refused(*faults)
-    report(len(files) + 1, len(files) + 1)
+    report(len(files) + 1)
     return PriceFiles(packed[0], packed[1], found.warnings, found.closes + found.rates)
+
+
+def _report_share(report: Callable[[float], None], done: int, share: float) -> None:
+    report(done + share)
+
+
+def _read_file(file: Upload, options: ReadOptions, progress: Callable[[float], None]) -> PriceSheet:
+    sheet = _read_in_bulk(file, options, progress) or _read_sheet(read_table(file, options))
+    if not any(each.rows.size for each in sheet.closes + sheet.rates):
+        sheet.warnings.append(Fault("it holds no prices.", place=Place(file.name)))
+    return sheet
+
+
+def _read_in_bulk(
+    file: Upload, options: ReadOptions, progress: Callable[[float], None]
+) -> PriceSheet | None:
+    if options.decimal == "comma" or not (start := plain_start(file.content)):
+        return None
+    try:
+        table = read_table(Upload(file.name, start), options)
+        layout = _read_sheet(table).layout
+    except Refused:
+        return None
+    if not layout or table.grid.header_row != 1 or not table.grid.presumes_point:
+        return None
+    closes = read_bulk_closes(file.name, file.content, layout, progress)
+    return PriceSheet([closes]) if closes else None
 
 
 def _read_sheet(table: Table) -> PriceSheet:
@@ -72,6 +106,4 @@ def _read_sheet(table: Table) -> PriceSheet:
         raise refusal(table.name, "it is a feed of actions. Load it with `exdate append`.")
     sheet = read_price_rows(table) if source == "exdate" else _FEEDS[source][1](table)
     sheet.warnings += table.warnings
-    if not any(each.rows.size for each in sheet.closes + sheet.rates):
-        sheet.warnings.append(Fault("it holds no prices.", place=Place(table.name)))
     return sheet

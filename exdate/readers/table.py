@@ -80,8 +80,9 @@ class Table:
 
     @cached_property
     def rows(self) -> list[Row]:
+        """Refuses if any cell is unusable, which would otherwise pass for an empty one."""
         names = [name for name in self.columns if name]
-        columns = [self.parse(self.position(name), text_of).by_row() for name in names]
+        columns = self.values(texts=names).values()
         return [
             Row(place, {name: cell for name, cell in zip(names, cells, strict=True) if cell})
             for place, *cells in zip(self.places(), *columns, strict=True)
@@ -215,11 +216,11 @@ class Table:
                 *self._split(numbers), presumes_point=self.grid.presumes_point
             )
         except conventions.Unsettled as error:
-            unsettled.append(self._locate(error, numbers))
+            unsettled.append(self._locate(error.text, str(error), numbers))
         try:
             days = self._parse_dates(dates)
         except conventions.Unsettled as error:
-            unsettled.append(self._locate(error, dates))
+            unsettled.append(self._locate(error.text, str(error), dates))
         if unsettled or not mark:
             raise Refused(*unsettled)
 
@@ -233,7 +234,19 @@ class Table:
 
             return self.parse(at, parser)
 
+        self._warn_of_lost_digits(numbers)
         return list(map(parse_column, numbers)), days
+
+    def _warn_of_lost_digits(self, positions: Sequence[int]) -> None:
+        for at in positions:
+            texts = (cell for cell in self.grid.columns[at].cells if isinstance(cell, str))
+            if text := next((each for each in texts if "E+" in each), None):
+                message = (
+                    f"{quoted(text)} is how a spreadsheet shortens a long number, so digits may "
+                    "be lost. Format the column as a number, and save it again."
+                )
+                if (warning := self._locate(text, message, [at])) not in self.warnings:
+                    self.warnings.append(warning)
 
     def _parse_dates(self, positions: Sequence[int]) -> list[Parsed[date]]:
         asked, others = self._split(positions)
@@ -266,12 +279,12 @@ class Table:
         ]
         return [self.grid.columns[at] for at in positions], others
 
-    def _locate(self, error: conventions.Unsettled, positions: Sequence[int]) -> Fault:
+    def _locate(self, text: str, message: str, positions: Sequence[int]) -> Fault:
         for at in positions:
             column = self.grid.columns[at]
-            if (rows := column.rows_where(cell == error.text for cell in column.cells)).any():
-                return Fault(str(error), self.grid.headers[at], self.place(int(rows.argmax())))
-        return Fault(str(error), place=Place(self.name))
+            if (rows := column.rows_where(cell == text for cell in column.cells)).any():
+                return Fault(message, self.grid.headers[at], self.place(int(rows.argmax())))
+        return Fault(message, place=Place(self.name))
 
 
 def read_table(file: File, options: ReadOptions) -> Table:

@@ -1,5 +1,9 @@
 """ISO 15022 MT564 notices: which action each is about, and whether it is new, revised or void."""
 
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import chain
+
 from attrs import evolve
 
 from exdate.readers.event_file import EventFile
@@ -24,21 +28,42 @@ def read_events(name: str, text: str, security_of_isin: SecurityOfIsin) -> Event
     if not received:
         raise refusal(name, "it holds no MT564 message, which starts with :16R:GENL.")
     found, seen = EventFile(), set()
+    latest: dict[object, Mapping[str, object]] = {}
+    unread: dict[object, list[Fault]] = defaultdict(list)
     for message in received:
         place, doubts = Place(name, message.line), list[str]()
         try:
             submission = _submission(message, security_of_isin, doubts)
         except Unreadable as error:
-            found.unreadable.append(error.fault(place))
+            unread[_identity(message)].append(error.fault(place))
             continue
-        content = submission and (submission.amendment_id, *submission.fields.items())
-        if not submission or content in seen:
+        if not submission:
             found.skipped += 1
             continue
+        identity, fields = submission.fields["id"], submission.fields
+        content = (submission.amendment_id, *fields.items())
+        if submission.action != "append" and content not in seen:
+            # A first notice often leaves terms open. Once superseded, it no longer matters.
+            found.skipped += len(unread.pop(identity, ()))
+        if content in seen or latest.get(identity) == fields:
+            found.skipped += 1
+        else:
+            latest[identity] = fields
+            found.submissions.append(evolve(submission, place=place))
+            found.warnings += [Fault(doubt, place=place) for doubt in doubts]
         seen.add(content)
-        found.submissions.append(evolve(submission, place=place))
-        found.warnings += [Fault(doubt, place=place) for doubt in doubts]
+    found.unreadable = sorted(chain(*unread.values()), key=lambda fault: fault.place.row or 0)
     return found
+
+
+def _general(message: Message) -> list[Block]:
+    """The message's own references, without the LINK blocks that name others."""
+    return [Block("GENL", block.fields) for block in message.root.within("GENL")]
+
+
+def _identity(message: Message) -> str | None:
+    references = [code for block in _general(message) for code in block.codes("20C", "CORP")]
+    return f"mt564-{references[0]}" if references else None
 
 
 def _in_order(received: list[Message]) -> list[Message]:
@@ -57,8 +82,7 @@ def _submission(
         return None
     if message.flaw:
         raise Unreadable(f"the message cannot be read: {message.flaw} Get it again.")
-    # A LINK block names other messages and other actions.
-    general = [Block("GENL", block.fields) for block in root.within("GENL")]
+    general = _general(message)
     function, event = _required(general, "23G")[:4], _required(general, "22F", "CAEV")
     has_terms = any(root.find("92", rate) for rate in ("GRSS", "NEWO", "ADEX"))
     # Advice of a payment, and the cancelling of that advice, leave the action as it is.
@@ -70,10 +94,11 @@ def _submission(
         return None
     if function != "NEWM" and function not in _REASONS:
         raise Unreadable(f"{quoted(function)} is not a function of an MT564.", ":23G:")
-    reference = _required(general, "20C", "CORP")
-    if reference == "NONREF":
+    if _required(general, "20C", "CORP") == "NONREF":
         raise Unreadable("the action has no reference to be known by. Record it.", ":20C::CORP")
-    fields: dict[str, object] = {"id": f"mt564-{reference}", "source": "mt564"}
+    if any(not page.endswith("/ONLY") for page in root.codes("28E")):
+        raise Unreadable("it is one of several pages, which are not joined. Record it.", ":28E:")
+    fields: dict[str, object] = {"id": _identity(message), "source": "mt564"}
     is_void = function in ("CANC", "WITH")
     if not is_void:
         fields |= flat(Notice(root, event, security_of_isin, doubts).terms())

@@ -52,7 +52,7 @@ def _actions(line: Line) -> list[Terms]:
 
 def _dividend_type(line: Line) -> str:
     column = next(filter(line.get, _KIND_COLUMNS), _KIND_COLUMNS[0])
-    kind = line.get(column) or ""
+    kind = line.need(column)
     if kind.lower() not in _DIVIDEND_TYPES:
         cause = f"{quoted(kind)} does not say whether the dividend is ordinary or special."
         raise line.unreadable(column, f"{cause} Decide, and record it.")

@@ -33,7 +33,7 @@ def _number(name: str) -> str:
 
 # Re is the singular, so Re.50 is half a rupee that has lost its zero, or a slip for Rs.50.
 _RUPEES = r"(?:(?:rs|re(?!\.\d\d)|inr|₹)\.?[ :-]{0,4})"
-_PER_SHARE = r"(?: ?/-)?(?: ?(?:per (?:equity )?sh(?:are|r)?\b|each\b))?"
+_PER_SHARE = r"(?: ?/-)?(?: ?(?:per (?:equity )?(?:share|shr?\b)|each\b))?"
 _RATIO = r"(?P<new>\d{1,6}) ?: ?(?P<old>\d{1,6})(?![.,]?\d)"
 _AMOUNT = rf"[ .:@-]{{0,4}}(?:of )?{_RUPEES}?(?<![ -]\.){_number('amount')}{_PER_SHARE}"
 _OF_FACE = r"(?: of r[se]\.? ?\d{1,4}(?:/-)? each)?"
@@ -42,15 +42,15 @@ _DIVIDEND = r"div(?:idend)?"
 _NO_PRICE_EVENT = (
     r"(?:(?:annual|extra[ -]?ordinary|extra) )?general meeting|[ae]\.? ?g\.? ?m\b|eogm\b"
     r"|board meeting|(?:annual )?book closure|annual closing|postal ballot|e-?voting"
-    r"|(?:purpose|dates?) revised|dividend[ -]{1,3}nil\b"
+    r"|\(?(?:purpose|dates?) revised\)?|dividend[ -]{1,3}nil\b"
 )
 _CLAUSES = {
     kind: re.compile(pattern, re.ASCII)
     for kind, pattern in {
         "none": _NO_PRICE_EVENT,
         "special_dividend": (
-            rf"(?:(?:interim|final) )?(?:special|spl)\.? ?(?:(?:interim|final) )?{_DIVIDEND}"
-            rf"{_AMOUNT}{_OF_FACE}"
+            rf"(?:(?:interim|final) )?(?:special|spl)\.? ?(?:(?:interim|final) )?"
+            rf"(?:{_DIVIDEND}|(?<=special )(?=r[se])){_AMOUNT}{_OF_FACE}"
         ),
         "dividend": rf"{_ORDINAL}(?:(?:interim|final|int|fin)\.? ?)?{_DIVIDEND}{_AMOUNT}{_OF_FACE}",
         "stock_dividend": rf"bonus(?: issue| shares)?[ -]{{0,3}}{_RATIO}",
@@ -67,7 +67,8 @@ _CLAUSES = {
         ),
     }.items()
 }
-_BETWEEN = re.compile(r"(?:[ /&+,;.()-]|and\b|plus\b)*")
+# A bracket is no separator: what is in it may be a part of the amount before it.
+_BETWEEN = re.compile(r"(?:[ /&+,;.-]|and\b|plus\b)*")
 
 
 def clauses(purpose: str) -> list[Clause]:

@@ -14,6 +14,7 @@ _NOT_READ = {
     b"%PDF-": "it is a PDF document. Get the data as CSV or xlsx.",
 }
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_JSON_UNDER_TEXT = re.compile(r'.*\n\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
@@ -40,7 +41,7 @@ def _read(file: Upload, options: ReadOptions) -> Grid:
     text, warnings = decode(file, options.encoding)
     if _MARKUP.match(text):
         raise refusal(file.name, "it is a web page or XML. Download it again as CSV or xlsx.")
-    if _JSON.match(text):
+    if _JSON.match(text) or _JSON_UNDER_TEXT.match(text):
         from exdate.readers.formats.json_records import read_json
 
         grid = read_json(file.name, text)

@@ -20,16 +20,16 @@ DAMAGED = "it is a damaged workbook, or is cut short. Open it in a spreadsheet a
 _CELL = re.compile(
     rb"<((?:\w{1,20}:)?)c(\s[^<>]*+)(?<!/)>((?:[^<]++|<(?!/?(?:\w{1,20}:)?c[\s>]))*+)</\1c>"
 )
-_FILLED_REFERENCE = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*+(?<!/)>""")
-_SHARED_TEXT = re.compile(rb"""\st=["']s["'][^<>]*+>\s*+<(?:\w{1,20}:)?v>(\d{1,9})<""")
+_ADDRESS = rb"""\sr\s*+=\s*+["']([A-Za-z]{1,9})(\d{1,12})["']"""
+_FILLED_ADDRESS = re.compile(_ADDRESS + rb"[^<>]{0,500}+(?<!/)>")
+_NO_ADDRESS = re.compile(rb"[<:]c(?=[\s>])(?![^<>]{0,500}?" + _ADDRESS + rb")")
+_SHARED_TEXT = re.compile(rb"""\st=["']s["'][^<>]{0,500}+>\s*+<(?:\w{1,20}:)?v>(\d{1,9})<""")
 _VALUE = re.compile(rb"<(?:\w{1,20}:)?v(?:\s[^<>]*+)?>([^<]*+)<")
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s>/]")
 _ERROR = re.compile(rb"""\st=["']e["']""")
 _ATTRIBUTE = re.compile(rb"""\s(\w{1,20})=["']([^"'<>]*+)["']""")
 # Counts that are only hints, and that a parser would reserve memory by.
-_SIZE_HINT = re.compile(
-    rb"""\s(?:uniqueCount|count)=["']\d+["']|<(?:\w{1,20}:)?dimension\s[^<>]*/>"""
-)
+_SIZE_HINT = re.compile(rb"""\suniqueCount=["']\d+["']|<(?:\w{1,20}:)?dimension\s[^<>]*/>""")
 
 
 def vetted_package(file: Upload) -> bytes:
@@ -61,14 +61,26 @@ def _check_extent(name: str, parts: dict[str, bytes]) -> None:
     lengths = dict(enumerate(map(len, texts)))
     repeated_text = cells = 0
     for part in parts.values():
-        if b"sheetData" in part and (references := _FILLED_REFERENCE.findall(part)):
-            rows = max(map(int, {row for _, row in references}))
-            columns = max(map(_column_number, {letters for letters, _ in references}))
+        if b"sheetData" in part:
+            rows, columns = _extent(part)
             cells += rows * columns
-            check_size(name, rows, columns, MAX_SHEET_CELLS)
             check_size(name, cells // columns, columns, MAX_SHEET_CELLS)
             repeated_text += sum(lengths.get(int(at), 0) for at in _SHARED_TEXT.findall(part))
     check_unpacked_size(name, repeated_text)
+
+
+def _extent(sheet: bytes) -> tuple[int, int]:
+    """No fewer rows and columns than are in use. A cell with only a format is not in use."""
+    addresses = _FILLED_ADDRESS.findall(sheet)
+    rows = max(map(int, {row for _, row in addresses}), default=0)
+    columns = max(map(_column_number, {letters for letters, _ in addresses}), default=1)
+    if _NO_ADDRESS.search(sheet):
+        # Such a cell follows the one before it, and a row without a number likewise.
+        lines = re.split(rb"[<:]row(?=[\s>/])", sheet)
+        numbers = re.findall(rb"""\sr\s*+=\s*+["'][A-Za-z]*+(\d{1,12})""", sheet)
+        rows = max(len(lines), *map(int, numbers), 0)
+        columns += max(len(re.findall(rb"<(?:\w{1,20}:)?c[\s>/]", line)) for line in lines)
+    return rows, columns
 
 
 def _column_number(letters: bytes) -> int:
