@@ -18,8 +18,8 @@ _MARKS = (
 # Western text has an accent here and there. Other scripts, read as Windows-1252, come out as
 # runs of accents, or as signs in the middle of a word.
 _NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f]{4}|[ƒ†‡ˆ‰¤¦¨¬¯¸]|[A-Za-zÀ-ÿ][¡¢£¥±³¹¼½¾¿\u201a][a-zà-ÿ]"
-    r"|[ÂÃ][\xa0-\xbf]|[A-Za-z][“„][A-Za-z]"  # noqa: RUF001
+    r"[^\x00-\x7f]{4}|[ƒ†‡\u02c6‰¤¦¨¬¯\xb8]|[A-Za-zÀ-ÿ][¡¢£¥±³¹¼½¾¿\u201a][a-zà-ÿ]"
+    r"|[ÂÃ][\xa0-\xbf]|[A-Za-z][“„][A-Za-z]"
 )
 _WORD_BEYOND_ASCII = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
 

@@ -133,13 +133,18 @@ def read_columns(table: Table, names: dict[int, str], kind: str) -> list[Observa
     ]
 
 
-def _read_wide(table: Table) -> PriceSheet:
+def wide_headers(table: Table) -> dict[int, str]:
+    """The headers of a wide file, by position, but for its dates and any notes."""
     day = date_position(table)
-    headers = {
+    return {
         at: header
         for at, header in enumerate(table.grid.headers)
         if at != day and (table.columns[at] != "note" or header.isupper())
     }
+
+
+def _read_wide(table: Table) -> PriceSheet:
+    day, headers = date_position(table), wide_headers(table)
     _check_wide(table, list(headers.values()))
     names, pairs = {}, {}
     for at, header in headers.items():

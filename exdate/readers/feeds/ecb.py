@@ -2,24 +2,20 @@
 
 import re
 
-from exdate.readers.price_rows import PriceSheet, date_position, read_columns
+from exdate.readers.price_rows import PriceSheet, read_columns, wide_headers
 from exdate.readers.table import Table
 from ledger.faults import Refused, quoted
 
-# Every edition starts so, and has these.
-_FIRST_COLUMNS = ("date", "usd", "jpy")
-_ALWAYS_LISTED = ("czk", "dkk", "gbp", "huf", "pln", "sek", "chf", "nok")
+# Every edition has these. A table against any other currency would lack one, or have EUR.
+_ALWAYS_LISTED = ("usd", "jpy", "czk", "dkk", "gbp", "huf", "pln", "sek", "chf", "nok")
 
 
 def recognises(table: Table) -> bool:
-    return (
-        table.columns[:3] == _FIRST_COLUMNS and table.has(*_ALWAYS_LISTED) and not table.has("eur")
-    )
+    return table.has("date", *_ALWAYS_LISTED) and not table.has("eur")
 
 
 def read_prices(table: Table) -> PriceSheet:
-    day = date_position(table)
-    currencies = {at: header.upper() for at, header in enumerate(table.grid.headers) if at != day}
+    currencies = {at: header.upper() for at, header in wide_headers(table).items()}
     for currency in currencies.values():
         if currency == "EUR" or not re.fullmatch("[A-Z]{3}", currency):
             message = f"the column {quoted(currency)} is no currency against the euro."

@@ -73,7 +73,7 @@ _BETWEEN = re.compile(r"(?:[ /&+,;.-]|and\b|plus\b)*")
 
 def clauses(purpose: str) -> list[Clause]:
     """The actions that `purpose` states, none for a meeting, or ValueError with the cause."""
-    text, at = " ".join(purpose.lower().split()), 0
+    text, at = " ".join(purpose.lower().replace("–", "-").split()), 0
     found: dict[str, Clause] = {}
     while (between := _BETWEEN.match(text, at)) and (at := between.end()) < len(text):
         matches = ((kind, pattern.match(text, at)) for kind, pattern in _CLAUSES.items())

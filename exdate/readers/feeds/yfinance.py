@@ -4,6 +4,7 @@ Yahoo divides closes and dividends by every later split. The ledger wants them a
 splits in the file are multiplied back in.
 """
 
+import re
 from bisect import bisect_right
 from datetime import date
 from decimal import Decimal
@@ -16,14 +17,17 @@ import numpy as np
 from exdate.readers.event_file import EventFile
 from exdate.readers.feeds.lines import Line, Terms, Unreadable, action, collect, lines_of
 from exdate.readers.feeds.ratios import lowest_terms, ratio_of_factor
+from exdate.readers.grid import Number, text_of
 from exdate.readers.limits import listed, refusal
 from exdate.readers.observations import observe
 from exdate.readers.price_rows import PriceSheet, marker_warning, parse_values, securities
 from exdate.readers.table import Parsed, Table
-from ledger.faults import Fault, Place, Refused
+from ledger.faults import Fault, Place, Refused, quoted
 from ledger.numbers import ONE, divide, parse_number, plain, tidy
 
 _MAX_SPLITS = 1_000
+# Where the clocks go forward at midnight, a day starts at 01:00.
+_NOT_START_OF_DAY = re.compile(r"[ T](?!0?[01]:00)\d\d?:\d\d(?! ?AM)")
 
 
 def recognises(table: Table) -> bool:
@@ -117,12 +121,21 @@ def _actions(line: Line, security: str, splits: _Splits) -> list[Terms]:
 
 
 def _one_security(table: Table) -> Parsed[str]:
+    """Also refuses a file that is not a row for each local day."""
     names = securities(table)
-    if faults := table.faults([names]):
+    if faults := table.faults([names, table.parse(table.position("date"), _start_of_day)]):
         raise Refused(*faults)
     if len(set(names.distinct)) > 1:
         raise Refused(table.header_fault("it names several securities. Give a file for each."))
     return names
+
+
+def _start_of_day(cell: str | Number) -> None:
+    if _NOT_START_OF_DAY.search(text_of(cell)):
+        raise ValueError(
+            f"{quoted(text_of(cell))} is not midnight, so it may have been moved to another time "
+            "zone and another day. Give daily rows, in the exchange's own time."
+        )
 
 
 def _unseen_splits(table: Table) -> Fault:

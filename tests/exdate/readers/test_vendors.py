@@ -111,3 +111,9 @@ def test_a_yahoo_file_without_splits_warns_that_none_was_undone():
 @pytest.mark.parametrize("source", ["bse", "nse", "polygon", "quandl", "yfinance", "mt564", "ecb"])
 def test_a_file_that_is_not_the_named_source_is_refused(source):
     assert refusal(events, "type,security\nhalt,A\n", source=source).startswith("in.csv")
+
+
+def test_a_yfinance_file_moved_to_another_time_zone_is_refused():
+    content = YAHOO + "2024-03-14 11:00:00-04:00,1,30,1,1,0\n"
+    for read in (closes, events):
+        assert "is not midnight" in refusal(read, content, security="A")
