@@ -37,7 +37,7 @@ def field_names(cls: type) -> tuple[str, ...]:
     return tuple(each.name for each in attrs.fields(cls))
 
 
-def _data(thing: object, values: bool) -> object:
+def _data(thing: object, values: bool) -> Any:
     if thing is None or isinstance(thing, str | int | dict):
         return thing
     if isinstance(thing, Decimal):

@@ -55,6 +55,13 @@ class Quotes:
             return list(self.limbs[:, 0].tolist())
         return [int.from_bytes(row.tobytes(), "little") for row in self.limbs]
 
+    def rescaled(self, scale: int) -> Self:
+        """The same values at a scale that is no smaller."""
+        if scale == self.scale:
+            return self
+        factor = 10 ** (scale - self.scale)
+        return self.of_units(self.names, [unit * factor for unit in self.units()], scale)
+
     def decimals(self) -> dict[str, Decimal]:
         values = (EXACT.scaleb(unit, -self.scale) for unit in self.units())
         return dict(zip(self.names, values, strict=True))

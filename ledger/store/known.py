@@ -29,12 +29,14 @@ class KnownLog:
         links = (link for link in log.amendments() if link.sequence <= sequence)
         self.standing = standing_versions(links) | dict(rewound or {})
 
-    def stored(self, kinds: Collection[str], first: date, last: date) -> list[tuple[int, Any]]:
+    def stored(
+        self, kinds: Collection[str], first: date, last: date, scope: str | None = None
+    ) -> list[tuple[int, Any]]:
         """Each standing version's sequence, and its bytes as `decode` takes them."""
         known, standing = self.sequence, self.standing
         return [
             (row[0], row[3:])
-            for row in self.log.window(kinds, first, last)
+            for row in self.log.window(kinds, first, last, scope)
             if row[0] <= known
             and (
                 standing.get(row[1], ORIGINAL) == ORIGINAL
@@ -48,6 +50,13 @@ class KnownLog:
         if self.standing:
             return [each.event if type(each) is Correction else each for each in found]
         return found
+
+    def sequenced(
+        self, kinds: Collection[str], first: date, last: date, scope: str | None = None
+    ) -> list[tuple[int, Event]]:
+        """The same in the order recorded, each with its sequence, for one index if given."""
+        found = sorted(self.stored(kinds, first, last, scope), key=lambda each: each[0])
+        return [(sequence, carried(decode(*stored))) for sequence, stored in found]
 
     def span(self, kind: str) -> tuple[date, date] | None:
         return self.log.span(kind)

@@ -38,6 +38,8 @@ class Touch(NamedTuple):
     sequence: int
     root: str
     touches: date
+    kind: str
+    amends: bool
 
 
 def timestamp_text(moment: datetime) -> str:
@@ -69,6 +71,10 @@ class Log:
         row = self.connection.execute(query).first()
         return Head(row[0], row[1].hex(), row[2]) if row else Head(0, GENESIS, "")
 
+    def hash_at(self, sequence: int) -> str:
+        digest = self.connection.scalar(select(_c.hash).where(_c.sequence == sequence))
+        return GENESIS if digest is None else bytes(digest).hex()
+
     def sequence_at(self, moment: datetime) -> int:
         """The last event recorded by then. Recorded times never go backwards, so bisect."""
         text = timestamp_text(moment)
@@ -80,10 +86,13 @@ class Log:
             low, high = (middle, high) if recorded <= text else (low, middle - 1)
         return low
 
-    def window(self, kinds: Collection[str], first: date, last: date) -> Sequence[Sequence[Any]]:
+    def window(
+        self, kinds: Collection[str], first: date, last: date, scope: str | None
+    ) -> Sequence[Sequence[Any]]:
         """Every version dated in the span, as (sequence, id, root, *what `decode` takes)."""
         values = {"kinds": list(kinds), "first": first, "last": last}
-        return self.connection.execute(_WINDOW, values).all()
+        query = _WINDOW if scope is None else _WINDOW.where(_c.scope == scope)
+        return self.connection.execute(query, values).all()
 
     def span(self, kind: str) -> tuple[date, date] | None:
         ends = (
@@ -113,13 +122,22 @@ class Log:
         return {scope: day for scope, day in self.connection.execute(query) if day}
 
     def touching(self, after: int, through: int, index: str, by: date) -> list[Touch]:
-        query = select(_c.sequence, func.coalesce(_c.root, _c.id), _c.touches).where(
-            _c.sequence > after, _c.sequence <= through, _c.touches <= by, *_reaches(index)
-        )
+        query = select(
+            _c.sequence, func.coalesce(_c.root, _c.id), _c.touches, _c.kind, _c.root.is_not(None)
+        ).where(_c.sequence > after, _c.sequence <= through, _c.touches <= by, *_reaches(index))
         return sorted(Touch(*row) for row in self.connection.execute(query))
+
+    def recent_ids(self, known: int) -> list[str]:
+        """Enough to offer a near miss from, and few enough to search at once."""
+        query = select(_c.id).where(_c.sequence <= known, _c.packed.is_(None))
+        return list(self.connection.scalars(query.order_by(_c.sequence.desc()).limit(2000)))
 
     def by_id(self, ids: Iterable[str]) -> dict[str, Entry]:
         return {entry.event.id: entry for entry in self._among(_c.id, ids)}
+
+    def ids_taken(self, ids: Iterable[str]) -> set[str]:
+        queries = (select(_c.id).where(_c.id.in_(page)) for page in pages(ids))
+        return {taken for query in queries for taken in self.connection.scalars(query)}
 
     def families(self, roots: Collection[str]) -> dict[str, list[Entry]]:
         """Each event that exists, followed by its amendments in order."""
@@ -142,7 +160,6 @@ class Log:
         after: int = 0,
         kinds: Collection[str] | None = None,
         mentioning: Collection[str] = (),
-        since: date | None = None,
         scope: str | None = None,
         newest_first: bool = False,
     ) -> Iterator[Entry]:
@@ -154,8 +171,6 @@ class Log:
             texts = (canonical_bytes(name).decode() for name in mentioning)
             named = (_c.body.contains(text, autoescape=True) for text in texts)
             conditions.append(or_(_c.root.is_not(None), *named))
-        if since is not None:
-            conditions.append(_c.effective >= since)
         if scope is not None:
             conditions.append(_c.scope == scope)
         query = _ENTRY.where(*conditions)
@@ -190,6 +205,7 @@ class Log:
         import pendulum
 
         sequence, digest, last_recorded = self.head()
+        first = sequence
         recorded = max(timestamp_text(pendulum.now("UTC")), last_recorded)
         reaches = self._family_reaches({each.root for each in new if isinstance(each, Amendment)})
         for page in pages(new):
@@ -201,7 +217,7 @@ class Log:
                 batch.append(table_row(stamp, digest, event, reaches))
             self.insert(batch)
             if progress:
-                progress(len(page))
+                progress(sequence - first)
 
     def insert(self, batch: list[dict[str, Any]]) -> None:
         self.connection.execute(events.insert(), batch)

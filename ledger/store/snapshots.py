@@ -1,5 +1,6 @@
 """The snapshot cache. Every stored snapshot is right for the whole log as it stands."""
 
+import zlib
 from collections.abc import Sequence
 from datetime import date
 
@@ -29,6 +30,15 @@ class Snapshot:
     state: bytes = b""
 
 
+def seal(content: bytes) -> bytes:
+    """Append a checksum, so that a damaged snapshot is passed over without unpacking it."""
+    return content + zlib.crc32(content).to_bytes(4, "big")
+
+
+def _intact(sealed: object) -> bool:
+    return isinstance(sealed, bytes) and len(sealed) > 4 and seal(sealed[:-4]) == sealed
+
+
 def usable(log: Log, index: str, engine: str, known: int, before: date) -> list[Snapshot]:
     """The unbroken run of snapshots that hold as known then, with horizons up to `before`.
 
@@ -41,7 +51,8 @@ def usable(log: Log, index: str, engine: str, known: int, before: date) -> list[
     touched = log.earliest_touched(known, index) or date.max
     run: list[Snapshot] = []
     for snapshot in (Snapshot(*row) for row in found):
-        if snapshot.horizon >= touched or snapshot.previous != (run[-1].session if run else None):
+        follows = snapshot.previous == (run[-1].session if run else None)
+        if snapshot.horizon >= touched or not follows or not _intact(snapshot.levels):
             break
         run.append(snapshot)
     if not run:
@@ -52,7 +63,7 @@ def usable(log: Log, index: str, engine: str, known: int, before: date) -> list[
             _c.index_name == index, _c.session == last.session, _c.known == last.known
         )
     )
-    return [] if state is None else [*run[:-1], evolve(last, state=state)]
+    return [*run[:-1], evolve(last, state=state or b"")] if _intact(state) else []
 
 
 def stored(log: Log, index: str, engine: str, known: int) -> list[Snapshot]:

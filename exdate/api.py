@@ -1,0 +1,382 @@
+"""The Python API: one class, with a method for each command.
+
+Methods import what they need when called, so that a question loads no file reader.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, get_args
+
+from exdate.access import Access
+from exdate.moments import Day, KnownAt, day_of, moment_of, sequence_of, span_of
+from exdate.pro_forma import roll_of
+from ledger.events import EVENT_TYPES
+from ledger.faults import Fault, Refused, quoted, suggest
+from ledger.numbers import parse_number
+from ledger.rulebook import VARIANTS, Variant
+from replay.levels import Holding, Level, holdings, level_at, levels
+from replay.table import Table
+
+if TYPE_CHECKING:
+    from exdate.families import IndexLevel
+    from exdate.readers import File
+    from exdate.writing.draft import Receipt
+    from replay.adjusted import Adjust, AdjustedClose
+    from replay.entries import LogEntry
+    from replay.explain import Explanation
+    from replay.restate import Restatement
+    from replay.steps import BridgePart, DivisorStep, IndexStep
+    from replay.verify import Verdict
+    from replay.view import View
+
+Number = Decimal | int | str
+Records = Iterable[Mapping[str, object]]
+
+
+class Reading(TypedDict, total=False):
+    """How to read a file that leaves something open. `docs/files.md` explains each."""
+
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    decimal: Literal["point", "comma"] | None
+    encoding: str | None
+    sheet: str | None
+    source: str | None
+    security: str | None
+
+
+class Ledger:
+    """A ledger in a SQLite file or a PostgreSQL database.
+
+    `where` defaults to EXDATE_DB, then ./exdate.db, and `author` to EXDATE_AUTHOR, then the
+    system's user. Whatever cannot be done raises `Refused`, and stores nothing.
+    """
+
+    def __init__(
+        self, where: str | os.PathLike[str] | None = None, *, author: str | None = None
+    ) -> None:
+        self._access = Access(where, author)
+
+    def __repr__(self) -> str:
+        return f"Ledger({str(self._access.database.location)!r})"
+
+    def init(self) -> Self:
+        """Create the ledger, or upgrade it. Safe to repeat."""
+        self._access.database.upgrade()
+        return self
+
+    def append(
+        self,
+        *sources: File | Records,
+        dry_run: bool = False,
+        force: bool = False,
+        skip_unreadable: bool = False,
+        reason: str | None = None,
+        **reading: Unpack[Reading],
+    ) -> Receipt:
+        """Store events from files, lists of mappings or data frames: all of them, or none."""
+        from exdate.writing.requests import appending, read_options
+
+        drafter = appending(
+            self._access,
+            sources,
+            read_options(reading),
+            force=force,
+            skip_unreadable=skip_unreadable,
+            reason=reason,
+        )
+        return self._access.write(drafter, dry_run)
+
+    def record(
+        self, type: str, /, *, dry_run: bool = False, force: bool = False, **fields: object
+    ) -> Receipt:
+        """Store one event."""
+        return self.append([{**fields, "type": type}], dry_run=dry_run, force=force)
+
+    def prices(
+        self,
+        *files: File,
+        reason: str | None = None,
+        dry_run: bool = False,
+        **reading: Unpack[Reading],
+    ) -> Receipt:
+        """Store closes and rates. Changing a stored one needs a reason."""
+        from exdate.writing.requests import pricing, read_options
+
+        drafter = pricing(self._access, files, read_options(reading), reason)
+        return self._access.write(drafter, dry_run)
+
+    def correct(
+        self,
+        id: str,
+        /,
+        *,
+        reason: str,
+        file: File | Records | None = None,
+        dry_run: bool = False,
+        **fields: object,
+    ) -> Receipt:
+        """Change some fields of an event (None removes one), or replace it from `file`."""
+        from exdate.writing.requests import correcting
+
+        return self._access.write(correcting(self._access, id, reason, fields, file), dry_run)
+
+    def cancel(self, id: str, /, *, reason: str, dry_run: bool = False) -> Receipt:
+        """Withdraw an event, a correction or a cancellation."""
+        from exdate.writing.amendments import draft_cancellation
+
+        return self._access.write(partial(draft_cancellation, target=id, reason=reason), dry_run)
+
+    def publish(self, index: str, *, through: Day, reason: str | None = None) -> Receipt:
+        """Record the levels given out, in every variant: new days, and restated ones."""
+        from exdate.writing.amendments import reason_of
+        from exdate.writing.publications import draft_publication
+
+        last, why = day_of(through, "through"), None if reason is None else reason_of(reason)
+        return self._access.write(partial(draft_publication, index=index, through=last, reason=why))
+
+    def log(
+        self,
+        *,
+        index: str | None = None,
+        security: str | None = None,
+        type: str | None = None,
+        known_at: KnownAt | None = None,
+        last: int | None = None,
+    ) -> Table[LogEntry]:
+        """The events in the order recorded; with `last`, only that many of the newest."""
+        from replay.entries import LogEntry, entries
+
+        kind = type and _one_of(type.strip().lower().replace("-", "_"), EVENT_TYPES, "type")
+        with self._access.asking(known_at, index) as view:
+            found = entries(view, index, security, kind, newest_first=last is not None)
+            rows = list(found) if last is None else list(islice(found, max(last, 0)))[::-1]
+            if index and not rows:
+                view.history.index(index)
+            return Table(LogEntry, rows)
+
+    def indexes(self, *, known_at: KnownAt | None = None) -> list[str]:
+        with self._access.asking(known_at) as view:
+            return sorted(view.history.indexes)
+
+    def levels(
+        self,
+        index: str,
+        *,
+        start: Day | None = None,
+        end: Day | None = None,
+        at: Day | None = None,
+        open: bool = False,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+    ) -> Table[Level]:
+        """A row per session from `start` to `end`, or the one row `at` a moment."""
+        variant, span = _variant(variant), span_of(start, end)
+        with self._access.asking(known_at, index) as view:
+            moment = moment_of(view.history, index, at, open)
+            if moment is None:
+                return levels(view, index, variant, *span)
+            if start or end:
+                raise Refused("give either a moment (--at) or a span (--from, --to).")
+            return level_at(view, index, variant, moment, roll_of(view.history, index))
+
+    def levels_all(
+        self,
+        *,
+        start: Day | None = None,
+        end: Day | None = None,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> Table[IndexLevel]:
+        """The levels of every index, on `jobs` processes or a Dask `scheduler`."""
+        from exdate.families import all_levels, workers_for
+
+        workers, (first, last) = workers_for(jobs, scheduler), span_of(start, end)
+        with self._access.asking(known_at) as view:
+            return all_levels(view, _variant(variant), first, last, workers, self._access.progress)
+
+    def holdings(
+        self,
+        index: str,
+        *,
+        at: Day | None = None,
+        open: bool = False,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+    ) -> Table[Holding]:
+        """A row per member, at a date or a timestamp; by default at the last close."""
+        with self._access.asking(known_at, index) as view:
+            moment, roll = moment_of(view.history, index, at, open), roll_of(view.history, index)
+            return holdings(view, index, _variant(variant), moment, roll)
+
+    def divisors(
+        self,
+        index: str,
+        *,
+        start: Day | None = None,
+        end: Day | None = None,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+    ) -> Table[DivisorStep]:
+        """A row per step, dated by the first session in force."""
+        from replay.steps import divisors
+
+        with self._access.asking(known_at, index) as view:
+            return divisors(view, index, _variant(variant), *span_of(start, end))
+
+    def adjusted(
+        self,
+        security: str,
+        *,
+        adjust: Adjust = "capital",
+        start: Day | None = None,
+        end: Day | None = None,
+        known_at: KnownAt | None = None,
+    ) -> Table[AdjustedClose]:
+        """Back-adjusted closes and their factors. The latest close is unadjusted."""
+        from replay.adjusted import Adjust, adjusted
+
+        adjust = _one_of(adjust, get_args(Adjust), "adjust")
+        with self._access.asking(known_at) as view:
+            return adjusted(view.history, security, adjust, *span_of(start, end))
+
+    def explain(
+        self,
+        subject: str,
+        *,
+        on: Day | None = None,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+    ) -> Table[Explanation]:
+        """The steps of an index `on` a day; without `on`, those of the event with that id."""
+        from replay.explain import explain_day, explain_event
+
+        variant = _variant(variant)
+        with self._access.asking(known_at, subject) as view:
+            roll_for = partial(roll_of, view.history)
+            if on is not None:
+                return explain_day(view, subject, variant, day_of(on, "on"), roll_for(subject))
+            if subject in view.history.indexes and not view.log.ids_taken([subject]):
+                raise Refused(f"{subject} is an index. Give --on DATE, or --from and --to.")
+            return explain_event(view, subject, variant, roll_for)
+
+    def bridge(
+        self,
+        index: str,
+        *,
+        start: Day | None = None,
+        end: Day | None = None,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+    ) -> Table[BridgePart]:
+        """From the divisor at one day's close to that at another's, by event and by type."""
+        from replay.steps import bridge
+
+        with self._access.asking(known_at, index) as view:
+            return bridge(view, index, _variant(variant), *span_of(start, end))
+
+    def upcoming(
+        self,
+        index: str | None = None,
+        *,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+    ) -> Table[IndexStep]:
+        """Events announced for after the last close, with their pro forma effect."""
+        from replay.steps import upcoming
+
+        with self._access.asking(known_at, index) as view:
+            indexes = [index] if index else sorted(view.history.indexes)
+            return upcoming(view, indexes, _variant(variant), partial(roll_of, view.history))
+
+    def restate(
+        self,
+        index: str,
+        *,
+        since: KnownAt | None = None,
+        threshold_bp: Number = 0,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+    ) -> Table[Restatement]:
+        """Each day whose level differs from the one published, or from that known `since`."""
+        from replay.restate import restate
+
+        threshold = _not_negative(threshold_bp, "threshold-bp")
+        with self._access.asking(known_at, index) as view:
+            before = _before(view, since, index)
+            return restate(view, index, _variant(variant), before, threshold)
+
+    def restate_all(
+        self,
+        *,
+        since: KnownAt | None = None,
+        threshold_bp: Number = 0,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> Table[Restatement]:
+        """`restate` for every index, on `jobs` processes or a Dask `scheduler`."""
+        from exdate.families import all_restatements, workers_for
+
+        threshold, workers = (
+            _not_negative(threshold_bp, "threshold-bp"),
+            workers_for(jobs, scheduler),
+        )
+        with self._access.asking(known_at) as view:
+            before, progress = _before(view, since, None), self._access.progress
+            return all_restatements(view, _variant(variant), before, threshold, workers, progress)
+
+    def verify(self, *, head: str | None = None) -> Table[Verdict]:
+        """Check the hash chain, the snapshots and the publications. Look at each row's `ok`."""
+        from replay.verify import verify
+
+        with self._access.asking() as view:
+            return verify(view, head)
+
+    def export(self, *, known_at: KnownAt | None = None) -> Iterator[bytes]:
+        """The whole log as JSON lines, with its hashes."""
+        from ledger.store.chain import export_lines
+
+        with self._access.database.reading() as log:
+            yield from export_lines(log, sequence_of(log, known_at, None))
+
+    def import_(self, file: str | os.PathLike[str]) -> str:
+        """Check an export and load it into this ledger, which must be empty. Returns the head."""
+        from exdate.writing.imports import import_file
+
+        return import_file(self._access.database, file)
+
+
+def _one_of(value: str, choices: Iterable[str], field: str) -> Any:
+    if value not in choices:
+        hint = suggest(str(value), choices) or f" Give one of {', '.join(choices)}."
+        raise Refused(Fault(f"{quoted(value)} is not known.{hint}", field))
+    return value
+
+
+def _variant(variant: str) -> Variant:
+    chosen: Variant = _one_of(variant, VARIANTS, "variant")
+    return chosen
+
+
+def _not_negative(value: Number, field: str) -> Decimal:
+    try:
+        if (number := parse_number(value)) < 0:
+            raise ValueError("it must not be negative.")
+    except ValueError as error:
+        raise Refused(Fault(str(error), field)) from None
+    return number
+
+
+def _before(view: View, since: KnownAt | None, index: str | None) -> int | None:
+    sequence = None if since is None else sequence_of(view.log, since, index, "since")
+    if sequence is not None and sequence > view.sequence:
+        raise Refused(Fault("it is later than --known-at.", "since"))
+    return sequence

@@ -1,0 +1,124 @@
+"""Commands that explain, compare and prove."""
+
+import sys
+from typing import Any
+
+import click
+
+from exdate.cli.questions import family_options, one_or_all
+from exdate.cli.terminal import (
+    DIFFERENCES,
+    counted,
+    format_option,
+    index_argument,
+    known_at_option,
+    opened,
+    question_options,
+    say,
+    show,
+    span_options,
+    tell,
+    warn,
+)
+
+
+@click.command()
+@click.argument("subject", metavar="INDEX|ID")
+@click.option("--on", metavar="DATE", help="The index's steps on that day.")
+@span_options
+@question_options
+def explain(
+    subject: str, on: str | None, start: str | None, end: str | None, form: str, **options: Any
+) -> None:
+    """The event, rule and arithmetic behind a change.
+
+    With --from and --to, it bridges the divisors at those two closes.
+    """
+    if on and (start or end):
+        raise click.UsageError("Give either --on, or --from and --to.")
+    with opened() as ledger:
+        if start or end:
+            show(ledger.bridge(subject, start=start, end=end, **options), form)
+            return
+        steps = ledger.explain(subject, on=on, **options)
+    if form != "table":
+        show(steps, form)
+        return
+    from exdate.narrative import narrate
+
+    for number, step in enumerate(steps):
+        for line in [""] * bool(number) + list(narrate(step)):
+            tell(line)
+    warn(steps.warnings)
+
+
+@click.command()
+@index_argument(required=False)
+@click.option("--since", metavar="TIME|SEQUENCE", help="Compare with the levels as known then.")
+@click.option("--threshold-bp", default="0", metavar="BP", help="Mark days off by this or more.")
+@click.option("--report", type=click.Path(dir_okay=False), help="Write a notice to this HTML file.")
+@family_options
+@question_options
+def restate(
+    index: str | None,
+    report: str | None,
+    every: bool,
+    jobs: int,
+    scheduler: str | None,
+    form: str,
+    **options: Any,
+) -> None:
+    """Published levels against what is now known, with causes."""
+    one_or_all(index, every, jobs, scheduler)
+    if report and every:
+        raise click.UsageError("--report is for one index.")
+    with opened() as ledger:
+        if index is None:
+            table = ledger.restate_all(jobs=jobs, scheduler=scheduler, **options)
+        elif report:
+            from exdate.notice import write_notice
+
+            table = write_notice(ledger, index, report, **options)
+        else:
+            table = ledger.restate(index, **options)
+    hide = [] if every else ["index"]
+    hide += [] if any(len(row.causes) > 1 for row in table) else ["shares_bp"]
+    hide += ["material"] if options["threshold_bp"] == "0" else []
+    if table or form != "table":
+        show(table, form, hide)
+    else:
+        warn(table.warnings)
+    say(f"Levels differ on {counted(len(table), 'day')}." if table else "No level differs.")
+    if table:
+        sys.exit(DIFFERENCES)
+
+
+@click.command()
+@click.option("--head", metavar="HASH", help="Prove that this earlier head is still in the chain.")
+@click.option("--drop-snapshots", is_flag=True, help="Empty the cache first. No answer changes.")
+@format_option
+def verify(head: str | None, drop_snapshots: bool, form: str) -> None:
+    """Check the hash chain, the snapshots and the publications."""
+    with opened() as ledger:
+        if drop_snapshots:
+            from ledger.store import snapshots
+
+            with ledger._access.database.writing() as log:
+                snapshots.clear(log)
+        table = ledger.verify(head=head)
+    show(table, form)
+    if not all(row.ok for row in table):
+        sys.exit(DIFFERENCES)
+
+
+@click.command()
+@known_at_option
+def export(known_at: str | None) -> None:
+    """Write the whole log as JSON lines, hashes kept."""
+    with opened() as ledger:
+        sys.stdout.flush()
+        sys.stdout.buffer.writelines(ledger.export(known_at=known_at))
+        sys.stdout.buffer.flush()
+
+
+COMMANDS = (explain, restate, verify, export)

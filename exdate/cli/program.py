@@ -1,0 +1,76 @@
+"""The `exdate` program: its commands, and how a refusal ends it."""
+
+import gc
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from exdate.cli import audit, questions, writes
+from exdate.cli.terminal import REFUSED, say
+from exdate.version import __version__
+
+_MOST_FAULTS = 1000
+
+
+class Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            from ledger.faults import Refused, Unavailable
+
+            if isinstance(error, Refused):
+                for fault in error.faults[:_MOST_FAULTS]:
+                    say(str(fault))
+                if len(error.faults) > _MOST_FAULTS:
+                    say(f"And {len(error.faults) - _MOST_FAULTS:,} more.")
+                if ctx.meta.get("exdate.writes") and not isinstance(error, Unavailable):
+                    say("Nothing was stored.")
+            elif isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
+                say(f"{error.filename or 'The output'}: {error.strerror or error}.")
+            elif isinstance(error, UnicodeError):
+                say("An argument is not text in this terminal's encoding.")
+            else:
+                raise
+            ctx.exit(REFUSED)
+
+
+@click.group(cls=Program, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--db",
+    metavar="PATH|URL",
+    help="A SQLite file or a postgresql:// URL. Default: EXDATE_DB, then ./exdate.db.",
+)
+@click.version_option(__version__, prog_name="exdate")
+@click.pass_context
+def program(ctx: click.Context, db: str | None) -> None:
+    """A corporate-action ledger for stock indexes: append, audit and restate.
+
+    Start with: exdate demo
+
+    Exit status: 0 done, 1 differences found, 2 refused.
+    """
+    ctx.obj = db
+
+
+for _module in (writes, questions, audit):
+    for _command in _module.COMMANDS:
+        program.add_command(_command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    # Nothing here uses BLAS, and starting its threads slows every command.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A replay makes millions of objects and almost no cycles.
+    gc.set_threshold(200_000, 20, 100)
+    program(prog_name="exdate")

@@ -1,0 +1,172 @@
+"""What commands share: the ledger, common options, and printing. Heavy imports come late."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from exdate.api import Ledger
+    from exdate.writing.draft import Receipt
+    from replay.table import Table
+
+DIFFERENCES, REFUSED = 1, 2
+_QUIET_SECONDS = 0.5
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _complete_index(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
+    from exdate.api import Ledger
+    from ledger.faults import Refused
+
+    try:
+        names = Ledger(ctx.find_root().params.get("db")).indexes()
+    except Refused:
+        return []
+    return [name for name in names if name.startswith(typed)]
+
+
+def index_argument(required: bool = True) -> Callable[[Command], Command]:
+    return click.argument("index", required=required, shell_complete=_complete_index)
+
+
+format_option = click.option(
+    "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table"
+)
+known_at_option = click.option(
+    "--known-at", metavar="TIME|SEQUENCE", help="Use only the events recorded by then."
+)
+question_options = together(
+    click.option("--variant", type=click.Choice(["price", "gross", "net"]), default="price"),
+    known_at_option,
+    format_option,
+)
+span_options = together(
+    click.option("--from", "start", metavar="DATE", help="The first day."),
+    click.option("--to", "end", metavar="DATE", help="The last day."),
+)
+table_options = together(
+    click.option(
+        "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/2024."
+    ),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
+    click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1252."),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet."),
+)
+dry_run_option = click.option("--dry-run", is_flag=True, help="Show the effect. Store nothing.")
+
+
+def say(text: str) -> None:
+    """To standard error."""
+    from exdate.output import printable
+
+    sys.stderr.write(printable(text) + "\n")
+
+
+def tell(text: str = "") -> None:
+    """To standard output."""
+    from exdate.output import printable
+
+    sys.stdout.write(printable(text) + "\n")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning}")
+
+
+@contextmanager
+def opened(*, writes: bool = False) -> Iterator[Ledger]:
+    """The ledger that --db names, with a progress bar if work on a terminal takes a while."""
+    from exdate.api import Ledger
+
+    ctx = click.get_current_context()
+    ctx.meta["exdate.writes"] = writes
+    ledger, bar = Ledger(ctx.obj), _Bar()
+    if sys.stderr.isatty():
+        ledger._access.progress = bar.update
+    try:
+        yield ledger
+    finally:
+        bar.stop()
+    ctx.meta["exdate.writes"] = False
+
+
+class _Bar:
+    def __init__(self) -> None:
+        self._started = monotonic()
+        self._progress: Any = None
+
+    def update(self, label: str, done: int, total: int) -> None:
+        if self._progress is None:
+            if monotonic() - self._started < _QUIET_SECONDS:
+                return
+            from rich.console import Console
+            from rich.progress import Progress
+
+            # No refresh thread: a family replay may fork.
+            self._progress = Progress(
+                console=Console(stderr=True), transient=True, auto_refresh=False
+            )
+            self._progress.add_task(label)
+            self._progress.start()
+        task = self._progress.task_ids[0]
+        self._progress.update(task, description=label, completed=done, total=total, refresh=True)
+
+    def stop(self) -> None:
+        if self._progress is not None:
+            self._progress.stop()
+
+
+def show(table: Table[Any], form: str, hide: Iterable[str] = ()) -> None:
+    """`hide` names columns that only programs get."""
+    from exdate import output
+
+    if form == "table":
+        output.write_aligned(table, sys.stdout, tuple(hide))
+    else:
+        (output.write_csv if form == "csv" else output.write_json)(table, sys.stdout)
+    sys.stdout.flush()
+    warn(table.warnings)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def acknowledge(receipt: Receipt, form: str = "table") -> None:
+    warn(receipt.warnings)
+    ids = receipt.ids
+    what = f"1 event, {ids[0]}" if len(ids) == 1 else counted(len(ids), "event")
+    parts = [f"Would store {what}" if receipt.dry_run else f"Stored {what}"]
+    if receipt.unchanged:
+        parts.append(f"{receipt.unchanged:,} already in the ledger")
+    if receipt.skipped:
+        parts.append(f"{counted(receipt.skipped, 'line')} skipped as no price event or a repeat")
+    if not receipt.dry_run:
+        tell(f"{'; '.join(parts)}. The log ends at sequence {receipt.sequence}.")
+        return
+    if receipt.effects or form != "table":
+        show(receipt.effects, form)
+    if form != "table":
+        say(f"{'; '.join(parts)}. Nothing was stored.")
+        return
+    if receipt.steps:
+        tell()
+        show(receipt.steps, form, hide=("value_before", "value_after"))
+    touched = "" if receipt.effects else " It changes no index."
+    tell(f"{'; '.join(parts)}.{touched} Nothing was stored.")

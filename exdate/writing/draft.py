@@ -1,0 +1,58 @@
+"""A write that has been worked out, and the receipt for it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from attrs import Factory, define
+
+from ledger.events import Event
+from ledger.faults import NOWHERE, Fault, Place
+from replay.effects import Effect
+from replay.steps import IndexStep
+from replay.table import Table
+from replay.view import View
+
+# Told what is being done, how much of it is finished, and how much there is.
+Progress = Callable[[str, int, int], None]
+
+
+@define
+class Draft:
+    events: list[Event] = Factory(list)
+    # By the id of an event's first version.
+    places: dict[str, Place] = Factory(dict)
+    faults: list[Fault] = Factory(list)
+    warnings: list[Fault] = Factory(list)
+    unchanged: int = 0
+    skipped: int = 0
+    # A faulty row may have been a member or an index, so a replay would find false faults.
+    incomplete: bool = False
+    # Prices are facts: they are stored even if they make an event impossible.
+    factual: bool = False
+    conflicts: bool = False
+    force: bool = False
+
+    def fault(self, event_id: str | None, message: str, field: str | None = None) -> Fault:
+        """At the event's row if it is in this write, and otherwise under its id."""
+        place = self.places.get(event_id or "", NOWHERE)
+        named = event_id and place == NOWHERE
+        return Fault(f"event {event_id}: {message}" if named else message, field, place)
+
+
+# Given the ledger as it stands, under the write lock.
+Drafter = Callable[[View], Draft]
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """`ids` were stored, or in a dry run would be. Only a dry run has `effects` and `steps`."""
+
+    ids: tuple[str, ...]
+    unchanged: int
+    skipped: int
+    warnings: tuple[str, ...]
+    sequence: int
+    head: str
+    dry_run: bool
+    effects: Table[Effect]
+    steps: Table[IndexStep]

@@ -1,0 +1,84 @@
+"""Drafting a load of closes and rates: new values are events, changed values are corrections."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from itertools import count
+
+import attrs
+
+from exdate.readers import PriceFiles
+from exdate.writing.amendments import Amender, reason_of
+from exdate.writing.draft import Draft
+from ledger.events import Closes, FxRates, Packed
+from ledger.faults import Fault
+from ledger.quotes import Quotes
+from replay.lineage import families
+from replay.view import View
+
+_MOST_LISTED = 50
+
+
+def draft_prices(view: View, files: PriceFiles, reason: str | None) -> Draft:
+    draft = Draft(warnings=list(files.warnings), factual=True)
+    reason = None if reason is None else reason_of(reason)
+    changed: list[tuple[date, str, str, str]] = []
+    kinds: list[tuple[type[Packed], dict[date, Quotes]]] = [
+        (FxRates, files.rates),
+        (Closes, files.closes),
+    ]
+    for cls, days in kinds:
+        if not days:
+            continue
+        stored: dict[date, list[Packed]] = defaultdict(list)
+        for event in view.known.events([cls.type], min(days), max(days)):
+            assert isinstance(event, Packed)
+            stored[event.effective].append(event)
+        taken = view.log.ids_taken(f"{cls.type}-{day}" for day in days)
+        for day, quotes in sorted(days.items()):
+            fresh, corrected = _against(quotes, stored[day], changed)
+            if corrected and reason:
+                known = families(view.log, [each.id for each in corrected], view.sequence)
+                for each in corrected:
+                    Amender(view, draft, known).correct(each.id, each, reason)
+            if fresh:
+                event_id = f"{cls.type}-{day}"
+                event_id = _free_id(view, event_id) if event_id in taken else event_id
+                draft.events.append(cls(id=event_id, effective=day, values=fresh, reason=reason))
+            draft.unchanged += not fresh and not corrected
+    if changed and not reason:
+        draft.faults += [
+            Fault(f"{name} on {day} is stored as {was}, not {now}.", place=files.place(day, name))
+            for day, name, was, now in changed[:_MOST_LISTED]
+        ]
+        how_many = "it" if len(changed) == 1 else f"all {len(changed):,}"
+        draft.faults.append(Fault(f"To correct {how_many}, give --reason TEXT."))
+    return draft
+
+
+def _against(
+    quotes: Quotes, stored: list[Packed], changed: list[tuple[date, str, str, str]]
+) -> tuple[Quotes | None, list[Packed]]:
+    """The values that the day lacks, and new versions of its events that hold other values."""
+    if not stored:
+        return quotes, []
+    if any(event.values == quotes for event in stored):
+        return None, []
+    given, corrected = quotes.texts(), []
+    for event in stored:
+        had = event.values.texts()
+        now = {name: given.pop(name) for name in had if name in given}
+        if differing := [name for name in now if now[name] != had[name]]:
+            changed += [(event.effective, name, had[name], now[name]) for name in differing]
+            corrected.append(attrs.evolve(event, values=_quotes(had | now)))
+    return _quotes(given) if given else None, corrected
+
+
+def _quotes(texts: dict[str, str]) -> Quotes:
+    return Quotes.of({name: Decimal(text) for name, text in texts.items()})
+
+
+def _free_id(view: View, taken: str) -> str:
+    # The sequence makes a second event of the day unique, unless a user's id got there first.
+    candidates = (f"{taken}-{number}" for number in count(view.sequence + 1))
+    return next(each for each in candidates if not view.log.ids_taken([each]))

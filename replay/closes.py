@@ -1,0 +1,97 @@
+"""Closes by day and company."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledger.events import Closes, Event
+from ledger.numbers import EXACT
+from ledger.quotes import Limbs, Quotes
+from ledger.store.known import Known
+from replay.shelf import Shelf
+from replay.tickers import Tickers
+
+_REMEMBERED_ROSTERS = 32
+
+
+class Day:
+    """A row per company's column, with 0 for no close. The last row is always 0."""
+
+    __slots__ = ("date", "limbs", "scale")
+
+    def __init__(self, day: date, scale: int, limbs: Limbs) -> None:
+        self.date, self.scale, self.limbs = day, scale, limbs
+
+    def units(self, column: int) -> int:
+        limbs = self.limbs
+        rows, width = limbs.shape
+        if column >= rows:
+            return 0
+        if width == 1:
+            return limbs.item(column)
+        return int.from_bytes(limbs[column].tobytes(), "little")
+
+    def price(self, column: int) -> Decimal:
+        return EXACT.scaleb(self.units(column), -self.scale)
+
+
+class _Columns(dict[str, int]):
+    def __missing__(self, company: str) -> int:
+        self[company] = column = len(self)
+        return column
+
+
+class CloseHistory:
+    def __init__(self, known: Known, tickers: Tickers) -> None:
+        self.span = known.span(Closes.type)
+        self.columns = _Columns()
+        self._tickers = tickers
+        self._shelf = Shelf(known, [Closes.type], self.span, self._build)
+        self._rosters: dict[tuple[int, int], tuple[object, NDArray[np.intp]]] = {}
+
+    def since(self, first: date) -> Iterator[Day]:
+        for number in self._shelf.numbers(first, date.max):
+            dates, days = self._shelf.block(number)
+            yield from days[bisect_left(dates, first) :]
+
+    def back_from(self, last: date) -> Iterator[Day]:
+        for number in reversed(self._shelf.numbers(date.min, last)):
+            dates, days = self._shelf.block(number)
+            yield from reversed(days[: bisect_right(dates, last)])
+
+    def roll_forward(self, day: date) -> date:
+        """The first day from then on with any close; past the last, the day itself."""
+        return next((each.date for each in self.since(day)), day)
+
+    def _build(self, events: list[Event]) -> tuple[list[date], list[Day]]:
+        by_date: dict[date, list[Quotes]] = defaultdict(list)
+        for event in sorted(events, key=lambda each: each.id):
+            assert isinstance(event, Closes)
+            by_date[event.effective].append(event.values)
+        dates = sorted(by_date)
+        return dates, [self._day(day, by_date[day]) for day in dates]
+
+    def _day(self, day: date, parts: list[Quotes]) -> Day:
+        scale = max(part.scale for part in parts)
+        placed = [(self._columns_of(part.names, day), part.rescaled(scale).limbs) for part in parts]
+        width = max(limbs.shape[1] for _, limbs in placed)
+        dense = np.zeros((len(self.columns) + 1, width), "<u4")
+        for columns, limbs in placed:
+            dense[columns, : limbs.shape[1]] = limbs
+        return Day(day, scale, dense)
+
+    def _columns_of(self, names: tuple[str, ...], day: date) -> NDArray[np.intp]:
+        # Days that list the same securities share one tuple, which the entry keeps alive.
+        key = (id(names), self._tickers.era(day))
+        if key not in self._rosters:
+            if len(self._rosters) >= _REMEMBERED_ROSTERS:
+                self._rosters.clear()
+            company, columns = self._tickers.company, self.columns
+            found = [columns[company(name, day) if key[1] else name] for name in names]
+            self._rosters[key] = (names, np.array(found, np.intp))
+        return self._rosters[key][1]

@@ -1,0 +1,249 @@
+"""What handlers may ask of an index between two sessions, answered from the log."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+
+from attrs import define, field
+
+from handlers.adjustment import alike
+from handlers.dispatch import ACTIONS, day_order
+from handlers.evening import restated
+from handlers.impossible import Impossible, Unpriced
+from handlers.members import ByVariant, Member, Position, multiplied
+from handlers.splits import shares_after
+from ledger.events import (
+    CapitalReturn,
+    Distribution,
+    Dividend,
+    Event,
+    Split,
+    StockDividend,
+)
+from ledger.numbers import ONE, ZERO, divide
+from ledger.rulebook import Rulebook
+from replay.history import DAY, History
+from replay.portfolio import Portfolio
+
+
+@define
+class Setting:
+    """Whose evenings these are. `adjusted` has no index, and gives its own rules."""
+
+    history: History
+    index: str | None
+    home: str
+    rules_on: Callable[[date], Rulebook]
+    # The index's session on or before a day, and its market value then.
+    session_at: Callable[[date], tuple[date, Decimal] | None] = lambda day: None
+    untaxed: set[str] = field(factory=set)
+
+    def currency(self, company: str, day: date) -> str:
+        return self.history.facts(company, day).currency or self.home
+
+    def rate(self, source: str, target: str, day: date) -> Decimal:
+        return self.history.rates.rate(source, target, day, self.home)
+
+    def events_by_company(self, after: date, through: date) -> dict[str, list[Event]]:
+        found: dict[str, list[Event]] = defaultdict(list)
+        for event in self.history.events(after, through, self.index):
+            found[self.history.company_of(event)].append(event)
+        return found
+
+    def evenings(self, events: list[Event]) -> Iterator["IndexEvening"]:
+        """One company's actions outside any index, as a run of evenings."""
+        roll = self.history.closes.roll_forward
+        dated = sorted((roll(e.effective), day_order(e), e) for e in events if type(e) in ACTIONS)
+        for session, group in groupby(dated, key=lambda each: each[0]):
+            actions = [event for _, _, event in group]
+            previous = min(event.effective for event in actions) - DAY
+            quiet = Setting(self.history, self.index, self.home, self.rules_on)
+            yield IndexEvening(quiet, session, previous, previous, self.rules_on(session), actions)
+
+    def prices_at(self, company: str, day: date, currency: str) -> ByVariant | None:
+        """The last close on or before the day, adjusted for the actions up to that day."""
+        found = self.history.last_close(company, day, self.index)
+        if found is None:
+            return None
+        closed, close = found
+        prices = alike(close * self.rate(self.currency(company, closed), currency, closed))
+        if closed < day:
+            one_share = Member(company, currency, ONE, ONE, ONE, ONE)
+            for evening in self.evenings(self.events_by_company(closed, day)[company]):
+                prices = evening.run(Position(one_share, prices)).prices
+        return prices
+
+
+@define
+class IndexEvening:
+    """Prices are as of `previous`. Rates are those of `rates_day`, the last real session."""
+
+    setting: Setting
+    session: date
+    previous: date
+    rates_day: date
+    rules: Rulebook
+    events: list[Event]
+    portfolio: Portfolio | None = None
+    # On the base date: the day before it, and the market value that weights divide.
+    base: tuple[date, Decimal | None] | None = None
+    pro_forma: bool = False
+    _references: dict[date, "ReferenceClose"] = field(factory=dict, init=False)
+
+    def company(self, ticker: str, day: date) -> str:
+        return self.setting.history.tickers.company(ticker, day)
+
+    def members(self) -> Collection[str]:
+        return self.portfolio.members if self.portfolio else ()
+
+    def position(self, company: str) -> Position | None:
+        return self.portfolio.position(company) if self.portfolio else None
+
+    def last_prices(self, company: str) -> ByVariant | None:
+        if position := self.position(company):
+            return position.prices
+        return self.setting.prices_at(company, self.previous, self.currency(company))
+
+    def currency(self, company: str) -> str:
+        return self.setting.currency(company, self.session)
+
+    def declared_currency(self, company: str) -> str | None:
+        return self.setting.history.facts(company, self.session).currency
+
+    def rate(self, source: str, target: str) -> Decimal:
+        return self.setting.rate(source, target, self.rates_day)
+
+    def home_rate(self, currency: str) -> Decimal:
+        return self.setting.rate(currency, self.setting.home, self.rates_day)
+
+    def tax(self, company: str) -> Decimal:
+        rate = self.rules.flat_tax
+        if rate is None:
+            rate = self.setting.history.tax_rate(company, self.session)
+        if rate is None:
+            self.setting.untaxed.add(company)
+            return ZERO
+        return rate
+
+    def split_ratio(self, company: str) -> tuple[Decimal, Decimal]:
+        after = before = ONE
+        company_of = self.setting.history.company_of
+        for event in self.events:
+            if isinstance(event, Split | StockDividend) and company_of(event) == company:
+                after, before = after * shares_after(event), before * event.old
+        return after, before
+
+    def reference(self, day: date | None, *, weights: bool = False) -> "ReferenceClose":
+        if day is None:
+            day = self.base[0] if self.base and not weights else self.previous
+        day = min(day, self.previous)
+        if day not in self._references:
+            self._references[day] = ReferenceClose(self, self._session_by(day))
+        return self._references[day]
+
+    def _session_by(self, day: date) -> date:
+        if day > self.rates_day:
+            return day
+        if found := self.setting.session_at(day):
+            return found[0]
+        return next((each.date for each in self.setting.history.closes.back_from(day)), day)
+
+    def unused_dividend(self, company: str, event: Event) -> Decimal:
+        year = event.effective.year
+        earlier = self.setting.events_by_company(date(year - 2, 12, 31), event.effective)[company]
+        unused, currency = ZERO, self.currency(company)
+        for evening in self.setting.evenings(earlier):
+            for each in evening.events:
+                if each is event:
+                    return max(unused, ZERO)
+                if isinstance(each, Dividend | CapitalReturn):
+                    paid, _ = restated(each, each.amount, company, evening)
+                    paid *= evening.rate(each.currency or currency, currency)
+                    unused += paid if each.effective.year < year else -paid
+                if isinstance(each, Split | StockDividend):
+                    unused = divide(unused * each.old, shares_after(each))
+                elif isinstance(each, CapitalReturn) and each.new and each.old:
+                    unused = divide(unused * each.old, each.new)
+        return max(unused, ZERO)
+
+    def run(self, position: Position) -> Position:
+        """The position after all of this evening's actions, which are on its company."""
+        for event in self.events:
+            try:
+                change = ACTIONS[type(event)](event, position, self)
+            except Impossible as error:
+                raise type(error)(f"it depends on {event.id}: {error}") from None
+            if change.moves and change.moves[0].after:
+                position = change.moves[0].after
+        return position
+
+
+class ReferenceClose:
+    def __init__(self, evening: IndexEvening, day: date) -> None:
+        self.day = day
+        self._evening, self._setting = evening, evening.setting
+        self._since = self._setting.events_by_company(day, evening.previous)
+        self._value: Decimal | None = None
+
+    def market_value(self) -> Decimal:
+        if self._value is None:
+            found = self._evening.base or self._setting.session_at(self.day)
+            if found is None:
+                message = f"{self.day} is before the index's first session. Give a later reference."
+                raise Impossible(message, "reference")
+            if found[1] is None:
+                message = "an index that starts from weights needs base_value, not divisor."
+                raise Impossible(message, "weight")
+            self._value = found[1]
+        return self._value
+
+    def price(self, company: str) -> Decimal | None:
+        evening = self._evening
+        if self.day == evening.previous:
+            prices = evening.last_prices(company)
+        else:
+            prices = self._setting.prices_at(company, self.day, evening.currency(company))
+        return prices[0] if prices else None
+
+    def rate(self, company: str) -> Decimal:
+        day = min(self.day, self._evening.rates_day)
+        return self._setting.rate(self._evening.currency(company), self._setting.home, day)
+
+    def actions(self, company: str) -> list[Event]:
+        return self._since.get(company, [])
+
+    def carry(self, member: Member) -> Member:
+        actions = self.actions(member.company)
+        if not any(_may_change_shares(event, self._evening.rules) for event in actions):
+            return member
+        for evening in self._setting.evenings(actions):
+            rules = evening.rules
+            changing = [event for event in evening.events if _may_change_shares(event, rules)]
+            ratios = [event for event in changing if isinstance(event, Split | StockDividend)]
+            if len(ratios) == len(changing):
+                for event in ratios:
+                    member = multiplied(member, shares_after(event), event.old, rules)
+                continue
+            prices = self._setting.prices_at(member.company, evening.previous, member.currency)
+            if prices is None:
+                raise Unpriced(
+                    f"its shares must be carried through {changing[0].id}, which needs a close "
+                    "before it. Load one, or give the shares as of a later reference.",
+                    "reference",
+                )
+            member = evening.run(Position(member, prices)).member
+        return member
+
+
+def _may_change_shares(event: Event, rules: Rulebook) -> bool:
+    if rules.weighting == "price" or type(event) not in ACTIONS:
+        return False
+    if isinstance(event, Distribution):
+        return rules.spin_off == "keep_weight"
+    if isinstance(event, Dividend | CapitalReturn):
+        may_be_special = type(event) is not Dividend or rules.special_above is not None
+        keeps_weight = may_be_special and rules.special_dividend == "keep_weight"
+        return keeps_weight or getattr(event, "new", None) is not None
+    return True

@@ -1,0 +1,70 @@
+"""Finding an index's next session: the next day on which any of its members has a close."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from handlers import roster
+from handlers.dispatch import day_order
+from handlers.impossible import Impossible
+from ledger.events import Event
+from replay.closes import Day
+from replay.history import DAY, History
+
+_ROSTER_TYPES = frozenset(roster.ROSTER_TYPES)
+_SATURDAY = 5
+
+
+class Session(NamedTuple):
+    """Without a `day`, no session follows, and `events` are all that have been announced."""
+
+    day: Day | None
+    events: list[Event]
+
+
+def next_weekday(day: date) -> date:
+    """Plain arithmetic and no calendar, so it can never change history."""
+    day += DAY
+    while day.weekday() >= _SATURDAY:
+        day += DAY
+    return day
+
+
+def next_session(history: History, index: str, after: date, members: Collection[str]) -> Session:
+    events: list[Event] = []
+    then, columns = members, history.closes.columns
+    for day in history.closes.since(after + DAY):
+        fresh = history.events(after, day.date, index)
+        events, after = sorted(events + fresh, key=day_order) if events else fresh, day.date
+        if not _ROSTER_TYPES.isdisjoint(map(type, fresh)):
+            then = set(members)
+            for _ in follow_roster(history, index, events, then):
+                pass
+        for company in then:
+            if day.units(columns[company]) and not history.halted(company, after, index):
+                return Session(day, events)
+    return Session(None, sorted(events + history.events(after, date.max, index), key=day_order))
+
+
+def follow_roster(
+    history: History, index: str, events: list[Event], members: set[str]
+) -> Iterator[tuple[Event, Impossible | None]]:
+    """Change `members` by one day's events, without prices.
+
+    Yields each event that concerned the membership, and why it cannot be applied, if so.
+    """
+    departed: set[str] = set()
+    company_of = history.tickers.company
+    for event in events:
+        if type(event) not in _ROSTER_TYPES:
+            continue
+        company = history.company_of(event)
+        if getattr(event, "index", None) or company in members or company in departed:
+            try:
+                roster.check(event, members, departed, company_of)
+                rules = history.rules(index, event.effective)
+                roster.advance(event, members, departed, company_of, rules)
+            except Impossible as error:
+                yield event, error
+            else:
+                yield event, None
