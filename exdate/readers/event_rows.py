@@ -7,7 +7,7 @@ from exdate.readers.event_file import EventFile
 from exdate.readers.grid import Number, text_of
 from exdate.readers.headers import snake_case
 from exdate.readers.limits import listed
-from exdate.readers.numerals import currencies_of, numeral
+from exdate.readers.numerals import currencies_of, unit_of
 from exdate.readers.table import Parsed, Table
 from ledger.events import USER_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
@@ -137,7 +137,7 @@ def _wrong_currency_signs(
 ) -> dict[int, Fault]:
     """£0.62 beside currency GBX is a hundredfold doubt. With no currency, it earns a warning."""
     column, field = table.grid.columns[position], table.grid.headers[position]
-    units = [parts.unit if (parts := numeral(text_of(cell))) else "" for cell in column.cells]
+    units = [unit_of(text_of(cell)) for cell in column.cells]
     faults, warned = {}, set()
     for row in column.rows_where(map(bool, map(currencies_of, units))).nonzero()[0].tolist():
         unit, stated = units[column.codes[row]], str(records[row].get("currency", ""))

@@ -136,7 +136,7 @@ class _Widths:
 
     def fit(self, row: Sequence[Cell], number: int) -> Sequence[Cell]:
         if len(row) <= self.width:
-            if filled(row):
+            if row and filled(row):
                 self.some_fit = True
                 if len(row) < self.width:
                     self.first_short = self.first_short or number

@@ -99,6 +99,11 @@ def means_no_value(text: str) -> bool:
     return text.lower() in _NO_VALUE
 
 
+def unit_of(text: str) -> str:
+    parts = None if PLAIN.fullmatch(text) else numeral(text)
+    return parts.unit if parts else ""
+
+
 def currencies_of(unit: str) -> list[str]:
     return _CURRENCIES_OF_SIGN.get(unit, "").split()
 

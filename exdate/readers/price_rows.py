@@ -9,7 +9,7 @@ from attrs import Factory, define, frozen
 
 from exdate.readers.grid import Number, text_of
 from exdate.readers.headers import snake_case
-from exdate.readers.limits import refusal
+from exdate.readers.limits import listed, refusal
 from exdate.readers.numerals import CURRENCIES, means_no_value
 from exdate.readers.observations import Observations, observe
 from exdate.readers.table import Parsed, Table
@@ -20,6 +20,24 @@ from ledger.fields import parse_name
 _CLOSE_COLUMNS = ("close", "price", "last_price", "last")
 _ADJUSTED = re.compile(r"(^|_)adj(usted)?_?(clos|price)|_adjusted$")
 _FIELD_OF_A_SECURITY = re.compile(r"._(open|high|low|close|volume|price)$|^(close|volume|price)_")
+_FIELD_WORDS = frozenset(
+    (
+        *("level", "divisor", "value", "volume", "rate", "currency", "amount", "adjusted"),
+        *(
+            "isin",
+            "cusip",
+            "sedol",
+            "code",
+            "id",
+            "name",
+            "stock",
+            "px",
+            "last",
+            "weight",
+            "shares",
+        ),
+    )
+)
 _PAIR = re.compile(r"([A-Za-z]{3})[-/_. ]?([A-Za-z]{3})(?:=X)?")
 _NEVER_ADJUSTED = (
     "An adjusted close has later actions built in, and the ledger would apply them again. "
@@ -53,21 +71,48 @@ def read_price_rows(table: Table) -> PriceSheet:
     if table.has("type") and table.first_of("effective", "id"):
         raise Refused(table.header_fault("it holds events. Load it with `exdate append`."))
     # LAST may be a ticker in a wide file.
-    close = table.first_of(*_CLOSE_COLUMNS[: None if table.has("security") else -1])
+    is_long = table.has("security") or table.options.security
+    close = table.first_of(*_CLOSE_COLUMNS[: None if is_long else -1])
     if table.has("rate") and not table.has("security") and (names := _rate_names(table)):
         rates = read_long(table, names, table.position("rate"), "rate")
         return PriceSheet(rates=[rates], warnings=marker_warning(table, [table.position("rate")]))
     if close or table.first_of("security", "adj_close"):
         if not close and table.has("adj_close"):
             raise Refused(table.header_fault(f"it has adjusted closes only. {_NEVER_ADJUSTED}"))
-        at = table.position(close or "close")
-        closes = read_long(table, securities(table), at, "close")
-        sheet = PriceSheet([closes], warnings=marker_warning(table, [at]))
-        if table.has("security") and not table.options.security:
-            security = table.position("security")
-            sheet.layout = Layout(len(table.columns), date_position(table), [at], security)
-        return sheet
+        return _read_long_closes(table, table.position(close or "close"))
     return _read_wide(table)
+
+
+def _read_long_closes(table: Table, at: int) -> PriceSheet:
+    names = securities(table)
+    sheet = PriceSheet([read_long(table, names, at, "close")], warnings=marker_warning(table, [at]))
+    if table.has("rate"):
+        message = "it was not read. Give rates in a file of their own."
+        sheet.warnings.append(table.header_fault(message, "rate"))
+    elif table.has("security") and not (table.options.security or table.has("currency")):
+        security = table.position("security")
+        sheet.layout = Layout(len(table.columns), date_position(table), [at], security)
+    if table.has("currency"):
+        _check_one_currency_each(table, names)
+    return sheet
+
+
+def _check_one_currency_each(table: Table, names: Parsed[str]) -> None:
+    """A close is stored without its currency, so one that changes would pass for a move."""
+    currencies = table.parse(table.position("currency"), lambda cell: parse_currency(text_of(cell)))
+    pairs = names.codes.astype(np.int64) * len(currencies.distinct) + currencies.codes
+    first: dict[str, str] = {}
+    faults = []
+    for row in sorted(np.unique(pairs, return_index=True)[1].tolist()):
+        name, currency = (
+            names.distinct[names.codes[row]],
+            currencies.distinct[currencies.codes[row]],
+        )
+        if name and currency and first.setdefault(name, currency) != currency:
+            message = f"{name} is in {currency} here, but in {first[name]} above. Convert one."
+            faults.append(Fault(message, currencies.field, table.place(row)))
+    if faults:
+        raise Refused(*listed(faults))
 
 
 def date_position(table: Table) -> int:
@@ -139,7 +184,7 @@ def wide_headers(table: Table) -> dict[int, str]:
     return {
         at: header
         for at, header in enumerate(table.grid.headers)
-        if at != day and (table.columns[at] != "note" or header.isupper())
+        if header and at != day and (table.columns[at] != "note" or header.isupper())
     }
 
 
@@ -168,13 +213,12 @@ def _check_wide(table: Table, headers: list[str]) -> None:
     """Any header will do for a ticker, so refuse the files that only look like a wide one."""
     words = [snake_case(header) for header in headers]
     layouts = "Give the columns date, security and close, or date and a column for each security."
-    fields = {"level", "divisor", "value", "volume", "rate", "currency", "amount", "isin"}
     # In capitals, such a word is a ticker.
     not_tickers = [
         header
         for header, word in zip(headers, words, strict=True)
         if _FIELD_OF_A_SECURITY.search(word)
-        or (word in fields and (not header.isupper() or len(headers) == 1))
+        or (word in _FIELD_WORDS and (not header.isupper() or len(headers) == 1))
     ]
     message = None
     if any(map(_ADJUSTED.search, words + list(map(snake_case, table.grid.titles)))):

@@ -12,6 +12,7 @@ import numpy as np
 from attrs import frozen
 
 from exdate.readers import conventions
+from exdate.readers.damaged_numbers import check_no_number_is_split, lost_digits
 from exdate.readers.dates import Readings, readings
 from exdate.readers.files import File, ReadOptions, load
 from exdate.readers.formats.detection import read_grid
@@ -73,6 +74,9 @@ class Table:
         self.columns = tuple(map(column_name, grid.headers))
         self.warnings = grid.warnings
         self._content = content
+        self._positions: dict[str, list[int]] = {}
+        for at, column in enumerate(self.columns):
+            self._positions.setdefault(column, []).append(at)
 
     @cached_property
     def sha256(self) -> str:
@@ -99,7 +103,7 @@ class Table:
         return [Place(self.name, number) for number in self.grid.row_numbers.tolist()]
 
     def has(self, *columns: str) -> bool:
-        return all(column_name(column) in self.columns for column in columns)
+        return all(column_name(column) in self._positions for column in columns)
 
     def first_of(self, *columns: str) -> str | None:
         return next(filter(self.has, columns), None)
@@ -112,8 +116,7 @@ class Table:
         faults = []
         for column in columns:
             name = column_name(column)
-            pairs = zip(self.columns, self.grid.headers, strict=True)
-            found = [quoted(header) for each, header in pairs if each == name]
+            found = [quoted(self.grid.headers[at]) for at in self._positions.get(name, ())]
             if len(found) > 1:
                 message = f"the columns {' and '.join(found[:5])} both mean {name}. Keep one."
                 faults.append(self.header_fault(message))
@@ -126,7 +129,7 @@ class Table:
 
     def position(self, column: str) -> int:
         self.require(column)
-        return self.columns.index(column_name(column))
+        return self._positions[column_name(column)][0]
 
     def texts(self, column: str) -> list[str | None]:
         return self.values(texts=[column])[column]
@@ -216,11 +219,11 @@ class Table:
                 *self._split(numbers), presumes_point=self.grid.presumes_point
             )
         except conventions.Unsettled as error:
-            unsettled.append(self._locate(error.text, str(error), numbers))
+            unsettled.append(self._locate(error, numbers))
         try:
             days = self._parse_dates(dates)
         except conventions.Unsettled as error:
-            unsettled.append(self._locate(error.text, str(error), dates))
+            unsettled.append(self._locate(error, dates))
         if unsettled or not mark:
             raise Refused(*unsettled)
 
@@ -234,19 +237,10 @@ class Table:
 
             return self.parse(at, parser)
 
-        self._warn_of_lost_digits(numbers)
+        check_no_number_is_split(self.name, self.grid, numbers)
+        lost = lost_digits(self.name, self.grid, numbers)
+        self.warnings += [warning for warning in lost if warning not in self.warnings]
         return list(map(parse_column, numbers)), days
-
-    def _warn_of_lost_digits(self, positions: Sequence[int]) -> None:
-        for at in positions:
-            texts = (cell for cell in self.grid.columns[at].cells if isinstance(cell, str))
-            if text := next((each for each in texts if "E+" in each), None):
-                message = (
-                    f"{quoted(text)} is how a spreadsheet shortens a long number, so digits may "
-                    "be lost. Format the column as a number, and save it again."
-                )
-                if (warning := self._locate(text, message, [at])) not in self.warnings:
-                    self.warnings.append(warning)
 
     def _parse_dates(self, positions: Sequence[int]) -> list[Parsed[date]]:
         asked, others = self._split(positions)
@@ -279,12 +273,12 @@ class Table:
         ]
         return [self.grid.columns[at] for at in positions], others
 
-    def _locate(self, text: str, message: str, positions: Sequence[int]) -> Fault:
+    def _locate(self, error: conventions.Unsettled, positions: Sequence[int]) -> Fault:
         for at in positions:
             column = self.grid.columns[at]
-            if (rows := column.rows_where(cell == text for cell in column.cells)).any():
-                return Fault(message, self.grid.headers[at], self.place(int(rows.argmax())))
-        return Fault(message, place=Place(self.name))
+            if (rows := column.rows_where(cell == error.text for cell in column.cells)).any():
+                return Fault(str(error), self.grid.headers[at], self.place(int(rows.argmax())))
+        return Fault(str(error), place=Place(self.name))
 
 
 def read_table(file: File, options: ReadOptions) -> Table:

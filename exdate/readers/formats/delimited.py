@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 from exdate.readers.grid import Grid, grid_of_rows
 from exdate.readers.headers import filled, find_header, header_score
-from exdate.readers.limits import MAX_TITLE_ROWS, refusal
+from exdate.readers.limits import MAX_TITLE_ROWS, check_size, refusal
 from ledger.fields import MAX_TEXT_LENGTH
 
 _DELIMITERS = ",;\t|"
@@ -18,6 +18,7 @@ _BLOCK_LENGTH = 1 << 18
 
 
 def read_delimited(name: str, text: str) -> Grid:
+    check_size(name, max(text.count("\n"), text.count("\r")) - 1, 1)
     declared = _DECLARED.match(text)
     if declared and declared[1] in _DELIMITERS:
         delimiter, text = declared[1], text[declared.end() :]

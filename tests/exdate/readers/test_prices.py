@@ -96,6 +96,9 @@ def test_an_adjusted_close_is_never_taken_for_the_close(content):
     [
         ("date,level\n2024-03-15,1\n", "does not name a security"),
         ("date,A.Open,A.Close\n2024-03-15,1,2\n", "does not name a security"),
+        ("date,code,px\n2024-03-15,7203,1\n", "does not name a security"),
+        (f"{LONG[:-1]},volume\n2024-03-15,A,1,234.5\n2024-03-15,B,2\n", "a comma has split"),
+        (f"{LONG[:-1]},ccy\n2024-03-14,A,1,GBP\n2024-03-15,A,99,GBp\n", "in GBX here, but in GBP"),
         ("date,close\n2024-03-15,1\n", "--security"),
         ("date,USD,GBP\n2024-03-15,1,2\n", "--source ecb"),
         ("date,A,B\n2024-03-15,1\n", "row 2: it has fewer cells"),
@@ -127,6 +130,11 @@ def test_a_file_for_one_security_is_named_by_the_flag():
 def test_a_rate_is_named_by_its_currency_or_pair(content, name):
     found = prices(content)
     assert (found.closes, texts(found.rates)) == ({}, {"2024-03-15": {name: "1.25"}})
+
+
+def test_rates_beside_closes_are_not_dropped_in_silence():
+    found = prices("date,security,close,currency,rate\n2024-03-15,A,1,GBP,1.25\n")
+    assert "field rate: it was not read" in str(found.warnings[0])
 
 
 def test_a_close_can_be_traced_to_its_row():
