@@ -25,6 +25,7 @@ from replay.table import Table
 if TYPE_CHECKING:
     from exdate.families import IndexLevel
     from exdate.readers import File
+    from exdate.reviews.report import Review
     from exdate.writing.draft import Receipt
     from replay.adjusted import Adjust, AdjustedClose
     from replay.entries import LogEntry
@@ -332,6 +333,39 @@ class Ledger:
         with self._access.asking(known_at) as view:
             before, progress = _before(view, since, None), self._access.progress
             return all_restatements(view, _variant(variant), before, threshold, workers, progress)
+
+    def schedule(self, index: str, *, year: int, known_at: KnownAt | None = None) -> Table[Any]:
+        """The dates of the reviews that come into force in that year."""
+        from exdate.reviews.service import schedule
+
+        return schedule(self._access, index, year, known_at)
+
+    def review(
+        self,
+        index: str,
+        *,
+        on: Day,
+        universe: File,
+        reference: Day | None = None,
+        kind: Literal["rebalance", "reconstitution"] | None = None,
+        append: bool = False,
+        known_at: KnownAt | None = None,
+        **reading: Unpack[Reading],
+    ) -> Review:
+        """A row per security, and the `turnover`. With `append`, it is stored as a rebalance."""
+        from exdate.reviews.service import review
+
+        return review(
+            self._access,
+            index,
+            on=on,
+            universe=universe,
+            reference=reference,
+            kind=kind,
+            append=append,
+            known_at=known_at,
+            reading=reading,
+        )
 
     def verify(self, *, head: str | None = None) -> Table[Verdict]:
         """Check the hash chain, the snapshots and the publications. Look at each row's `ok`."""

@@ -16,6 +16,7 @@ from exdate.rulebooks import review_steps as steps
 from exdate.rulebooks.review_rules import ReviewRules
 from ledger.faults import Refused
 from ledger.numbers import ZERO, tidy
+from replay.table import listed
 
 S = TypeVar("S", bound=steps.Step)
 
@@ -74,7 +75,7 @@ def run_review(rules: ReviewRules, universe: Universe, occasion: Occasion) -> Ou
         stages = {"initial_weight": initial}
         for number, step in enumerate(later, 1):
             weights = _ADJUST[type(step)](step, caps.Weighing(weights, initial, facts))
-            stages[f"after_{number}_{step.step}"] = weights
+            stages[f"weight_after_{number}_{step.step}"] = weights
         before = {s: member.weight or ZERO for s, member in occasion.members.items()}
         bought = total(max(weight - before.get(s, ZERO), ZERO) for s, weight in weights.items())
         turnover = tidy(round(bought, 25))
@@ -89,11 +90,11 @@ def run_review(rules: ReviewRules, universe: Universe, occasion: Occasion) -> Ou
     )
 
 
-def _in_force(listed: Sequence[S], occasion: Occasion) -> list[S]:
+def _in_force(every: Sequence[S], occasion: Occasion) -> list[S]:
     day = occasion.effective
     return [
         step
-        for step in listed
+        for step in every
         if step.at in (None, occasion.kind)
         and (step.since is None or step.since <= day)
         and (step.before is None or day < step.before)
@@ -106,7 +107,7 @@ def _select(selecting: Sequence[steps.Step], facts: Facts) -> ranks.Ranking:
     result = ranks.Ranking(chosen=dict.fromkeys(eligible, "eligible"))
     if absent := sorted(facts.occasion.members.keys() - facts.universe.rows.keys()):
         result.out.update(dict.fromkeys(absent, "not in the universe"))
-        facts.warn(f"Members that are not in the universe leave the index: {', '.join(absent)}.")
+        facts.warn(f"Members that are not in the universe leave the index: {listed(absent)}.")
     for step in selecting:
         eligible = list(result.chosen)
         if isinstance(step, steps.FloatBands):

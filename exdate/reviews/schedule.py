@@ -1,9 +1,8 @@
 """The dates of an index's reviews, from its rule book and an exchange's calendar."""
 
 from calendar import monthrange
+from dataclasses import dataclass
 from datetime import date, timedelta
-
-from attrs import frozen
 
 from exdate.calendars import Calendar
 from exdate.rulebooks.schedule_rules import (
@@ -17,10 +16,9 @@ from exdate.rulebooks.schedule_rules import (
     ScheduleRules,
 )
 from ledger.faults import Refused
-from ledger.fields import FIRST_YEAR, LAST_YEAR
 
 
-@frozen
+@dataclass(frozen=True, slots=True)
 class ReviewDates:
     """`effective` is the first session in force. Some rule books fix no announcement."""
 
@@ -32,8 +30,6 @@ class ReviewDates:
 
 def reviews_in(year: int, rules: ScheduleRules, calendar: Calendar) -> list[ReviewDates]:
     """Those that come into force in `year`. A reconstitution precedes the rebalance of its day."""
-    if not FIRST_YEAR <= year <= LAST_YEAR:
-        raise Refused(f"{year} is out of range. Give a year from {FIRST_YEAR} to {LAST_YEAR}.")
     cycles: dict[Kind, Cycle | None] = {
         "reconstitution": rules.reconstitution,
         "rebalance": rules.rebalance,

@@ -7,6 +7,7 @@ from exdate.reviews.facts import Facts
 from exdate.rulebooks.review_steps import CurrentWeights, Weight
 from ledger.faults import Fault, Refused
 from ledger.numbers import ONE
+from replay.table import listed
 
 # A share count that moves this much between reviews is more likely on another basis.
 _LARGE_CHANGE = Decimal("0.25")
@@ -62,7 +63,7 @@ def current_weights(step: CurrentWeights, weights: Weights, facts: Facts) -> Wei
                 )
         if unstated := [security for security in held if security not in stated]:
             facts.warn(
-                f"The ledger has no share count for {', '.join(unstated)}, so their weights "
+                f"The ledger has no share count for {listed(unstated)}, so their weights "
                 "cannot follow a change in it."
             )
     return weights | scaled(held, total(weights[security] for security in held))

@@ -21,6 +21,12 @@ def to_toml(rules: Rulebook) -> str:
     return "\n".join(lines) + "\n"
 
 
+def flattened(rules: Rulebook) -> list[tuple[str, str]]:
+    """Each key that has a value, with that value as text."""
+    pairs = [(key, value) for key, value in asdict(rules).items() if value not in (None, {})]
+    return [(key, value if isinstance(value, str) else _value(value)) for key, value in pairs]
+
+
 def _pair(key: str, value: Any) -> str:
     if isinstance(value, list) and value and isinstance(value[0], dict):
         return f"{key} = [\n" + "".join(f"    {_value(item)},\n" for item in value) + "]"
