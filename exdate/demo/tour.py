@@ -1,0 +1,59 @@
+"""The demo's screenful: the three jobs, and what to type next."""
+
+import io
+import shlex
+from collections.abc import Iterator
+from typing import Any
+
+from exdate.api import Ledger
+from exdate.demo import story
+from exdate.demo.generate import build
+from exdate.demo.story import AUDITED, INDEX, MISBOOKED
+from exdate.narrative import narrate
+from exdate.output import write_aligned
+from replay.table import Table
+
+_LEFT_OUT = ("  terms", "  rule book", "value   ")
+
+
+def tour(ledger: Ledger, where: str | None) -> Iterator[str]:
+    """On a ledger that the demo built earlier, it is shown again as it stood then."""
+    ledger.init()
+    known = _end_of_demo(ledger)
+    if known is None:
+        build(ledger)
+        known = _end_of_demo(ledger)
+    location = ledger._access.database.location
+    exdate = (
+        "exdate"
+        if where is None
+        else f"exdate --db {shlex.quote(where if location.path else str(location))}"
+    )
+    yield f"{INDEX} is a generated index: {known:,} events, {story.FIRST} to {story.LAST}."
+    yield ""
+    yield f"AUDIT    Why did the divisor move?    $ {exdate} explain {AUDITED}"
+    for step in ledger.explain(AUDITED, known_at=known):
+        yield from (line for line in narrate(step) if not any(part in line for part in _LEFT_OUT))
+    yield ""
+    yield f"RESTATE  A 4-for-1 split was published as 2 for 1.    $ {exdate} restate {INDEX}"
+    yield from _lines(ledger.restate(INDEX, known_at=known), "shares_bp", "material", "index")
+    yield ""
+    yield "APPEND   and more to try:"
+    split = "record split --security BIRCH --effective 2025-01-06 --new 3 --old 2 --dry-run"
+    for command in (split, f"divisors {INDEX}", f"explain {MISBOOKED}", "serve"):
+        yield f"  {exdate} {command}"
+
+
+def _end_of_demo(ledger: Ledger) -> int | None:
+    """The sequence of the demo's last event, if the demo built this ledger."""
+    with ledger._access.asking() as view:
+        found = view.log.by_id(["demo", f"{MISBOOKED}~1"])
+    if len(found) == 2 and found["demo"].event.source == story.SOURCE:
+        return found[f"{MISBOOKED}~1"].sequence
+    return None
+
+
+def _lines(table: Table[Any], *hide: str) -> list[str]:
+    text = io.StringIO()
+    write_aligned(table, text, hide)
+    return [f"  {line}" for line in text.getvalue().splitlines()]
