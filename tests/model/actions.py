@@ -1,0 +1,181 @@
+"""The table of actions. Each returns True if it keeps the price variant's value by design."""
+
+from tests.model.rules import rounded
+from tests.model.state import VARIANTS, Member
+
+
+def adjust(state, company, new_price, ratio=1, keep_weight=False):
+    """`new_price(P, variant)` is the adjusted price; each share becomes `ratio` shares."""
+    before, rules, boost = state.prices[company], state.rules, 1
+    after = {v: rounded(new_price(before[v], v), rules.price_places) for v in VARIANTS}
+    if rules.total_return == "points":
+        after = dict.fromkeys(VARIANTS, after["price"])
+    if rules.weighting == "price":
+        ratio = 1
+    elif keep_weight:
+        boost = before["price"] / (after["price"] * ratio)
+    state.prices[company] = after
+    state.journal.append((state.session, company, "scaled", (ratio, boost)))
+    if member := state.members.get(company):
+        member.shares *= ratio
+        member.cap_factor *= boost
+        if "shares" in member.held:
+            member.held["shares"] *= ratio
+
+
+def _restate_payouts(state, company, ratio):
+    for year in state.paid[company]:
+        state.paid[company][year] /= ratio
+
+
+def split(state, event):
+    ratio = event.new / event.old + (event.type == "stock_dividend")
+    adjust(state, event.company, lambda price, _: price / ratio, ratio)
+    _restate_payouts(state, event.company, ratio)
+    return state.rules.weighting == "cap"
+
+
+def _cash(state, event):
+    own = state.currency_of(event.company)
+    rate = state.market.rate(event.currency or own, own, state.close)
+    return event.amount * rate * state.per_old_share(event)
+
+
+def _pay(state, company, ordinary, special, ratio=1):
+    rules = state.rules
+    tax = state.market.tax(company, state.session) if rules.flat_tax is None else rules.flat_tax
+    counted = {
+        "price": special * (1 - tax) if rules.specials_in_price == "net" else special,
+        "gross": ordinary + special,
+        "net": (ordinary + special) * (1 - tax),
+    }
+    if company in state.members:
+        entitled = state.index_shares(company) * state.rate(company)
+        for variant in VARIANTS:
+            state.income[variant] += entitled * (counted[variant] - counted["price"])
+    keep = special > 0 and rules.special_dividend == "keep_weight"
+    adjust(state, company, lambda price, v: (price - counted[v]) / ratio, ratio, keep)
+    state.note(company, f"total return by {rules.total_return}")
+    if special:
+        state.note(company, f"special: {rules.special_dividend}, {rules.specials_in_price}")
+    return keep or not special
+
+
+def dividend(state, event):
+    cash, rules = _cash(state, event), state.rules
+    price = state.prices[event.company]["price"]
+    declared = special = event.type == "special_dividend"
+    if rules.special_from is not None and cash < rules.special_from * price:
+        special = False
+    if rules.special_above is not None and cash > rules.special_above * price:
+        special = True
+    if special != declared:
+        state.note(event.company, "promoted to special" if special else "demoted to ordinary")
+    if not declared:
+        state.paid[event.company][event.effective.year] += cash
+    return _pay(state, event.company, *((0, cash) if special else (cash, 0)))
+
+
+def capital_return(state, event):
+    cash, ordinary = _cash(state, event), 0
+    ratio = event.new / event.old if event.new else 1
+    paid, year = state.paid[event.company], event.effective.year
+    if state.rules.capital_return == "ordinary_up_to_last_year" and not event.new:
+        ordinary = min(cash, max(paid[year - 1] - paid[year], 0))
+        if ordinary:
+            state.note(event.company, "repayment in place of a dividend")
+    paid[year] += cash
+    _restate_payouts(state, event.company, ratio)
+    return _pay(state, event.company, ordinary, cash - ordinary, ratio)
+
+
+def tender(state, event):
+    if state.rules.share_change == "rebalance":
+        state.note(event.company, "tender ignored")
+        return True
+    offer, n, total = event.price * state.per_old_share(event), event.tendered, event.outstanding
+    adjust(state, event.company, lambda p, _: (p * total - offer * n) / (total - n), 1 - n / total)
+    return False
+
+
+def _subscribe(state, event, cost, free, bought, ratio, fungible):
+    """One share becomes `free` shares for nothing, and `bought` more at `cost` each."""
+    rules, limit = state.rules, state.rules.rights_ratio_below
+    added = rules.rights_shares == "add" or (
+        rules.rights_shares == "add_if_fungible" and fungible and (limit is None or ratio < limit)
+    )
+    keep = rules.rights == "keep_weight"
+    state.note(event.company, f"rights: {rules.rights}, {'added' if added else 'value only'}")
+    shares = free + bought if added else free
+    adjust(state, event.company, lambda p, _: (p + cost) / (free + bought), shares, keep)
+    return keep
+
+
+def rights_issue(state, event):
+    price = (event.price + (event.amount or 0)) * state.per_old_share(event)
+    if price >= state.prices[event.company]["price"]:
+        state.note(event.company, "rights out of the money")
+        return True
+    ratio = event.new / event.old
+    fungible = not event.amount if event.fungible is None else event.fungible == "true"
+    return _subscribe(state, event, price * ratio, 1, ratio, ratio, fungible)
+
+
+def stock_and_rights(state, event):
+    free, ratio = 1 + event.new / event.old, event.rights / event.old
+    price = event.price * state.per_old_share(event)
+    worth = state.prices[event.company]["price"] / (1 if event.order == "rights_first" else free)
+    _restate_payouts(state, event.company, free)
+    if price >= worth:
+        state.note(event.company, "stock without its rights")
+        adjust(state, event.company, lambda p, _: p / free, free)
+        return state.rules.weighting == "cap"
+    state.note(event.company, event.order)
+    cost = price * ratio * (free if event.order == "stock_first" else 1)
+    bought = ratio * (1 if event.order == "independent" else free)
+    return _subscribe(state, event, cost, free, bought, ratio, True)
+
+
+def spin_off(state, event):
+    parent, child, treatment = event.company, event.other_company, state.rules.spin_off
+    ratio = event.new / event.old * state.per_old_share(event)
+    adds = event.type == "spin_off" and treatment.startswith("add_child")
+    worth = state.prices.get(child) if event.price is None else dict.fromkeys(VARIANTS, event.price)
+    if adds and child not in state.members:
+        unpriced = treatment == "add_child_or_zero" and worth is None
+        if treatment == "add_child_at_zero" or unpriced:
+            worth = dict.fromkeys(VARIANTS, 0)
+            state.note(parent, "child at zero")
+    state.note(parent, f"{event.type}: {treatment}")
+    if adds and (holder := state.members.get(parent)):
+        if child in state.members:
+            state.members[child].gain(holder.index_shares * ratio)
+            state.note(parent, "child is a member already")
+        else:
+            state.prices[child] = dict(worth)
+            state.last_traded.pop(child, None)
+            state.members[child] = Member(
+                holder.shares * ratio,
+                holder.float,
+                holder.cap_factor,
+                holder.shares_known,
+                leaves=state.rules.child_leaves,
+            )
+    given = ratio * state.rate(child, into=state.currency_of(parent))
+    keep = treatment == "keep_weight"
+    adjust(state, parent, lambda price, v: price - given * worth[v], keep_weight=keep)
+    return keep
+
+
+ACTIONS = {
+    "dividend": dividend,
+    "special_dividend": dividend,
+    "capital_return": capital_return,
+    "tender": tender,
+    "spin_off": spin_off,
+    "distribution": spin_off,
+    "rights_issue": rights_issue,
+    "stock_and_rights": stock_and_rights,
+    "stock_dividend": split,
+    "split": split,
+}

@@ -1,0 +1,95 @@
+"""One index between two closes."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from tests.model.rules import rounded, rules_of
+
+VARIANTS = ("price", "gross", "net")
+
+
+@dataclass
+class Member:
+    shares: Fraction = Fraction(1)
+    float: Fraction = Fraction(1)
+    cap_factor: Fraction = Fraction(1)
+    shares_known: bool = True
+    # The company's newer `shares` and `float`, which the index has not followed yet.
+    held: dict = field(default_factory=dict)
+    held_since: object = None
+    leaves: bool = False
+
+    @property
+    def index_shares(self):
+        return self.shares * self.float * self.cap_factor
+
+    def resize(self, index_shares):
+        self.cap_factor = index_shares / (self.shares * self.float)
+
+    def gain(self, index_shares):
+        self.shares += index_shares / (self.float * self.cap_factor)
+
+
+class State:
+    """Prices are kept for every company, member or not, so that any of them can join."""
+
+    def __init__(self, market, creation):
+        self.market, self.name = market, creation.index
+        self.currency = creation.currency or "USD"
+        self.rules = rules_of(creation.rulebook)
+        self.members, self.prices, self.halted = {}, {}, set()
+        self.last_traded = {}
+        # The last close, and the session that the evening leads to.
+        self.close = self.session = None
+        self.tonight = []
+        # What stated counts are carried through: (session, company, what happened, terms).
+        self.journal = []
+        # By session: the market value, and each company's price in the index's currency.
+        self.past = {}
+        # By company and year: cash per share of today.
+        self.paid = defaultdict(lambda: defaultdict(Fraction))
+        self.divisors, self.income = {}, dict.fromkeys(VARIANTS, 0)
+        # The treatments that members have met, for the tests' own coverage.
+        self.reached = set()
+
+    def currency_of(self, company):
+        return self.market.fact(company, "currency", self.session) or self.currency
+
+    def rate(self, company, into=None):
+        return self.market.rate(self.currency_of(company), into or self.currency, self.close)
+
+    def unit_value(self, company, variant="price"):
+        return self.prices[company][variant] * self.rate(company)
+
+    def index_shares(self, company):
+        return rounded(self.members[company].index_shares, self.rules.shares_places)
+
+    def worth(self, company, variant="price"):
+        return self.index_shares(company) * self.unit_value(company, variant)
+
+    def values(self):
+        totals = dict.fromkeys(VARIANTS, 0)
+        for company in self.members:
+            size = self.index_shares(company) * self.rate(company)
+            for variant in VARIANTS:
+                totals[variant] += size * self.prices[company][variant]
+        return totals
+
+    def set_price(self, company, price):
+        self.prices[company] = dict.fromkeys(VARIANTS, price)
+
+    def split_tonight(self, company):
+        """The shares that one share becomes by tonight's splits and stock dividends."""
+        ratio = Fraction(1)
+        for event in self.tonight:
+            if event.company == company and event.type in ("split", "stock_dividend"):
+                ratio *= event.new / event.old + (event.type == "stock_dividend")
+        return ratio
+
+    def per_old_share(self, event):
+        return self.split_tonight(event.company) if event.basis == "after" else 1
+
+    def note(self, company, treatment):
+        if company in self.members:
+            self.reached.add(treatment)
