@@ -1,8 +1,11 @@
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.postgres import installed_binaries, packaged_binaries, running_server
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -19,8 +22,63 @@ def missing(what):
     pytest.skip(what)
 
 
+def _fail_a_skip_in_ci(report):
+    if os.environ.get("CI") and report.skipped:
+        report.outcome = "failed"
+        report.longrepr = f"CI must not skip or expect a failure: {report.longrepr}"
+        vars(report).pop("wasxfail", None)
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return _fail_a_skip_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return _fail_a_skip_in_ci((yield))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_real_ledger():
+    """No test may write to the ledger of whoever runs it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("EXDATE_DB", raising=False)
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():
         missing("the real data and worked cases in ../shared are absent")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def postgres_binaries():
+    if not find_spec("psycopg"):
+        missing("psycopg is not installed")
+    return installed_binaries() or packaged_binaries() or missing("PostgreSQL is not installed")
+
+
+@pytest.fixture(scope="session")
+def postgres(postgres_binaries):
+    """One server for each test process."""
+    with running_server(postgres_binaries) as server:
+        yield server
+
+
+@pytest.fixture
+def postgres_db(postgres):
+    url = postgres.new_database()
+    yield url
+    postgres.drop_database(url)
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def db(request, tmp_path):
+    """A new, empty place for a ledger, as text: a path, then a URL."""
+    if request.param == "sqlite":
+        return str(tmp_path / "ledger.db")
+    return request.getfixturevalue("postgres_db")
