@@ -19,7 +19,7 @@ def narrate(step: Explanation, most_members: int | None = None) -> Iterator[str]
 
 def _lines(step: Explanation, most_members: int | None) -> Iterator[tuple[str, str]]:
     if step.event:
-        source = f", from {step.source}" if step.source else ""
+        source = f", source: {step.source}" if step.source else ""
         yield "event", f"{step.event}, recorded {step.recorded} by {step.author}{source}"
     if len(step.versions) > 1:
         for number, version in enumerate(step.versions):

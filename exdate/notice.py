@@ -106,7 +106,7 @@ def _body(
 
 
 def _summary(rows: Sequence[Restatement], causes: list[str], threshold: Decimal) -> str:
-    largest = max(rows, key=lambda row: abs(row.difference_bp or 0))
+    largest = max(rows, key=lambda row: abs(row.difference_bp or Decimal()))
     facts = {
         "Cause": ", ".join(causes) or "none found",
         "Period": f"{rows[0].date} to {rows[-1].date}, {len(rows):,} sessions",

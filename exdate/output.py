@@ -55,7 +55,7 @@ def for_people(value: object, column: str = "") -> str:
     if places is None:
         digits = next((_SIGNIFICANT[word] for word in words if word in _SIGNIFICANT), 10)
         rounded = round_half_up(value, max(digits - 1 - value.adjusted(), 0))
-        return format(EXACT.normalize(rounded), ",f")
+        return format(rounded if "divisor" in words else EXACT.normalize(rounded), ",f")
     if value and value.adjusted() < 0 and words[0] not in ("bp", "weight"):
         places = max(places, 3 - value.adjusted())
     rounded = round_half_up(value, places)

@@ -98,7 +98,8 @@ PARSERS: dict[str, Callable[[object], object]] = {
     **dict.fromkeys(
         ("source", "note", "reason", "name", "issuer", "sector", "rulebook"), parse_text
     ),
-    **dict.fromkeys(("country", "isin", "calendar"), _code),
+    **dict.fromkeys(("country", "isin"), _code),
+    "calendar": lambda value: _code(value).replace("WEEKDAYS", "weekdays"),
     **dict.fromkeys(("effective", "reference"), parse_date),
     **dict.fromkeys(("new", "old", "rights", "tendered", "outstanding"), parse_positive),
     **dict.fromkeys(("shares", "cap_factor", "base_value", "divisor"), parse_positive),

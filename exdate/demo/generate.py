@@ -15,7 +15,7 @@ from exdate.demo.story import INDEX, LAST, MISBOOKED, SOURCE, Record
 from exdate.readers import ReadOptions, Upload
 from exdate.writing import requests
 from exdate.writing.commit import write
-from exdate.writing.draft import Draft
+from exdate.writing.draft import Draft, Drafter
 from exdate.writing.publications import draft_publication
 from ledger.faults import Refused
 from ledger.numbers import exact, round_half_up
@@ -42,7 +42,7 @@ def build(ledger: Ledger) -> None:
         why = {"divisor": round_half_up(divisor, 0), "reason": "the committee keeps it whole"}
         return requests.appending(access, [[reset | why | {"source": SOURCE}]], options)(view)
 
-    drafters = [
+    drafters: list[Drafter] = [
         requests.appending(access, [booked], options, force=True),
         requests.pricing(access, [Upload("generated closes", closes.encode())], options, None),
         resetting,
@@ -100,7 +100,7 @@ def _react(action: Record, cents: dict[str, int], payers: list[str], halted: set
         return
     price = Fraction(cents[name])
     ratio = Fraction(action.get("new", 1), action.get("old", 1))
-    cash = 100 * Fraction(action.get("amount", action.get("price", 0)))
+    cash = 100 * Fraction(action.get("amount") or action.get("price") or 0)
     match action["type"]:
         case "split":
             price /= ratio
