@@ -302,8 +302,11 @@ class Proposal(Event):
 
 @frozen(kw_only=True)
 class Approval(Event):
+    """It directly follows the events that it lets in. `admitted` is their number."""
+
     type = "approval"
     proposal: str
+    admitted: int = 0
 
 
 @frozen(kw_only=True)

@@ -2,6 +2,7 @@
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     Date,
     Index,
@@ -14,7 +15,7 @@ from sqlalchemy import (
 )
 
 # Oldest first. Listed here so that a question need not import Alembic.
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002")
 
 metadata = MetaData()
 
@@ -65,4 +66,36 @@ snapshots = Table(
     Column("engine", Text, nullable=False),
     Column("levels", LargeBinary, nullable=False),
     Column("state", LargeBinary, nullable=False),
+)
+
+# Prefixed, since a shared PostgreSQL database often has tables named users and tokens.
+users = Table(
+    "exdate_users",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("role", Text, nullable=False),
+    Column("password_hash", Text),
+    Column("created", Text, nullable=False),
+)
+
+tokens = Table(
+    "exdate_tokens",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("user_name", Text, nullable=False),
+    Column("label", Text, nullable=False),
+    Column("digest", Text, nullable=False),
+    Column("created", Text, nullable=False),
+    Column("revoked", Text),
+)
+
+# The last row is in force. `sequence` is where the log ended when it was set.
+approval_switches = Table(
+    "approval_switches",
+    metadata,
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("required", Boolean, nullable=False),
+    Column("recorded", Text, nullable=False),
+    Column("author", Text, nullable=False),
+    Column("sequence", BigInteger, nullable=False),
 )
