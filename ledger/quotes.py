@@ -93,9 +93,17 @@ class Quotes:
         scale, width, names_size = _HEADER.unpack_from(packed)
         start = _HEADER.size + names_size
         names = _inflate(packed[_HEADER.size : start])
-        octets = np.zeros((len(names), -(-width // 4) * 4), np.uint8)
-        octets[:, :width] = np.frombuffer(packed, np.uint8, offset=start).reshape(len(names), width)
-        return cls(names, scale, octets.view("<u4"))
+        if len(packed) != start + width * len(names):
+            raise ValueError("the values do not match the names")
+        count = -(-width // 4)
+        # Read whole limbs at a stride of `width`, then mask off what belongs to the next value.
+        overlapping = np.ndarray((len(names), count), "<u4", packed + bytes(3), start, (width, 4))
+        return cls(names, scale, overlapping & _masks(width))
+
+
+@lru_cache
+def _masks(width: int) -> Limbs:
+    return np.frombuffer((b"\xff" * width).ljust(-(-width // 4) * 4, b"\0"), "<u4")
 
 
 # Most days list the same securities as the day before.

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,25 +20,34 @@ from replay.tickers import Tickers
 _REMEMBERED_ROSTERS = 32
 
 
+@cache
+def _unit(scale: int) -> Decimal:
+    return EXACT.scaleb(1, -scale)
+
+
 class Day:
     """A row per company's column, with 0 for no close. The last row is always 0."""
 
-    __slots__ = ("date", "limbs", "scale")
+    __slots__ = ("_flat", "_unit", "date", "limbs", "scale")
 
     def __init__(self, day: date, scale: int, limbs: Limbs) -> None:
         self.date, self.scale, self.limbs = day, scale, limbs
+        self._unit = _unit(scale)
+        # Nearly every day fits one limb, and a memoryview reads one price fastest.
+        self._flat = (
+            limbs.astype(np.uint32, copy=False).ravel().data if limbs.shape[1] == 1 else None
+        )
 
     def units(self, column: int) -> int:
-        limbs = self.limbs
-        rows, width = limbs.shape
-        if column >= rows:
+        try:
+            if self._flat:
+                return self._flat[column]
+            return int.from_bytes(self.limbs[column].tobytes(), "little")
+        except IndexError:
             return 0
-        if width == 1:
-            return limbs.item(column)
-        return int.from_bytes(limbs[column].tobytes(), "little")
 
     def price(self, column: int) -> Decimal:
-        return EXACT.scaleb(self.units(column), -self.scale)
+        return self._unit * self.units(column)
 
 
 class _Columns(dict[str, int]):
@@ -77,12 +87,13 @@ class CloseHistory:
         return dates, [self._day(day, by_date[day]) for day in dates]
 
     def _day(self, day: date, parts: list[Quotes]) -> Day:
-        scale = max(part.scale for part in parts)
+        scale = max([part.scale for part in parts])
         placed = [(self._columns_of(part.names, day), part.rescaled(scale).limbs) for part in parts]
-        width = max(limbs.shape[1] for _, limbs in placed)
+        width = max([limbs.shape[1] for _, limbs in placed])
         dense = np.zeros((len(self.columns) + 1, width), "<u4")
         for columns, limbs in placed:
-            dense[columns, : limbs.shape[1]] = limbs
+            for limb in range(limbs.shape[1]):
+                dense[:, limb][columns] = limbs[:, limb]
         return Day(day, scale, dense)
 
     def _columns_of(self, names: tuple[str, ...], day: date) -> NDArray[np.intp]:
@@ -91,7 +102,7 @@ class CloseHistory:
         if key not in self._rosters:
             if len(self._rosters) >= _REMEMBERED_ROSTERS:
                 self._rosters.clear()
-            company, columns = self._tickers.company, self.columns
-            found = [columns[company(name, day) if key[1] else name] for name in names]
-            self._rosters[key] = (names, np.array(found, np.intp))
+            companies = [self._tickers.company(name, day) for name in names] if key[1] else names
+            found = np.fromiter(map(self.columns.__getitem__, companies), np.intp, len(names))
+            self._rosters[key] = (names, found)
         return self._rosters[key][1]

@@ -1,14 +1,30 @@
 """Reading and appending the log over one connection."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+import sqlite3
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime
+from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Row, bindparam, func, or_, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Executable,
+    Row,
+    Select,
+    Text,
+    bindparam,
+    func,
+    literal_column,
+    or_,
+    select,
+    type_coerce,
+)
+from sqlalchemy.types import NullType
 
 from ledger.canonical import GENESIS, VERSION, canonical_bytes, chain_hash, envelope, record_of
-from ledger.events import Amendment, Event
+from ledger.events import EVENT_TYPES, Amendment, Event
 from ledger.store import rows
 from ledger.store.rows import Entry, Reach
 from ledger.store.schema import events
@@ -20,10 +36,26 @@ _c = events.c
 _ENTRY = select(
     _c.sequence, _c.recorded, _c.author, _c.hash, _c.type, _c.version, _c.body, _c.packed
 )
-_WINDOW = select(_c.sequence, _c.id, _c.root, _c.type, _c.version, _c.body, _c.packed).where(
-    _c.kind.in_(bindparam("kinds", expanding=True)),
-    _c.effective.between(bindparam("first"), bindparam("last")),
-)
+
+
+@cache
+def _dated(kinds: tuple[str, ...]) -> ColumnElement[bool]:
+    # Spelled out, since expanding a bound list costs more than the query that it is for.
+    names = [literal_column(f"'{EVENT_TYPES[kind].type}'", Text) for kind in kinds]
+    return _c.kind.in_(names) & _c.effective.between(bindparam("first"), bindparam("last"))
+
+
+@cache
+def _window(kinds: tuple[str, ...], only_amendments: bool) -> Select[Any]:
+    query = select(_c.sequence, _c.id, _c.root, _c.type, _c.version, _c.body, _c.packed)
+    return query.where(_dated(kinds), *([_c.root.is_not(None)] if only_amendments else []))
+
+
+@cache
+def _batches(kinds: tuple[str, ...]) -> Executable:
+    bodies = func.aggregate_strings(_c.body, ",")
+    query = select(_c.kind, func.min(_c.version), func.max(_c.version), bodies).group_by(_c.kind)
+    return query.where(_dated(kinds), _c.type == _c.kind, _c.sequence <= bindparam("known"))
 
 
 class Head(NamedTuple):
@@ -71,6 +103,14 @@ class Log:
         row = self.connection.execute(query).first()
         return Head(row[0], row[1].hex(), row[2]) if row else Head(0, GENESIS, "")
 
+    def last_sequence(self) -> int:
+        """Unlike `head`, it reads nothing that damage to the last row could make unreadable."""
+        return self.connection.scalar(select(func.max(_c.sequence))) or 0
+
+    def count(self, known: int) -> int:
+        within = or_(_c.sequence <= known, _c.sequence.is_(None))
+        return self.connection.scalar(select(func.count()).where(within)) or 0
+
     def hash_at(self, sequence: int) -> str:
         digest = self.connection.scalar(select(_c.hash).where(_c.sequence == sequence))
         return GENESIS if digest is None else bytes(digest).hex()
@@ -87,12 +127,25 @@ class Log:
         return low
 
     def window(
-        self, kinds: Collection[str], first: date, last: date, scope: str | None
+        self,
+        kinds: Collection[str],
+        first: date,
+        last: date,
+        scope: str | None = None,
+        *,
+        only_amendments: bool = False,
     ) -> Sequence[Sequence[Any]]:
         """Every version dated in the span, as (sequence, id, root, *what `decode` takes)."""
-        values = {"kinds": list(kinds), "first": first, "last": last}
-        query = _WINDOW if scope is None else _WINDOW.where(_c.scope == scope)
-        return self.connection.execute(query, values).all()
+        query = _window(tuple(kinds), only_amendments)
+        query = query if scope is None else query.where(_c.scope == scope)
+        return self.connection.execute(query, {"first": first, "last": last}).all()
+
+    def batches(
+        self, kinds: Collection[str], first: date, last: date, known: int
+    ) -> Sequence[Sequence[Any]]:
+        """First versions dated in the span, a row per kind, as `decode_batch` takes them."""
+        values = {"first": first, "last": last, "known": known}
+        return self.connection.execute(_batches(tuple(kinds)), values).all()
 
     def span(self, kind: str) -> tuple[date, date] | None:
         ends = (
@@ -176,9 +229,18 @@ class Log:
         query = _ENTRY.where(*conditions)
         return map(_entry, self._paged(query, after, known, newest_first))
 
-    def table_rows(self, known: int) -> Iterator[Row[Any]]:
-        """Every column, undecoded, for checking and exporting."""
-        return self._paged(select(events), None, known, newest_first=False)
+    def table_rows(self, known: int) -> Generator[Row[Any], None, None]:
+        """Every column as the driver gives it, however damaged, for checking and exporting."""
+        query = select(*(type_coerce(column, NullType()).label(column.name) for column in _c))
+        driver = self.connection.connection.driver_connection
+        if not isinstance(driver, sqlite3.Connection):
+            yield from self._paged(query, None, known, newest_first=False)
+            return
+        driver.text_factory = lambda raw: raw.decode(errors="surrogateescape")
+        try:
+            yield from self._paged(query, None, known, newest_first=False)
+        finally:
+            driver.text_factory = str
 
     def _paged(
         self, query: Any, after: int | None, through: int, newest_first: bool

@@ -2,8 +2,10 @@
 
 import struct
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import date
+from functools import cache
+from types import GenericAlias
 from typing import Any, NamedTuple
 
 import msgspec
@@ -25,11 +27,9 @@ from ledger.faults import Unavailable
 from ledger.quotes import Quotes
 
 _NEVER_REPLAYED = (Publication, Proposal, Approval, Rejection)
-_DECODERS = {
-    name: msgspec.json.Decoder(cls).decode
-    for name, cls in EVENT_TYPES.items()
-    if not issubclass(cls, Packed | Correction)
-}
+_PLAIN = frozenset(
+    name for name, cls in EVENT_TYPES.items() if not issubclass(cls, Packed | Correction)
+)
 # What reading bytes that were changed behind the ledger's back can raise.
 DAMAGE = (
     struct.error,
@@ -41,6 +41,19 @@ DAMAGE = (
     AttributeError,
     msgspec.MsgspecError,
 )
+
+
+class _Shell(msgspec.Struct):
+    """A packed event without its values."""
+
+    id: str
+    effective: date
+    source: str | None = None
+    note: str | None = None
+    reason: str | None = None
+
+
+_DECODE_SHELL = msgspec.json.Decoder(_Shell).decode
 
 
 @frozen
@@ -68,12 +81,36 @@ def carried(event: Event) -> Event:
 
 def decode(type_name: str, version: int, body: str, packed: bytes | None) -> Event:
     try:
-        if version == VERSION and type_name in _DECODERS:
-            return _DECODERS[type_name](body)
+        if version == VERSION and type_name in _PLAIN:
+            event: Event = _decoder(type_name, many=False)(body)
+            return event
         quotes = None if packed is None else Quotes.unpack(packed)
+        if version == VERSION and quotes and issubclass(cls := EVENT_TYPES[type_name], Packed):
+            return cls(**msgspec.structs.asdict(_DECODE_SHELL(body)), values=quotes)
         return event_of(msgspec.json.decode(body), version, quotes)
     except DAMAGE:
         raise Unavailable("an event in the ledger is damaged. Run exdate verify.") from None
+
+
+def can_batch(kinds: Collection[str]) -> bool:
+    return _PLAIN.issuperset(kinds)
+
+
+def decode_batch(kind: str, oldest: int, newest: int, bodies: str) -> list[Event] | None:
+    """Many events of one type in one call, or None if they must be read one by one."""
+    if not oldest == newest == VERSION:
+        return None
+    try:
+        events: list[Event] = _decoder(kind, many=True)(f"[{bodies}]")
+    except DAMAGE:
+        return None
+    return events
+
+
+@cache
+def _decoder(kind: str, *, many: bool) -> Callable[[str], Any]:
+    cls = EVENT_TYPES[kind]
+    return msgspec.json.Decoder(GenericAlias(list, cls) if many else cls).decode
 
 
 def stored_record(body: str, packed: bytes | None) -> Record:
