@@ -376,7 +376,7 @@ class Ledger:
 
     def export(self, *, known_at: KnownAt | None = None) -> Iterator[bytes]:
         """The whole log as JSON lines, with its hashes."""
-        from ledger.store.chain import export_lines
+        from ledger.store.exports import export_lines
 
         with self._access.database.reading() as log:
             yield from export_lines(log, sequence_of(log, known_at, None))

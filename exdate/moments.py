@@ -72,7 +72,7 @@ def moment_of(history: History, index: str, at: Day | None, at_open: bool) -> Mo
 def sequence_of(
     log: Log, known_at: KnownAt | None, index: str | None, field: str = "known-at"
 ) -> int:
-    head = log.head().sequence
+    head = log.last_sequence()
     if known_at is None:
         return head
     if isinstance(known_at, int) or re.fullmatch(r"-?[0-9]{1,30}", str(known_at).strip()):

@@ -3,9 +3,11 @@
 import os
 
 from alembic import context
+from alembic.util import CommandError
 from sqlalchemy import Connection
 
-from ledger.store.location import locate
+from ledger.faults import Refused
+from ledger.store.database import Database
 from ledger.store.schema import metadata
 
 
@@ -17,6 +19,8 @@ def migrate(connection: Connection) -> None:
 
 if given := context.config.attributes.get("connection"):
     migrate(given)
+elif context.is_offline_mode():
+    raise CommandError("the revisions run only on a database. Leave out --sql.")
 else:
     where = (
         context.get_x_argument(as_dictionary=True).get("db")
@@ -24,7 +28,8 @@ else:
         or os.environ.get("EXDATE_DB")
         or "exdate.db"
     )
-    with locate(where).engine(create=True).connect() as opened:
-        opened.exec_driver_sql("BEGIN")
-        migrate(opened)
-        opened.exec_driver_sql("COMMIT")
+    try:
+        with Database(where).migrating() as (locked, _):
+            migrate(locked)
+    except Refused as refusal:
+        raise CommandError(str(refusal)) from None

@@ -8,8 +8,8 @@ from typing import BinaryIO
 
 from ledger.faults import Fault, Place, Refused
 from ledger.numbers import exact
-from ledger.store.chain import import_lines
 from ledger.store.database import Database
+from ledger.store.exports import import_lines
 
 MAX_LINE_BYTES = 256 << 20
 
@@ -23,8 +23,6 @@ def import_file(database: Database, file: str | os.PathLike[str]) -> str:
             with exact(), database.writing() as log:
                 import_lines(log, _lines(stream), name)
                 head = log.head()
-                if not head.sequence:
-                    raise Refused(Fault("it holds no events.", place=Place(name)))
     except OSError as error:
         raise Refused(Fault(f"it cannot be read: {error.strerror}.", place=Place(name))) from None
     return head.hash

@@ -1,18 +1,25 @@
-"""Walking the hash chain: to check it, to export it, and to load an export."""
+"""Walking the hash chain, to find the first place where the log is not what was written."""
 
-from collections.abc import Iterable, Iterator
-from datetime import datetime
+from collections.abc import Iterator
+from contextlib import closing
+from datetime import date
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import msgspec
 from attrs import frozen
 from sqlalchemy import Row
 
-from ledger.canonical import GENESIS, canonical_bytes, chain_hash, envelope, event_of, record_of
-from ledger.faults import Fault, Place, Refused, Unavailable
+from ledger.canonical import GENESIS, Record, canonical_bytes, chain_hash, envelope, event_of
+from ledger.quotes import Quotes
 from ledger.store import rows
-from ledger.store.log import Log, pages, table_row, timestamp_text
+from ledger.store.log import Log
 from ledger.store.rows import DAMAGE, Reach
+
+# SQLite lets any column hold any type.
+_HASHED_TYPES = {"recorded": str, "author": str, "version": int, "body": str, "hash": bytes}
+UNSOUND = (*DAMAGE, RecursionError)
 
 
 @frozen
@@ -24,7 +31,10 @@ class Break:
     problem: str
 
 
-def _envelope(row: Row[Any], sequence: int) -> dict[str, Any]:
+def stored_envelope(row: Row[Any], sequence: int) -> Record:
+    """What was hashed, if the row stands at that sequence. Raises one of UNSOUND."""
+    if any(type(getattr(row, name)) is not kind for name, kind in _HASHED_TYPES.items()):
+        raise TypeError("a column holds the wrong type")
     record = rows.stored_record(row.body, row.packed)
     return envelope(sequence, row.recorded, row.author, row.version, record)
 
@@ -32,113 +42,102 @@ def _envelope(row: Row[Any], sequence: int) -> dict[str, Any]:
 def _fits(row: Row[Any], sequence: int, previous_hash: str) -> bool:
     """Whether this row, at that sequence, is what followed that hash."""
     try:
-        return chain_hash(previous_hash, _envelope(row, sequence)) == bytes(row.hash).hex()
-    except DAMAGE:
+        return chain_hash(previous_hash, stored_envelope(row, sequence)) == _hash(row)
+    except UNSOUND:
         return False
 
 
-def _searchable(row: Row[Any], reaches: dict[str, Reach]) -> bool:
-    """Replay finds events by these columns, so changing one could hide an event."""
+def _hash(row: Row[Any]) -> str:
+    return row.hash.hex() if isinstance(row.hash, bytes) else ""
+
+
+def _id(row: Row[Any]) -> str:
+    return str(row.id)[:200].encode(errors="replace").decode()
+
+
+@lru_cache(maxsize=16)
+def _ascending(names: tuple[str, ...]) -> bool:
+    return all(first < second for first, second in pairwise(names))
+
+
+def _consistent(row: Row[Any], reaches: dict[str, Reach]) -> bool:
+    """Replay goes by parts of a row that the hash covers only through their meaning.
+
+    A changed search column, a respelled body or a doubled name could each change an answer.
+    """
     try:
-        event = rows.decode(row.type, row.version, row.body, row.packed)
+        record = msgspec.json.decode(row.body)
+        quotes = None if row.packed is None else Quotes.unpack(row.packed)
+        if canonical_bytes(record).decode() != row.body or "values" in record.get("event", record):
+            return False
+        if quotes is not None and not _ascending(quotes.names):
+            return False
+        event = event_of(record, row.version, quotes)
         reach = reaches[rows.root_of(event)] = rows.reach_of(event, reaches)
-    except (Unavailable, KeyError):
+    except UNSOUND:
         return False
     expected = rows.search_columns(event, reach)
-    return all(getattr(row, name) == value for name, value in expected.items())
+    return all(_as_text(getattr(row, name)) == _as_text(value) for name, value in expected.items())
+
+
+def _as_text(value: object) -> object:
+    """SQLite compares dates as text, so another spelling of the same day is a change."""
+    return value.isoformat() if isinstance(value, date) else value
 
 
 def first_break(log: Log, known: int, sought: str | None = None) -> tuple[Break | None, int | None]:
     """The first break, if any, and the sequence before it at which the hash is `sought`."""
-    digest, found = GENESIS, 0 if sought == GENESIS else None
+    found = 0 if sought == GENESIS else None
     reaches: dict[str, Reach] = {}
-    remaining = log.table_rows(known)
-    for sequence, row in enumerate(remaining, start=1):
-        if row.sequence != sequence or not _fits(row, sequence, digest):
-            return _diagnose(row, sequence, digest, remaining), found
-        if not _searchable(row, reaches):
-            return Break(sequence, row.id, "altered: its search columns contradict it"), found
-        digest = row.hash.hex()
-        if digest == sought:
-            found = sequence
+    sound = _Sound(0, GENESIS, None, GENESIS)
+    with closing(log.table_rows(known)) as remaining:
+        for sequence, row in enumerate(remaining, start=1):
+            if row.sequence != sequence or not _fits(row, sequence, sound.hash):
+                return _diagnose(row, sound, remaining), found
+            if not _consistent(row, reaches):
+                return Break(sequence, _id(row), "altered: its columns contradict it"), found
+            sound = _Sound(sequence, _hash(row), row.id, sound.hash)
+            if sound.hash == sought:
+                found = sequence
+    if sound.sequence != known or log.count(known) != known:
+        # With the primary key dropped, a row can have no sequence, or another row's.
+        return Break(sound.sequence + 1, None, "inserted: a row is outside the chain"), found
     return None, found
 
 
-def _diagnose(row: Row[Any], sequence: int, digest: str, later: Iterator[Row[Any]]) -> Break:
-    rest = list(later)
-    if _fits(row, sequence, digest):
-        return Break(sequence, row.id, f"altered: it was renumbered to {row.sequence}")
-    for position, other in enumerate(rest):
-        if _fits(other, sequence, digest):
-            belongs = any(
-                _fits(row, sequence + 1 + offset, bytes(before.hash).hex())
+@frozen
+class _Sound:
+    """The last row that was found in order."""
+
+    sequence: int
+    hash: str
+    id: str | None
+    previous_hash: str
+
+
+def _diagnose(row: Row[Any], sound: _Sound, later: Iterator[Row[Any]]) -> Break:
+    sequence, name, rest = sound.sequence + 1, _id(row), list(later)
+    if _fits(row, sequence, sound.hash):
+        return Break(sequence, name, f"altered: it was renumbered to {row.sequence}")
+    if _fits(row, sound.sequence, sound.previous_hash) and _hash(row) != sound.hash:
+        return Break(sound.sequence, sound.id, f"inserted: it stands in the place of {name}")
+    for other in rest:
+        if _fits(other, sequence, sound.hash):
+            # It was swapped with a later row, or a later row was moved up or pushed back.
+            belongs = _fits(row, sequence + 1, _hash(other)) or any(
+                _fits(row, sequence + 1 + offset, _hash(before))
                 for offset in range(len(rest))
-                for before in rest[max(offset - 1, position) : offset + 1]
+                for before in rest[max(offset - 1, 0) : offset + 1]
             )
             if belongs:
-                return Break(sequence, other.id, f"reordered: {row.id} stands in its place")
-            return Break(sequence, row.id, f"inserted: the chain goes on with {other.id}")
+                return Break(sequence, _id(other), f"reordered: {name} stands in its place")
+            return Break(sequence, name, f"inserted: the chain goes on with {_id(other)}")
     if row.sequence < sequence:
-        return Break(row.sequence, row.id, "inserted: it is outside the chain")
+        return Break(row.sequence, name, "inserted: it is outside the chain")
     # A row that the next one still chains to, one place on, has lost the row before it.
-    shifted = bool(rest) and _fits(rest[0], sequence + 2, bytes(row.hash).hex())
+    shifted = bool(rest) and _fits(rest[0], sequence + 2, _hash(row))
     if row.sequence > sequence or shifted:
-        return Break(sequence, None, f"removed: the log goes on with {row.id}")
-    return Break(sequence, row.id, "altered: it does not match its hash")
-
-
-def export_lines(log: Log, known: int) -> Iterator[bytes]:
-    for row in log.table_rows(known):
-        try:
-            yield canonical_bytes(_envelope(row, row.sequence) | {"hash": row.hash.hex()}) + b"\n"
-        except DAMAGE:
-            raise Unavailable(f"event {row.sequence} is damaged. Run exdate verify.") from None
-
-
-class _Line(msgspec.Struct, forbid_unknown_fields=True):
-    sequence: int
-    recorded: str
-    author: str
-    version: int
-    event: dict[str, Any]
-    hash: str
-
-
-def import_lines(log: Log, lines: Iterable[bytes], file: str) -> None:
-    """Check an export and insert it as it is. The caller holds the write lock."""
-    if log.head().sequence:
-        raise Refused("the ledger already holds events. Import into a new one.")
-    for batch in pages(_checked_rows(lines, file)):
-        log.insert(batch)
-
-
-def _checked_rows(lines: Iterable[bytes], file: str) -> Iterator[dict[str, Any]]:
-    sequence, digest, recorded = 0, GENESIS, ""
-    reaches: dict[str, Reach] = {}
-    ids: set[str] = set()
-    for number, text in enumerate(lines, start=1):
-        if not text.strip():
-            continue
-        sequence += 1
-        try:
-            line = msgspec.json.decode(text, type=_Line)
-            stamp = envelope(line.sequence, line.recorded, line.author, line.version, line.event)
-            digest = chain_hash(digest, stamp)
-            if line.sequence != sequence:
-                raise ValueError(f"event {sequence} should come next, not {line.sequence}")
-            if line.hash != digest:
-                raise ValueError("it does not match its hash")
-            if line.recorded != max(
-                timestamp_text(datetime.fromisoformat(line.recorded)), recorded
-            ):
-                raise ValueError("its recorded time is out of order")
-            event = event_of(line.event, line.version)
-            if record_of(event) != line.event or event.id in ids:
-                raise ValueError("it is not an event in canonical form with an id of its own")
-            row = table_row(stamp, digest, event, reaches)
-        except (*DAMAGE, RecursionError) as error:
-            message = f"this is not a sound export: {str(error)[:200]}. Export it again."
-            raise Refused(Fault(message, place=Place(file, number))) from None
-        recorded = line.recorded
-        ids.add(event.id)
-        yield row
+        return Break(sequence, None, f"removed: the log goes on with {name}")
+    # The chain cannot tell these two apart.
+    other_way = f", or event {sound.sequence} was given a new one" if sound.sequence else ""
+    return Break(sequence, name, f"altered: it does not match its hash{other_way}")

@@ -1,6 +1,7 @@
 """Connections, transactions and the write lock, with database errors turned into refusals."""
 
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,24 +10,18 @@ from sqlalchemy import Connection, Engine, inspect
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from ledger.faults import Refused, Unavailable, quoted
+from ledger.store.failures import cause_of, damage_in
 from ledger.store.location import LOCK_WAIT_SECONDS, locate
 from ledger.store.log import Log
+from ledger.store.rows import DAMAGE
 from ledger.store.schema import REVISIONS
 
 # The advisory lock that makes PostgreSQL writers take turns: "exdate" in ASCII.
 _LOCK_KEY = int.from_bytes(b"exdate", "big")
 _BRIEF_WAIT_MS = 50
-
-# By SQLite's error name or PostgreSQL's SQLSTATE; a prefix matches.
-_CAUSES = {
-    ("SQLITE_FULL", "53100"): "the disk is full. Free some space and try again.",
-    ("SQLITE_READONLY", "25006", "42501"): "it is read-only for you. Check its permissions.",
-    ("SQLITE_NOTADB",): "it is not an exdate ledger. Check --db.",
-    ("SQLITE_CORRUPT", "XX001", "XX002"): "it is damaged. Restore it from a backup.",
-    ("SQLITE_BUSY", "55P03"): f"another write held it for {LOCK_WAIT_SECONDS} seconds. Try again.",
-    ("SQLITE_CANTOPEN",): "it cannot be opened. Check the path and its permissions.",
-    ("SQLITE_IOERR",): "the disk failed to read or write it, and may be full.",
-}
+_FIRST_TABLES = {"events", "snapshots"}
+# Alembic keeps the running migration in a global.
+_MIGRATING = threading.Lock()
 
 
 class Database:
@@ -41,40 +36,53 @@ class Database:
         if path is not None and not os.path.exists(path):
             raise Unavailable(f"there is no ledger at {path}. Run exdate init, or give --db.")
         with self._connect(self._engine) as connection:
-            revision = self._revision(connection)
-            if revision is None:
-                raise Unavailable(
-                    f"{self.location} is not an exdate ledger. Check --db, or run exdate init."
-                )
-            if revision != REVISIONS[-1]:
-                raise Unavailable(
-                    f"{self.location} was made by an older exdate. Run exdate init to upgrade it."
-                )
-            yield Log(connection)
+            self._require_current(connection)
+            log = Log(connection)
+            try:
+                yield log
+            except DAMAGE:
+                # A value that was changed by hand can fail anywhere. Anything else is our bug.
+                if damage := damage_in(log):
+                    raise Unavailable(f"{self.location}: {damage}") from None
+                raise
 
     @contextmanager
     def writing(self, *, keep: bool = True, wait: bool = True) -> Iterator[Log]:
         """One transaction under the write lock. Without `keep`, it is rolled back."""
         with self.reading() as log, self._transaction(log.connection, keep, wait):
+            # A newer exdate may have upgraded the ledger while this one waited for the lock.
+            self._require_current(log.connection)
             yield log
 
     def upgrade(self) -> bool:
         """Create the ledger, or bring its schema up to date. True if anything was done."""
+        with self.migrating() as (connection, revision):
+            if revision == REVISIONS[-1]:
+                return False
+            _migrate(connection)
+        return True
+
+    @contextmanager
+    def migrating(self) -> Iterator[tuple[Connection, str | None]]:
+        """A transaction under the write lock, on a ledger or an empty place, and its revision."""
         with (
             self._connect(self.location.engine(create=True)) as connection,
             self._transaction(connection, keep=True, wait=True),
         ):
             tables = set(inspect(connection).get_table_names())
             revision = self._revision(connection) if "alembic_version" in tables else None
-            if revision == REVISIONS[-1]:
-                return False
-            foreign = tables - {"alembic_version"} if self.location.path else tables & {"events"}
-            if revision is None and foreign:
+            if revision is not None:
+                # Other programs number their revisions as we do.
+                foreign = not tables >= _FIRST_TABLES
+            elif self.location.path:
+                foreign = bool(tables - {"alembic_version"})
+            else:
+                foreign = bool(tables & _FIRST_TABLES)
+            if foreign:
                 raise Unavailable(
                     f"{self.location} holds another program's tables. Give --db a new place."
                 )
-            _migrate(connection)
-        return True
+            yield connection, revision
 
     @contextmanager
     def _connect(self, engine: Engine) -> Iterator[Connection]:
@@ -82,17 +90,18 @@ class Database:
             with engine.connect() as connection:
                 yield connection
         except DBAPIError as error:
-            raise Unavailable(f"{self.location}: {self._cause(error)}") from None
+            raise Unavailable(f"{self.location}: {cause_of(error, self.location)}") from None
 
-    def _cause(self, error: DBAPIError) -> str:
-        code = getattr(error.orig, "sqlite_errorname", None) or getattr(error.orig, "sqlstate", "")
-        for prefixes, cause in _CAUSES.items():
-            if (code or "").startswith(prefixes):
-                return cause
-        detail = self.location.scrub(" ".join(str(error.orig).split())[:300])
-        if self.location.url and (not code or code.startswith(("08", "57P"))):
-            return f"the server cannot be reached ({detail}). Check it and try again."
-        return f"the database failed ({detail})."
+    def _require_current(self, connection: Connection) -> None:
+        revision = self._revision(connection)
+        if revision is None:
+            raise Unavailable(
+                f"{self.location} is not an exdate ledger. Check --db, or run exdate init."
+            )
+        if revision != REVISIONS[-1]:
+            raise Unavailable(
+                f"{self.location} was made by an older exdate. Run exdate init to upgrade it."
+            )
 
     def _revision(self, connection: Connection) -> str | None:
         try:
@@ -123,9 +132,14 @@ class Database:
             else:
                 run("BEGIN ISOLATION LEVEL READ COMMITTED")
                 run(f"SET LOCAL lock_timeout = {wait_ms}")
-                run("SET LOCAL synchronous_commit = on")
+                run(
+                    "SELECT set_config('synchronous_commit', 'on', true) "
+                    "WHERE current_setting('synchronous_commit') = 'off'"
+                )
                 run(f"SELECT pg_advisory_xact_lock({_LOCK_KEY})")
             yield
+            # PostgreSQL answers the COMMIT of a failed transaction with a silent rollback.
+            run("SELECT 1")
         except BaseException:
             with suppress(SQLAlchemyError):
                 run("ROLLBACK")
@@ -153,4 +167,5 @@ def _migrate(connection: Connection) -> None:
         raise Refused("this installation of exdate lacks its migrations. Reinstall it.")
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(scripts).replace("%", "%%"))
-    command.upgrade(config, "head")
+    with _MIGRATING:
+        command.upgrade(config, "head")

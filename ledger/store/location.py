@@ -13,7 +13,18 @@ from sqlalchemy.exc import ArgumentError
 from ledger.faults import Refused
 
 LOCK_WAIT_SECONDS = 120
-_CONNECT_WAIT_SECONDS = 10
+# A server that vanishes without a word is noticed within about a minute.
+_CONNECTION_DEFAULTS = {
+    "application_name": "exdate",
+    "connect_timeout": 10,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+}
+_UNREADABLE = (
+    "the ledger's URL cannot be read. Write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
+    "with any @, /, ? or & in the password percent-encoded."
+)
 
 
 @frozen
@@ -31,7 +42,8 @@ class Location:
     def scrub(self, text: str) -> str:
         if self.url is None:
             return text
-        secrets = [self.url.password, *self.url.normalized_query.get("password", ())]
+        query = self.url.normalized_query
+        secrets = [self.url.password, *query.get("password", ()), *query.get("sslpassword", ())]
         for secret in filter(None, secrets):
             text = text.replace(secret, "***")
         return text
@@ -41,14 +53,23 @@ class Location:
         options = {"poolclass": NullPool, "isolation_level": "AUTOCOMMIT", "hide_parameters": True}
         if self.url is None:
             return create_engine("sqlite://", creator=lambda: self._sqlite(create), **options)
-        defaults = {"connect_timeout": _CONNECT_WAIT_SECONDS, "client_encoding": "utf8"}
-        arguments = {key: value for key, value in defaults.items() if key not in self.url.query}
         try:
-            return create_engine(self.url, connect_args=arguments, **options)
+            from psycopg.pq import Conninfo
         except ImportError:
             raise Refused(
                 "PostgreSQL needs psycopg. Install exdate with its postgres extra."
             ) from None
+        given = self.url.query.keys()
+        # An unknown option is not named: it may be the rest of a password that holds an &.
+        if given - {option.keyword.decode() for option in Conninfo.get_defaults()}:
+            raise Refused(f"{_UNREADABLE} After a ? come only PostgreSQL's connection options.")
+        arguments = {key: value for key, value in _CONNECTION_DEFAULTS.items() if key not in given}
+        try:
+            return create_engine(
+                self.url, connect_args={**arguments, "client_encoding": "utf8"}, **options
+            )
+        except ArgumentError:
+            raise Refused(_UNREADABLE) from None
 
     def _sqlite(self, create: bool) -> sqlite3.Connection:
         assert self.path is not None
@@ -56,6 +77,9 @@ class Location:
         connection = sqlite3.connect(uri, timeout=LOCK_WAIT_SECONDS, uri=True)
         # EXTRA also syncs the directory, so that a commit survives a power cut.
         connection.execute("PRAGMA synchronous = EXTRA")
+        if create:
+            # A day's closes take a few kilobytes, and would leave smaller pages a third empty.
+            connection.execute("PRAGMA page_size = 32768")
         return connection
 
 
@@ -66,17 +90,19 @@ def locate(where: str | os.PathLike[str]) -> Location:
     if not separator:
         if not text or "\0" in text or re.search(r"^postgres\w*:|\bpassword=|:[^/\\]*@", text):
             raise Refused("give the ledger as a file's path or as postgresql://USER@HOST/DATABASE.")
-        return Location(path=Path(text).expanduser().absolute())
-    if scheme == "sqlite" and len(rest) > 1:
+        return Location(path=Path(os.path.expanduser(text)).absolute())
+    if scheme == "sqlite" and re.fullmatch("/[^\0]+", unquote(rest)):
         return Location(path=Path(unquote(rest[1:])).absolute())
     if scheme not in ("postgres", "postgresql", "postgresql+psycopg"):
         raise Refused("a ledger's URL starts with postgresql:// or sqlite:///.")
+    # An @ anywhere but at the end of the user's part could make some of a password the host.
+    if re.search("[@/?].*@", rest, re.DOTALL) or not rest.isprintable() or "%00" in rest:
+        raise Refused(_UNREADABLE)
     try:
-        if rest.partition("?")[0].count("@") > 1:
-            raise ValueError("a bare @ would make part of the password the host")
-        return Location(url=make_url(text).set(drivername="postgresql+psycopg"))
+        url = make_url(text).set(drivername="postgresql+psycopg")
+        (url.host or "").encode("idna")
     except (ArgumentError, ValueError):
-        raise Refused(
-            "the ledger's URL cannot be read. Write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
-            "with any @, : or / in the password percent-encoded."
-        ) from None
+        raise Refused(_UNREADABLE) from None
+    if not 0 < (url.port or 1) < 65536:
+        raise Refused(_UNREADABLE)
+    return Location(url=url)

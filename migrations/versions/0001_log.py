@@ -2,6 +2,7 @@
 
 import sqlalchemy as sa
 from alembic import op
+from alembic.util import CommandError
 
 revision = "0001"
 down_revision = None
@@ -56,6 +57,10 @@ def upgrade() -> None:
         _guard_postgresql()
 
 
+def downgrade() -> None:
+    raise CommandError("a ledger is never downgraded, since that would erase its log.")
+
+
 def _guard_sqlite() -> None:
     refuse = f"BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
     op.execute(f"CREATE TRIGGER events_no_update BEFORE UPDATE ON events {refuse}")
@@ -77,3 +82,5 @@ def _guard_postgresql() -> None:
         "CREATE TRIGGER events_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON events "
         "FOR EACH STATEMENT EXECUTE FUNCTION exdate_refuse_change()"
     )
+    # Otherwise a session that calls itself a replica passes the trigger by.
+    op.execute("ALTER TABLE events ENABLE ALWAYS TRIGGER events_no_change")
