@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Protocol
 
 from handlers.members import ByVariant, Member, Position
-from ledger.events import Event, PerShareEvent
+from ledger.events import Event, Merger, PerShareEvent
 from ledger.numbers import divide, plain
 from ledger.rulebook import Rulebook
 
@@ -15,13 +15,15 @@ class Reference(Protocol):
     """The close at which share counts or weights were stated."""
 
     day: date
+    # Whether it is the close just before this evening.
+    latest: bool
 
     def market_value(self) -> Decimal: ...
 
     def price(self, company: str) -> Decimal | None: ...
 
-    def rate(self, company: str) -> Decimal:
-        """Index currency per unit of the company's price."""
+    def rate(self, currency: str) -> Decimal:
+        """Index currency per unit of that currency."""
 
     def carry(self, member: Member) -> Member:
         """The member after every action since, up to this evening."""
@@ -58,6 +60,9 @@ class Evening(Protocol):
         """Shares after, and before, all of this evening's splits and stock dividends."""
 
     def reference(self, day: date | None, *, weights: bool = False) -> Reference: ...
+
+    def since_merger(self, merger: Merger, issued: Member) -> Member:
+        """The shares that an earlier merger issued, after the acquirer's actions since."""
 
     def unused_dividend(self, company: str, event: Event) -> Decimal:
         """Per share: last calendar year's payouts, less this year's before the event."""

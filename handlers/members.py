@@ -28,7 +28,7 @@ class Held(Struct, frozen=True, array_like=True, gc=False):
 
 
 class Member(Struct, frozen=True, array_like=True, gc=False, omit_defaults=True):
-    """Build one with `sized`, which keeps index shares equal to shares × float × cap factor."""
+    """Build one with `sized`. But for rounding, index shares are shares × float × cap factor."""
 
     company: str
     currency: str
@@ -79,12 +79,17 @@ def sized(
     free_float: Decimal,
     cap_factor: Decimal,
     held: Held | None,
+    total: Decimal | None = None,
 ) -> Member:
-    total = index_shares(shares * free_float * cap_factor, rules)
-    return Member(
-        *(member.company, member.currency, shares, free_float, cap_factor, total),
-        *(member.counted, held, member.leaves_after),
+    """An action gives the `total`, as it starts from index shares that may have been rounded."""
+    total = index_shares(shares * free_float * cap_factor if total is None else total, rules)
+    company, currency, counted, leaves = (
+        member.company,
+        member.currency,
+        member.counted,
+        member.leaves_after,
     )
+    return Member(company, currency, shares, free_float, cap_factor, total, counted, held, leaves)
 
 
 def multiplied(member: Member, new: Decimal, old: Decimal, rules: Rulebook) -> Member:
@@ -94,19 +99,23 @@ def multiplied(member: Member, new: Decimal, old: Decimal, rules: Rulebook) -> M
     held = member.held
     if held and held.shares:
         held = Held(held.event, held.effective, divide(held.shares * new, old), held.float)
-    shares = divide(member.shares * new, old)
-    return sized(member, rules, shares, member.float, member.cap_factor, held)
+    shares, total = divide(member.shares * new, old), divide(member.index_shares * new, old)
+    return sized(member, rules, shares, member.float, member.cap_factor, held, total)
 
 
 def weighted(member: Member, wanted: Decimal, rules: Rulebook) -> Member:
     """The member with that many index shares. It keeps a known count, and the cap factor gives."""
     if not member.counted:
-        return sized(member, rules, divide(wanted, ONE), ONE, ONE, member.held)
+        shares = divide(wanted, member.float * member.cap_factor)
+        return sized(member, rules, shares, member.float, member.cap_factor, member.held)
     cap_factor = divide(wanted, member.shares * member.float)
     return sized(member, rules, member.shares, member.float, cap_factor, member.held)
 
 
 def enlarged(member: Member, extra: Decimal, rules: Rulebook) -> Member:
-    """The company issued shares, of which the index got `extra`."""
-    shares = member.shares + divide(extra, member.float * member.cap_factor)
-    return sized(member, rules, divide(shares, ONE), member.float, member.cap_factor, member.held)
+    """The company issued shares, of which the index got `extra`. A held count gains them too."""
+    held, issued = member.held, divide(extra, member.float * member.cap_factor)
+    if held and held.shares:
+        held = Held(held.event, held.effective, divide(held.shares + issued, ONE), held.float)
+    shares, total = divide(member.shares + issued, ONE), member.index_shares + extra
+    return sized(member, rules, shares, member.float, member.cap_factor, held, total)

@@ -29,7 +29,8 @@ def entry_prices(company: str, ticker: str, stated: Decimal | None, evening: Eve
 def addition(event: Addition, evening: Evening) -> Change:
     """`roster` has checked who is a member, here and below."""
     rules, company = evening.rules, evening.company(event.security, event.effective)
-    prices = entry_prices(company, event.security, event.price, evening)
+    price = event.price and restated(event, event.price, company, evening)[0]
+    prices = entry_prices(company, event.security, price, evening)
     shares, notes = event.shares, tuple[str, ...]()
     if shares and rules.weighting == "cap":
         shares, notes = restated(event, shares, company, evening, count=True)
@@ -39,6 +40,12 @@ def addition(event: Addition, evening: Evening) -> Change:
     joins = Move(company, None, Position(member, prices), count_terms(member), None, SHARES_FORMULA)
 
     leaver = event.other and evening.position(evening.company(event.other, event.effective))
+    if not leaver and event.other and rules.replacement == "leaver_weight":
+        raise Impossible(
+            f"{event.other} has already left by an earlier step of {evening.session}, so it has no "
+            "weight to take. Date both events alike, or give shares and no other.",
+            "other",
+        )
     if not leaver:
         return Change("It joins with the shares stated.", (joins,), notes=notes)
     leaves = Move(leaver.member.company, leaver, None)

@@ -1,6 +1,5 @@
 """A whole new membership, by share counts or by weights."""
 
-from datetime import timedelta
 from decimal import Decimal
 
 from msgspec.structs import replace
@@ -8,11 +7,11 @@ from msgspec.structs import replace
 from handlers.change import Change, Move
 from handlers.evening import Evening, Reference
 from handlers.impossible import Impossible, Unpriced
-from handlers.members import Member, Position, enlarged, newcomer, weighted
+from handlers.members import Member, Position, enlarged, index_shares, newcomer, weighted
 from handlers.membership import entry_prices
 from handlers.share_counts import SHARES_FORMULA, count_terms
 from ledger.events import Merger, Rebalance, Removal, SpinOff, Target
-from ledger.numbers import ONE, divide
+from ledger.numbers import ONE, ZERO, divide
 
 _Stated = tuple[Member, dict[str, Decimal], str]
 
@@ -31,8 +30,8 @@ def rebalance(event: Rebalance, evening: Evening) -> Change:
             if by_weight
             else _from_shares(target, company, evening)
         )
-        member, actions = stated, reference.actions(company)
-        if actions:
+        member = stated
+        if not reference.latest and (actions := reference.actions(company)):
             member = reference.carry(stated)
             if gone := next((each for each in actions if _ends_listing(each)), None):
                 warnings.append(f"{target.security} is left out, as it has gone since: {gone.id}.")
@@ -57,8 +56,9 @@ def rebalance(event: Rebalance, evening: Evening) -> Change:
     if not moves:
         raise Impossible("all of its members have gone since the reference close.", "security")
 
-    for gone, member in taken_over:
-        _pass_to_acquirer(gone, member, moves, evening)
+    unstated = [each.security for each in event.members if by_weight and each.shares is None]
+    up_to_date = {evening.company(each, event.effective) for each in unstated if taken_over}
+    _pass_to_acquirers(taken_over, moves, up_to_date, evening)
     for company in sorted(set(evening.members()).difference(moves)):
         moves[company] = Move(company, evening.position(company), None)
     rule = (
@@ -87,8 +87,13 @@ def _from_shares(target: Target, company: str, evening: Evening) -> _Stated:
 def _from_weight(
     target: Target, company: str, before: Position | None, reference: Reference, evening: Evening
 ) -> _Stated:
-    rules, currency = evening.rules, evening.currency(company)
-    price = reference.price(company) or target.price
+    rules, currency = evening.rules, before.member.currency if before else evening.currency(company)
+    price = (
+        before.prices[0] if before and reference.latest else reference.price(company)
+    ) or target.price
+    if not price and reference.price(company) is not None:
+        message = f"{target.security} is priced at 0 on {reference.day}, so it can have no weight."
+        raise Impossible(f"{message} Leave it out.", "weight")
     if not price:
         raise Unpriced(
             f"{target.security} has no close on or before {reference.day}, the reference. Check "
@@ -96,7 +101,7 @@ def _from_weight(
             "security",
         )
     weight, value = target.weight or ONE, reference.market_value()
-    price *= reference.rate(company)
+    price *= reference.rate(currency)
     wanted = divide(weight * value, price)
     terms = {"weight": weight, "reference_value": value, "reference_price": price}
 
@@ -104,10 +109,19 @@ def _from_weight(
     if before and rules.weighting == "cap":
         was, held = before.member, before.member.held
         free_float = free_float or (held and held.float) or was.float
-        if shares is None and (known := (held and held.shares) or (was.counted and was.shares)):
-            shares = _as_of_reference(known, company, currency, reference, evening)
-    blank = Member(company, currency, shares or ONE, free_float or ONE, ONE, ONE, bool(shares))
-    return weighted(blank, wanted, rules), terms, "weight × reference_value / reference_price"
+        if shares is None:
+            shares = (held and held.shares) or (was.shares if was.counted else None)
+            if shares and not reference.latest:
+                shares = _as_of_reference(shares, company, currency, reference, evening)
+    free_float, total = free_float or ONE, index_shares(wanted, rules)
+    if shares:
+        cap_factor = divide(wanted, shares * free_float)
+        member = Member(company, currency, shares, free_float, cap_factor, total)
+    else:
+        member = Member(
+            company, currency, divide(wanted, free_float), free_float, ONE, total, False
+        )
+    return member, terms, "weight × reference_value / reference_price"
 
 
 def _as_of_reference(
@@ -120,20 +134,55 @@ def _as_of_reference(
     return divide(shares * shares, reference.carry(today).shares)
 
 
-def _pass_to_acquirer(
-    merger: Merger, target: Member, moves: dict[str, Move], evening: Evening
+def _pass_to_acquirers(
+    taken_over: list[tuple[Merger, Member]],
+    moves: dict[str, Move],
+    up_to_date: set[str],
+    evening: Evening,
 ) -> None:
+    """In the order of the mergers, as an acquirer may itself have been taken over since.
+
+    The share counts of those `up_to_date` are today's, so their cap factors take the gain.
+    """
     rules = evening.rules
-    if not (merger.other and merger.new and merger.old) or rules.merger == "keep_shares":
+    if rules.merger == "keep_shares" or rules.weighting == "price":
         return
-    acquirer = evening.company(merger.other, merger.effective)
-    move = moves.get(acquirer)
-    if move and move.after and rules.weighting == "cap":
-        extra = divide(target.index_shares * merger.new, merger.old)
-        issued = newcomer(acquirer, move.after.member.currency, extra, None, None, rules)
-        since = evening.reference(merger.effective - timedelta(merger.basis != "after"))
-        extra = since.carry(issued).index_shares
-        after = Position(enlarged(move.after.member, extra, rules), move.after.prices)
-        terms = {**(move.terms or {}), "merged": extra}
-        formula = f"{move.shares_formula} + merged"
-        moves[acquirer] = replace(move, after=after, terms=terms, shares_formula=formula)
+    targets = {member.company: member for _, member in taken_over}
+    for merger, listed in sorted(
+        taken_over, key=lambda each: (each[0].effective, each[0].security)
+    ):
+        target = targets.pop(listed.company)
+        if not (merger.other and merger.new and merger.old):
+            continue
+        acquirer = evening.company(merger.other, merger.effective)
+        move, later_target = moves.get(acquirer), targets.get(acquirer)
+        if not (move or later_target or rules.merger == "replace_target"):
+            continue
+        count = divide(target.index_shares * merger.new, merger.old)
+        issued = newcomer(acquirer, evening.currency(acquirer), count, None, None, rules)
+        issued = evening.since_merger(merger, replace(issued, counted=False))
+        extra = issued.index_shares
+        if later_target:
+            targets[acquirer] = enlarged(later_target, extra, rules)
+        elif move and move.after:
+            member = move.after.member
+            if acquirer in up_to_date:
+                member = weighted(member, member.index_shares + extra, rules)
+            else:
+                member = enlarged(member, extra, rules)
+            after = Position(member, move.after.prices)
+            terms = {**(move.terms or {})}
+            formula = f"{move.shares_formula}{'' if 'merged' in terms else ' + merged'}"
+            terms["merged"] = terms.get("merged", ZERO) + extra
+            moves[acquirer] = replace(move, after=after, terms=terms, shares_formula=formula)
+        elif later := next(
+            filter(_ends_listing, evening.reference(merger.effective).actions(acquirer)), None
+        ):
+            message = (
+                f"{merger.other} would replace {merger.security}, but has gone too: {later.id}."
+            )
+            raise Impossible(f"{message} Give a later reference.", "reference")
+        else:
+            after = Position(issued, entry_prices(acquirer, merger.other, None, evening))
+            before = evening.position(acquirer)
+            moves[acquirer] = Move(acquirer, before, after, {"merged": extra}, None, "merged")

@@ -26,7 +26,7 @@ def share_change(event: ShareChange, position: Position, evening: Evening) -> Ch
     shares, notes = _stated_shares(event, member, evening)
     waiting = member.held or Held(event.id, event.effective, None, None)
     if event.index:
-        return replace(_by_committee(event, shares, waiting, position, rules), notes=notes)
+        return replace(_by_committee(event, shares, waiting, position, evening), notes=notes)
 
     held = Held(event.id, event.effective, shares or waiting.shares, event.float or waiting.float)
     if not member.counted:
@@ -59,17 +59,21 @@ def month_end(position: Position, evening: Evening) -> Change | None:
 def _stated_shares(
     event: ShareChange, member: Member, evening: Evening
 ) -> tuple[Decimal | None, tuple[str, ...]]:
-    if event.shares is None:
-        return None, ()
+    if event.shares is None or evening.rules.weighting == "price":
+        return event.shares, ()
     shares, notes = restated(event, event.shares, member.company, evening, count=True)
     stated = newcomer(member.company, member.currency, shares, None, None, evening.rules)
     return evening.reference(event.reference).carry(stated).shares, notes
 
 
 def _by_committee(
-    event: ShareChange, shares: Decimal | None, waiting: Held, position: Position, rules: Rulebook
+    event: ShareChange, shares: Decimal | None, waiting: Held, position: Position, evening: Evening
 ) -> Change:
-    member = position.member
+    member, rules, cap_factor = position.member, evening.rules, event.cap_factor
+    if cap_factor and event.reference:
+        # Actions that keep the weight raise a cap factor, as splits do a share count.
+        stated = newcomer(member.company, member.currency, member.shares, None, cap_factor, rules)
+        cap_factor = evening.reference(event.reference).carry(stated).cap_factor
     still = replace(
         waiting,
         shares=None if shares else waiting.shares,
@@ -80,7 +84,7 @@ def _by_committee(
         rules,
         shares or member.shares,
         event.float or member.float,
-        event.cap_factor or member.cap_factor,
+        cap_factor or member.cap_factor,
         still if still.shares or still.float else None,
     )
     return _resize("A share change that names the index always applies.", position, changed)

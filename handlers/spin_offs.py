@@ -51,16 +51,15 @@ def distribution(event: Distribution, position: Position, evening: Evening) -> C
         *(adjustment.terms, adjustment.price_formulas),
     )
     before = evening.position(other)
+    gained = divide(parent.index_shares * new, event.old)
     if before:
-        gained = divide(parent.index_shares * new, event.old)
         after = Position(enlarged(before.member, gained, rules), before.prices)
     else:
         leaves_after = event.id if rules.child_leaves else None
         blank = replace(parent, company=other, currency=currency, leaves_after=leaves_after)
         shares = divide(parent.shares * new, event.old)
-        after = Position(
-            sized(blank, rules, shares, parent.float, parent.cap_factor, None), alike(price)
-        )
+        child = sized(blank, rules, shares, parent.float, parent.cap_factor, None, gained)
+        after = Position(child, alike(price))
     terms = {"A": event.old, "B": new, "parent": parent.index_shares}
     joined = Move(other, before, after, terms, None, f"{'N + ' if before else ''}parent × B / A")
     neutral = NO_VARIANT if before else EVERY_VARIANT

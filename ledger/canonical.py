@@ -34,7 +34,10 @@ def record_of(event: Event, *, values: bool = True) -> Record:
 
 @cache
 def field_names(cls: type) -> tuple[str, ...]:
-    return tuple(each.name for each in attrs.fields(cls))
+    if issubclass(cls, msgspec.Struct):
+        return cls.__struct_fields__
+    described: Any = cls
+    return tuple(attrs.fields_dict(described))
 
 
 def _data(thing: object, values: bool) -> Any:

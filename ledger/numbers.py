@@ -46,7 +46,7 @@ def exact() -> AbstractContextManager[Context]:
 def tidy(number: Decimal) -> Decimal:
     """The 20 significant digits that are given out, with no trailing zeros after the point."""
     shown = _SHOWN.normalize(number)
-    return Decimal(int(shown)) if shown == shown.to_integral_value(context=EXACT) else shown
+    return EXACT.add(shown, ZERO)
 
 
 def round_half_up(number: Decimal, places: int) -> Decimal:

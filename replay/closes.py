@@ -28,11 +28,11 @@ def _unit(scale: int) -> Decimal:
 class Day:
     """A row per company's column, with 0 for no close. The last row is always 0."""
 
-    __slots__ = ("_flat", "_unit", "date", "limbs", "scale")
+    __slots__ = ("_flat", "date", "limbs", "scale", "unit")
 
     def __init__(self, day: date, scale: int, limbs: Limbs) -> None:
         self.date, self.scale, self.limbs = day, scale, limbs
-        self._unit = _unit(scale)
+        self.unit = _unit(scale)
         # Nearly every day fits one limb, and a memoryview reads one price fastest.
         self._flat = (
             limbs.astype(np.uint32, copy=False).ravel().data if limbs.shape[1] == 1 else None
@@ -47,7 +47,7 @@ class Day:
             return 0
 
     def price(self, column: int) -> Decimal:
-        return self._unit * self.units(column)
+        return self.unit * self.units(column)
 
 
 class _Columns(dict[str, int]):

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
-from attrs import define, field
+from attrs import define, evolve, field
 
 from handlers.adjustment import alike
 from handlers.dispatch import ACTIONS, day_order
@@ -19,11 +19,14 @@ from ledger.events import (
     Distribution,
     Dividend,
     Event,
+    Merger,
     Split,
+    StockAndRights,
     StockDividend,
 )
 from ledger.numbers import ONE, ZERO, divide
 from ledger.rulebook import Rulebook
+from replay.closes import Day
 from replay.history import DAY, History
 from replay.portfolio import Portfolio
 
@@ -52,15 +55,37 @@ class Setting:
             found[self.history.company_of(event)].append(event)
         return found
 
-    def evenings(self, events: list[Event]) -> Iterator["IndexEvening"]:
-        """One company's actions outside any index, as a run of evenings."""
-        roll = self.history.closes.roll_forward
-        dated = sorted((roll(e.effective), day_order(e), e) for e in events if type(e) in ACTIONS)
+    def evenings(self, events: list[Event], until: date = date.max) -> Iterator["IndexEvening"]:
+        """One company's actions outside any index, as a run of evenings, the last by `until`."""
+        closes, company = self.history.closes, self.history.company_of(events[0]) if events else ""
+        dated = sorted(
+            (
+                self.nearest(closes.since(e.effective), company, until) or e.effective,
+                day_order(e),
+                e,
+            )
+            for e in events
+            if type(e) in ACTIONS
+        )
         for session, group in groupby(dated, key=lambda each: each[0]):
             actions = [event for _, _, event in group]
             previous = min(event.effective for event in actions) - DAY
-            quiet = Setting(self.history, self.index, self.home, self.rules_on)
-            yield IndexEvening(quiet, session, previous, previous, self.rules_on(session), actions)
+            closed = self.nearest(closes.back_from(previous), company, until) or previous
+            quiet = Setting(self.history, self.index, self.home, self.rules_on, self.session_at)
+            yield IndexEvening(quiet, session, previous, closed, self.rules_on(session), actions)
+
+    def nearest(self, days: Iterator[Day], company: str, until: date) -> date | None:
+        """The first of the days on which the index or the company trades, whatever others do."""
+        for day in days:
+            if day.date >= until:
+                return until
+            session = self.session_at(day.date)
+            if session is None or session[0] == day.date:
+                return day.date
+            traded = day.units(self.history.closes.columns[company])
+            if traded and not self.history.halted(company, day.date, self.index):
+                return day.date
+        return None
 
     def prices_at(self, company: str, day: date, currency: str) -> ByVariant | None:
         """The last close on or before the day, adjusted for the actions up to that day."""
@@ -71,7 +96,9 @@ class Setting:
         prices = alike(close * self.rate(self.currency(company, closed), currency, closed))
         if closed < day:
             one_share = Member(company, currency, ONE, ONE, ONE, ONE)
-            for evening in self.evenings(self.events_by_company(closed, day)[company]):
+            for evening in self.evenings(self.events_by_company(closed, day)[company], day):
+                # Only the price is wanted, and the one share must not be rounded away.
+                evening.rules = evolve(evening.rules, shares_places=None)
                 prices = evening.run(Position(one_share, prices)).prices
         return prices
 
@@ -93,7 +120,8 @@ class IndexEvening:
     _references: dict[date, "ReferenceClose"] = field(factory=dict, init=False)
 
     def company(self, ticker: str, day: date) -> str:
-        return self.setting.history.tickers.company(ticker, day)
+        tickers = self.setting.history.tickers
+        return tickers.company(ticker, day) if ticker in tickers.changed else ticker
 
     def members(self) -> Collection[str]:
         return self.portfolio.members if self.portfolio else ()
@@ -138,6 +166,12 @@ class IndexEvening:
     def reference(self, day: date | None, *, weights: bool = False) -> "ReferenceClose":
         if day is None:
             day = self.base[0] if self.base and not weights else self.previous
+        elif day >= self.session and not self.base:
+            raise Impossible(
+                f"the close of {day} comes after the event applies. Give an earlier reference, or "
+                "none for the session before.",
+                "reference",
+            )
         day = min(day, self.previous)
         if day not in self._references:
             self._references[day] = ReferenceClose(self, self._session_by(day))
@@ -150,11 +184,24 @@ class IndexEvening:
             return found[0]
         return next((each.date for each in self.setting.history.closes.back_from(day)), day)
 
+    def since_merger(self, merger: Merger, issued: Member) -> Member:
+        before = self.reference(merger.effective - DAY)
+        if merger.basis == "after":
+            closes = self.setting.history.closes.since(merger.effective)
+            session = self.setting.nearest(closes, issued.company, self.previous)
+            for evening in self.setting.evenings(before.actions(issued.company), self.previous):
+                if evening.session == (session or merger.effective):
+                    new, old = evening.split_ratio(issued.company)
+                    issued = multiplied(issued, old, new, self.rules)
+        return before.carry(issued)
+
     def unused_dividend(self, company: str, event: Event) -> Decimal:
         year = event.effective.year
         earlier = self.setting.events_by_company(date(year - 2, 12, 31), event.effective)[company]
-        unused, currency = ZERO, self.currency(company)
-        for evening in self.setting.evenings(earlier):
+        unused, currency = ZERO, None
+        for evening in self.setting.evenings(earlier, self.session):
+            was, currency = currency, evening.currency(company)
+            unused *= evening.rate(was or currency, currency)
             for each in evening.events:
                 if each is event:
                     return max(unused, ZERO)
@@ -164,6 +211,8 @@ class IndexEvening:
                     unused += paid if each.effective.year < year else -paid
                 if isinstance(each, Split | StockDividend):
                     unused = divide(unused * each.old, shares_after(each))
+                elif isinstance(each, StockAndRights):
+                    unused = divide(unused * each.old, each.old + each.new)
                 elif isinstance(each, CapitalReturn) and each.new and each.old:
                     unused = divide(unused * each.old, each.new)
         return max(unused, ZERO)
@@ -182,7 +231,7 @@ class IndexEvening:
 
 class ReferenceClose:
     def __init__(self, evening: IndexEvening, day: date) -> None:
-        self.day = day
+        self.day, self.latest = day, day == evening.previous
         self._evening, self._setting = evening, evening.setting
         self._since = self._setting.events_by_company(day, evening.previous)
         self._value: Decimal | None = None
@@ -201,15 +250,17 @@ class ReferenceClose:
 
     def price(self, company: str) -> Decimal | None:
         evening = self._evening
-        if self.day == evening.previous:
+        if self.latest:
             prices = evening.last_prices(company)
         else:
             prices = self._setting.prices_at(company, self.day, evening.currency(company))
         return prices[0] if prices else None
 
-    def rate(self, company: str) -> Decimal:
-        day = min(self.day, self._evening.rates_day)
-        return self._setting.rate(self._evening.currency(company), self._setting.home, day)
+    def rate(self, currency: str) -> Decimal:
+        home = self._setting.home
+        if currency == home:
+            return ONE
+        return self._setting.rate(currency, home, min(self.day, self._evening.rates_day))
 
     def actions(self, company: str) -> list[Event]:
         return self._since.get(company, [])
@@ -218,8 +269,9 @@ class ReferenceClose:
         actions = self.actions(member.company)
         if not any(_may_change_shares(event, self._evening.rules) for event in actions):
             return member
-        for evening in self._setting.evenings(actions):
-            rules = evening.rules
+        for evening in self._setting.evenings(actions, self._evening.previous):
+            # The counts are for the index as it is now, though its rule book may have changed.
+            rules = evening.rules = self._evening.rules
             changing = [event for event in evening.events if _may_change_shares(event, rules)]
             ratios = [event for event in changing if isinstance(event, Split | StockDividend)]
             if len(ratios) == len(changing):

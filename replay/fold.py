@@ -25,7 +25,7 @@ from replay.journal import ENGINE, Journal, State, pack, unpack_state
 from replay.opening import Opening
 from replay.outcomes import Figures, Obstacle, Step, figures_of
 from replay.portfolio import Portfolio
-from replay.sessions import follow_roster, next_session, next_weekday
+from replay.sessions import Session, follow_roster, next_session, next_weekday
 from replay.shelf import quarter
 
 # The first calendar session on or after a day. Only days beyond the last close use it.
@@ -72,7 +72,7 @@ class Fold:
             self._restore(start[-1])
         self.rules = rules_on(self.date)
         self._halted = {each for each in history.halts if history.halted(each, self.date, index)}
-        self.upcoming = next_session(history, index, self.date, self.portfolio.members)
+        self.upcoming = self._next_session(self.date)
 
     def run(self, until: date = date.max) -> None:
         """Close every session up to that day."""
@@ -134,11 +134,11 @@ class Fold:
     def _session(self, day: Day) -> None:
         self._open(day.date, self.upcoming.events)
         portfolio, segment = self.portfolio, self.journal.open
-        self.upcoming = next_session(self.history, self.index, day.date, portfolio.members)
         self.last_session = day.date
         if missing := portfolio.close(day, self._halted, self.home_rate):
             segment.gaps.append((day.date, missing))
         self._leaving = sorted(portfolio.transient.difference(portfolio.carried))
+        self.upcoming = self._next_session(day.date)
         following = self.upcoming.day
         # A stated exit price is the member's close on its last day, which needs a look ahead.
         self._mark_exits(
@@ -151,6 +151,11 @@ class Fold:
         segment.figures.append(self.figures())
         if following and quarter(following.date) != quarter(day.date):
             self._cut(day.date, following.date)
+
+    def _next_session(self, after: date) -> Session:
+        members = self.portfolio.members
+        staying = members.keys() - self._leaving if self._leaving else members
+        return next_session(self.history, self.index, after, staying)
 
     def _open(self, session: date, events: list[Event], pro_forma: bool = False) -> None:
         previous, base = self.date, None
@@ -167,7 +172,9 @@ class Fold:
         opening = Opening(
             evening, self.portfolio, self.divisors, steps, partial(self._obstructed, evening)
         )
-        opening.run(self._leaving, (session.year, session.month) != self.date.timetuple()[:2])
+        opening.run(
+            self._leaving, session.month != self.date.month or session.year != self.date.year
+        )
         self.date, self.rules, self._leaving = session, evening.rules, []
         self.removals.update(opening.removals)
         segment = self.journal.open
@@ -225,21 +232,21 @@ class Fold:
     def _cut(self, session: date, horizon: date) -> None:
         previous, segment = self.journal.last_cut, self.journal.cut()
         if self.divisors and not self.obstacles:
-            positions = self.portfolio.positions()
-            prices = (each.prices for each in positions)
-            state = State(
-                [each.member for each in positions],
-                [each[0] if each[0] == each[1] == each[2] else each for each in prices],
-                *(self.portfolio.values, self.divisors, self._leaving),
-            )
+            held = self.portfolio
+            members = list(held.members.values())
+            state = State(members, held.carried, held.values, self.divisors, self._leaving)
             self._made.append((session, previous, horizon, pack(segment), pack(state)))
 
     def _restore(self, snapshot: Snapshot) -> None:
         state = unpack_state(snapshot.state)
-        for member, prices in zip(state.members, state.prices, strict=True):
-            self.portfolio.put(
-                Position(member, prices if isinstance(prices, tuple) else alike(prices))
-            )
-        self.portfolio.values, self.divisors = state.values, state.divisors
+        portfolio = self.portfolio
+        for member in state.members:
+            portfolio.hold(member)
+        portfolio.day = next(self.history.closes.back_from(snapshot.session), None)
+        portfolio.carried, portfolio.values, self.divisors = (
+            state.carried,
+            state.values,
+            state.divisors,
+        )
         self.date = self.last_session = snapshot.session
         self._leaving = state.leaving

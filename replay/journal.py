@@ -4,7 +4,6 @@ import zlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date
-from decimal import Decimal
 
 import msgspec
 from msgspec import Struct
@@ -22,8 +21,8 @@ class State(Struct, array_like=True):
     """All that a replay needs to go on from a session's close."""
 
     members: list[Member]
-    # One price where the variants agree, which is nearly always.
-    prices: list[Decimal | ByVariant]
+    # Only the prices that are not that session's closes.
+    carried: dict[str, ByVariant]
     values: ByVariant
     divisors: Divisors
     leaving: list[str]
@@ -35,7 +34,9 @@ _DECODE_SEGMENT = msgspec.json.Decoder(Segment).decode
 
 
 def pack(thing: State | Segment) -> bytes:
-    return seal(zlib.compress(_encode(thing), 1))
+    # Digits hardly repeat, so searching for matches would triple the time for little gain.
+    deflater = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    return seal(deflater.compress(_encode(thing)) + deflater.flush())
 
 
 def unpack_state(packed: bytes) -> State:

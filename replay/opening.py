@@ -14,9 +14,11 @@ from handlers.members import ByVariant, Position
 from handlers.share_counts import month_end
 from handlers.spin_offs import child_leaves
 from ledger.events import (
+    Dividend,
     DivisorChange,
     Event,
     Merger,
+    Rebalance,
     Removal,
     Rename,
     RulebookChange,
@@ -25,6 +27,7 @@ from ledger.events import (
     StockDividend,
 )
 from ledger.numbers import shown
+from replay.dividends import pay_plain_dividends
 from replay.divisors import Divisors, Shown
 from replay.evening import IndexEvening
 from replay.history import DAY
@@ -58,10 +61,18 @@ class Opening:
         evening, divisors = self.evening, self.divisors
         started_at = divisors.current if divisors else None
         due = bool(leaving) or new_month
-        for event in evening.events:
+        events, position = evening.events, 0
+        while position < len(events):
+            event = events[position]
             if due and PHASE[type(event)] >= MEMBERSHIP_PHASE:
                 due = False
                 self._fall_due(leaving, new_month)
+            if type(event) is Dividend and divisors and self._steps is None:
+                paid = pay_plain_dividends(events, position, evening, self.portfolio, divisors)
+                if paid > position:
+                    position = paid
+                    continue
+            position += 1
             try:
                 self._handle(event)
             except Impossible as error:
@@ -102,7 +113,9 @@ class Opening:
         if cls is Removal:
             self.removals.append(event.id)
         else:
-            left = {move.company: move.before for move in change.moves if not move.after}
+            # Weights say what an acquirer is to be worth, so it gains nothing from one they drop.
+            weighed = isinstance(event, Rebalance) and event.members[0].weight is not None
+            left = {m.company: None if weighed else m.before for m in change.moves if not m.after}
             self._departed |= left
         if cls is Merger:
             self._departed[self._history.company_of(event)] = None
@@ -141,7 +154,7 @@ class Opening:
         before, values = self._before(), portfolio.values
         if len(portfolio.members) == 1 and len(moves) == 1 and not moves[0].after:
             raise roster.emptied()
-        if divisors and divisors.points:
+        if self.evening.rules.total_return == "points":
             moves = tuple(map(_in_price_variant, moves))
         portfolio.apply(moves, self.evening.home_rate)
         if divisors is None:

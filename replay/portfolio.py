@@ -24,26 +24,27 @@ class Portfolio:
         self.transient: set[str] = set()
         self._columns = columns
         self._baskets: dict[str, Basket] = {}
-        self._day: Day | None = None
+        self.day: Day | None = None
 
     def position(self, company: str) -> Position | None:
         member = self.members.get(company)
         if member is None:
             return None
-        return Position(member, self.carried.get(company) or self._closes(company))
+        return Position(member, self.carried.get(company) or self.closes(company))
 
     def positions(self) -> list[Position]:
         return [found for company in sorted(self.members) if (found := self.position(company))]
 
-    def _closes(self, company: str) -> ByVariant:
-        assert self._day is not None
-        close = self._day.price(self._columns[company])
+    def closes(self, company: str) -> ByVariant:
+        assert self.day is not None
+        close = self.day.unit * self.day.units(self._columns[company])
         return close, close, close
 
     def apply(self, moves: Iterable[Move], rate_of: RateOf) -> None:
         """The values are kept exact, so updating them is the same as summing them afresh."""
         price, gross, net = self.values
-        home = self.currency
+        # The change that is the same in every variant, which most is.
+        alike, home = ZERO, self.currency
         for move in moves:
             before, after = move.before, move.after
             if before and after and before.member is after.member:
@@ -56,27 +57,42 @@ class Portfolio:
                 net += shares * (now[2] - was[2])
                 self.carried[move.company] = now
                 continue
-            for position, leaving in ((before, True), (after, False)):
-                if position:
-                    held, prices = position.member, position.prices
-                    shares = -held.index_shares if leaving else held.index_shares
-                    if held.currency != home:
-                        shares *= rate_of(held.currency)
-                    price += shares * prices[0]
-                    gross += shares * prices[1]
-                    net += shares * prices[2]
-            if before and (not after or after.member.currency != before.member.currency):
-                self._drop(before.member)
+            if before:
+                held, was = before.member, before.prices
+                shares = held.index_shares
+                if held.currency != home:
+                    shares *= rate_of(held.currency)
+                if was[0] is was[1] is was[2]:
+                    alike -= shares * was[0]
+                else:
+                    price, gross, net = (
+                        price - shares * was[0],
+                        gross - shares * was[1],
+                        net - shares * was[2],
+                    )
+                if not after or after.member.currency != held.currency:
+                    self._drop(held)
             if after:
-                self.put(after)
-        self.values = (price, gross, net)
+                held, now = after.member, after.prices
+                shares = held.index_shares
+                if held.currency != home:
+                    shares *= rate_of(held.currency)
+                if now[0] is now[1] is now[2]:
+                    alike += shares * now[0]
+                else:
+                    price, gross, net = (
+                        price + shares * now[0],
+                        gross + shares * now[1],
+                        net + shares * now[2],
+                    )
+                self.hold(held)
+                self.carried[move.company] = now
+        self.values = (price + alike, gross + alike, net + alike)
 
-    def put(self, position: Position) -> None:
-        """Hold the position, leaving the values as they are."""
-        member = position.member
+    def hold(self, member: Member) -> None:
+        """Take the member in, leaving prices and values as they are."""
         company = member.company
         self.members[company] = member
-        self.carried[company] = position.prices
         if member.currency not in self._baskets:
             self._baskets[member.currency] = Basket()
         self._baskets[member.currency].put(company, self._columns[company], member.index_shares)
@@ -103,14 +119,14 @@ class Portfolio:
             missing += absent
         price = gross = net = traded
         carried = {}
-        for company in {*missing, *(each for each in halted if each in self.members)}:
+        for company in {*missing, *(self.members.keys() & halted)} if halted else missing:
             member = self.members[company]
-            prices = carried[company] = self.carried.get(company) or self._closes(company)
+            prices = carried[company] = self.carried.get(company) or self.closes(company)
             shares = member.index_shares * rate_of(member.currency)
             # The baskets counted a stray close of a halted member; it comes out again.
             stray = day.price(self._columns[company])
             price += shares * (prices[0] - stray)
             gross += shares * (prices[1] - stray)
             net += shares * (prices[2] - stray)
-        self.values, self.carried, self._day = (price, gross, net), carried, day
-        return sorted(each for each in missing if each not in halted)
+        self.values, self.carried, self.day = (price, gross, net), carried, day
+        return sorted([each for each in missing if each not in halted]) if missing else []

@@ -33,8 +33,11 @@ class Shelf(Generic[T]):
         self._blocks: dict[int, T] = {}
 
     def numbers(self, first: date, last: date) -> range:
-        low, high = self._low, self._high
-        return range(min(max(quarter(first), low), high), min(max(quarter(last), low), high) + 1)
+        return range(self._number(first), self._number(last) + 1)
+
+    def _number(self, day: date) -> int:
+        number = quarter(day)
+        return self._low if number < self._low else self._high if number > self._high else number
 
     def block(self, number: int) -> T:
         if number not in self._blocks:

@@ -28,6 +28,8 @@ class Tickers:
                 self._holders[rename.other].append((day, company))
                 self._names[company].append((day, rename.other))
             self._days.append(day)
+        # The tickers that have not always meant the same company.
+        self.changed = frozenset(self._holders)
 
     def company(self, ticker: str, day: date) -> str:
         return _latest(self._holders[ticker], day, ticker) if ticker in self._holders else ticker

@@ -12,6 +12,7 @@ from replay.closes import Day
 
 # A 16-bit limb of shares times a 32-bit limb of price leaves 16 bits for the sum.
 MAX_MEMBERS = 65_000
+_SHARE_UNIT, _UNITS_PER_SHARE = EXACT.scaleb(1, -SHARE_PLACES), EXACT.scaleb(1, SHARE_PLACES)
 _SHARE_BITS = 16
 _SHARE_LIMBS = 13
 _SHARE_BYTES = _SHARE_LIMBS * _SHARE_BITS // 8
@@ -60,7 +61,8 @@ class Basket:
         # A company first seen after that day is beyond its rows; clipping finds the 0 there.
         prices = day.limbs.take(self._columns[:count], axis=0, mode="clip")
         total = 0
-        for position, sums in enumerate((self._limbs[:, :count] @ prices).T.tolist()):
+        for position in range(prices.shape[1]):
+            sums = self._limbs[:, :count].dot(prices[:, position].astype(np.uint64)).tolist()
             part = 0
             for each in reversed(sums):
                 part = (part << _SHARE_BITS) + each
@@ -68,11 +70,14 @@ class Basket:
         missing = []
         if np.count_nonzero(prices) < prices.size:
             missing = [self.companies[slot] for slot in np.flatnonzero(~prices.any(axis=1))]
-        return EXACT.scaleb(total, -SHARE_PLACES - day.scale), missing
+        return day.unit * _SHARE_UNIT * total, missing
 
     def _write(self) -> None:
-        units = (int(EXACT.scaleb(each, SHARE_PLACES)) for each in self._unwritten.values())
+        units = [int(each * _UNITS_PER_SHARE) for each in self._unwritten.values()]
         raw = b"".join([each.to_bytes(_SHARE_BYTES, "little") for each in units])
         slots = [self._slots[company] for company in self._unwritten]
-        self._limbs[:, slots] = np.frombuffer(raw, "<u2").reshape(-1, _SHARE_LIMBS).T
+        if len(slots) == 1:
+            self._limbs[:, slots[0]] = np.frombuffer(raw, "<u2")
+        else:
+            self._limbs[:, slots] = np.frombuffer(raw, "<u2").reshape(-1, _SHARE_LIMBS).T
         self._unwritten.clear()

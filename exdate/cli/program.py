@@ -72,5 +72,9 @@ def main() -> None:
     # Nothing here uses BLAS, and starting its threads slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A replay makes millions of objects and almost no cycles.
-    gc.set_threshold(200_000, 20, 100)
-    program(prog_name="exdate")
+    gc.set_threshold(700_000, 20, 100)
+    try:
+        program(prog_name="exdate")
+    finally:
+        # Spares the interpreter a last walk over every object on its way out.
+        gc.freeze()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from attrs import asdict
+from msgspec.structs import asdict
 
 from exdate.access import Access
 from exdate.moments import Day, KnownAt, day_of

@@ -27,7 +27,7 @@ from ledger.submission import Submission
 from replay.lineage import Family, family_of
 from replay.view import View
 
-_MEMBER_FIELDS = frozenset(attrs.fields_dict(Target))
+_MEMBER_FIELDS = frozenset(Target.__struct_fields__)
 
 
 class Amender:

@@ -47,12 +47,7 @@ events = Table(
     Column("root", Text),
     Index("events_by_id", "id", unique=True),
     Index("events_by_kind", "kind", "effective"),
-    Index(
-        "events_by_root",
-        "root",
-        sqlite_where=text("root IS NOT NULL"),
-        postgresql_where=text("root IS NOT NULL"),
-    ),
+    Index("events_by_root", "root", sqlite_where=text("root IS NOT NULL")),
 )
 
 snapshots = Table(

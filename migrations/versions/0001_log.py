@@ -37,9 +37,7 @@ def upgrade() -> None:
     op.create_index("events_by_id", "events", ["id"], unique=True)
     op.create_index("events_by_kind", "events", ["kind", "effective"])
     amended = sa.text("root IS NOT NULL")
-    op.create_index(
-        "events_by_root", "events", ["root"], sqlite_where=amended, postgresql_where=amended
-    )
+    op.create_index("events_by_root", "events", ["root"], sqlite_where=amended)
     op.create_table(
         "snapshots",
         sa.Column("index_name", sa.Text, primary_key=True),
