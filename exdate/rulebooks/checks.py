@@ -29,6 +29,7 @@ _NOT_PRICE_WEIGHTED = {
     "special_dividend": ("keep_weight",),
     "rights": ("keep_weight",),
     "spin_off": ("keep_weight", "add_child", "add_child_or_zero", "add_child_at_zero"),
+    "merger": ("replace_target",),
     "replacement": ("leaver_weight",),
 }
 
