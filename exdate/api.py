@@ -23,6 +23,7 @@ from replay.levels import Holding, Level, holdings, level_at, levels
 from replay.table import Table
 
 if TYPE_CHECKING:
+    from exdate.checks.findings import Finding
     from exdate.families import IndexLevel
     from exdate.readers import File
     from exdate.reviews.report import Review
@@ -366,6 +367,20 @@ class Ledger:
             known_at=known_at,
             reading=reading,
         )
+
+    def check(
+        self,
+        index: str | None = None,
+        *,
+        start: Day | None = None,
+        end: Day | None = None,
+        known_at: KnownAt | None = None,
+    ) -> Table[Finding]:
+        """Likely mistakes in the whole ledger, or in one index: a row for each."""
+        from exdate.checks.whole_ledger import check
+
+        with self._access.asking(known_at, index) as view:
+            return check(view, index, *span_of(start, end))
 
     def verify(self, *, head: str | None = None) -> Table[Verdict]:
         """Check the hash chain, the snapshots and the publications. Look at each row's `ok`."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from exdate.cli import audit, questions, reviews, writes
+from exdate.cli import audit, checking, questions, reviews, writes
 from exdate.cli.terminal import REFUSED, say
 from exdate.version import __version__
 
@@ -59,7 +59,7 @@ def program(ctx: click.Context, db: str | None) -> None:
     ctx.obj = db
 
 
-for _module in (writes, questions, audit, reviews):
+for _module in (writes, questions, audit, checking, reviews):
     for _command in _module.COMMANDS:
         program.add_command(_command)
 

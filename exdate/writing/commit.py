@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
+from exdate.checks.incoming import Incoming
 from exdate.pro_forma import roll_of
 from exdate.writing.consistency import doubled_quotes, idle_removals, inconsistencies
 from exdate.writing.draft import Draft, Drafter, Progress, Receipt
@@ -80,6 +81,8 @@ class _Outcome:
         if not touched or any(fault.field == "calendar" for fault in found):
             return
 
+        incoming = Incoming(self._before, after, standing, draft)
+        incoming.refuse_duplicates()
         indexes = sorted(each for each in after.history.indexes if touched.keys() & {None, each})
         folds = []
         for done, index in enumerate(indexes):
@@ -90,7 +93,10 @@ class _Outcome:
         if any(isinstance(each, Amendment) for each in draft.events):
             ended = self._before.history.indexes.keys() - after.history.indexes.keys()
             draft.warnings += [Fault(f"{each} is no longer defined.") for each in sorted(ended)]
-        if not draft.faults and not self._dry_run:
+        if draft.faults:
+            return
+        incoming.warn(folds)
+        if not self._dry_run:
             for made in after.new_snapshots():
                 snapshots.save(log, made)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 
 from attrs import Factory, define
 
@@ -21,6 +22,8 @@ class Draft:
     events: list[Event] = Factory(list)
     # By the id of an event's first version.
     places: dict[str, Place] = Factory(dict)
+    # Where a day's close of a ticker stands in its file.
+    place_of_quote: Callable[[date, str], Place] | None = None
     faults: list[Fault] = Factory(list)
     warnings: list[Fault] = Factory(list)
     unchanged: int = 0

@@ -20,7 +20,7 @@ _MOST_LISTED = 50
 
 
 def draft_prices(view: View, files: PriceFiles, reason: str | None) -> Draft:
-    draft = Draft(warnings=list(files.warnings), factual=True)
+    draft = Draft(warnings=list(files.warnings), factual=True, place_of_quote=files.place)
     reason = None if reason is None else reason_of(reason)
     changed: list[tuple[date, str, str, str]] = []
     kinds: list[tuple[type[Packed], dict[date, Quotes]]] = [

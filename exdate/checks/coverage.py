@@ -1,0 +1,112 @@
+"""Closes that are missing, or that only repeat earlier ones."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from itertools import pairwise
+
+from exdate.calendars import WEEKDAYS, calendar
+from exdate.checks.findings import Finding, figure, period
+from exdate.checks.survey import Survey
+from exdate.checks.window import REACH, shifted
+from replay.fold import Fold
+from replay.history import DAY
+from replay.sessions import next_weekday
+from replay.table import listed
+
+# Whether a company's close on a day is of interest.
+Wanted = Callable[[str, date], bool]
+# More members than this with the same gap share one cause, and one finding.
+_MOST_SINGLY = 3
+
+
+def _sole(names: list[str]) -> str | None:
+    return names[0] if len(names) == 1 else None
+
+
+def missing_closes(
+    survey: Survey, folds: Iterable[Fold], last: date, wanted: Wanted
+) -> Iterator[Finding]:
+    """A run of sessions without a close is one finding, however many indexes it affects."""
+    gaps: dict[tuple[date, date], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for fold in folds:
+        for company, span in _gaps(fold, survey.first, last, wanted):
+            gaps[span][survey.history.tickers.ticker(company, span[0])].append(fold.index)
+    for span, holders in sorted(gaps.items()):
+        tickers = sorted(holders)
+        for group in [tickers] if len(tickers) > _MOST_SINGLY else [[each] for each in tickers]:
+            indexes = sorted({index for ticker in group for index in holders[ticker]})
+            message = (
+                f"there is no close for {listed(group)} {period(*span)}, so the last price "
+                f"stands in {listed(indexes)}. Load the closes, or record a halt or a removal."
+            )
+            yield Finding(span[0], "no_close", _sole(indexes), _sole(group), None, message)
+
+
+def _gaps(
+    fold: Fold, first: date, last: date, wanted: Wanted
+) -> Iterator[tuple[str, tuple[date, date]]]:
+    running: dict[str, tuple[date, date]] = {}
+    segments = list(fold.journal.segments(first, last))
+    sessions = [each.date for segment in segments for each in segment.figures]
+    following = dict(pairwise(sessions))
+    for day, companies in (gap for segment in segments for gap in segment.gaps):
+        for company in companies if first <= day <= last else ():
+            if wanted(company, day):
+                span = running.get(company)
+                if span and following.get(span[1]) != day:
+                    yield company, span
+                    span = None
+                running[company] = (span[0] if span else day, day)
+    yield from running.items()
+
+
+def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[Finding]:
+    """Sessions of the calendar that an index lacks, and sessions of its own on a weekend."""
+    found: dict[tuple[date, str, str], list[str]] = defaultdict(list)
+    for fold in folds:
+        days = [each.date for each in fold.journal.figures(shifted(survey.first, -REACH), last)]
+        for previous, day in pairwise(days):
+            if day < survey.first:
+                continue
+            if weekend := calendar(WEEKDAYS).closed_for(day):
+                text = f"has a session on {day}, a {weekend}. Check the date of those closes."
+                found[day, "weekend_session", text].append(fold.index)
+            if next_weekday(previous) < day:
+                exchange = calendar(survey.history.calendar(fold.index, day))
+                start, end = exchange.on_or_after(previous + DAY), exchange.on_or_before(day - DAY)
+                if start < day and exchange.name != WEEKDAYS and exchange.covers(start):
+                    text = (
+                        f"has no close for any member {period(start, end)}, when {exchange.name} "
+                        "was open. Load the closes, or correct the index's calendar."
+                    )
+                    found[start, "no_session", text].append(fold.index)
+    for (day, kind, text), indexes in found.items():
+        subject = _sole(indexes) or f"each of {listed(indexes)}"
+        yield Finding(day, kind, _sole(indexes), None, None, f"{subject} {text}")
+
+
+def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:
+    history = survey.history
+    for run in survey.window.scan.runs:
+        day = min(run.last, survey.last)
+        if max(run.first, survey.first) > day or not wanted(run.company, day):
+            continue
+        holders = survey.holders(run.company, day)
+        if indexes := [each for each in holders if not history.halted(run.company, day, each)]:
+            ticker = history.tickers.ticker(run.company, day)
+            message = (
+                f"the close of {ticker} looks stale: it is {figure(run.price)} on {run.closes} "
+                f"sessions running, {period(run.first, run.last)}. Check it, or record a halt."
+            )
+            yield Finding(day, "stale_close", _sole(indexes), ticker, None, message)
+
+
+def copied_days(survey: Survey) -> Iterator[Finding]:
+    for day, previous, count in survey.window.scan.copies:
+        if survey.first <= day <= survey.last:
+            message = (
+                f"{count:,} closes of {day}, nearly all, are the same as on {previous}. "
+                "Check that the file is not a stale copy, and that the day was a session."
+            )
+            yield Finding(day, "copied_day", None, None, None, message)
