@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal
-from itertools import chain
 from typing import NamedTuple
 
 from attrs import frozen
@@ -109,11 +108,11 @@ def jumps(survey: Survey, only: Collection[str] | None = None) -> Iterator[Jump]
 
 def _candidates(survey: Survey) -> dict[str, set[date]]:
     """The days on which a company's close jumps, or should."""
-    window, found = survey.window, dict[str, set[date]]()
+    window, halts, found = survey.window, survey.history.halts, dict[str, set[date]]()
     for company, day in window.scan.jumps:
         found.setdefault(company, set()).add(day)
-    for company, events in chain(survey.actions.items(), survey.history.halts.items()):
-        for event in events:
+    for company in survey.actions.keys() | halts.keys():
+        for event in (*survey.actions.get(company, ()), *halts.get(company, ())):
             if type(event) is not Dividend and (close := window.since(company, event.effective)):
                 found.setdefault(company, set()).add(close.date)
     return found
