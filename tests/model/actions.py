@@ -1,15 +1,16 @@
-"""The table of actions. Each returns True if it keeps the price variant's value by design."""
+"""The table of actions. Each returns the variants whose value it keeps by design, if any."""
 
 from tests.model.rules import rounded
 from tests.model.state import VARIANTS, Member
+
+PRICE = ("price",)
 
 
 def adjust(state, company, new_price, ratio=1, keep_weight=False):
     """`new_price(P, variant)` is the adjusted price; each share becomes `ratio` shares."""
     before, rules, boost = state.prices[company], state.rules, 1
-    after = {v: rounded(new_price(before[v], v), rules.price_places) for v in VARIANTS}
-    if rules.total_return == "points":
-        after = dict.fromkeys(VARIANTS, after["price"])
+    after = {v: new_price(before[v], v) for v in VARIANTS}
+    after = {v: p if p == before[v] else rounded(p, rules.price_places) for v, p in after.items()}
     if rules.weighting == "price":
         ratio = 1
     elif keep_weight:
@@ -17,10 +18,7 @@ def adjust(state, company, new_price, ratio=1, keep_weight=False):
     state.prices[company] = after
     state.journal.append((state.session, company, "scaled", (ratio, boost)))
     if member := state.members.get(company):
-        member.shares *= ratio
-        member.cap_factor *= boost
-        if "shares" in member.held:
-            member.held["shares"] *= ratio
+        member.follow(ratio, boost, rules)
 
 
 def _restate_payouts(state, company, ratio):
@@ -32,7 +30,7 @@ def split(state, event):
     ratio = event.new / event.old + (event.type == "stock_dividend")
     adjust(state, event.company, lambda price, _: price / ratio, ratio)
     _restate_payouts(state, event.company, ratio)
-    return state.rules.weighting == "cap"
+    return VARIANTS if state.rules.weighting == "cap" else ()
 
 
 def _cash(state, event):
@@ -58,7 +56,7 @@ def _pay(state, company, ordinary, special, ratio=1):
     state.note(company, f"total return by {rules.total_return}")
     if special:
         state.note(company, f"special: {rules.special_dividend}, {rules.specials_in_price}")
-    return keep or not special
+    return PRICE if keep or not special else ()
 
 
 def dividend(state, event):
@@ -71,8 +69,7 @@ def dividend(state, event):
         special = True
     if special != declared:
         state.note(event.company, "promoted to special" if special else "demoted to ordinary")
-    if not declared:
-        state.paid[event.company][event.effective.year] += cash
+    state.paid[event.company][event.effective.year] += cash
     return _pay(state, event.company, *((0, cash) if special else (cash, 0)))
 
 
@@ -92,10 +89,10 @@ def capital_return(state, event):
 def tender(state, event):
     if state.rules.share_change == "rebalance":
         state.note(event.company, "tender ignored")
-        return True
+        return VARIANTS
     offer, n, total = event.price * state.per_old_share(event), event.tendered, event.outstanding
     adjust(state, event.company, lambda p, _: (p * total - offer * n) / (total - n), 1 - n / total)
-    return False
+    return ()
 
 
 def _subscribe(state, event, cost, free, bought, ratio, fungible):
@@ -108,14 +105,14 @@ def _subscribe(state, event, cost, free, bought, ratio, fungible):
     state.note(event.company, f"rights: {rules.rights}, {'added' if added else 'value only'}")
     shares = free + bought if added else free
     adjust(state, event.company, lambda p, _: (p + cost) / (free + bought), shares, keep)
-    return keep
+    return PRICE if keep else ()
 
 
 def rights_issue(state, event):
     price = (event.price + (event.amount or 0)) * state.per_old_share(event)
     if price >= state.prices[event.company]["price"]:
         state.note(event.company, "rights out of the money")
-        return True
+        return VARIANTS
     ratio = event.new / event.old
     fungible = not event.amount if event.fungible is None else event.fungible == "true"
     return _subscribe(state, event, price * ratio, 1, ratio, ratio, fungible)
@@ -129,7 +126,7 @@ def stock_and_rights(state, event):
     if price >= worth:
         state.note(event.company, "stock without its rights")
         adjust(state, event.company, lambda p, _: p / free, free)
-        return state.rules.weighting == "cap"
+        return VARIANTS if state.rules.weighting == "cap" else ()
     state.note(event.company, event.order)
     cost = price * ratio * (free if event.order == "stock_first" else 1)
     bought = ratio * (1 if event.order == "independent" else free)
@@ -140,19 +137,21 @@ def spin_off(state, event):
     parent, child, treatment = event.company, event.other_company, state.rules.spin_off
     ratio = event.new / event.old * state.per_old_share(event)
     adds = event.type == "spin_off" and treatment.startswith("add_child")
-    worth = state.prices.get(child) if event.price is None else dict.fromkeys(VARIANTS, event.price)
-    if adds and child not in state.members:
+    known = state.prices if child in state.members else state.last_prices
+    worth = known[child]["price"] if event.price is None and child in known else event.price
+    joins = adds and child not in state.members
+    if joins:
         unpriced = treatment == "add_child_or_zero" and worth is None
         if treatment == "add_child_at_zero" or unpriced:
-            worth = dict.fromkeys(VARIANTS, 0)
+            worth = 0
             state.note(parent, "child at zero")
     state.note(parent, f"{event.type}: {treatment}")
     if adds and (holder := state.members.get(parent)):
         if child in state.members:
-            state.members[child].gain(holder.index_shares * ratio)
+            state.members[child].gain(holder.index_shares * ratio, state.rules)
             state.note(parent, "child is a member already")
         else:
-            state.prices[child] = dict(worth)
+            state.set_price(child, worth)
             state.last_traded.pop(child, None)
             state.members[child] = Member(
                 holder.shares * ratio,
@@ -160,11 +159,12 @@ def spin_off(state, event):
                 holder.cap_factor,
                 holder.shares_known,
                 leaves=state.rules.child_leaves,
+                index_shares=rounded(holder.index_shares * ratio, state.rules.shares_places),
             )
     given = ratio * state.rate(child, into=state.currency_of(parent))
     keep = treatment == "keep_weight"
-    adjust(state, parent, lambda price, v: price - given * worth[v], keep_weight=keep)
-    return keep
+    adjust(state, parent, lambda price, _: price - given * worth, keep_weight=keep)
+    return VARIANTS if joins else PRICE if keep else ()
 
 
 ACTIONS = {

@@ -1,10 +1,11 @@
 """An index, day by day: the evening's events, then the close."""
 
+from copy import deepcopy
 from fractions import Fraction
 from typing import NamedTuple
 
 from tests.model.actions import ACTIONS
-from tests.model.membership import MEMBERSHIP, follow_held, month_has_ended
+from tests.model.membership import MEMBERSHIP, follow_held, month_has_ended, push_out
 from tests.model.rules import rounded, rules_of
 from tests.model.state import VARIANTS, State
 
@@ -45,8 +46,8 @@ class Index:
     def __init__(self, market, name):
         events = [event for event in market.events if event.index in (None, name)]
         self.creation = next(event for event in events if event.type == "index")
-        self.state = state = State(market, self.creation)
-        self.closes, self.reached = {}, state.reached
+        self.state = state = State(market, self.creation, outside=State(market, self.creation))
+        self.closes, self.reached, self.types = {}, state.reached, set()
         # Under dividend points: a variant's level over the price level.
         self.multiples = dict.fromkeys(VARIANTS, Fraction(1))
         for day in sorted(market.closes):
@@ -54,7 +55,8 @@ class Index:
             if day > self.creation.effective and not self._is_session(day, tonight):
                 continue
             events = [event for event in events if event.effective > day]
-            state.session, state.tonight = day, tonight
+            for each in (state, state.outside):
+                each.session, each.tonight = day, tonight
             self._evening(tonight)
             self._close(day)
 
@@ -84,29 +86,41 @@ class Index:
 
     def _evening(self, tonight):
         state = self.state
+        book = state.book
         self._take_stated_prices(tonight)
-        state.income = dict.fromkeys(VARIANTS, 0)
+        state.income, state.replaced = dict.fromkeys(VARIANTS, 0), {}
+        state.last_prices = state.outside.last_prices = dict(state.outside.prices)
+        started = dict(state.divisors)
         for event in tonight:
             if PLACE[event.type][0] == 0:
                 self._listing(event)
         for company, member in list(state.members.items()):
             if self._child_is_due(company):
-                self._step(lambda state, child: not state.members.pop(child), company)
+                self._step(push_out, company)
                 state.reached.add("child leaves")
-            elif month_has_ended(state, member):
+            elif state.close.month != state.session.month and month_has_ended(state, member):
                 self._step(follow_held, member)
         for event in tonight:
-            if self.closes and (event.index or event.company in state.members):
-                state.reached.add(event.type)
+            if event.type == "tax_rate" or event.index or event.company in state.members:
+                self.types.add((book, event.type))
             if event.type in MEMBERSHIP:
                 self._step(MEMBERSHIP[event.type], event)
-            elif event.type in ACTIONS and event.company in state.prices:
-                self._step(ACTIONS[event.type], event)
+            elif event.type in ACTIONS:
+                self._act(event)
             elif event.type == "divisor_change":
                 self._set_divisor(event)
         state.divisors = {
-            v: rounded(d, state.rules.divisor_places) for v, d in state.divisors.items()
+            v: d if d == started.get(v) else rounded(d, state.rules.divisor_places)
+            for v, d in state.divisors.items()
         }
+
+    def _act(self, event):
+        state, action = self.state, ACTIONS[event.type]
+        if event.company in state.members and event.company in state.prices:
+            state.paid = deepcopy(state.outside.paid)
+            self._step(action, event)
+        if event.company in state.outside.prices:
+            action(state.outside, event)
 
     def _take_stated_prices(self, tonight):
         """A leaver's stated price is its last close, so that day is valued again."""
@@ -124,15 +138,13 @@ class Index:
             state.halted.add(event.company)
         elif event.type == "resume":
             state.halted.discard(event.company)
-        elif event.type == "tax_rate" and self.closes:
-            state.reached.add(event.type)
         elif event.type == "rulebook":
             levels, was = self.closes[state.close].levels, state.rules.total_return
-            state.rules = rules_of(event.rulebook)
+            state.book, state.rules = event.rulebook, rules_of(event.rulebook)
+            state.outside.rules = state.rules
             if state.rules.total_return != was:
                 state.reached.add(f"from {was} to {state.rules.total_return}")
-                for company, prices in state.prices.items():
-                    state.set_price(company, prices["price"])
+                self._share_prices()
                 value = state.values()["price"]
                 self.multiples = {v: levels[v] / levels["price"] for v in VARIANTS}
                 owners = VARIANTS if was == "points" else ["price"]
@@ -140,20 +152,23 @@ class Index:
 
     def _step(self, change, subject):
         state = self.state
-        if not state.divisors:
-            change(state, subject)
+        before = state.values() if state.divisors else None
+        kept = change(state, subject) or ()
+        self._share_prices()
+        if before is None:
             return
-        before, gaps = state.values(), self._gaps(subject)
-        kept = change(state, subject)
         after = state.values()
         for variant in state.divisors:
             # Only a rule book's rounding makes such a step seem to change the value.
-            if not (kept is True and (variant == "price" or not gaps)):
+            if variant not in kept:
                 state.divisors[variant] *= after[variant] / before[variant]
 
-    @staticmethod
-    def _gaps(event):
-        return getattr(event, "type", None) not in ("split", "stock_dividend")
+    def _share_prices(self):
+        """By dividend points, the return variants have no prices of their own."""
+        state = self.state
+        if state.rules.total_return == "points":
+            for company in state.members.keys() & state.prices.keys():
+                state.set_price(company, state.prices[company]["price"])
 
     def _set_divisor(self, event):
         divisors = self.state.divisors
@@ -168,8 +183,9 @@ class Index:
         for company, close in state.market.closes[day].items():
             if company not in state.halted:
                 state.set_price(company, close)
+                state.outside.set_price(company, close)
                 state.last_traded[company] = day
-        state.close = day
+        state.close = state.outside.close = day
         self.opening_multiples = self.multiples
         if day >= self.creation.effective:
             self._value(day)
@@ -178,9 +194,10 @@ class Index:
         state, creation = self.state, self.creation
         values = state.values()
         if day == creation.effective:
-            divisor = creation.divisor or values["price"] / creation.base_value
+            level = creation.base_value or values["price"] / creation.divisor
+            places = state.rules.divisor_places if creation.base_value else None
             owners = ["price"] if state.rules.total_return == "points" else VARIANTS
-            state.divisors = dict.fromkeys(owners, rounded(divisor, state.rules.divisor_places))
+            state.divisors = {v: rounded(values[v] / level, places) for v in owners}
             state.income = dict.fromkeys(VARIANTS, 0)
         levels = {variant: values[variant] / state.divisors[variant] for variant in state.divisors}
         if state.rules.total_return == "points":
@@ -192,5 +209,8 @@ class Index:
             state.market.ticker(c, day): (state.index_shares(c), state.prices[c], state.rate(c))
             for c in state.members
         }
-        state.past[day] = values["price"], {c: state.unit_value(c) for c in state.prices}
+        state.past[day] = (
+            values["price"],
+            {c: state.outside.unit_value(c) for c in state.outside.prices},
+        )
         self.closes[day] = Close(levels, dict(state.divisors), holdings, state.rules)

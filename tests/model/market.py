@@ -37,6 +37,8 @@ class Market:
         for row in rows:
             row.company = self.company(row.security, row.effective)
             row.other_company = self.company(row.other, row.effective)
+            if row.type == "rename":
+                row.company = row.other_company
             if row.type != "rebalance":
                 self.events.append(row)
             elif row.id in rebalances:

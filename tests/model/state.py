@@ -19,27 +19,49 @@ class Member:
     held: dict = field(default_factory=dict)
     held_since: object = None
     leaves: bool = False
+    index_shares: Fraction = None
 
-    @property
-    def index_shares(self):
-        return self.shares * self.float * self.cap_factor
+    def restate(self, rules):
+        self.index_shares = rounded(self.shares * self.float * self.cap_factor, rules.shares_places)
+        return self
 
-    def resize(self, index_shares):
-        self.cap_factor = index_shares / (self.shares * self.float)
+    def follow(self, ratio, boost, rules):
+        """Each share becomes `ratio` shares, and `boost` then restores the member's weight."""
+        self.shares *= ratio
+        if ratio != 1:
+            self.index_shares = rounded(self.index_shares * ratio, rules.shares_places)
+        if "shares" in self.held:
+            self.held["shares"] *= ratio
+        if boost != 1:
+            self.resize(self.index_shares * boost, rules)
 
-    def gain(self, index_shares):
-        self.shares += index_shares / (self.float * self.cap_factor)
+    def resize(self, index_shares, rules):
+        if self.shares_known:
+            self.cap_factor = index_shares / (self.shares * self.float)
+        else:
+            self.shares = index_shares / (self.float * self.cap_factor)
+        self.restate(rules)
+
+    def gain(self, index_shares, rules):
+        self.index_shares = rounded(self.index_shares + index_shares, rules.shares_places)
+        issued = index_shares / (self.float * self.cap_factor)
+        self.shares += issued
+        if "shares" in self.held:
+            self.held["shares"] += issued
 
 
 class State:
-    """Prices are kept for every company, member or not, so that any of them can join."""
+    """`outside` is an index with no members, which follows every company so that any can join."""
 
-    def __init__(self, market, creation):
+    def __init__(self, market, creation, outside=None):
+        self.outside = outside
         self.market, self.name = market, creation.index
         self.currency = creation.currency or "USD"
-        self.rules = rules_of(creation.rulebook)
+        self.book, self.rules = creation.rulebook, rules_of(creation.rulebook)
         self.members, self.prices, self.halted = {}, {}, set()
-        self.last_traded = {}
+        self.last_traded, self.last_prices = {}, {}
+        # Members that tonight's joiners have pushed out.
+        self.replaced = {}
         # The last close, and the session that the evening leads to.
         self.close = self.session = None
         self.tonight = []
@@ -63,7 +85,7 @@ class State:
         return self.prices[company][variant] * self.rate(company)
 
     def index_shares(self, company):
-        return rounded(self.members[company].index_shares, self.rules.shares_places)
+        return self.members[company].index_shares
 
     def worth(self, company, variant="price"):
         return self.index_shares(company) * self.unit_value(company, variant)
@@ -78,6 +100,11 @@ class State:
 
     def set_price(self, company, price):
         self.prices[company] = dict.fromkeys(VARIANTS, price)
+
+    def admit(self, company):
+        """A joiner comes in at the price that it has outside."""
+        if company not in self.members and company in self.last_prices:
+            self.prices[company] = self.last_prices[company]
 
     def split_tonight(self, company):
         """The shares that one share becomes by tonight's splits and stock dividends."""
