@@ -1,0 +1,1 @@
+"""Writes that come over HTTP: previewed, then stored or held for a second person."""

@@ -1,0 +1,96 @@
+"""A write as plain data, so that it can wait in the log and be drafted again later."""
+
+from functools import partial
+from typing import Any, Literal
+
+import msgspec
+from msgspec import Struct
+
+from exdate.access import Access
+from exdate.moments import day_of
+from exdate.readers import Upload
+from exdate.writing.amendments import draft_cancellation, reason_of
+from exdate.writing.draft import Drafter
+from exdate.writing.publications import draft_publication
+from exdate.writing.requests import appending, correcting, pricing, read_options
+from ledger.faults import Refused
+
+
+class Attachment(Struct, frozen=True):
+    """In the log, `content` is base64."""
+
+    name: str
+    content: bytes
+
+    def upload(self) -> Upload:
+        return Upload(self.name, self.content)
+
+
+class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """`target` is the event to correct or cancel, or the index to publish."""
+
+    action: Literal["append", "prices", "correct", "cancel", "publish"]
+    records: list[dict[str, Any]] = []
+    file: Attachment | None = None
+    reading: dict[str, str] = {}
+    target: str = ""
+    changes: dict[str, str] = {}
+    through: str = ""
+    reason: str | None = None
+    force: bool = False
+    skip_unreadable: bool = False
+
+    def drafter(self, access: Access) -> Drafter:
+        """No string in an instruction is ever taken as a path."""
+        files, reason = [self.file.upload()] if self.file else [], self.reason or ""
+        match self.action:
+            case "append":
+                return appending(
+                    access,
+                    [*files, self.records],
+                    read_options(self.reading),
+                    force=self.force,
+                    skip_unreadable=self.skip_unreadable,
+                    reason=self.reason,
+                    allow_paths=False,
+                )
+            case "prices":
+                return pricing(access, files, read_options(self.reading), self.reason)
+            case "correct":
+                whole = self.records or None
+                return correcting(
+                    access, self.target, reason, self.changes, whole, allow_paths=False
+                )
+            case "cancel":
+                return partial(draft_cancellation, target=self.target, reason=reason)
+            case "publish":
+                last, why = day_of(self.through, "through"), reason_of(reason) if reason else None
+                return partial(draft_publication, index=self.target, through=last, reason=why)
+
+    def summary(self) -> str:
+        if self.action == "publish":
+            return f"Publish {self.target} through {self.through}"
+        if self.target:
+            return f"{self.action.capitalize()} {self.target}"
+        if self.file:
+            return f"Load {'prices' if self.action == 'prices' else 'events'} from {self.file.name}"
+        if len(self.records) != 1:
+            return f"Append {len(self.records):,} records"
+        only = self.records[0]
+        subject = only.get("security") or only.get("index") or only.get("country")
+        return f"Append {str(only['type']).replace('_', ' ')}: {subject}, {only['effective']}"
+
+    def stored(self) -> dict[str, Any]:
+        # By way of JSON, so that it equals what is read back from the log.
+        request: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(self))
+        return request
+
+
+def instruction_of(request: dict[str, Any]) -> Instruction:
+    """A part that this version does not know must not be dropped in silence."""
+    try:
+        if request.keys() <= set(Instruction.__struct_fields__):
+            return msgspec.convert(request, Instruction)
+    except msgspec.ValidationError:
+        pass
+    raise Refused("this version of exdate cannot read the proposal. Upgrade exdate, or reject it.")

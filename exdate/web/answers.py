@@ -1,0 +1,82 @@
+"""The ledger as known at one sequence number. Its answers never change, so they are kept."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from threading import Lock
+from typing import Any, Generic, TypeVar, cast
+
+from exdate.access import Access
+from exdate.moments import sequence_of
+
+T = TypeVar("T")
+
+
+class Memory(Generic[T]):
+    """Keeps what was used last, up to a total size. Many who ask at once share one working."""
+
+    def __init__(self, room: int, size_of: Callable[[T], int]) -> None:
+        self._room, self._size_of = room, size_of
+        self._kept: OrderedDict[Hashable, tuple[T, int]] = OrderedDict()
+        self._working: dict[Hashable, Future[T]] = {}
+        self._lock = Lock()
+
+    def find(self, key: Hashable) -> T | None:
+        with self._lock:
+            return self._kept[key][0] if key in self._kept else None
+
+    def get(self, key: Hashable, work: Callable[[], T]) -> T:
+        mine: Future[T] = Future()
+        with self._lock:
+            if key in self._kept:
+                self._kept.move_to_end(key)
+                return self._kept[key][0]
+            future = self._working.setdefault(key, mine)
+        if future is mine:
+            try:
+                mine.set_result(self._keep(key, work()))
+            except BaseException as error:
+                mine.set_exception(error)
+            finally:
+                with self._lock:
+                    del self._working[key]
+        return future.result()
+
+    def _keep(self, key: Hashable, value: T) -> T:
+        size = self._size_of(value)
+        with self._lock:
+            if size <= self._room + sum(each for _, each in self._kept.values()):
+                self._kept[key] = value, size
+                self._room -= size
+            while self._room < 0:
+                self._room += self._kept.popitem(last=False)[1][1]
+        return value
+
+
+class Known:
+    """A request puts all its questions to one of these, so no write can fall between them."""
+
+    def __init__(
+        self, access: Access, memory: Memory[object], known_at: str | None, index: str | None
+    ) -> None:
+        self._access, self._memory = access, memory
+        with access.database.reading() as log:
+            self.sequence = sequence_of(log, known_at, index)
+            # Part of the key, in case the ledger is swapped for another while the server runs.
+            self.hash = log.hash_at(self.sequence)
+
+    def ask(self, method: Callable[..., T], *arguments: Hashable, **options: Hashable) -> T:
+        """A question of `Ledger`."""
+        key = (method, arguments, tuple(sorted(options.items())))
+        return self.keep(key, lambda: method(*arguments, **options, known_at=self.sequence))
+
+    def read(self, question: Callable[..., T], *arguments: Hashable) -> T:
+        """A function of a view."""
+        return self.keep((question, arguments), lambda: self.read_afresh(question, *arguments))
+
+    def read_afresh(self, question: Callable[..., T], *arguments: Any) -> T:
+        with self._access.asking(self.sequence) as view:
+            return question(view, *arguments)
+
+    def keep(self, key: Hashable, work: Callable[[], T]) -> T:
+        return cast(T, self._memory.get((self.sequence, self.hash, key), work))

@@ -1,0 +1,108 @@
+"""Requests whose body is a file, in any form that the command line reads."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import Depends, Query
+from pydantic import Field
+from starlette.requests import Request
+from starlette.responses import Response
+
+from exdate.approvals.instructions import Attachment, Instruction
+from exdate.output import text_of
+from exdate.web import routing
+from exdate.web.api.bodies import Question, Strict, answer
+from exdate.web.api.schema import NUMBER, TEXT, rows_of
+from exdate.web.api.writes import RECEIPTS, Mode, carried_out
+from exdate.web.site import site_of
+from ledger.faults import Fault, Refused
+
+asking, operating = routing.api("reader", "Questions"), routing.api("operator", "Writes")
+_FILE = {
+    "requestBody": {
+        "required": True,
+        "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+    }
+}
+_READING = {"date_order", "decimal", "encoding", "sheet", "source", "security"}
+
+
+class Tabular(Strict):
+    name: str = Field("upload", min_length=1, max_length=200, description="For messages.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def reading(self) -> dict[str, Any]:
+        return self.model_dump(include=_READING, exclude_none=True)
+
+
+class Prices(Tabular, Mode):
+    source: str | None = Field(None, description="The feed's layout, if it is not recognised.")
+    security: str | None = Field(None, description="The security of a file that names none.")
+    reason: str | None = None
+
+
+class Events(Prices):
+    force: bool = False
+    skip_unreadable: bool = False
+
+
+class Review(Tabular, Question):
+    index: str
+    on: str
+    reference: str | None = None
+    kind: Literal["rebalance", "reconstitution"] | None = None
+
+
+async def _content(request: Request) -> bytes:
+    if content := await request.body():
+        return content
+    raise Refused(Fault("it is empty. Send the file as the body.", "body"))
+
+
+Content = Annotated[bytes, Depends(_content)]
+
+
+@operating.post("/event-files", responses=RECEIPTS, openapi_extra=_FILE)
+def append_file(request: Request, content: Content, query: Annotated[Events, Query()]) -> Response:
+    """Appends the events of a file or a feed: all of them, or none."""
+    asked = Instruction(
+        action="append",
+        file=Attachment(query.name, content),
+        reading=query.reading(),
+        reason=query.reason,
+        force=query.force,
+        skip_unreadable=query.skip_unreadable,
+    )
+    return carried_out(request, asked, query)
+
+
+@operating.post("/prices", responses=RECEIPTS, openapi_extra=_FILE)
+def prices(request: Request, content: Content, query: Annotated[Prices, Query()]) -> Response:
+    """Stores closes and rates. Changing a stored one needs a reason."""
+    file = Attachment(query.name, content)
+    asked = Instruction(action="prices", file=file, reading=query.reading(), reason=query.reason)
+    return carried_out(request, asked, query)
+
+
+@asking.post(
+    "/review",
+    responses=rows_of(None, effective=TEXT, reference=TEXT, kind=TEXT, turnover=NUMBER),
+    openapi_extra=_FILE,
+)
+def review(request: Request, content: Content, query: Annotated[Review, Query()]) -> Response:
+    """Selection and weights for the next rebalance, from a universe file. It stores nothing."""
+    site = site_of(request)
+    known = site.known(query.known_at, query.index)
+    found = site.ledger.review(
+        query.index,
+        on=query.on,
+        universe=Attachment(query.name, content).upload(),
+        reference=query.reference,
+        kind=query.kind,
+        known_at=known.sequence,
+        **query.reading(),
+    )
+    facts = ("effective", "reference", "kind", "turnover")
+    return answer(found, known, query.format, **{n: text_of(getattr(found, n)) for n in facts})

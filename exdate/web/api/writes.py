@@ -1,0 +1,173 @@
+"""Writes whose body is JSON. The author is the token's user, and no field can say otherwise."""
+
+from typing import Annotated, Any
+
+from fastapi import Query
+from pydantic import Field
+from starlette.requests import Request
+from starlette.responses import Response
+
+from exdate.approvals.desk import Outcome
+from exdate.approvals.instructions import Instruction
+from exdate.output import as_json
+from exdate.web import queries, routing
+from exdate.web.api.bodies import Strict, json_response
+from exdate.web.api.schema import (
+    MAYBE_TEXT,
+    NUMBER,
+    REFUSED,
+    TEXT,
+    Schema,
+    as_content,
+    list_of,
+    object_of,
+    shape_of,
+)
+from exdate.web.refusals import reworded
+from exdate.web.routing import desk_of, visitor_of
+from exdate.web.site import site_of
+from ledger.faults import Fault, Place, Refused
+from replay.effects import Effect
+from replay.steps import IndexStep
+
+operating, approving = routing.api("operator", "Writes"), routing.api("approver", "Four eyes")
+_RECEIPT = object_of(
+    **{"ids": list_of(TEXT), "unchanged": NUMBER, "skipped": NUMBER, "warnings": list_of(TEXT)},
+    **{"sequence": NUMBER, "head": TEXT, "dry_run": shape_of(bool), "proposal": MAYBE_TEXT},
+    effects=list_of(shape_of(Effect)),
+    steps=list_of(shape_of(IndexStep)),
+)
+RECEIPTS: dict[int | str, Schema] = {
+    200: as_content("A dry run, or the ledger already had all of it.", _RECEIPT),
+    201: as_content("Stored.", _RECEIPT),
+    202: as_content("Proposed. It changes nothing until another user approves it.", _RECEIPT),
+    "4XX": REFUSED,
+}
+
+
+class Mode(Strict):
+    dry_run: bool = Field(False, description="Work out the effect, and store nothing.")
+    previewed_at: int | None = Field(
+        None, ge=0, description="The sequence of a dry run. Refused if the ledger has moved on."
+    )
+
+
+class Events(Strict):
+    events: list[dict[str, Any]] = Field(
+        min_length=1, description="Flat records, as in a file. A rebalance may list its members."
+    )
+    force: bool = Field(False, description="Store a likely duplicate too.")
+    reason: str | None = Field(None, description="Why the events are late.")
+
+
+class Cancellation(Strict):
+    id: str = Field(min_length=1)
+    reason: str
+
+
+class Correction(Cancellation):
+    changes: dict[str, str | bool | None] = Field({}, description="null removes a field.")
+    event: dict[str, Any] | None = Field(None, description="Or the whole new version.")
+
+
+class Publication(Strict):
+    index: str = Field(min_length=1)
+    through: str
+    reason: str | None = None
+
+
+class Approval(Strict):
+    proposal: str = Field(min_length=1)
+
+
+class Rejection(Approval):
+    reason: str
+
+
+def carried_out(request: Request, instruction: Instruction, mode: Mode) -> Response:
+    desk = desk_of(request)
+    if mode.dry_run:
+        return _receipt(desk.preview(instruction))
+    return _receipt(desk.submit(instruction, mode.previewed_at))
+
+
+def _receipt(outcome: Outcome) -> Response:
+    receipt = outcome.receipt
+    status = 202 if outcome.proposal else 201 if receipt.ids and not receipt.dry_run else 200
+    more = {"warnings": [*map(reworded, receipt.warnings)], "proposal": outcome.proposal}
+    return json_response(as_json(receipt) | more, status)
+
+
+def _flat(record: dict[str, Any], row: int | None, *, outer: bool = True) -> dict[str, Any]:
+    """A list or an object must not be stored as the text that Python would print for it."""
+    flat: dict[str, Any] = {}
+    for name, value in record.items():
+        listed = isinstance(value, list) and all(isinstance(each, dict) for each in value)
+        if name == "members" and outer and listed:
+            flat[name] = [_flat(each, row, outer=False) for each in value]
+        elif isinstance(value, list | dict):
+            raise Refused(Fault("it must be text or a number.", name, Place(None, row)))
+        else:
+            flat[name] = _text(value)
+    return flat
+
+
+def _text(value: str | bool | None) -> str:
+    return str(value).lower() if isinstance(value, bool) else value or ""
+
+
+@operating.post("/events", responses=RECEIPTS)
+def append(request: Request, body: Events, mode: Annotated[Mode, Query()]) -> Response:
+    """Appends events. An id that is there with the same content changes nothing."""
+    records = [_flat(each, row) for row, each in enumerate(body.events, start=1)]
+    asked = Instruction(action="append", records=records, force=body.force, reason=body.reason)
+    return carried_out(request, asked, mode)
+
+
+@operating.post("/corrections", responses=RECEIPTS)
+def correct(request: Request, body: Correction, mode: Annotated[Mode, Query()]) -> Response:
+    """Replaces an event with a new version. The old one stays in the log."""
+    asked = Instruction(
+        action="correct",
+        target=body.id,
+        reason=body.reason,
+        changes={name: _text(value) for name, value in body.changes.items()},
+        records=[_flat(body.event, None)] if body.event else [],
+    )
+    return carried_out(request, asked, mode)
+
+
+@operating.post("/cancellations", responses=RECEIPTS)
+def cancel(request: Request, body: Cancellation, mode: Annotated[Mode, Query()]) -> Response:
+    """Withdraws an event, a correction or a cancellation."""
+    asked = Instruction(action="cancel", target=body.id, reason=body.reason)
+    return carried_out(request, asked, mode)
+
+
+@operating.post("/publications", responses=RECEIPTS)
+def publish(request: Request, body: Publication, mode: Annotated[Mode, Query()]) -> Response:
+    """Records the levels given out, in every variant."""
+    index, through, reason = body.index, body.through, body.reason
+    asked = Instruction(action="publish", target=index, through=through, reason=reason)
+    return carried_out(request, asked, mode)
+
+
+@approving.post("/approvals", responses=RECEIPTS)
+def approve(request: Request, body: Approval, mode: Annotated[Mode, Query()]) -> Response:
+    """Checks another user's proposal again, and carries it out. For approvers."""
+    if not mode.dry_run:
+        return _receipt(desk_of(request).approve(body.proposal, mode.previewed_at))
+    case = site_of(request).known().read_afresh(queries.case, body.proposal)
+    return _receipt(desk_of(request).preview(case.instruction()))
+
+
+@operating.post(
+    "/rejections",
+    responses={201: as_content("Rejected.", object_of(proposal=TEXT)), "4XX": REFUSED},
+    status_code=201,
+)
+def reject(request: Request, body: Rejection, _: Annotated[Strict, Query()]) -> Response:
+    """Rejects a proposal. An operator may withdraw only their own."""
+    only_own = not visitor_of(request).may("approver")
+    desk_of(request).reject(body.proposal, body.reason, only_own=only_own)
+    return json_response({"proposal": body.proposal}, 201)

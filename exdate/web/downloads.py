@@ -1,0 +1,21 @@
+"""Answers that are saved, not shown."""
+
+import io
+import re
+from typing import Any
+
+from starlette.responses import Response
+
+from exdate.output import write_csv
+from replay.table import Table
+
+
+def attachment(name: str) -> dict[str, str]:
+    safe = re.sub(r"[^A-Za-z0-9._-]+", "_", name)[-100:]
+    return {"Content-Disposition": f'attachment; filename="{safe}"'}
+
+
+def csv_response(table: Table[Any], name: str) -> Response:
+    text = io.StringIO()
+    write_csv(table, text)
+    return Response(text.getvalue(), media_type="text/csv", headers=attachment(f"{name}.csv"))

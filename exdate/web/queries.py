@@ -1,0 +1,115 @@
+"""Questions that only the console and the HTTP API put."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import islice
+
+from exdate.api import Ledger
+from exdate.approvals.proposals import Case, ProposalRow, Proposals
+from exdate.web.answers import Known
+from ledger.events import EVENT_TYPES
+from ledger.faults import Fault, Refused, quoted, suggest
+from ledger.store.proposals import count_waiting
+from replay.entries import LogEntry, describe, entries
+from replay.history import currency_of
+from replay.lineage import Family, family_of
+from replay.publications import published
+from replay.table import Table
+from replay.view import View
+
+# Warnings count as open from this long before an index's last close.
+RECENT = timedelta(31)
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """`restated_days` were published, and now differ in some variant."""
+
+    index: str
+    name: str | None
+    rulebook: str
+    currency: str
+    date: date | None
+    level: Decimal | None
+    divisor: Decimal | None
+    published_through: date | None
+    restated_days: int
+
+
+@dataclass(frozen=True, slots=True)
+class IndexRow(Standing):
+    warnings: int
+
+
+def standing(view: View, index: str) -> Standing:
+    journal, definition = view.through(index).journal, view.history.index(index)
+    last, given = journal.on_or_before(date.max), published(view, index)
+    now = {each.date: each.levels for each in journal.figures()} if given else {}
+    return Standing(
+        index=index,
+        name=definition.name,
+        rulebook=view.history.rules(index, last.date if last else date.max).name,
+        currency=currency_of(definition),
+        date=last.date if last else None,
+        level=last.levels[0] if last else None,
+        divisor=last.divisors[0] if last else None,
+        published_through=max(given, default=None),
+        restated_days=sum(now.get(day) != each.day.levels for day, each in given.items()),
+    )
+
+
+def recent_from(index: Standing) -> str | None:
+    return str(index.date - RECENT) if index.date else None
+
+
+def index_rows(ledger: Ledger, known: Known, names: list[str]) -> Table[IndexRow]:
+    rows = []
+    for name in names:
+        found = known.read(standing, name)
+        warnings = known.ask(ledger.check, name, start=recent_from(found), end=None)
+        cells = (getattr(found, each) for each in Standing.__match_args__)
+        rows.append(IndexRow(*cells, warnings=len(warnings)))
+    return Table(IndexRow, rows)
+
+
+def newest_entries(
+    view: View,
+    index: str | None,
+    security: str | None,
+    kind: str | None,
+    before: int | None,
+    most: int | None,
+) -> Table[LogEntry]:
+    if kind and kind not in EVENT_TYPES:
+        raise Refused(Fault(f"{quoted(kind)} is not known.{suggest(kind, EVENT_TYPES)}", "type"))
+    found = entries(view, index, security, kind, before=before, newest_first=True)
+    rows = Table(LogEntry, islice(found, most))
+    if index and not rows:
+        view.history.index(index)
+    return rows
+
+
+def family(view: View, event_id: str) -> Family:
+    return family_of(view.log, event_id, view.sequence)
+
+
+def versions(view: View, event_id: str) -> Table[LogEntry]:
+    return Table(LogEntry, map(describe, family(view, event_id).entries))
+
+
+def waiting(view: View) -> int:
+    return count_waiting(view.log, view.sequence)
+
+
+def proposal_ids(view: View, status: str | None) -> list[str]:
+    return Proposals(view.log, view.sequence).ids(status)
+
+
+def proposal_rows(view: View, ids: tuple[str, ...]) -> Table[ProposalRow]:
+    known = Proposals(view.log, view.sequence)
+    return Table(ProposalRow, (known.case(each).row() for each in ids))
+
+
+def case(view: View, proposal_id: str) -> Case:
+    return Proposals(view.log, view.sequence).case(proposal_id)

@@ -1,0 +1,57 @@
+"""What one server holds between requests."""
+
+import os
+from collections.abc import Iterable
+from ipaddress import ip_address
+
+from starlette.requests import Request
+
+from exdate.accounts import Accounts
+from exdate.api import Ledger
+from exdate.approvals.instructions import Attachment
+from exdate.web.answers import Known, Memory
+from exdate.web.sessions import Sessions, Throttle
+
+_MOST_ROWS = 300_000
+_MOST_UPLOADED_BYTES = 128 * 2**20
+
+
+class Site:
+    """An `exposed` site can be reached from other machines, and always asks who is there."""
+
+    def __init__(
+        self,
+        where: str | os.PathLike[str] | None,
+        names: Iterable[str] = (),
+        *,
+        exposed: bool = False,
+    ) -> None:
+        self.ledger = Ledger(where)
+        self.access = self.ledger._access
+        self.accounts = Accounts(self.access.database)
+        self.exposed = exposed
+        self.sessions, self.throttle = Sessions(), Throttle()
+        # Files between their preview and its confirmation.
+        self.uploads: Memory[Attachment] = Memory(_MOST_UPLOADED_BYTES, lambda a: len(a.content))
+        self._answers: Memory[object] = Memory(_MOST_ROWS, _rows_in)
+        self._names = {"localhost", *(name.lower() for name in names)}
+
+    def answers_to(self, name: str) -> bool:
+        """Only a name can be rebound to this server by a stranger's DNS. An address cannot."""
+        try:
+            return ip_address(name).is_loopback or self.exposed
+        except ValueError:
+            return name in self._names
+
+    def known(self, known_at: str | None = None, index: str | None = None) -> Known:
+        return Known(self.access, self._answers, known_at or None, index)
+
+
+def _rows_in(answer: object) -> int:
+    rows = answer if isinstance(answer, list) else [answer]
+    return 20 + len(rows) + sum(len(getattr(row, "members", ())) for row in rows)
+
+
+def site_of(request: Request) -> Site:
+    site: Site = request.app.state.site
+    return site

@@ -1,0 +1,22 @@
+"""Finding proposals without reading them, since one may hold a large file."""
+
+from sqlalchemy import case, func, select
+
+from ledger.events import Approval, Proposal, Rejection
+from ledger.store.log import Log
+from ledger.store.schema import events
+
+_c = events.c
+
+
+def proposal_ids(log: Log, known: int) -> list[str]:
+    """Newest first."""
+    query = select(_c.id).where(_c.kind == Proposal.type, _c.sequence <= known)
+    return list(log.connection.scalars(query.order_by(_c.sequence.desc())))
+
+
+def count_waiting(log: Log, known: int) -> int:
+    """A proposal is decided at most once."""
+    kinds = _c.kind.in_((Proposal.type, Approval.type, Rejection.type))
+    balance = func.sum(case((_c.kind == Proposal.type, 1), else_=-1))
+    return int(log.connection.scalar(select(balance).where(kinds, _c.sequence <= known)) or 0)
