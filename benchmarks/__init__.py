@@ -1,0 +1,1 @@
+"""exdate beside its peers, on generated data. Run: python3 scripts/benchmark"""

@@ -1,0 +1,63 @@
+"""Runs the parts that are named, or all, and prints a Markdown table as it goes."""
+
+import argparse
+import compileall
+import os
+import platform
+import tempfile
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import desk, history, review, scale
+from benchmarks.market import generate
+from benchmarks.timing import ROOT, Row
+
+_PARTS = ("peers", "questions", "appends", "restate", "review", "web", "tenfold", "family")
+_LIBRARIES = ("numpy", "pandas", "pyarrow", "eventsourcing", "bt")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("benchmark", description="exdate beside its peers.")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(_PARTS)}")
+    parser.add_argument("--members", type=int, default=500)
+    parser.add_argument("--sessions", type=int, default=5040)
+    parser.add_argument("--rounds", type=int, default=5, help="timed runs behind each median")
+    given = parser.parse_args()
+    if unknown := set(given.parts).difference(_PARTS):
+        parser.error(f"there is no part {', '.join(sorted(unknown))}.")
+    if given.members < 20 or given.sessions < 600 or given.rounds < 1:
+        parser.error("it takes at least 20 members, 600 sessions and 1 round.")
+    for package in ("benchmarks", "exdate", "handlers", "ledger", "replay"):
+        compileall.compile_dir(ROOT / package, quiet=1)
+
+    libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+    machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
+    print(f"{given.members:,} members × {given.sessions:,} sessions. {machine}, {libraries}.\n")
+    print("| Work | Measured | Target | Met |\n|---|---|---|---|", flush=True)
+    market, rounds = generate(given.members, given.sessions), given.rounds
+    with tempfile.TemporaryDirectory(prefix="exdate-benchmark-") as place:
+        folder = Path(place)
+        ledger = folder / "usual.db"
+        parts: dict[str, Callable[[], list[Row]]] = {
+            "peers": lambda: history.beside_peers(ledger, rounds),
+            "questions": lambda: desk.questions(ledger, market),
+            "appends": lambda: desk.appends(folder, market),
+            "restate": lambda: desk.restatement(ledger, market, rounds),
+            "review": lambda: review.reviews(folder, rounds),
+            "tenfold": lambda: scale.tenfold(ledger, market, min(rounds, 3)),
+            "family": lambda: scale.family(folder, market),
+        }
+        _print(history.load(ledger, market))
+        for name in given.parts or _PARTS:
+            _print(parts[name]())
+
+
+def _print(rows: list[Row]) -> None:
+    for row in rows:
+        met = {None: "", True: "yes", False: "**no**"}[row.met]
+        print(f"| {row.work} | {row.measured} | {row.target} | {met} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""What a user would run instead. Each prints date,level for the gross variant."""
