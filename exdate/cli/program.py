@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import re
 import sys
 from typing import Any
 
@@ -13,11 +14,18 @@ from exdate.cli.terminal import REFUSED, say
 from exdate.version import __version__
 
 _MOST_FAULTS = 1000
+_URL_WITH_PASSWORD = re.compile(r"postgres[\w+]{0,20}://(?:[^:\s]*:\S*@|\S*password=)")
 
 
 class Program(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        # Any other refusal would repeat the word that it could not use, password and all.
+        if not ctx.resilient_parsing and any(map(_URL_WITH_PASSWORD.search, args)):
+            ctx.fail("A ledger's URL goes before the command: exdate --db URL COMMAND.")
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
