@@ -1,4 +1,5 @@
 import os
+import socket
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.postgres import installed_binaries, packaged_binaries, running_server
+from tests.trees import plant
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -55,6 +57,17 @@ def shared():
     return SHARED
 
 
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "trees.db"
+
+
+@pytest.fixture
+def trees(path):
+    """The ledger that tests/trees.py describes, at `path`."""
+    return plant(path)
+
+
 @pytest.fixture(scope="session")
 def postgres_binaries():
     if not find_spec("psycopg"):
@@ -74,6 +87,14 @@ def postgres_db(postgres):
     url = postgres.new_database()
     yield url
     postgres.drop_database(url)
+
+
+@pytest.fixture
+def closed_port():
+    """A port on loopback that refuses connections, held so that no other program can take it."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

@@ -9,14 +9,11 @@ import pytest
 from click.testing import CliRunner
 
 from exdate.cli.program import program
-from exdate.cli.reviews import COMMANDS
 from exdate.rulebooks import load_rulebook, parse_rulebook, preset_names
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.setattr(program, "commands", program.commands | {c.name: c for c in COMMANDS})
-
+def run(tmp_path):
     def invoke(*words, status=0):
         result = CliRunner().invoke(program, ["--db", str(tmp_path / "x.db"), *map(str, words)])
         assert result.exit_code == status, (result.output, result.exception)
