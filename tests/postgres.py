@@ -90,7 +90,7 @@ class Server:
         )
         assert made.returncode == 0, made.stderr
 
-    def start(self):
+    def start(self, **options):
         """A restart keeps the port. At first another process may take it, so try a few."""
         for port in [self.port] if self.port else (free_port() for _ in range(5)):
             self.port = port
@@ -102,6 +102,7 @@ class Server:
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
+                    **options,
                     **self._account,
                 )
             if self._came_up():

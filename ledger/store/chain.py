@@ -121,6 +121,8 @@ def _diagnose(row: Row[Any], sound: _Sound, later: Iterator[Row[Any]]) -> Break:
         return Break(sequence, name, f"altered: it was renumbered to {row.sequence}")
     if _fits(row, sound.sequence, sound.previous_hash) and _hash(row) != sound.hash:
         return Break(sound.sequence, sound.id, f"inserted: it stands in the place of {name}")
+    if row.sequence < sequence:
+        return Break(row.sequence, name, "inserted: it is outside the chain")
     for other in rest:
         if _fits(other, sequence, sound.hash):
             # It was swapped with a later row, or a later row was moved up or pushed back.
@@ -132,8 +134,6 @@ def _diagnose(row: Row[Any], sound: _Sound, later: Iterator[Row[Any]]) -> Break:
             if belongs:
                 return Break(sequence, _id(other), f"reordered: {name} stands in its place")
             return Break(sequence, name, f"inserted: the chain goes on with {_id(other)}")
-    if row.sequence < sequence:
-        return Break(row.sequence, name, "inserted: it is outside the chain")
     # A row that the next one still chains to, one place on, has lost the row before it.
     shifted = bool(rest) and _fits(rest[0], sequence + 2, _hash(row))
     if row.sequence > sequence or shifted:

@@ -65,6 +65,10 @@ class Database:
     @contextmanager
     def migrating(self) -> Iterator[tuple[Connection, str | None]]:
         """A transaction under the write lock, on a ledger or an empty place, and its revision."""
+        path = self.location.path
+        # SQLite takes a file of one byte for an empty database, and would write over it.
+        if path is not None and os.path.isfile(path) and os.path.getsize(path) == 1:
+            raise Unavailable(f"{path}: it is not an exdate ledger. Check --db.")
         with (
             self._connect(self.location.engine(create=True)) as connection,
             self._transaction(connection, keep=True, wait=True),

@@ -33,6 +33,8 @@ def cause_of(error: DBAPIError, location: Location) -> str:
     detail = " ".join(location.scrub(str(original)).split())[:300]
     if code in ("42P01", "42703") or detail.startswith(("no such table", "no such column")):
         return "it is not an exdate ledger, or has lost a table. Check --db."
+    if detail.startswith("Could not decode to UTF-8"):
+        return "some text in it is damaged. Run exdate verify."
     lost = isinstance(error, OperationalError | InterfaceError) and not code
     if location.url and (lost or code.startswith(("08", "57P"))):
         return f"the server cannot be reached, or refused ({detail}). Check it and try again."

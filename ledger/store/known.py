@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
+from functools import cached_property
 from typing import Any, Protocol
 
 from ledger.events import Event
@@ -26,8 +27,13 @@ class KnownLog:
         """`rewound` puts some events back to another version, to ask what they caused."""
         self.log = log
         self.sequence = sequence
-        links = (link for link in log.amendments() if link.sequence <= sequence)
-        self.standing = standing_versions(links) | dict(rewound or {})
+        self._rewound = dict(rewound or {})
+
+    @cached_property
+    def standing(self) -> dict[str, int]:
+        """Read late, so that `verify` reaches a damaged amendment before anything else does."""
+        links = (link for link in self.log.amendments() if link.sequence <= self.sequence)
+        return standing_versions(links) | self._rewound
 
     def stored(
         self, kinds: Collection[str], first: date, last: date, scope: str | None = None

@@ -58,11 +58,9 @@ def usable(log: Log, index: str, engine: str, known: int, before: date) -> list[
     if not run:
         return []
     last = run[-1]
-    state = log.connection.scalar(
-        select(_c.state).where(
-            _c.index_name == index, _c.session == last.session, _c.known == last.known
-        )
-    )
+    # Another process, of another version too, may have replaced it since.
+    same = (_c.engine == engine, _c.session == last.session, _c.known == last.known)
+    state = log.connection.scalar(select(_c.state).where(_c.index_name == index, *same))
     return [*run[:-1], evolve(last, state=state or b"")] if _intact(state) else []
 
 
