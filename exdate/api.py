@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from exdate.checks.findings import Finding
     from exdate.families import IndexLevel
     from exdate.readers import File
+    from exdate.reconcile.report import Reconciliation
     from exdate.reviews.report import Review
     from exdate.writing.draft import Receipt
     from replay.adjusted import Adjust, AdjustedClose
@@ -381,6 +382,31 @@ class Ledger:
 
         with self._access.asking(known_at, index) as view:
             return check(view, index, *span_of(start, end))
+
+    def reconcile(
+        self,
+        index: str,
+        file: File,
+        *,
+        tolerance: Number | None = None,
+        at: Day | None = None,
+        open: bool = False,
+        variant: Variant = "price",
+        known_at: KnownAt | None = None,
+        **reading: Unpack[Reading],
+    ) -> Reconciliation:
+        """A row for each of someone else's levels, divisors or holdings that differs from ours.
+
+        `tolerance` is in basis points; by default, their rounding. `at` dates a list of holdings.
+        """
+        from exdate.readers import read_table
+        from exdate.reconcile.service import reconcile
+        from exdate.writing.requests import read_options
+
+        bp = None if tolerance is None else _not_negative(tolerance, "tolerance")
+        table = read_table(file, read_options(reading))
+        with self._access.asking(known_at, index) as view:
+            return reconcile(view, index, table, _variant(variant), bp, at, open)
 
     def verify(self, *, head: str | None = None) -> Table[Verdict]:
         """Check the hash chain, the snapshots and the publications. Look at each row's `ok`."""

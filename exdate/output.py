@@ -22,6 +22,10 @@ _PLACES |= {"published": 2, "restated": 2, "close": 4, "adjusted": 4, "income": 
 _SIGNIFICANT = {"divisor": 14, "change": 14, "factor": 10}
 
 
+class Figure(str):
+    """A number that is already written for people, and is aligned like one."""
+
+
 def printable(text: str) -> str:
     """Safe for a terminal: each control character is written out as its escape."""
     return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
@@ -121,7 +125,7 @@ def write_aligned(table: Table[Any], stream: TextIO, hide: Iterable[str] = ()) -
         if table and not any(texts):
             continue
         width = max(map(len, [name, *texts]))
-        numeric = any(type(value) in (Decimal, int) for value in values)
+        numeric = any(type(value) in (Decimal, int, Figure) for value in values)
         columns.append(
             [text.rjust(width) if numeric else text.ljust(width) for text in [name, *texts]]
         )

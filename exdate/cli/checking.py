@@ -13,9 +13,13 @@ from exdate.cli.terminal import (
     index_argument,
     known_at_option,
     opened,
+    question_options,
     say,
     show,
     span_options,
+    table_options,
+    tell,
+    warn,
 )
 
 
@@ -39,4 +43,34 @@ def check(index: str | None, form: str, variant: str | None, **options: Any) -> 
     sys.exit(DIFFERENCES)
 
 
-COMMANDS = (check,)
+@click.command()
+@index_argument()
+@click.argument("file", type=click.Path(allow_dash=True, readable=False))
+@click.option("--tolerance", metavar="BP", help="In basis points. Default: the file's rounding.")
+@click.option("--at", metavar="DATE|TIME", help="The day of a file of holdings.")
+@click.option("--open", is_flag=True, help="The holdings are those of the start of the day.")
+@table_options
+@question_options
+def reconcile(index: str, file: str, form: str, **options: Any) -> None:
+    """Compare with someone else's levels, divisors or holdings.
+
+    FILE has date with level or divisor, or security with shares, weight or price.
+    """
+    from exdate.reconcile.summary import shown, summary
+
+    with opened() as ledger:
+        result = ledger.reconcile(index, file, **options)
+    if form != "table":
+        show(result, form)
+    elif result:
+        show(shown(result), form)
+        tell()
+    else:
+        warn(result.warnings)
+    for line in summary(result, options["tolerance"]):
+        (tell if form == "table" else say)(line)
+    if result:
+        sys.exit(DIFFERENCES)
+
+
+COMMANDS = (reconcile, check)

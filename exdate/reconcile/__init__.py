@@ -1,0 +1,1 @@
+"""The ledger's figures against someone else's: levels, divisors or holdings."""
