@@ -5,10 +5,14 @@ import json
 import sqlite3
 from contextlib import closing
 from fractions import Fraction
+from pathlib import Path
+
+from alembic.config import Config
 
 from exdate import Ledger
 from tests.running import start, upload
 
+ROOT = Path(__file__).resolve().parents[3]
 # The last two names sort one way by code point and the other way in UTF-16.
 CLOSES = """date,ALDER,BIRCH,CEDAR,ÉRABLE,ｶｴﾃﾞ,𠮷野
 2024-03-27,100,50,20,0.000125,7,123456789012.25
@@ -48,6 +52,12 @@ def filled(db):
 def agree(rows, expected):
     pairs = zip(rows, expected, strict=True)
     return all(abs(Fraction(row.level) - level) < Fraction(1, 10**14) for row, level in pairs)
+
+
+def alembic_on(db):
+    config = Config(ROOT / "alembic.ini")
+    config.set_main_option("sqlalchemy.url", db)
+    return config
 
 
 def on_postgres(db):

@@ -1,27 +1,17 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from alembic import command
-from alembic.config import Config
 from alembic.script import ScriptDirectory
 from alembic.util import CommandError
 
 from exdate import Ledger, Refused
 from ledger.store.schema import REVISIONS
-from tests.ledger.store.ledgers import on_postgres, sql, stored
+from tests.ledger.store.ledgers import ROOT, alembic_on, on_postgres, sql, stored
 from tests.ledger.store.processes import at_once, watching
 from tests.running import ok, run
-
-ROOT = Path(__file__).resolve().parents[3]
-
-
-def alembic_on(db):
-    config = Config(ROOT / "alembic.ini")
-    config.set_main_option("sqlalchemy.url", db)
-    return config
 
 
 def test_the_code_lists_the_revisions_that_alembic_has():

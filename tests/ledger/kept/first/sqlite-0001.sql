@@ -1,0 +1,42 @@
+BEGIN TRANSACTION;
+CREATE TABLE alembic_version (
+	version_num VARCHAR(32) NOT NULL,
+	CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num)
+);
+INSERT INTO "alembic_version" VALUES('0001');
+CREATE TABLE events (
+	sequence INTEGER NOT NULL,
+	recorded TEXT NOT NULL,
+	author TEXT NOT NULL,
+	version INTEGER NOT NULL,
+	id TEXT NOT NULL,
+	type TEXT NOT NULL,
+	kind TEXT NOT NULL,
+	effective DATE NOT NULL,
+	touches DATE,
+	scope TEXT,
+	target TEXT,
+	root TEXT,
+	hash BLOB NOT NULL,
+	body TEXT NOT NULL,
+	packed BLOB,
+	PRIMARY KEY (sequence)
+);
+CREATE TABLE snapshots (
+	index_name TEXT NOT NULL,
+	session DATE NOT NULL,
+	previous DATE,
+	horizon DATE NOT NULL,
+	known BIGINT NOT NULL,
+	engine TEXT NOT NULL,
+	levels BLOB NOT NULL,
+	state BLOB NOT NULL,
+	PRIMARY KEY (index_name, session)
+);
+CREATE UNIQUE INDEX events_by_id ON events (id);
+CREATE INDEX events_by_kind ON events (kind, effective);
+CREATE INDEX events_by_root ON events (root) WHERE root IS NOT NULL;
+CREATE TRIGGER events_no_update BEFORE UPDATE ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only: use exdate correct or exdate cancel'); END;
+CREATE TRIGGER events_no_delete BEFORE DELETE ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only: use exdate correct or exdate cancel'); END;
+CREATE TRIGGER events_no_replace BEFORE INSERT ON events WHEN EXISTS (SELECT 1 FROM events WHERE sequence = NEW.sequence) OR EXISTS (SELECT 1 FROM events WHERE id = NEW.id) BEGIN SELECT RAISE(ABORT, 'the log is append-only: use exdate correct or exdate cancel'); END;
+COMMIT;
