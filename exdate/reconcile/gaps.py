@@ -178,6 +178,8 @@ def _of_whole_file(series: Series) -> Cause | None:
     for at, name in enumerate(VARIANTS):
         if at != series.variant and fits(0, at):
             message = f"Their {field}s fit the {name} variant. If so, give --variant {name}."
+            if not series.variant:
+                message += " If not, that day's dividend may be a special one."
             return Cause("other_variant", None, message)
     for shift, word in ((1, "next"), (-1, "previous")):
         if fits(shift, None):

@@ -25,8 +25,6 @@ def reconcile(
 ) -> Reconciliation:
     view.history.index(index)
     statement = read_statement(table, index, variant, view.history.indexes)
-    if not any(statement.figures.values()):
-        raise Refused(f"nothing in {statement.name} could be compared: no row has a figure.")
     tolerance = Tolerance(tolerance_bp)
     if statement.of_holdings:
         moment = None if at is None else moment_of(view.history, index, at, at_open)

@@ -92,6 +92,8 @@ def read_statement(
             faults.append(Fault(message, place=table.place(row)))
     if faults:
         raise Refused(*listed_faults(faults))
+    if not rows or (columns and blank == len(rows)):
+        raise Refused(f"nothing in {table.name} could be compared: no row has a figure.")
     if blank and columns:
         warnings.append(f"{table.name} has no figure on {blank:,} of its rows.")
     if of_holdings and not columns:
@@ -115,6 +117,8 @@ def _series_columns(table: Table, index: str, variant: Variant) -> dict[str, str
     level = table.first_of(*_BY_VARIANT[variant], "level", *own, *_LEVELS)
     if not level and not table.has("divisor") and variant != "price":
         level = table.first_of("price")
+    if not level and table.has("index") and len(table.columns) == 2:
+        level = "index"
     found = {"level": level, "divisor": table.first_of("divisor")}
     if not any(found.values()):
         present = ", ".join(map(quoted, table.grid.headers[:12]))
