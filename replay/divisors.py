@@ -12,6 +12,12 @@ from ledger.rulebook import VARIANTS
 
 Shown = tuple[Decimal, Decimal | None, Decimal | None]
 _NO_INCOME = (ZERO, ZERO, ZERO)
+# A change this small is what quotients lose, as when weights share out the same value again.
+_NOISE = Decimal("1e-26")
+
+
+def _moved(before: Decimal, after: Decimal) -> bool:
+    return after != before and abs(after - before) > before * _NOISE
 
 
 class Divisors(Struct, array_like=True):
@@ -38,14 +44,14 @@ class Divisors(Struct, array_like=True):
     def follow(self, before: ByVariant, after: ByVariant, neutral: tuple[bool, bool, bool]) -> None:
         """One step: each divisor moves with its market value, so that no level does."""
         price, gross, net = self.current
-        if not neutral[0] and after[0] != before[0]:
+        if not neutral[0] and _moved(before[0], after[0]):
             price = divide(price * after[0], before[0])
         if self.points:
             gross = net = price
         else:
-            if not neutral[1] and after[1] != before[1]:
+            if not neutral[1] and _moved(before[1], after[1]):
                 gross = divide(gross * after[1], before[1])
-            if not neutral[2] and after[2] != before[2]:
+            if not neutral[2] and _moved(before[2], after[2]):
                 net = divide(net * after[2], before[2])
         self.current = (price, gross, net)
 

@@ -118,6 +118,12 @@ class IndexEvening:
     base: tuple[date, Decimal | None] | None = None
     pro_forma: bool = False
     _references: dict[date, "ReferenceClose"] = field(factory=dict, init=False)
+    # Exact, where the journal has only the digits that were given out.
+    opening_value: Decimal = field(init=False)
+
+    @opening_value.default
+    def _value_before_any_step(self) -> Decimal:
+        return self.portfolio.values[0] if self.portfolio else ZERO
 
     def company(self, ticker: str, day: date) -> str:
         tickers = self.setting.history.tickers
@@ -234,7 +240,7 @@ class ReferenceClose:
         self.day, self.latest = day, day == evening.previous
         self._evening, self._setting = evening, evening.setting
         self._since = self._setting.events_by_company(day, evening.previous)
-        self._value: Decimal | None = None
+        self._value = evening.opening_value if self.latest and not evening.base else None
 
     def market_value(self) -> Decimal:
         if self._value is None:
