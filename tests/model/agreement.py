@@ -2,12 +2,12 @@
 
 from fractions import Fraction
 
+from tests.model.rules import rounded
+
 
 def agrees(got, exact, places=None):
-    """To 1 part in 10^12, or to one unit in the last place where the rule book rounds."""
+    """To 1 part in 10^12, after the rule book's rounding to `places`."""
     if got is None or exact is None:
         return got is exact
-    slack = abs(exact) / 10**12
-    if places is not None:
-        slack = max(slack, Fraction(1, 10**places))
-    return abs(Fraction(got) - exact) <= slack
+    exact = rounded(exact, places)
+    return abs(Fraction(got) - exact) <= abs(exact) / 10**12

@@ -31,6 +31,7 @@ class Close(NamedTuple):
 
     levels: dict
     divisors: dict
+    values: dict
     holdings: dict
     rules: object
 
@@ -41,13 +42,16 @@ def _place(event):
 
 
 class Index:
-    """`closes` has a `Close` for each session; `reached` names what its members met."""
+    """By session, `closes` has a `Close` and `opens` the holdings at the start of the day.
+
+    `reached` names the treatments that its members met, and `types` the (rule book, event type).
+    """
 
     def __init__(self, market, name):
         events = [event for event in market.events if event.index in (None, name)]
         self.creation = next(event for event in events if event.type == "index")
         self.state = state = State(market, self.creation, outside=State(market, self.creation))
-        self.closes, self.reached, self.types = {}, state.reached, set()
+        self.closes, self.opens, self.reached, self.types = {}, {}, state.reached, set()
         # Under dividend points: a variant's level over the price level.
         self.multiples = dict.fromkeys(VARIANTS, Fraction(1))
         for day in sorted(market.closes):
@@ -58,6 +62,8 @@ class Index:
             for each in (state, state.outside):
                 each.session, each.tonight = day, tonight
             self._evening(tonight)
+            if self.closes:
+                self.opens[day] = self._holdings(day)
             self._close(day)
 
     def _is_session(self, day, tonight):
@@ -205,12 +211,17 @@ class Index:
                 points = state.income[variant] / state.divisors["price"]
                 levels[variant] = self.opening_multiples[variant] * (levels["price"] + points)
         self.multiples = {variant: levels[variant] / levels["price"] for variant in VARIANTS}
-        holdings = {
-            state.market.ticker(c, day): (state.index_shares(c), state.prices[c], state.rate(c))
-            for c in state.members
-        }
         state.past[day] = (
             values["price"],
             {c: state.outside.unit_value(c) for c in state.outside.prices},
         )
-        self.closes[day] = Close(levels, dict(state.divisors), holdings, state.rules)
+        self.closes[day] = Close(
+            levels, dict(state.divisors), values, self._holdings(day), state.rules
+        )
+
+    def _holdings(self, day):
+        state = self.state
+        return {
+            state.market.ticker(c, day): (state.index_shares(c), state.prices[c], state.rate(c))
+            for c in state.members
+        }

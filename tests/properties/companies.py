@@ -24,6 +24,7 @@ class Company:
     status: str = "out"
     first_close: object = None
     last_day: object = None
+    acquirer: object = None
     halted: bool = False
 
     def count(self, random):

@@ -1,6 +1,7 @@
 """A generated history: a few companies, some indexes on them, and every kind of event."""
 
 from datetime import date, timedelta
+from itertools import pairwise
 from pathlib import Path
 from random import Random
 
@@ -26,7 +27,7 @@ class History:
     The last `wanderers` indexes change their rule books often, and the others only near the end.
     """
 
-    def __init__(self, seed, books, sessions=24, decks=3, wanderers=0):
+    def __init__(self, seed, books, sessions=24, decks=3, wanderers=0, dividends=0):
         self.random = random = Random(seed)
         self.records, self.closes, self.rates, self.companies = [], [], [], []
         self.books = {f"I{number}": book for number, book in enumerate(books)}
@@ -36,14 +37,16 @@ class History:
             day = self.days[-1] + DAY * random.choice([1, 1, 1, 2, 3, 9, 30])
             self.days.append(day + DAY * {5: 2, 6: 1}.get(day.weekday(), 0))
         deck = (KINDS + COMMON + ["rebalance", "addition", "merger"]) * decks
+        deck += ["dividend"] * dividends
         evenings = {day: [] for day in self.days[2:]}
         for kind in deck:
             evenings[random.choice(self.days[3:])].append(kind)
         evenings[self.days[2]] = random.sample(list(TERMS), 2)
         evenings[self.days[-2]].append("rulebook")
         self._begin()
-        for self.previous, self.day in zip(self.days[1:], self.days[2:], strict=False):
-            self._evening(sorted(evenings[self.day], key=KINDS.index))
+        for previous, day in pairwise(self.days[1:]):
+            self.previous, self.day = previous, day
+            self._evening(sorted(evenings[day], key=KINDS.index))
 
     def _begin(self):
         self.previous = self.day = self.days[0]
@@ -52,7 +55,8 @@ class History:
             self._add("tax_rate", self.day, country=country, rate=rate)
         for number in range(9):
             self._list(self.day).status = "in" if number < 6 else "out"
-        for self.day in self.days[:2]:
+        for day in self.days[:2]:
+            self.day = day
             self._close(certain=self.companies)
         for index, book in self.books.items():
             common = {"effective": self.days[2], "index": index}
@@ -228,6 +232,10 @@ class History:
             for company in self._having("gone")
             if reference and company.first_close <= reference < company.last_day
         ]
+        while orphans := [
+            each for each in gone if each.acquirer and each.acquirer not in living + gone
+        ]:
+            gone = [each for each in gone if each not in orphans]
         rows = [{"security": each.ticker} | self._size(each) for each in chosen + gone]
         if random.random() < 0.6:
             cuts = [0, *sorted(random.sample(range(1, 100), len(rows) - 1)), 100]
@@ -239,7 +247,8 @@ class History:
             for row in rows:
                 self._add("rebalance", **common, **row)
         for company in living:
-            company.status = "in" if company in chosen else "out"
+            inherits = any(each.acquirer is company for each in gone)
+            company.status = "in" if company in chosen else "some" if inherits else "out"
 
     def _membership_date(self):
         return self.day if "rebalance" in self._done else self._date()
@@ -277,7 +286,7 @@ class History:
             if acquirer:
                 terms |= {"other": acquirer.ticker, "new": 9, "old": 20, "basis": self._basis()}
                 acquirer.status = "in" if acquirer.status == "in" else "some"
-                self._favourite = acquirer
+                self._favourite = target.acquirer = acquirer
             self._add("merger", security=target.ticker, **terms)
             self._leave(target)
 

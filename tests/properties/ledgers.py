@@ -1,82 +1,69 @@
 """Generated histories in real ledgers, and what those ledgers answer."""
 
-import sqlite3
-from contextlib import closing, contextmanager
+import os
+from contextlib import contextmanager
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 
-from hypothesis import Phase, given, settings
-from hypothesis.strategies import integers
+import pytest
 
-from exdate import Ledger
-from tests.model.agreement import agrees
+from exdate import Ledger, Refused
 from tests.model.state import VARIANTS
+from tests.properties.histories import DISTINCT_BOOKS, History
 from tests.running import upload
 
 
-def seeded(examples):
-    """A smaller seed is no simpler history, so there is nothing to shrink."""
-    return lambda test: settings(max_examples=examples, phases=[Phase.generate])(
-        given(seed=integers(0, 2**32))(test)
-    )
+def seeded(count):
+    """To hunt for faults, give other seeds: SEEDS=100-400 pytest tests/properties."""
+    first, last = map(int, os.environ.get("SEEDS", f"1-{count}").split("-"))
+    return pytest.mark.parametrize("seed", range(first, last + 1))
 
 
-def price_file(rows, columns="date,security,close"):
+def mixed_history(seed, indexes=3, **size):
+    """Consecutive seeds go through every set of treatments. The last index keeps changing its."""
+    books = [DISTINCT_BOOKS[(seed * indexes + n) % len(DISTINCT_BOOKS)] for n in range(indexes)]
+    Random(seed).shuffle(books)
+    return History(seed, books, wanderers=1, **size)
+
+
+def price_file(rows):
+    """Of closes and rates alike, as (date, name, value)."""
+    columns = "date,currency,rate" if "/" in rows[0][1] else "date,security,close"
     return upload("\n".join([columns, *(",".join(map(str, row)) for row in rows)]))
 
 
-class Scratch(Ledger):
-    def __init__(self, path):
-        super().__init__(path)
-        self.path = path
+def text_of(question, *arguments, **options):
+    """An answer as text, so that two equal answers have the same digits."""
+    try:
+        table = question(*arguments, **options)
+    except Refused as refusal:
+        return [f"refused: {refusal}"]
+    return [*map(repr, table), *table.warnings]
 
-    def load_prices(self, history):
-        self.prices(price_file(history.closes), price_file(history.rates, "date,currency,rate"))
+
+class Scratch(Ledger):
+    def load_prices(self, history, keep=lambda day: True):
+        parts = ([row for row in rows if keep(row[0])] for rows in (history.closes, history.rates))
+        if files := [price_file(rows) for rows in parts if rows]:
+            self.prices(*files)
 
     def load(self, history):
         self.load_prices(history)
         self.append(history.records, force=True)
         return self
 
-    def forget_snapshots(self):
-        """Returns how many there were."""
-        with closing(sqlite3.connect(self.path)) as connection, connection:
-            return connection.execute("DELETE FROM snapshots").rowcount
-
-    def answers(self, indexes, before_each=lambda: None, **when):
-        """As text, so that two equal answers have the same digits."""
-        found = []
-        for index in indexes:
-            for variant in VARIANTS:
-                for question in (self.levels, self.holdings, self.divisors):
-                    before_each()
-                    table = question(index, variant=variant, **when)
-                    found += [*map(repr, table), *table.warnings]
-        return found
+    def answers(self, indexes, variants=VARIANTS, **when):
+        return [
+            line
+            for index in indexes
+            for variant in variants
+            for question in (self.levels, self.holdings, self.divisors)
+            for line in text_of(question, index, variant=variant, **when)
+        ]
 
 
 @contextmanager
 def scratch():
     with TemporaryDirectory() as folder:
         yield Scratch(Path(folder) / "scratch.db").init()
-
-
-def assert_holdings_agree(holdings, close, variant):
-    assert [row.security for row in holdings] == sorted(close.holdings)
-    for row in holdings:
-        shares, prices, rate = close.holdings[row.security]
-        assert agrees(row.shares, shares, close.rules.shares_places), (row, float(shares))
-        assert agrees(row.price, prices[variant]), (row, float(prices[variant]))
-        assert agrees(row.rate, rate), row
-
-
-def assert_levels_agree(ledger, index, model):
-    for variant in VARIANTS:
-        rows = ledger.levels(index, variant=variant)
-        assert [row.date for row in rows] == list(model.closes), rows.warnings
-        for row, close in zip(rows, model.closes.values(), strict=True):
-            where = (index, variant, row)
-            assert agrees(row.level, close.levels[variant], close.rules.level_places), where
-            assert agrees(row.divisor, close.divisors.get(variant), close.rules.divisor_places), (
-                where
-            )

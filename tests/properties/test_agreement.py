@@ -1,0 +1,105 @@
+"""The engine gives the figures of the model in exact fractions, to 1 part in 10^12."""
+
+from functools import cache
+from random import Random
+
+import pytest
+
+from ledger.events import USER_TYPES
+from tests.model.agreement import agrees
+from tests.model.index import Index
+from tests.model.market import Market
+from tests.model.state import VARIANTS
+from tests.properties.histories import OWN_BOOKS, PRESET_NAMES, History
+from tests.properties.ledgers import mixed_history, scratch, seeded
+
+BOOKS = PRESET_NAMES + OWN_BOOKS
+GROUPS = [BOOKS[first::5] for first in range(5)]
+TREATMENTS = {
+    *("total return by divisor", "total return by points"),
+    *("from divisor to points", "from points to divisor"),
+    *("special: divisor, gross", "special: divisor, net"),
+    *("special: keep_weight, gross", "special: keep_weight, net"),
+    *("promoted to special", "demoted to ordinary", "repayment in place of a dividend"),
+    *("rights: divisor, added", "rights: divisor, value only"),
+    *("rights: keep_weight, added", "rights: keep_weight, value only"),
+    *("rights out of the money", "stock without its rights", "tender ignored"),
+    *("stock_first", "rights_first", "independent"),
+    *("spin_off: divisor", "spin_off: keep_weight", "spin_off: add_child"),
+    *("spin_off: add_child_or_zero", "spin_off: add_child_at_zero"),
+    *("distribution: divisor", "distribution: keep_weight", "distribution: add_child"),
+    *("child at zero", "child is a member already", "child leaves"),
+    *("acquirer gains", "acquirer replaces its target", "stated last price", "removal at zero"),
+    *("replacement: stated_shares", "replacement: leaver_weight", "weights"),
+    *("scaled since the reference", "merged since the reference", "removed since the reference"),
+    *("share change followed: at_once", "share change followed: month_end"),
+    *("share change under the threshold", "share change waits for the rebalance"),
+    *("share change by the committee", "share change on shares never stated"),
+}
+
+
+def models_of(history):
+    market = Market(history.records, history.closes, history.rates)
+    return {index: Index(market, index) for index in history.books}
+
+
+def assert_holdings_agree(rows, holdings, variant):
+    assert [row.security for row in rows] == sorted(holdings)
+    for row in rows:
+        shares, prices, rate = holdings[row.security]
+        assert agrees(row.shares, shares), (row, float(shares))
+        assert agrees(row.price, prices[variant]), (row, float(prices[variant]))
+        assert agrees(row.rate, rate), row
+
+
+def assert_agrees(ledger, index, model, random):
+    for variant in VARIANTS:
+        rows = ledger.levels(index, variant=variant)
+        assert [row.date for row in rows] == list(model.closes), rows.warnings
+        for row, close in zip(rows, model.closes.values(), strict=True):
+            where = (index, variant, row)
+            assert agrees(row.level, close.levels[variant], close.rules.level_places), where
+            assert agrees(row.divisor, close.divisors.get(variant)), where
+            assert agrees(row.market_value, close.values[variant]), where
+        day = random.choice(list(model.opens))
+        rows = ledger.holdings(index, at=day, variant=variant)
+        assert_holdings_agree(rows, model.closes[day].holdings, variant)
+        rows = ledger.holdings(index, at=day, open=True, variant=variant)
+        assert_holdings_agree(rows, model.opens[day], variant)
+
+
+def compare(history):
+    models = models_of(history)
+    with scratch() as ledger:
+        ledger.load(history)
+        for index, model in models.items():
+            assert_agrees(ledger, index, model, Random(index))
+    return models.values()
+
+
+@cache
+def compared(group):
+    """The models of the histories on which this group of rule books was found to agree."""
+    histories = (History(2 * group + n, GROUPS[group], decks=4) for n in range(2))
+    return [model for history in histories for model in compare(history)]
+
+
+@pytest.mark.parametrize("group", range(len(GROUPS)))
+def test_every_event_type_agrees_under_every_rule_book_in_every_variant(group):
+    met = {pair for model in compared(group) for pair in model.types}
+    assert {(book, kind) for book in GROUPS[group] for kind in USER_TYPES} - met == set()
+
+
+def test_those_histories_reach_every_treatment():
+    models = [model for group in range(len(GROUPS)) for model in compared(group)]
+    assert TREATMENTS - {each for model in models for each in model.reached} == set()
+
+
+@seeded(7)
+def test_crowded_days_and_changing_rule_books_agree(seed):
+    compare(mixed_history(seed, sessions=12))
+
+
+@seeded(2)
+def test_long_histories_agree(seed):
+    compare(mixed_history(seed, sessions=60, decks=5))
