@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from exdate.cli import audit, checking, questions, reviews, writes
+from exdate.cli import audit, checking, questions, reviews, serving, writes
 from exdate.cli.terminal import REFUSED, say
 from exdate.version import __version__
 
@@ -30,6 +30,11 @@ class Program(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except click.ClickException as error:
+            from exdate.output import printable
+
+            error.message = "\n".join(map(printable, error.message.split("\n")))
+            raise
         except Exception as error:
             from ledger.faults import Refused, Unavailable
 
@@ -67,7 +72,7 @@ def program(ctx: click.Context, db: str | None) -> None:
     ctx.obj = db
 
 
-for _module in (writes, questions, audit, checking, reviews):
+for _module in (writes, questions, audit, checking, reviews, serving):
     for _command in _module.COMMANDS:
         program.add_command(_command)
 

@@ -1,0 +1,59 @@
+"""The demo, and the commands that it suggests."""
+
+import shlex
+from itertools import pairwise
+
+import pytest
+
+from exdate import Ledger
+from ledger.events import USER_TYPES
+from tests.running import ok, run
+from tests.trees import exported
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    path = tmp_path_factory.mktemp("demo") / "my demo.db"
+    return path, ok(path, "demo")
+
+
+def test_it_fits_a_screen_and_warns_of_nothing(demo):
+    _, shown = demo
+    assert len(shown.out.splitlines()) <= 24
+    assert "generated" in shown.out
+    assert shown.err == ""
+
+
+def test_it_has_every_kind_of_event_and_verifies(demo):
+    path, _ = demo
+    assert {each.type for each in Ledger(path).log()} >= {*USER_TYPES, "correction"}
+    ok(path, "verify")
+
+
+def test_its_prices_react_to_its_actions(demo):
+    levels = [row.level for row in Ledger(demo[0]).levels("DEMO")]
+    assert len(levels) > 700
+    assert max(abs(now / was - 1) for was, now in pairwise(levels)) < 0.025
+
+
+def test_what_it_suggests_works(demo):
+    path, shown = demo
+    commands = [line.partition("exdate --db ")[2] for line in shown.out.splitlines()]
+    statuses = {}
+    for db, command, *words in map(shlex.split, filter(None, commands)):
+        assert db == str(path)
+        statuses[command] = run(db, command, *words, *["--help"] * (command == "serve")).status
+    assert statuses == {"explain": 0, "restate": 1, "record": 0, "divisors": 0, "serve": 0}
+
+
+def test_running_it_again_shows_the_same_and_writes_nothing(demo):
+    path, shown = demo
+    before = exported(Ledger(path))
+    assert ok(path, "demo").out == shown.out
+    assert exported(Ledger(path)) == before
+
+
+def test_it_leaves_a_real_ledger_alone(trees, path):
+    before, result = exported(trees), run(path, "demo")
+    assert (result.status, exported(trees)) == (2, before)
+    assert "already holds events" in result.err
