@@ -61,7 +61,7 @@ class Desk:
             log.connection.exec_driver_sql("ROLLBACK TO SAVEPOINT trial")
             if not trial.events:
                 return evolve(trial, receipt=_at_head(trial.receipt, log, dry_run=False))
-            proposal = self._propose(log, instruction)
+            proposal = self._propose(log, instruction, trial.events)
             return evolve(trial, receipt=_at_head(trial.receipt, log), proposal=proposal)
 
     def approve(self, proposal_id: str, previewed_at: int | None = None) -> Outcome:
@@ -95,14 +95,14 @@ class Desk:
         receipt = write(log, watched, author, dry_run, self._access.progress)
         return Outcome(receipt, tuple(drafts[-1].events))
 
-    def _propose(self, log: Log, instruction: Instruction) -> str:
+    def _propose(self, log: Log, instruction: Instruction, events: tuple[Event, ...]) -> str:
         """Sent again while it waits, it is the same proposal."""
         request, known = instruction.stored(), Proposals(log, log.head().sequence)
         for waiting in known.ids("waiting"):
             made = known.case(waiting).proposal
             if made.author == self._user and getattr(made.event, "request", None) == request:
                 return waiting
-        return self._note(log, Proposal, request=request, note=instruction.summary())
+        return self._note(log, Proposal, request=request, note=instruction.summary(events))
 
     def _note(self, log: Log, cls: type[Event], **fields: Any) -> str:
         ids = (f"{cls.type}-{number}" for number in count(log.head().sequence + 1))

@@ -1,5 +1,6 @@
 """A write as plain data, so that it can wait in the log and be drafted again later."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, Literal
 
@@ -8,12 +9,16 @@ from msgspec import Struct
 
 from exdate.access import Access
 from exdate.moments import day_of
+from exdate.output import printable
 from exdate.readers import Upload
 from exdate.writing.amendments import draft_cancellation, reason_of
 from exdate.writing.draft import Drafter
 from exdate.writing.publications import draft_publication
 from exdate.writing.requests import appending, correcting, pricing, read_options
+from ledger.events import Event
 from ledger.faults import Refused
+
+_SUBJECTS = ("security", "index", "country")
 
 
 class Attachment(Struct, frozen=True):
@@ -67,18 +72,20 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
                 last, why = day_of(self.through, "through"), reason_of(reason) if reason else None
                 return partial(draft_publication, index=self.target, through=last, reason=why)
 
-    def summary(self) -> str:
+    def summary(self, events: Sequence[Event]) -> str:
+        """`events` are what it would store."""
         if self.action == "publish":
             return f"Publish {self.target} through {self.through}"
         if self.target:
             return f"{self.action.capitalize()} {self.target}"
         if self.file:
-            return f"Load {'prices' if self.action == 'prices' else 'events'} from {self.file.name}"
-        if len(self.records) != 1:
-            return f"Append {len(self.records):,} records"
-        only = self.records[0]
-        subject = only.get("security") or only.get("index") or only.get("country")
-        return f"Append {str(only['type']).replace('_', ' ')}: {subject}, {only['effective']}"
+            what = "prices" if self.action == "prices" else "events"
+            return f"Load {what} from {printable(self.file.name)}"
+        if len(events) != 1:
+            return f"Append {len(events):,} events"
+        only = events[0]
+        subject = next(filter(None, (getattr(only, name, None) for name in _SUBJECTS)), only.id)
+        return f"Append {only.type.replace('_', ' ')}: {subject}, {only.effective}"
 
     def stored(self) -> dict[str, Any]:
         # By way of JSON, so that it equals what is read back from the log.

@@ -82,7 +82,9 @@ class Proposals:
         return [each for each in every if status in (None, _status(self._decisions.get(each)))]
 
     def case(self, proposal_id: str) -> Case:
-        entry = self._log.by_id([proposal_id]).get(proposal_id)
+        entry = (
+            self._log.by_id([proposal_id]).get(proposal_id) if proposal_id.isprintable() else None
+        )
         if entry is None or entry.sequence > self._known or not isinstance(entry.event, Proposal):
             raise NotFound(f"there is no proposal {quoted(proposal_id)}.")
         return Case(entry, self._decisions.get(proposal_id))

@@ -1,25 +1,30 @@
 """Questions that only the console and the HTTP API put."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import islice
+from typing import NamedTuple
 
 from exdate.api import Ledger
 from exdate.approvals.proposals import Case, ProposalRow, Proposals
+from exdate.charts import Point
 from exdate.web.answers import Known
 from ledger.events import EVENT_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
+from ledger.rulebook import VARIANTS, Variant
 from ledger.store.proposals import count_waiting
 from replay.entries import LogEntry, describe, entries
 from replay.history import currency_of
-from replay.lineage import Family, family_of
+from replay.lineage import Family, families, family_of
 from replay.publications import published
+from replay.restate import earlier_figures
 from replay.table import Table
 from replay.view import View
 
 # Warnings count as open from this long before an index's last close.
 RECENT = timedelta(31)
+MaybeDay = date | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,16 +35,37 @@ class Standing:
     name: str | None
     rulebook: str
     currency: str
-    date: date | None
+    base_date: date
+    date: MaybeDay
     level: Decimal | None
     divisor: Decimal | None
-    published_through: date | None
+    published_through: MaybeDay
     restated_days: int
 
 
 @dataclass(frozen=True, slots=True)
 class IndexRow(Standing):
     warnings: int
+
+
+@dataclass(frozen=True, slots=True)
+class Version(LogEntry):
+    """`approver` let it in by approving `proposal`."""
+
+    proposal: str | None
+    approver: str | None
+
+
+class Heading(NamedTuple):
+    """When the last known event was recorded, and how many proposals wait."""
+
+    recorded: str | None
+    waiting: int
+
+
+def heading(view: View) -> Heading:
+    last = next(view.log.entries(view.sequence, after=view.sequence - 1), None)
+    return Heading(last.recorded if last else None, count_waiting(view.log, view.sequence))
 
 
 def standing(view: View, index: str) -> Standing:
@@ -51,6 +77,7 @@ def standing(view: View, index: str) -> Standing:
         name=definition.name,
         rulebook=view.history.rules(index, last.date if last else date.max).name,
         currency=currency_of(definition),
+        base_date=definition.effective,
         date=last.date if last else None,
         level=last.levels[0] if last else None,
         divisor=last.divisors[0] if last else None,
@@ -68,8 +95,7 @@ def index_rows(ledger: Ledger, known: Known, names: list[str]) -> Table[IndexRow
     for name in names:
         found = known.read(standing, name)
         warnings = known.ask(ledger.check, name, start=recent_from(found), end=None)
-        cells = (getattr(found, each) for each in Standing.__match_args__)
-        rows.append(IndexRow(*cells, warnings=len(warnings)))
+        rows.append(IndexRow(**asdict(found), warnings=len(warnings)))
     return Table(IndexRow, rows)
 
 
@@ -94,12 +120,37 @@ def family(view: View, event_id: str) -> Family:
     return family_of(view.log, event_id, view.sequence)
 
 
-def versions(view: View, event_id: str) -> Table[LogEntry]:
-    return Table(LogEntry, map(describe, family(view, event_id).entries))
+def versions(view: View, event_id: str) -> Table[Version]:
+    return versions_of(view, (family(view, event_id).id,))
 
 
-def waiting(view: View) -> int:
-    return count_waiting(view.log, view.sequence)
+def versions_of(view: View, roots: tuple[str, ...]) -> Table[Version]:
+    known, decided = (
+        families(view.log, list(roots), view.sequence),
+        Proposals(view.log, view.sequence),
+    )
+    rows = []
+    for entry in (entry for root in roots if root in known for entry in known[root].entries):
+        cells, approval = asdict(describe(entry)), decided.approval_of(entry.sequence)
+        proposal = getattr(approval.event, "proposal", None) if approval else None
+        rows.append(
+            Version(**cells, proposal=proposal, approver=approval.author if approval else None)
+        )
+    return Table(Version, rows)
+
+
+def entries_in(view: View, sequences: range) -> Table[LogEntry]:
+    return Table(LogEntry, map(describe, view.log.entries(sequences[-1], after=sequences[0] - 1)))
+
+
+def both_levels(
+    view: View, index: str, variant: Variant, since: int | None, first: date, last: date
+) -> tuple[list[Point], list[Point]]:
+    """As published, or as known `since`; and as known now."""
+    at, given = VARIANTS.index(variant), earlier_figures(view, index, since)
+    was = [(day, each.day.levels[at]) for day, each in given.items() if first <= day <= last]
+    figures = view.through(index, last).journal.figures(first, last)
+    return was, [(each.date, each.levels[at]) for each in figures]
 
 
 def proposal_ids(view: View, status: str | None) -> list[str]:

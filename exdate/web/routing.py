@@ -140,14 +140,19 @@ def _api_request(request: Request) -> Request:
     return ApiRequest(request.scope, request.receive)
 
 
+def _text(sent: str) -> str:
+    """A form names its own encoding, and some can spell half a character."""
+    return sent.encode(errors="replace").decode()
+
+
 async def _read_form(request: Request) -> Posted:
     fields, file = {}, None
     async with request.form(max_files=1, max_fields=100, max_part_size=MOST_BODY_BYTES) as form:
         for name, value in form.items():
             if not isinstance(value, UploadFile):
-                fields[name] = value.replace("\r\n", "\n")
+                fields[name] = _text(value).replace("\r\n", "\n")
             elif value.filename:
-                file = Attachment(value.filename[-200:], await value.read())
+                file = Attachment(_text(value.filename)[-200:], await value.read())
     cookie = cookie_of(request)
     expected = site_of(request).sessions.form_token(cookie)
     sent = fields.pop("csrf", "").encode(errors="replace")

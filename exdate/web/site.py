@@ -11,8 +11,10 @@ from exdate.api import Ledger
 from exdate.approvals.instructions import Attachment
 from exdate.web.answers import Known, Memory
 from exdate.web.sessions import Sessions, Throttle
+from replay.lineage import Family
 
 _MOST_ROWS = 300_000
+_MOST_NOTICES = 1000
 _MOST_UPLOADED_BYTES = 128 * 2**20
 
 
@@ -32,7 +34,9 @@ class Site:
         self.exposed = exposed
         self.sessions, self.throttle = Sessions(), Throttle()
         # Files between their preview and its confirmation.
-        self.uploads: Memory[Attachment] = Memory(_MOST_UPLOADED_BYTES, lambda a: len(a.content))
+        self.uploads: Memory[Attachment] = Memory(_MOST_UPLOADED_BYTES, _bytes_in)
+        # What a write has to say on the page that follows it.
+        self.notices: Memory[str] = Memory(_MOST_NOTICES, lambda notice: 1)
         self._answers: Memory[object] = Memory(_MOST_ROWS, _rows_in)
         self._names = {"localhost", *(name.lower() for name in names)}
 
@@ -47,7 +51,15 @@ class Site:
         return Known(self.access, self._answers, known_at or None, index)
 
 
+def _bytes_in(file: Attachment) -> int:
+    return 1000 + len(file.content)
+
+
 def _rows_in(answer: object) -> int:
+    if isinstance(answer, dict):  # Charts, where 300 characters weigh about as much as a row.
+        return 20 + sum(map(len, answer.values())) // 300
+    if isinstance(answer, Family):
+        return 20 + 500 * len(answer.entries)  # Each may hold a day's closes, or a rebalance.
     rows = answer if isinstance(answer, list) else [answer]
     return 20 + len(rows) + sum(len(getattr(row, "members", ())) for row in rows)
 

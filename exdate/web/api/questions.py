@@ -232,7 +232,7 @@ def log(request: Request, query: Annotated[Log, Query()]) -> Response:
     return response
 
 
-@router.get("/versions", responses=rows_of(LogEntry))
+@router.get("/versions", responses=rows_of(queries.Version))
 def versions(request: Request, query: Annotated[ById, Query()]) -> Response:
     """An event, then its corrections and cancellations."""
     known = site_of(request).known(query.known_at)

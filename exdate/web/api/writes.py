@@ -32,8 +32,14 @@ from replay.steps import IndexStep
 
 operating, approving = routing.api("operator", "Writes"), routing.api("approver", "Four eyes")
 _RECEIPT = object_of(
-    **{"ids": list_of(TEXT), "unchanged": NUMBER, "skipped": NUMBER, "warnings": list_of(TEXT)},
-    **{"sequence": NUMBER, "head": TEXT, "dry_run": shape_of(bool), "proposal": MAYBE_TEXT},
+    ids=list_of(TEXT),
+    unchanged=NUMBER,
+    skipped=NUMBER,
+    warnings=list_of(TEXT),
+    sequence=NUMBER,
+    head=TEXT,
+    dry_run=shape_of(bool),
+    proposal=MAYBE_TEXT,
     effects=list_of(shape_of(Effect)),
     steps=list_of(shape_of(IndexStep)),
 )

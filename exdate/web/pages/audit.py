@@ -1,0 +1,141 @@
+"""Why a figure is what it is: a day's steps, the log, one event, and a restatement."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from markupsafe import Markup
+from starlette.requests import Request
+from starlette.responses import Response
+
+from exdate.charts import Series, line_chart
+from exdate.web import queries, routing
+from exdate.web.pages import notices
+from exdate.web.pages.contents import contents_of
+from exdate.web.pages.indexes import about_index
+from exdate.web.pages.listings import PAGE_ROWS, Listing
+from exdate.web.pages.page import Page
+from ledger.events import EVENT_TYPES, USER_TYPES, Packed, Publication
+from ledger.faults import Fault, Refused
+from replay.explain import Explanation, MemberChange
+from replay.restate import Restatement
+from replay.table import Table
+
+router = routing.pages("reader")
+_LOG = "sequence recorded id type effective index security terms author reason"
+_STEPS = "date index event type security divisor_before divisor_after level_before level_after"
+_MEMBERS = "security price_before price_after shares_before shares_after value_change"
+# With more members than this, a step has a table in place of each one's working.
+_MOST_WORKED = 6
+# A chart starts this long before the first restated day, where the two lines still agree.
+_LEAD_IN = timedelta(21)
+
+
+def _steps(page: Page, steps: Table[Explanation] | None) -> dict[str, Any]:
+    listing = page.listing("steps", steps, _STEPS)
+    members = [
+        page.listing(f"members{number}", Table(MemberChange, step.members), _MEMBERS)
+        if len(step.members) > _MOST_WORKED
+        else None
+        for number, step in enumerate(listing.rows if listing else (), start=1)
+    ]
+    return {"steps": listing, "members": members}
+
+
+@router.get("/explain")
+def explain(request: Request) -> Response:
+    page, index = about_index(request)
+    day = page.query.get("on") or str(index.date or index.base_date)
+    steps = page.ask(page.ledger.explain, index.index, on=day, variant=page.variant)
+    return page.render("explain", index=index, day=day, **_steps(page, steps))
+
+
+@router.get("/log")
+def log(request: Request) -> Response:
+    page = Page(request)
+    known, before = page.known, page.query.get("before")
+    filters = [page.query.get(name) for name in ("index", "security", "type")]
+    page.offer("log", lambda: known.read_afresh(queries.newest_entries, *filters, None, None))
+    listing, older = None, None
+    try:
+        if before and not (before.isdecimal() and len(before) < 18):
+            raise Refused(Fault("it must be a sequence number.", "before"))
+        last = int(before) if before else None
+        rows = known.read(queries.newest_entries, *filters, last, PAGE_ROWS + 1)
+        shown = rows[:PAGE_ROWS]
+        listing = Listing("log", shown, _LOG.split(), 1, len(shown))
+        older = shown[-1].sequence if len(rows) > PAGE_ROWS else None
+    except Refused as refusal:
+        page.refuse(refusal)
+    indexes = known.ask(page.ledger.indexes)
+    return page.render("log", log=listing, older=older, indexes=indexes, types=sorted(EVENT_TYPES))
+
+
+@router.get("/event")
+def event(request: Request) -> Response:
+    page = Page(request)
+    family = page.known.read(queries.family, page.needed("id"))
+    current = family.current()
+    shown = current or family.entries[0].event
+    steps = page.ask(page.ledger.explain, family.id, on=None, variant=page.variant)
+    versions = page.known.read(queries.versions, family.id)
+    standing = family.standing()
+    columns = "sequence recorded id type effective terms author approver proposal reason"
+    return page.render(
+        "event",
+        event=shown,
+        sentence=notices.sentence_of(shown),
+        fields=notices.fields_of(shown),
+        standing=standing,
+        last=family.entries[-1],
+        amended=len(family.entries) > 1,
+        correctable=shown.type in USER_TYPES or isinstance(shown, Packed),
+        published=isinstance(shown, Publication),
+        proposal=shown.id if shown.type == "proposal" else getattr(shown, "proposal", None),
+        versions=page.listing("versions", versions, columns),
+        contents=page.listing("contents", *contents_of(shown)),
+        **_steps(page, steps),
+    )
+
+
+@router.get("/restatement")
+def restatement(request: Request) -> Response:
+    page, index = about_index(request)
+    since, threshold = page.query.get("since"), page.query.get("threshold_bp")
+    rows = None
+    if since or index.published_through:
+        options = {"since": since, "threshold_bp": threshold or "0", "variant": page.variant}
+        rows = page.ask(page.ledger.restate, index.index, **options)
+    ids = tuple(dict.fromkeys(cause for row in rows or () for cause in row.causes))
+    columns = "date published restated difference_bp causes"
+    columns += " shares_bp" * (len(ids) > 1) + " material" * bool(threshold)
+    key = ("restated", index.index, page.variant, since)
+    return page.render(
+        "restatement",
+        index=index,
+        rows=rows,
+        largest=max(rows or (), key=lambda row: abs(row.difference_bp or 0), default=None),
+        charts=page.known.keep(key, lambda: _charts(page, rows, since)) if rows else {},
+        days=page.listing("restatement", rows, columns),
+        causes=page.listing(
+            "causes",
+            page.known.read(queries.versions_of, ids),
+            "id type security effective terms recorded author approver reason",
+        ),
+    )
+
+
+def _charts(page: Page, rows: Sequence[Restatement], since: str | None) -> dict[str, Markup]:
+    index, first, last = rows[0].index, rows[0].date - _LEAD_IN, rows[-1].date
+    then = page.site.known(since, index).sequence if since else None
+    was, now = page.known.read_afresh(queries.both_levels, index, page.variant, then, first, last)
+    gaps = {row.date: row.difference_bp for row in rows}
+    difference = [
+        (day, gap) for day, level in was if (gap := gaps.get(day, level - level)) is not None
+    ]
+    lines = [Series("known then" if since else "published", was), Series("restated", now)]
+    drawn = {
+        "level": line_chart(lines, title="The levels before and after"),
+        "difference": line_chart([Series("basis points", difference)], title="The difference"),
+    }
+    return {name: Markup(svg) for name, svg in drawn.items() if svg}

@@ -1,0 +1,182 @@
+"""Each type of event in the words of a notice. A form is that sentence, with its gaps to fill."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from exdate.output import text_of
+from ledger.canonical import record_of
+from ledger.currencies import DEFAULT_CURRENCY
+from ledger.events import USER_TYPES, Event
+from ledger.fields import PARSERS
+from ledger.records import user_fields
+
+_EXIT_PRICE = "Replaces its last close. It may be 0."
+_VALUE = "The value of one share received. By default, its last close."
+_HINTS = {
+    "index": "Only this index. By default, every index that holds it.",
+    "basis": "Whether the terms are per share before or after a split of the same day.",
+    "currency": "By default, the security's own.",
+    "shares": "The company's share count.",
+    "float": "A fraction: 0.85 for 85%.",
+    "cap_factor": "For one index only.",
+    "reference": "The close at which the figures hold. By default, the session before.",
+    "variant": "By default, every variant.",
+    "id": "By default, one is made from the content.",
+    "source": "Where the notice came from.",
+    "reason": "Why it is late, if it is.",
+}
+# Fields of a rebalance that its form takes as a list, or that only a review fills in.
+_NOT_ASKED = {"security", "weight", "shares", "float", "cap_factor", "price", "universe_hash"}
+RECORD_FIELDS = ("id", "source", "note", "reason")
+
+
+class Notice(NamedTuple):
+    title: str
+    sentence: str
+    hints: Mapping[str, str] = {}
+
+    @property
+    def parts(self) -> list[str]:
+        """Words and fields in turn, starting with words."""
+        return re.split(r"\{(\w+)\}", self.sentence)
+
+    def hint(self, field: str) -> str:
+        return self.hints.get(field, _HINTS.get(field, ""))
+
+
+_EX = "The ex-date is {effective}."
+GROUPS = {
+    "Shares": {
+        "split": Notice(
+            "Split or consolidation",
+            "Holders of {security} get {new} new shares in place of every {old} held. " + _EX,
+        ),
+        "stock_dividend": Notice(
+            "Bonus issue or stock dividend",
+            "Holders of {security} get {new} more shares on top of every {old} held. " + _EX,
+        ),
+        "rights_issue": Notice(
+            "Rights issue",
+            "Holders of {security} may buy {new} new shares for every {old} held, "
+            "at {price} each. " + _EX,
+            {
+                "amount": "A dividend that the new shares miss.",
+                "fungible": "Whether the new shares rank with the old at once.",
+            },
+        ),
+        "stock_and_rights": Notice(
+            "Bonus issue with rights",
+            "For every {old} shares of {security}, holders get {new} more, and may buy {rights} "
+            "at {price} each. The order is {order}. " + _EX,
+        ),
+        "spin_off": Notice(
+            "Spin-off",
+            "Holders of {security} get {new} shares of the new company {other} for every {old} "
+            "held. " + _EX,
+            {"price": _VALUE},
+        ),
+        "distribution": Notice(
+            "Distribution of other shares",
+            "Holders of {security} get {new} shares of {other} for every {old} held. " + _EX,
+            {"price": _VALUE},
+        ),
+    },
+    "Cash": {
+        "dividend": Notice("Dividend", "{security} pays {amount} a share, before tax. " + _EX),
+        "special_dividend": Notice(
+            "Special dividend",
+            "{security} pays a special dividend of {amount} a share, before tax. " + _EX,
+        ),
+        "capital_return": Notice(
+            "Return of capital",
+            "{security} returns {amount} for each share held. " + _EX,
+            {"new": "With a consolidation: shares after.", "old": "And shares before."},
+        ),
+        "tender": Notice(
+            "Tender offer",
+            "{security} buys back {tendered} of its {outstanding} shares, at {price} each. " + _EX,
+        ),
+        "tax_rate": Notice(
+            "Withholding tax",
+            "The country {country} withholds the fraction {rate} of dividends, from {effective}.",
+        ),
+    },
+    "Members": {
+        "addition": Notice(
+            "Addition",
+            "{security} joins {index}, and its first day is {effective}.",
+            {
+                "other": "The member that it replaces.",
+                "price": "Where it has no close yet.",
+                "cap_factor": "By default, 1.",
+            },
+        ),
+        "removal": Notice(
+            "Removal", "{security} is no longer a member from {effective}.", {"price": _EXIT_PRICE}
+        ),
+        "merger": Notice(
+            "Merger or takeover",
+            "{security} is taken over, and is gone from {effective}. Holders get {new} shares of "
+            "{other} for every {old} held, and {amount} a share in cash.",
+            {"price": _EXIT_PRICE},
+        ),
+        "share_change": Notice(
+            "Share or float change",
+            "{security} has {shares} shares and a free float of {float}, from {effective}.",
+        ),
+        "rebalance": Notice(
+            "Rebalance", "From {effective}, the members of {index} are those listed."
+        ),
+        "rename": Notice("New ticker", "{security} trades as {other} from {effective}."),
+        "halt": Notice("Trading halt", "Trading in {security} is halted from {effective}."),
+        "resume": Notice("Trading resumes", "{security} trades again from {effective}."),
+    },
+    "Definitions": {
+        "index": Notice(
+            "New index",
+            "The index {index} starts at {base_value} on {effective}, under the rule book "
+            "{rulebook}.",
+            {
+                "divisor": "In place of a base value.",
+                "currency": f"By default, {DEFAULT_CURRENCY}.",
+                "calendar": "By default, the rule book's.",
+            },
+        ),
+        "security": Notice(
+            "Facts of a security",
+            "These are the facts of {security} from {effective}.",
+            {"currency": "By default, its index's.", "country": "For withholding tax."},
+        ),
+        "rulebook": Notice(
+            "New rule book", "{index} follows the rule book {rulebook} from {effective}."
+        ),
+        "divisor_change": Notice(
+            "Divisor set by committee",
+            "The divisor of {index} is {divisor} from {effective}.",
+            {"reason": "Required: this is the only step that may move the level."},
+        ),
+    },
+}
+NOTICES = {kind: notice for group in GROUPS.values() for kind, notice in group.items()}
+
+
+def form_fields(kind: str) -> list[str]:
+    names = user_fields(USER_TYPES[kind])
+    return [name for name in names if kind != "rebalance" or name not in _NOT_ASKED]
+
+
+def fields_of(event: Event) -> dict[str, str]:
+    """Those that a person could have typed."""
+    record = record_of(event)
+    return {name: text_of(value) for name, value in record.items() if name in PARSERS}
+
+
+def sentence_of(event: Event) -> str | None:
+    """A sentence with a gap would mislead, so an event that leaves one has none."""
+    notice, fields = NOTICES.get(event.type), fields_of(event)
+    if notice is None or not all(name in fields for name in notice.parts[1::2]):
+        return None
+    if "\n" in fields.get("rulebook", ""):
+        fields["rulebook"] = "given below"
+    return notice.sentence.format_map(fields)

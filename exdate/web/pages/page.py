@@ -1,0 +1,171 @@
+"""One page in the making: who looks at it, as known when, and its tables."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from secrets import token_urlsafe
+from typing import Any, TypeVar
+from urllib.parse import urlencode
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from exdate.output import for_people, printable, text_of
+from exdate.version import __version__
+from exdate.web import queries
+from exdate.web.answers import Known
+from exdate.web.downloads import csv_response
+from exdate.web.pages.listings import PAGE_ROWS, Listing, words
+from exdate.web.refusals import Denied, reworded, status_of
+from exdate.web.routing import Visitor, cookie_of, set_cookie
+from exdate.web.sessions import new_cookie
+from exdate.web.site import site_of
+from ledger.faults import Fault, Refused, Unavailable, quoted
+from replay.table import Table
+
+T = TypeVar("T")
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.filters |= {
+    "people": for_people,
+    "full": lambda value: printable(text_of(value)),
+    "message": lambda text: printable(reworded(text)),
+    "words": words,
+    # A first word with anything but letters may be an id, whose case matters.
+    "sentence": lambda text: re.sub(r"^[a-z]+(?=[ ,]|$)", lambda word: word[0].title(), text),
+    "stamp": lambda recorded: f"{recorded[:19].replace('T', ' ')} UTC",
+    "counted": lambda number, noun: f"{number:,} {noun}{'' if number == 1 else 's'}",
+}
+_TITLES = {403: "Not allowed", 404: "Not found", 500: "A fault", 503: "Not available"}
+
+
+def address(path: str, **query: object) -> str:
+    given = {name: value for name, value in query.items() if value not in (None, "")}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+class Page:
+    def __init__(self, request: Request) -> None:
+        self.request, self.site = request, site_of(request)
+        self.ledger = self.site.ledger
+        self.visitor: Visitor | None = getattr(request.state, "visitor", None)
+        self.query = {k: v.strip() for k, v in request.query_params.items() if v.strip()}
+        self.notice = self.site.notices.find(self.query.pop("notice", None))
+        self.variant = self.query.get("variant", "price")
+        self.faults: list[Fault] = []
+        self.warnings: list[str] = []
+        self.status = 200
+        self._download = self.query.pop("csv", None)
+        self._listings: dict[str, Callable[[], Table[Any]]] = {}
+        self._cookie = cookie_of(request)
+
+    @cached_property
+    def known(self) -> Known:
+        return self.site.known(self.query.get("known_at"), self.query.get("index"))
+
+    @property
+    def pinned(self) -> int | None:
+        """Links carry the sequence number, since a time may mean another in another zone."""
+        asked = "known" in vars(self)
+        return self.known.sequence if asked and "known_at" in self.query else None
+
+    @property
+    def csrf(self) -> str:
+        self._cookie = self._cookie or new_cookie()
+        return self.site.sessions.form_token(self._cookie)
+
+    def may(self, role: str) -> bool:
+        """Whether to offer a write. Nothing is written from a view of the past."""
+        return self.visitor is not None and self.visitor.may(role) and "known_at" not in self.query
+
+    def needed(self, name: str) -> str:
+        if name not in self.query:
+            raise Refused(Fault("it is missing from the address.", name))
+        return self.query[name]
+
+    def link(self, path: str, **query: object) -> str:
+        """To another page, as known at the same time and in the same variant."""
+        kept = {"variant": self.query.get("variant"), "known_at": self.pinned}
+        return address(path, **query, **{k: v for k, v in kept.items() if k not in query})
+
+    def here(self, **changes: object) -> str:
+        return address(self.request.url.path, **(self.query | changes))
+
+    def cited(self, **changes: object) -> str:
+        """This view, which no later write can change."""
+        return self.here(known_at=self.known.sequence, **changes)
+
+    def refuse(self, refusal: Refused) -> None:
+        if isinstance(refusal, Unavailable):
+            raise refusal
+        self.faults += [each for each in refusal.faults if each not in self.faults]
+        self.status = status_of(refusal)
+
+    def ask(self, method: Callable[..., Table[T]], *given: Any, **options: Any) -> Table[T] | None:
+        """A refusal is shown on the page, beside the form that can mend it."""
+        try:
+            table = self.known.ask(method, *given, **options)
+        except Refused as refusal:
+            self.refuse(refusal)
+            return None
+        self.warnings += [each for each in table.warnings if each not in self.warnings]
+        return table
+
+    def listing(
+        self, name: str, table: Table[Any] | None, columns: str, *, newest_first: bool = False
+    ) -> Listing | None:
+        if table is None:
+            return None
+        self.offer(name, lambda: table)
+        rows = table[::-1] if newest_first else table
+        number = self.page_number(name, len(rows))
+        shown = rows[(number - 1) * PAGE_ROWS : number * PAGE_ROWS]
+        return Listing(name, shown, columns.split(), number, len(rows))
+
+    def page_number(self, name: str, rows: int) -> int:
+        asked = self.query.get(f"{name}_page", "")
+        number = int(asked) if asked.isdecimal() and len(asked) < 10 else 1
+        return max(1, min(number, -(-rows // PAGE_ROWS)))
+
+    def offer(self, name: str, whole: Callable[[], Table[Any]]) -> None:
+        """`?csv=NAME` answers with that table: every row, column and digit."""
+        self._listings[name] = whole
+
+    def render(self, template: str, *, asking: bool = True, **values: Any) -> Response:
+        if self._download and not self.faults:
+            if self._download not in self._listings:
+                raise Denied(404, f"This page has no table {quoted(self._download)}.")
+            parts = (self.query.get("index"), self._download, str(self.known.sequence))
+            return csv_response(self._listings[self._download](), "-".join(filter(None, parts)))
+        heading = self.known.read(queries.heading) if self.visitor and asking else None
+        text = _TEMPLATES.get_template(f"{template}.html").render(
+            page=self, heading=heading, address=address, version=__version__, **values
+        )
+        response = HTMLResponse(text.encode(errors="replace"), self.status)
+        if self._cookie != cookie_of(self.request):
+            set_cookie(self.request, response, self._cookie)
+        return response
+
+    def done(self, notice: str, path: str, **query: object) -> Response:
+        """The notice stays on the server, so that a link cannot put words on a page."""
+        key = token_urlsafe(9)
+        self.site.notices.get(key, lambda: notice)
+        return RedirectResponse(address(path, **query, notice=key), 303)
+
+
+def refusal_page(request: Request, refusal: Refused) -> Response:
+    """It asks the ledger nothing, which may be what failed."""
+    page = Page(request)
+    page.faults, page.status = list(refusal.faults), status_of(refusal)
+    if page.status == 401:
+        back = page.here() if request.method == "GET" else "/"
+        return RedirectResponse(address("/sign-in", next=None if back == "/" else back), 303)
+    return page.render("refusal", asking=False, title=_TITLES.get(page.status, "Refused"))

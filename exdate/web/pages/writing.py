@@ -1,0 +1,172 @@
+"""Every write goes the same way: a form, a preview of its effect, and a confirmation."""
+
+from collections.abc import Callable
+from hashlib import sha256
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from exdate.approvals.desk import Outcome, Overtaken
+from exdate.approvals.instructions import Attachment, Instruction
+from exdate.readers import SOURCES
+from exdate.rulebooks import preset_names
+from exdate.web import queries, routing
+from exdate.web.pages import forms, notices
+from exdate.web.pages.page import Page
+from exdate.web.pages.previews import preview_of
+from exdate.web.routing import desk_of, posted_in, visitor_of
+from ledger.events import USER_TYPES, Packed
+from ledger.faults import NotFound, Refused, quoted, suggest
+
+router = routing.pages("operator")
+_FORM = ["GET", "POST"]
+
+
+class Form(Page):
+    """`typed` is what was sent, or else what the form starts with."""
+
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
+        self.query.pop("known_at", None)
+        self.posted = request.method == "POST"
+        self.typed = dict(posted_in(request).fields) if self.posted else {}
+        self._step = self.typed.pop("step", "preview")
+        self._previewed_at = self.typed.pop("previewed_at", "")
+
+    def run(self, template: str, asked: Callable[[], Instruction], **values: Any) -> Response:
+        values |= {"typed": self.typed, "indexes": self.known.ask(self.ledger.indexes)}
+        if self.posted and self._step != "change":
+            try:
+                return self._carry_out(asked(), values)
+            except Refused as refusal:
+                self.refuse(refusal)
+        return self.render(template, **values)
+
+    def _carry_out(self, instruction: Instruction, values: dict[str, Any]) -> Response:
+        desk = desk_of(self.request)
+        if self._step == "confirm" and (seen := sequence_in(self._previewed_at)) is not None:
+            try:
+                return self._acknowledge(desk.submit(instruction, seen))
+            except Overtaken as refusal:
+                self.refuse(refusal)
+        preview = preview_of(self, desk.preview(instruction))
+        with self.site.accounts.reading() as rows:
+            four_eyes = rows.approval_required()
+        return self.render("preview", preview=preview, four_eyes=four_eyes, **values)
+
+    def _acknowledge(self, outcome: Outcome) -> Response:
+        ids = outcome.receipt.ids
+        if outcome.proposal:
+            notice = "Proposed. It changes nothing until another user approves it."
+            return self.done(notice, "/proposal", id=outcome.proposal)
+        if len(ids) == 1:
+            return self.done(f"Stored {ids[0]}.", "/event", id=ids[0])
+        notice = f"Stored {len(ids):,} events." if ids else "The ledger already has all of it."
+        return self.done(notice, "/log")
+
+
+def sequence_in(text: str) -> int | None:
+    return int(text) if text.isdecimal() and len(text) < 18 else None
+
+
+def _notice(kind: str) -> dict[str, Any]:
+    if kind not in USER_TYPES:
+        raise NotFound(f"there is no form for {quoted(kind)}.{suggest(kind, USER_TYPES)}")
+    notice, names = notices.NOTICES[kind], notices.form_fields(kind)
+    return {
+        "kind": kind,
+        "notice": notice,
+        "further": [n for n in names if n not in (*notice.parts[1::2], *notices.RECORD_FIELDS)],
+        "presets": preset_names(),
+    }
+
+
+@router.api_route("/append", methods=_FORM)
+def append(request: Request) -> Response:
+    form = Form(request)
+    if "type" not in form.query:
+        return form.render("append", groups=notices.GROUPS)
+    kind = form.query["type"]
+    values = _notice(kind)
+    return form.run(
+        "notice",
+        lambda: forms.appending(kind, form.typed),
+        title=notices.NOTICES[kind].title,
+        target=None,
+        **values,
+    )
+
+
+@router.api_route("/upload", methods=_FORM)
+def upload(request: Request) -> Response:
+    form = Form(request)
+    file = _kept_file(form) if form.posted else None
+    return form.run(
+        "upload",
+        lambda: forms.uploading(file, form.typed),
+        title="Upload a file",
+        file=file,
+        sources=SOURCES,
+    )
+
+
+def _kept_file(form: Form) -> Attachment | None:
+    """A browser cannot be handed a file back, so it waits here, under its hash."""
+    file, user = posted_in(form.request).file, visitor_of(form.request).name
+    if file is None:
+        return form.site.uploads.find((user, form.typed.get("kept")))
+    form.typed["kept"] = sha256(file.name.encode() + b"\0" + file.content).hexdigest()
+    return form.site.uploads.get((user, form.typed["kept"]), lambda: file)
+
+
+@router.api_route("/correct", methods=_FORM)
+def correct(request: Request) -> Response:
+    form = Form(request)
+    family = form.known.read(queries.family, form.needed("id"))
+    current, title = family.current(), f"Correct {family.id}"
+    if current is None:
+        raise Refused(f"{family.id} is cancelled. Undo the cancellation first.")
+    kind = form.query.get("type", current.type)
+
+    def asked() -> Instruction:
+        return forms.correcting(current, kind, form.typed)
+
+    if isinstance(current, Packed):
+        return form.run("quote", asked, title=title, names=forms.quote_fields(current))
+    if current.type not in USER_TYPES:
+        raise Refused(f"a {current.type} cannot be corrected.")
+    if not form.posted:
+        form.typed = forms.filled_from(current)
+    return form.run(
+        "notice", asked, title=title, target=current, notices=notices.NOTICES, **_notice(kind)
+    )
+
+
+@router.api_route("/cancel", methods=_FORM)
+def cancel(request: Request) -> Response:
+    form = Form(request)
+    target = form.needed("id")
+    family = form.known.read(queries.family, target)
+    return form.run(
+        "cancel",
+        lambda: Instruction(action="cancel", target=target, reason=form.typed.get("reason")),
+        title=f"Cancel {target}",
+        root=family.id,
+        sentence=notices.sentence_of(family.current() or family.entries[0].event),
+    )
+
+
+@router.api_route("/publish", methods=_FORM)
+def publish(request: Request) -> Response:
+    form = Form(request)
+    index = form.known.read(queries.standing, form.needed("index"))
+    if not form.posted:
+        form.typed = {"through": str(index.date or "")}
+    through, reason = form.typed.get("through", ""), form.typed.get("reason", "").strip() or None
+    return form.run(
+        "publish",
+        lambda: Instruction(action="publish", target=index.index, through=through, reason=reason),
+        title=f"Publish {index.index}",
+        index=index,
+    )
