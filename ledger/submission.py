@@ -14,7 +14,8 @@ class Submission:
 
     A feed that revises its own notices sets `action`: `replace` makes the record the new
     version of the event with its id, and `withdraw` cancels that event. The amendment takes
-    `amendment_id`, so that a notice which arrives twice counts once.
+    `amendment_id`, so that a notice which arrives twice counts once. A `reminder` only repeats
+    terms, and so never brings back earlier ones.
     """
 
     fields: Mapping[str, object]
@@ -22,3 +23,4 @@ class Submission:
     action: Literal["append", "replace", "withdraw"] = "append"
     amendment_id: str | None = None
     reason: str | None = None
+    reminder: bool = False

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from exdate.writing.draft import Draft
+from exdate.writing.notices import outdated
 from ledger.canonical import content_of
 from ledger.events import (
     USER_TYPES,
@@ -44,7 +45,13 @@ class Amender:
         self._known.setdefault(root, Family([])).entries.append(entry)
 
     def correct(
-        self, target: str, new: Event, reason: str, place: Place = NOWHERE, named: str | None = None
+        self,
+        target: str,
+        new: Event,
+        reason: str,
+        place: Place = NOWHERE,
+        named: str | None = None,
+        even_if_same: bool = False,
     ) -> None:
         family = self._known[new.id]
         current = family.current()
@@ -52,7 +59,7 @@ class Amender:
             last = family.entries[-1].event.id
             message = f"{new.id} is cancelled. To bring it back, run exdate cancel {last}."
             self._draft.faults.append(Fault(message, place=place))
-        elif attrs.evolve(new, reason=current.reason) == current:
+        elif attrs.evolve(new, reason=current.reason) == current and not even_if_same:
             self._draft.unchanged += 1
         else:
             correction = Correction(
@@ -92,9 +99,22 @@ class Amender:
         came_first = notice.reason is not None and first.reason == notice.reason
         if self._seen(family, notice) or (came_first and content_of(first) == content_of(new)):
             self._draft.unchanged += 1
+        elif why := outdated(notice, new, family):
+            self._draft.unchanged += 1
+            message = f"this notice is passed over: {why}. {new.id} stays as it is."
+            self._draft.warnings.append(Fault(message, place=notice.place))
         else:
+            standing, current = family.standing(), family.current()
+            by_hand = standing and standing.event.id.startswith(f"{new.id}~")
+            if standing and by_hand and current and content_of(current) != content_of(new):
+                message = f"this notice overrides the correction {standing.event.id}. Check it."
+                self._draft.warnings.append(Fault(message, place=notice.place))
             reason = notice.reason or "replaced by its sender"
-            self.correct(new.id, new, reason, notice.place, notice.amendment_id)
+            # Unless it is stored, a replacement that changes nothing would pass for news later.
+            known_by = notice.amendment_id
+            self.correct(
+                new.id, new, reason, notice.place, known_by, bool(known_by) and not notice.reminder
+            )
 
     def withdraw_notice(self, notice: Submission) -> None:
         target = str(notice.fields.get("id"))

@@ -136,6 +136,10 @@ def _repeat(event: Event, place: Place, family: Family, draft: Draft) -> None:
         since = "corrected" if current else "cancelled"
         message = f"{event.id} has been {since} since it was appended, and stays so."
         draft.warnings.append(Fault(message, place=place))
+    elif event.source == first.source == "mt564" and "(MT564 R" in (first.reason or ""):
+        draft.unchanged += 1
+        message = f"this notice is passed over: a later one on {event.id} came first."
+        draft.warnings.append(Fault(message, place=place))
     elif earlier:
         message = f"row {earlier.row} of {earlier.file} has this id too. Give each event its own."
         draft.faults.append(Fault(message, "id", place))

@@ -1,5 +1,6 @@
 """ISO 15022 MT564 notices: which action each is about, and whether it is new, revised or void."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import chain
@@ -45,7 +46,11 @@ def read_events(name: str, text: str, security_of_isin: SecurityOfIsin) -> Event
         if submission.action != "append" and content not in seen:
             # A first notice often leaves terms open. Once superseded, it no longer matters.
             found.skipped += len(unread.pop(identity, ()))
-        if content in seen or latest.get(identity) == fields:
+        # A replacement is kept even if it changes nothing, so that the ledger knows it again.
+        is_repeat = latest.get(identity) == fields and (
+            submission.reminder or submission.action != "replace"
+        )
+        if content in seen or is_repeat:
             found.skipped += 1
         else:
             latest[identity] = fields
@@ -111,8 +116,19 @@ def _submission(
         fields,
         action="withdraw" if is_void else "replace",
         amendment_id=f"{fields['id']}-{sent_as}",
-        reason=f"{_REASONS[function]} (MT564 {function} {sent_as})",
+        reason=f"{_REASONS[function]} (MT564 {function} {sent_as}{_prepared(message)})",
+        reminder=function in ("REPE", "RMDR"),
     )
+
+
+def _prepared(message: Message) -> str:
+    """In the form that `exdate.writing.notices` reads back from a reason."""
+    stamp = "".join(message.root.codes("98", "PREP")[:1])
+    found = re.match(r"(\d{4})(\d\d)(\d\d)(?:(\d\d)(\d\d)(\d\d))?", stamp, re.ASCII)
+    if not found:
+        return ""
+    time = found.expand(r" \4:\5:\6") if found[4] else ""
+    return found.expand(r", prepared \1-\2-\3") + time
 
 
 def _required(blocks: list[Block], tag: str, qualifier: str = "") -> str:
