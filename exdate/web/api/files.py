@@ -9,8 +9,10 @@ from starlette.responses import Response
 
 from exdate.approvals.instructions import Attachment, Instruction
 from exdate.output import text_of
+from exdate.reconcile.report import Difference
 from exdate.web import routing
 from exdate.web.api.bodies import Question, Strict, answer
+from exdate.web.api.questions import Moment
 from exdate.web.api.schema import NUMBER, TEXT, rows_of
 from exdate.web.api.writes import RECEIPTS, Mode, carried_out
 from exdate.web.site import site_of
@@ -53,6 +55,11 @@ class Review(Tabular, Question):
     on: str
     reference: str | None = None
     kind: Literal["rebalance", "reconstitution"] | None = None
+
+
+class Reconcile(Tabular, Moment):
+    index: str
+    tolerance: str | None = Field(None, description="In basis points. By default, their rounding.")
 
 
 async def _content(request: Request) -> bytes:
@@ -106,3 +113,18 @@ def review(request: Request, content: Content, query: Annotated[Review, Query()]
     )
     facts = ("effective", "reference", "kind", "turnover")
     return answer(found, known, query.format, **{n: text_of(getattr(found, n)) for n in facts})
+
+
+@asking.post("/reconcile", responses=rows_of(Difference, days=NUMBER), openapi_extra=_FILE)
+def reconcile(request: Request, content: Content, query: Annotated[Reconcile, Query()]) -> Response:
+    """Someone else's levels, divisors or holdings, where they differ. It stores nothing."""
+    site = site_of(request)
+    known = site.known(query.known_at, query.index)
+    found = site.ledger.reconcile(
+        query.index,
+        Attachment(query.name, content).upload(),
+        known_at=known.sequence,
+        **query.model_dump(include={"tolerance", "at", "open", "variant"}),
+        **query.reading(),
+    )
+    return answer(found, known, query.format, days=str(len(found.days)))

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from exdate.output import text_of
 from ledger.canonical import record_of
-from ledger.currencies import DEFAULT_CURRENCY
 from ledger.events import USER_TYPES, Event
 from ledger.fields import PARSERS
 from ledger.records import user_fields
+from replay.history import DEFAULT_CURRENCY
 
 _EXIT_PRICE = "Replaces its last close. It may be 0."
 _VALUE = "The value of one share received. By default, its last close."
