@@ -1,0 +1,137 @@
+"""Actions on a member that is halted, shut, joining, leaving, renamed or not yet trading."""
+
+from fractions import Fraction as F
+
+import pytest
+
+from tests.handlers.trees import MON, THU, TUE, WED, addition, event
+
+
+def test_actions_during_a_halt_adjust_the_frozen_price(trees):
+    trees.begin(
+        event("halt", TUE, "ALDER"),
+        event("split", TUE, "ALDER", new=2, old=1),
+        event("dividend", WED, "ALDER", amount=5),
+        event("resume", THU, "ALDER"),
+        # A vendor's stray close is ignored.
+        ALDER="100 100 - 45",
+    )
+    assert trees.held(WED)["ALDER"] == (2000, 50)
+    assert trees.held(WED, variant="gross")["ALDER"] == (2000, 45)
+    assert trees.level() == [1000, 1000, 1000, F(290_000, 300)]
+    assert trees.level("gross") == [1000] * 4
+
+
+def test_an_action_while_the_members_own_market_is_shut(trees):
+    rights = event("rights_issue", TUE, "ALDER", new=1, old=4, price=50)
+    trees.begin(rights, ALDER="100 - 92", BIRCH="50 51 51")
+    assert trees.held(TUE)["ALDER"] == (1250, 90)
+    assert trees.level() == [1000, F(314_500) / F("312.5"), F(317_000) / F("312.5")]
+
+
+def test_a_day_on_which_only_outsiders_and_halted_members_trade_is_no_session(trees):
+    shut = {"BIRCH": "50 - 50", "CEDAR": "25 - 25"}
+    trees.begin(event("halt", TUE, "ALDER"), ELDER="80 81 82", **shut)
+    assert [row.date for row in trees.levels("TREES")] == [MON, WED]
+
+
+def test_a_joiner_takes_part_in_the_actions_of_its_first_day(trees):
+    trees.begin(
+        addition(TUE, "ELDER", shares=1000),
+        event("dividend", TUE, "ELDER", amount=4),
+        event("split", TUE, "ELDER", new=2, old=1),
+        ELDER="80 38",
+    )
+    assert trees.held()["ELDER"] == (2000, 38)
+    assert (trees.divisor(), trees.divisor("gross")) == (380, 376)
+    assert trees.level("gross") == [1000, 1000]
+
+
+def test_a_joiner_that_has_not_traded_since_its_split_joins_at_the_adjusted_price(trees):
+    split = event("split", TUE, "ELDER", new=4, old=1)
+    trees.begin(split, addition(WED, "ELDER", shares=4000), ELDER="80 - 20")
+    assert trees.divisor() == 380
+    assert trees.level() == [1000] * 3
+
+
+def test_a_leaver_takes_no_part_in_the_actions_of_the_day_it_leaves(trees):
+    trees.begin(
+        event("removal", TUE, "ALDER"),
+        event("dividend", TUE, "ALDER", amount=4),
+        event("spin_off", TUE, "ALDER", other="SPRIG", new=1, old=1, price=10),
+        rulebook="russell",
+        ALDER="100 86",
+    )
+    assert sorted(trees.held()) == ["BIRCH", "CEDAR"]
+    assert (trees.divisor(), trees.divisor("gross")) == (200, 200)
+
+
+@pytest.mark.parametrize(("price", "level", "divisor"), [(0, F(2000, 3), 300), (40, 800, 250)])
+def test_a_halted_member_leaves_at_the_stated_price(trees, price, level, divisor):
+    removal = event("removal", WED, "ALDER", price=price)
+    trees.begin(event("halt", TUE, "ALDER"), removal, ALDER="100 - -")
+    assert trees.level() == [1000, level, level]
+    assert trees.divisor() == divisor
+
+
+def test_a_split_on_the_base_date_multiplies_the_starting_shares(trees):
+    trees.begin(event("split", MON, "ALDER", new=2, old=1), ALDER="50")
+    assert trees.held()["ALDER"] == (2000, 50)
+    assert trees.divisor() == 300
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "price", "levels"),
+    [
+        ("standard", 20, [1000, 1000, 1000]),
+        # 500 SPRIG are carried at 20 until they close at 26.
+        ("russell", 20, [1000, 1000, 1010]),
+        # At 0, the level lacks the child's value until it trades.
+        ("sp-select-industry", None, [1000, F(2900, 3), 1010]),
+    ],
+)
+def test_a_spun_off_company_that_does_not_trade_at_once(trees, rulebook, price, levels):
+    spin_off = event("spin_off", TUE, "ALDER", other="SPRIG", new=1, old=2, price=price)
+    trees.begin(spin_off, rulebook=rulebook, ALDER="100 90 90", SPRIG="- - 26")
+    assert trees.level() == levels
+    assert trees.divisor() == (290 if rulebook == "standard" else 300)
+
+
+def test_a_child_that_must_leave_waits_for_its_first_close(trees, house):
+    trees.begin(
+        event("spin_off", TUE, "ALDER", other="SPRIG", new=1, old=2),
+        rulebook=house('spin_off = "add_child_at_zero"', "child_leaves = true"),
+        ALDER="100 90 90 90",
+        SPRIG="- - 20 99",
+    )
+    assert trees.held(WED)["SPRIG"] == (500, 20)
+    assert "SPRIG" not in trees.opening(THU)
+    assert trees.level() == [1000, F(2900, 3), 1000, 1000]
+
+
+def test_history_follows_a_renamed_company_and_not_its_old_ticker(trees):
+    trees.begin(
+        event("rename", TUE, "BIRCH", other="ASPEN"),
+        event("split", TUE, "ASPEN", new=2, old=1),
+        event("split", THU, "BIRCH", new=5, old=1),
+        addition(THU, "BIRCH", shares=100),
+        BIRCH="50 - 500 100",
+        ASPEN="- 25 25 25",
+    )
+    assert trees.held(MON)["BIRCH"] == (2000, 50)
+    assert "BIRCH" not in trees.held(WED)
+    assert (trees.held()["ASPEN"], trees.held()["BIRCH"]) == ((4000, 25), (500, 100))
+    assert trees.level() == [1000] * 4
+    assert [row.adjusted for row in trees.adjusted("ASPEN")] == [25] * 4
+    assert [(row.date, row.adjusted) for row in trees.adjusted("BIRCH")] == [(WED, 100), (THU, 100)]
+
+
+def test_two_members_swap_tickers(trees):
+    trees.begin(
+        event("rename", TUE, "ALDER", other="BIRCH"),
+        event("rename", TUE, "BIRCH", other="ALDER"),
+        ALDER="100 50",
+        BIRCH="50 100",
+    )
+    assert trees.held()["BIRCH"] == (1000, 100)
+    assert trees.level() == [1000, 1000]

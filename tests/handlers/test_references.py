@@ -1,0 +1,83 @@
+"""Actions between a rebalance's reference and effective dates."""
+
+import pytest
+
+from tests.handlers.trees import MON, THU, TUE, WED, addition, event, rebalance
+
+
+def test_weights_become_shares_at_the_reference_and_follow_a_split(trees):
+    trees.begin(
+        event("split", TUE, "ELDER", new=4, old=1),
+        *rebalance(THU, "weight", MON, ALDER="0.6", ELDER="0.4"),
+        ALDER="100 100 110 110",
+        ELDER="80 20 21 21",
+    )
+    # 180,000 / 100, and 120,000 / 80 × 4: worth 324,000 on Wednesday, against 310,000.
+    assert trees.held() == {"ALDER": (1800, 110), "ELDER": (6000, 21)}
+    assert trees.divisor() == "9720/31"
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "kind", "terms", "shares"),
+    [
+        ("standard", "stock_dividend", {"new": 1, "old": 10}, 3300),
+        ("standard", "rights_issue", {"new": 1, "old": 1, "price": 60}, 6000),
+        ("standard", "rights_issue", {"new": 1, "old": 1, "price": 160}, 3000),
+        ("standard", "special_dividend", {"amount": 20}, 3000),
+        ("standard", "tender", {"price": 110, "tendered": 1, "outstanding": 10}, 2700),
+        ("nasdaq-kdx", "tender", {"price": 110, "tendered": 1, "outstanding": 10}, 3000),
+        ("nyse-high-income", "rights_issue", {"new": 1, "old": 1, "price": 60}, 3000),
+        # Each takes the price from 100 to 80, so keeping the weight takes a quarter more shares.
+        ("nasdaq-kdx-nmc", "special_dividend", {"amount": 20}, 3750),
+        ("nasdaq-kdx-nmc", "rights_issue", {"new": 1, "old": 1, "price": 60}, 3750),
+        ("nasdaq-kdx-nmc", "spin_off", {"other": "SPRIG", "new": 1, "old": 1, "price": 20}, 3750),
+    ],
+)
+def test_stated_shares_are_carried_by_the_indexs_own_rules(trees, rulebook, kind, terms, shares):
+    trees.begin(
+        event(kind, TUE, "ALDER", **terms),
+        *rebalance(WED, "shares", MON, ALDER=3000, BIRCH=2000),
+        rulebook=rulebook,
+        ALDER="100 80 80",
+    )
+    assert trees.held()["ALDER"] == (shares, 80)
+
+
+def test_a_split_on_the_reference_date_is_in_the_count_already(trees):
+    split = event("split", TUE, "ELDER", new=2, old=1)
+    trees.begin(split, addition(THU, "ELDER", shares=700, reference=TUE), ELDER="80 40 40 40")
+    assert trees.held()["ELDER"] == (700, 40)
+
+
+@pytest.mark.parametrize(("rulebook", "shares"), [("standard", 5000), ("nasdaq-kdx", 3000)])
+def test_a_company_taken_over_since_the_reference_is_left_out(trees, rulebook, shares):
+    receipt = trees.begin(
+        event("merger", TUE, "BIRCH", other="ALDER", new=1, old=2),
+        *rebalance(WED, "shares", MON, ALDER=3000, BIRCH=4000, CEDAR=100),
+        rulebook=rulebook,
+        BIRCH="50 - -",
+    )
+    assert trees.held() == {"ALDER": (shares, 100), "CEDAR": (100, 25)}
+    assert any("BIRCH is left out" in each for each in receipt.warnings)
+
+
+def test_a_spin_off_since_the_reference_is_pointed_out(trees):
+    receipt = trees.begin(
+        event("spin_off", TUE, "ALDER", other="SPRIG", new=1, old=1, price=20),
+        *rebalance(WED, "weight", MON, ALDER="0.5", BIRCH="0.5"),
+        rulebook="russell",
+        ALDER="100 80 80",
+        SPRIG="- 20 20",
+    )
+    assert trees.held() == {"ALDER": (1500, 80), "BIRCH": (3000, 50)}
+    assert any("spun off SPRIG after the reference" in each for each in receipt.warnings)
+
+
+def test_a_company_renamed_since_the_reference_keeps_its_reference_price(trees):
+    trees.begin(
+        event("rename", TUE, "BIRCH", other="ASPEN"),
+        *rebalance(WED, "weight", MON, ALDER="0.5", ASPEN="0.5"),
+        BIRCH="50 - -",
+        ASPEN="- 60 60",
+    )
+    assert trees.held()["ASPEN"] == (3000, 60)
