@@ -10,7 +10,7 @@ from exdate.api import Ledger
 from exdate.approvals.proposals import Case, ProposalRow, Proposals
 from exdate.charts import Point
 from exdate.web.answers import Known
-from ledger.events import EVENT_TYPES
+from ledger.events import EVENT_TYPES, Packed
 from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.rulebook import VARIANTS, Variant
 from ledger.store.proposals import count_waiting
@@ -106,7 +106,14 @@ def newest_entries(
     kind: str | None,
     before: int | None,
     most: int | None,
+    quotes: bool = True,
 ) -> Table[LogEntry]:
+    """`quotes` are closes and rates, which no filter by index or security finds anyway."""
+    if not (quotes or index or security or kind):
+        kinds = [name for name, cls in EVENT_TYPES.items() if not issubclass(cls, Packed)]
+        last = view.sequence if before is None else min(view.sequence, before - 1)
+        newest = view.log.entries(last, kinds=kinds, newest_first=True)
+        return Table(LogEntry, map(describe, islice(newest, most)))
     if kind and kind not in EVENT_TYPES:
         raise Refused(Fault(f"{quoted(kind)} is not known.{suggest(kind, EVENT_TYPES)}", "type"))
     found = entries(view, index, security, kind, before=before, newest_first=True)

@@ -55,13 +55,15 @@ def log(request: Request) -> Response:
     page = Page(request)
     known, before = page.known, page.query.get("before")
     filters = [page.query.get(name) for name in ("index", "security", "type")]
-    page.offer("log", lambda: known.read_afresh(queries.newest_entries, *filters, None, None))
+    quotes = page.query.get("quotes") != "hide"
+    whole = (*filters, None, None, quotes)
+    page.offer("log", lambda: known.read_afresh(queries.newest_entries, *whole))
     listing, older = None, None
     try:
         if before and not (before.isdecimal() and len(before) < 18):
             raise Refused(Fault("it must be a sequence number.", "before"))
         last = int(before) if before else None
-        rows = known.read(queries.newest_entries, *filters, last, PAGE_ROWS + 1)
+        rows = known.read(queries.newest_entries, *filters, last, PAGE_ROWS + 1, quotes)
         shown = rows[:PAGE_ROWS]
         listing = Listing("log", shown, _LOG.split(), 1, len(shown))
         older = shown[-1].sequence if len(rows) > PAGE_ROWS else None

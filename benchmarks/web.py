@@ -1,0 +1,164 @@
+"""The console over real HTTP: how soon pages answer, and twenty readers beside one writer."""
+
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from decimal import Decimal
+from itertools import cycle, islice
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from threading import Event
+from typing import Any
+from urllib.parse import urlencode
+
+import httpx
+
+from benchmarks.timing import ROOT, exdate, milliseconds
+from exdate import Ledger
+from exdate.accounts import Accounts
+
+READERS, FILES, EVENTS_PER_FILE = 20, 10, 10
+_REPEATS = 7
+_PASSWORD = "only for the benchmark"
+_WAIT_SECONDS = 300
+
+
+def measure(ledger_path: Path, index: str) -> dict[str, float]:
+    """Times are in ms. It works on a copy.
+
+    For each page, `first PAGE` is its first request since a write, and `warm PAGE` the median of
+    those that follow. `slowest warm` is the slowest single one of them all. The other figures
+    are of the time when `READERS` clients read without a pause while one appends.
+    """
+    with TemporaryDirectory(prefix="exdate-web-") as folder:
+        ledger = Ledger(shutil.copy(ledger_path, Path(folder, "web.db")), author="benchmark")
+        pages = _pages(ledger, index)
+        accounts = Accounts(ledger._access.database)
+        accounts.add_user("operator", "operator", _PASSWORD)
+        token = accounts.add_token("operator", "benchmark")
+        with _serving(Path(folder, "web.db")) as url, _signed_in(url, token) as client:
+            return _page_times(client, pages) | _crowd(client, index, list(pages.values()))
+
+
+def _pages(ledger: Ledger, index: str) -> dict[str, str]:
+    """It also publishes, and then books a split late, so that there is a restatement to show."""
+    levels, member = ledger.levels(index), ledger.holdings(index)[0].security
+    ledger.publish(index, through=levels[-1].date)
+    late = {"id": "late", "security": member, "effective": levels[-20].date}
+    ledger.record("split", new=11, old=10, force=True, **late)
+    step = ledger.divisors(index, start=levels[len(levels) // 2].date)[0]
+    queries: dict[str, tuple[str, dict[str, object]]] = {
+        "indexes": ("/", {}),
+        "overview": ("/index", {"index": index}),
+        "overview of every year": ("/index", {"index": index, "from": levels[0].date}),
+        "levels": ("/levels", {"index": index}),
+        "holdings": ("/holdings", {"index": index, "at": step.date}),
+        "explain": ("/explain", {"index": index, "on": step.date}),
+        "upcoming": ("/upcoming", {"index": index}),
+        "warnings": ("/warnings", {"index": index}),
+        "restatement": ("/restatement", {"index": index}),
+        "log": ("/log", {}),
+        "log of a security": ("/log", {"security": member}),
+        "event": ("/event", {"id": step.event}),
+    }
+    return {name: f"{path}?{urlencode(query)}" for name, (path, query) in queries.items()}
+
+
+@contextmanager
+def _serving(ledger: Path) -> Iterator[str]:
+    command = [sys.executable, *exdate(ledger, "serve", "--port", 0)]
+    with (
+        subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as server,
+        ThreadPoolExecutor(1) as passing_on,
+    ):
+        try:
+            assert server.stderr is not None
+            said = server.stderr.readline()
+            if not (url := re.search(r"http://\S+", said)):
+                raise SystemExit(f"exdate serve did not start: {said}{server.stderr.read()}")
+            passing_on.submit(shutil.copyfileobj, server.stderr, sys.stderr)
+            yield url[0]
+        finally:
+            server.terminate()
+
+
+@contextmanager
+def _signed_in(url: str, token: str) -> Iterator[httpx.Client]:
+    headers = {"Authorization": f"Bearer {token}"}
+    # A new connection each time: one kept open can be closed by the server just as it is used.
+    limits = httpx.Limits(max_keepalive_connections=0)
+    with httpx.Client(
+        base_url=url, headers=headers, timeout=_WAIT_SECONDS, limits=limits, trust_env=False
+    ) as client:
+        (csrf,) = re.findall(r'name="csrf" value="(\w+)"', client.get("/sign-in").text)
+        client.post("/sign-in", data={"csrf": csrf, "name": "operator", "password": _PASSWORD})
+        yield client
+
+
+def _page_times(client: httpx.Client, pages: dict[str, str]) -> dict[str, float]:
+    def get(path: str) -> None:
+        client.get(path).raise_for_status()
+
+    found, every = {}, []
+    for name, path in pages.items():
+        found[f"first {name}"] = milliseconds(get, path)
+        times = [milliseconds(get, path) for _ in range(_REPEATS)]
+        found[f"warm {name}"] = median(times)
+        every += times
+    return found | {"slowest warm": max(every)}
+
+
+def _crowd(client: httpx.Client, index: str, pages: list[str]) -> dict[str, float]:
+    """Each file splits the same members 2 for 1, so whole files leave them all one power of 2."""
+    holdings, finished = f"/api/v1/holdings?{urlencode({'index': index})}", Event()
+    start = client.get(holdings).json()
+    shares = {row["security"]: Decimal(row["shares"]) for row in start["rows"][-EVENTS_PER_FILE:]}
+    day = client.get("/api/v1/levels", params={"index": index}).json()["rows"][-1]["date"]
+    states: set[str] = set()
+
+    def is_whole(answer: dict[str, Any]) -> bool:
+        files, part = divmod(int(answer["sequence"]) - int(start["sequence"]), len(shares))
+        now = {row["security"]: Decimal(row["shares"]) for row in answer["rows"]}
+        states.add(answer["sequence"])
+        return not part and all(round(now[n] / shares[n], 6) == 2**files for n in shares)
+
+    def read(reader: int) -> Counter[str]:
+        seen: Counter[str] = Counter()
+        for page in islice(cycle(pages), reader, None):
+            for path in (page, holdings):
+                seen["reads"] += 1
+                try:
+                    answer = client.get(path).raise_for_status()
+                except httpx.HTTPError:
+                    seen["errors"] += 1
+                else:
+                    seen["half-applied"] += path == holdings and not is_whole(answer.json())
+            if finished.is_set():
+                break
+        return seen
+
+    def append(number: int) -> None:
+        rows = (f"crowd-{number}-{name},split,{day},{name},2,1" for name in shares)
+        answer = client.post(
+            "/api/v1/event-files?force=true",
+            content="\n".join(["id,type,effective,security,new,old", *rows]),
+            headers={"Content-Type": "text/csv"},
+        )
+        total["files stored" if answer.status_code == 201 else "errors"] += 1
+
+    total = Counter(dict.fromkeys(("reads", "files stored", "errors", "half-applied"), 0))
+    with ThreadPoolExecutor(READERS) as pool:
+        readers = [pool.submit(read, number) for number in range(READERS)]
+        try:
+            times = [milliseconds(append, number) for number in range(FILES)]
+        finally:
+            finished.set()
+    for reader in readers:
+        total.update(reader.result())
+    return {**total, "states seen": len(states), "append": median(times)}
