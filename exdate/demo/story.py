@@ -69,8 +69,9 @@ _WEIGHTS = {
 def setting_up() -> list[Record]:
     first = {"effective": FIRST}
     index = {"index": INDEX, "rulebook": "standard", "base_value": 1000, "currency": "USD"}
+    about = {"name": "A generated index", "calendar": "XNYS"}
     records: list[Record] = [
-        {"id": "demo", "type": "index", "name": "A generated index", **index, **first},
+        {"id": "demo", "type": "index", **index, **about, **first},
         {"id": "tax-us", "type": "tax_rate", "country": "US", "rate": "0.15", **first},
     ]
     for name in STARTERS | OUTSIDERS:

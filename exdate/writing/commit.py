@@ -172,10 +172,10 @@ class _Outcome:
             return
         found = list(effects(index, self._earlier_fold(index), fold, since, given))
         if changed := [each for each in found if each.published_days]:
-            first = changed[0]
+            first, verb = changed[0], "would change" if self._dry_run else "changes"
             self._draft.warnings.append(
                 Fault(
-                    f"This changes {first.published_days:,} published {first.variant} levels of "
+                    f"This {verb} {first.published_days:,} published {first.variant} levels of "
                     f"{index}, from {first.first} on. See exdate restate {index}"
                     + ("." if first.variant == "price" else f" --variant {first.variant}.")
                 )

@@ -28,6 +28,7 @@ def test_it_has_every_kind_of_event_and_verifies(demo):
     path, _ = demo
     assert {each.type for each in Ledger(path).log()} >= {*USER_TYPES, "correction"}
     ok(path, "verify")
+    ok(path, "check")
 
 
 def test_its_prices_react_to_its_actions(demo):
