@@ -1,5 +1,6 @@
 """An index, day by day: the evening's events, then the close."""
 
+from collections import defaultdict
 from copy import deepcopy
 from fractions import Fraction
 from typing import NamedTuple
@@ -52,6 +53,8 @@ class Index:
         self.creation = next(event for event in events if event.type == "index")
         self.state = state = State(market, self.creation, outside=State(market, self.creation))
         self.closes, self.opens, self.reached, self.types = {}, {}, state.reached, set()
+        # By company: (day, close, the close before it as adjusted since in each variant).
+        self.adjusted = defaultdict(list)
         # Under dividend points: a variant's level over the price level.
         self.multiples = dict.fromkeys(VARIANTS, Fraction(1))
         for day in sorted(market.closes):
@@ -188,6 +191,7 @@ class Index:
         state = self.state
         for company, close in state.market.closes[day].items():
             if company not in state.halted:
+                self.adjusted[company].append((day, close, state.outside.prices.get(company)))
                 state.set_price(company, close)
                 state.outside.set_price(company, close)
                 state.last_traded[company] = day

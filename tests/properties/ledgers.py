@@ -2,6 +2,7 @@
 
 import os
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -43,8 +44,10 @@ def text_of(question, *arguments, **options):
 
 
 class Scratch(Ledger):
-    def load_prices(self, history, keep=lambda day: True):
-        parts = ([row for row in rows if keep(row[0])] for rows in (history.closes, history.rates))
+    def load_prices(self, history, until=date.max):
+        parts = (
+            [row for row in rows if row[0] <= until] for rows in (history.closes, history.rates)
+        )
         if files := [price_file(rows) for rows in parts if rows]:
             self.prices(*files)
 

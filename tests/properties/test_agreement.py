@@ -1,6 +1,7 @@
 """The engine gives the figures of the model in exact fractions, to 1 part in 10^12."""
 
 from functools import cache
+from itertools import pairwise
 from random import Random
 
 import pytest
@@ -103,3 +104,31 @@ def test_crowded_days_and_changing_rule_books_agree(seed):
 @seeded(2)
 def test_long_histories_agree(seed):
     compare(mixed_history(seed, sessions=60, decks=5))
+
+
+@seeded(2)
+def test_adjusted_closes_agree(seed):
+    history = History(seed, ["standard"])
+    # `adjusted` follows no index: neither its own actions, nor its sessions, nor a later rule book.
+    history.records = [
+        row
+        for row in history.records
+        if row["effective"] < str(history.days[-2])
+        and not (row["type"] in ("dividend", "halt") and "index" in row)
+    ]
+    history.closes = [row for row in history.closes if row[0] in history.days[:-2]]
+    model, moved = models_of(history)["I0"], 0
+    with scratch() as ledger:
+        ledger.load(history)
+        for company, closes in model.adjusted.items():
+            ticker = model.state.market.ticker(company, history.days[-1])
+            for adjust, variant in (("capital", "price"), ("total", "gross")):
+                expected = [(closes[-1][0], 1)]
+                for (_, _, adjusted), (day, close, _) in pairwise(reversed(closes)):
+                    expected.insert(0, (day, expected[0][1] * adjusted[variant] / close))
+                rows = ledger.adjusted(ticker, adjust=adjust)
+                for row, (day, factor) in zip(rows, expected, strict=True):
+                    assert row.date == day
+                    assert agrees(row.factor, factor), (ticker, adjust, row)
+                moved += expected[0][1] != 1
+    assert moved > 6

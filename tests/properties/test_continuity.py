@@ -1,4 +1,4 @@
-"""No action moves the level at the close where it applies."""
+"""No action moves the level at the close where it applies, and pro forma foretells the open."""
 
 from fractions import Fraction
 from itertools import groupby, pairwise
@@ -6,8 +6,8 @@ from itertools import groupby, pairwise
 from tests.model.agreement import agrees
 from tests.model.rules import rules_of
 from tests.model.state import VARIANTS
-from tests.properties.histories import DISTINCT_BOOKS, History
-from tests.properties.ledgers import scratch, seeded
+from tests.properties.histories import DAY, DISTINCT_BOOKS, History
+from tests.properties.ledgers import mixed_history, scratch, seeded
 
 # Rounding a price or a share count moves the value a little, by design.
 UNROUNDED = [
@@ -73,3 +73,30 @@ def assert_steps_link(levels, steps):
             value, divisor = step.value_after, step.divisor_after
         assert following.divisor == divisor
     assert not by_day
+
+
+@seeded(2)
+def test_pro_forma_holdings_are_those_with_which_the_day_then_starts(seed):
+    history = mixed_history(seed, sessions=16)
+    for row in history.records:
+        if row["type"] == "index":
+            row["calendar"] = "weekdays"
+    eves = [eve for eve, day in pairwise(history.days[2:]) if day - eve == DAY]
+
+    def holdings(day):
+        return [
+            (row.security, row.shares, row.price, row.weight, row.pro_forma)
+            for number, index in enumerate(history.books)
+            for row in ledger.holdings(index, at=day, open=True, variant=VARIANTS[number])
+        ]
+
+    with scratch() as ledger:
+        ledger.append(history.records, force=True)
+        foretold = {}
+        for eve in eves:
+            ledger.load_prices(history, until=eve)
+            foretold[eve + DAY] = holdings(eve + DAY)
+        ledger.load_prices(history)
+        assert foretold
+        for day, rows in foretold.items():
+            assert [(*row[:-1], not row[-1]) for row in holdings(day)] == rows, day
