@@ -9,6 +9,7 @@ from exdate.calendars import WEEKDAYS, calendar
 from exdate.checks.findings import Finding, figure, period
 from exdate.checks.survey import Survey
 from exdate.checks.window import REACH, shifted
+from ledger.currencies import whole_unit
 from replay.fold import Fold
 from replay.history import DAY
 from replay.sessions import next_weekday
@@ -62,18 +63,25 @@ def _gaps(
 
 
 def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[Finding]:
-    """Sessions of the calendar that an index lacks, and sessions of its own on a weekend."""
+    """Sessions of the calendar that an index lacks, and its own on a weekend or a holiday."""
     found: dict[tuple[date, str, str], list[str]] = defaultdict(list)
     for fold in folds:
         days = [each.date for each in fold.journal.figures(shifted(survey.first, -REACH), last)]
+        abroad = _holds_abroad(survey, fold)
         for previous, day in pairwise(days):
             if day < survey.first:
                 continue
             if weekend := calendar(WEEKDAYS).closed_for(day):
                 text = f"has a session on {day}, a {weekend}. Check the date of those closes."
                 found[day, "weekend_session", text].append(fold.index)
+            exchange = calendar(survey.history.calendar(fold.index, day))
+            if not weekend and (holiday := exchange.closed_for(day)) and not abroad:
+                text = (
+                    f"has a session on {day}, when {exchange.name} was shut ({holiday}). "
+                    "Check the date of those closes, or correct the index's calendar."
+                )
+                found[day, "holiday_session", text].append(fold.index)
             if next_weekday(previous) < day:
-                exchange = calendar(survey.history.calendar(fold.index, day))
                 start, end = exchange.on_or_after(previous + DAY), exchange.on_or_before(day - DAY)
                 if start < day and exchange.name != WEEKDAYS and exchange.covers(start):
                     text = (
@@ -84,6 +92,17 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
     for (day, kind, text), indexes in found.items():
         subject = _sole(indexes) or f"each of {listed(indexes)}"
         yield Finding(day, kind, _sole(indexes), None, None, f"{subject} {text}")
+
+
+def _holds_abroad(survey: Survey, fold: Fold) -> bool:
+    """A member priced in another currency trades elsewhere, under other holidays."""
+    history, home = survey.history, whole_unit(fold.portfolio.currency)[0]
+    foreign = {
+        history.company_of(each)
+        for each in history.securities
+        if each.currency and whole_unit(each.currency)[0] != home
+    }
+    return bool(foreign) and not foreign.isdisjoint(survey.membership(fold.index).companies())
 
 
 def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import cache, partial
 
 from exdate.checks.findings import Finding, about, noun, period
 from exdate.checks.survey import Survey
 from handlers.dispatch import ACTIONS
-from ledger.events import Event, Halt, Merger, Rename, Resume, ShareChange
+from ledger.events import Addition, Event, Halt, Merger, Rename, Resume, ShareChange
 from ledger.faults import suggest
 
 _ON_A_TICKER = frozenset((*ACTIONS, Merger, ShareChange, Halt, Resume, Rename))
@@ -25,7 +26,7 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
     if not by_company:
         return
     known = survey.window.scan.priced | set(map(history.company_of, history.securities))
-    searched = 0
+    searched, former = 0, cache(partial(_ever_added, survey))
     for company, own in by_company.items():
         event = own[0]
         if company in known or survey.holders(company, event.effective):
@@ -36,7 +37,7 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
         if rename := _rename_missed(survey, event, ticker):
             if survey.concerns(history.company_of(rename), event.effective):
                 yield about(event, "renamed", f"{subject}, but {_about_rename(rename, ticker)}")
-        elif dates := survey.window.dates:
+        elif company not in former() and (dates := survey.window.dates):
             searched += 1
             wanted = survey.index or searched <= _MOST_SEARCHED
             hint = _nearest(survey, ticker, event.effective, known) if wanted else ""
@@ -47,6 +48,12 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
                     f"{period(dates[0], dates[-1])}.{hint or ' Check the ticker.'}"
                 )
                 yield about(event, "unknown_security", message)
+
+
+def _ever_added(survey: Survey) -> set[str]:
+    """A feed goes on reporting on a company that has left, and whose closes have stopped."""
+    additions = survey.view.known.events([Addition.type], date.min, date.max)
+    return set(map(survey.history.company_of, additions))
 
 
 def _nearest(survey: Survey, ticker: str, day: date, known: set[str]) -> str:

@@ -8,9 +8,11 @@ from exdate.cli.terminal import (
     index_argument,
     opened,
     question_options,
+    say,
     show,
     span_options,
     together,
+    warn,
 )
 
 _moment_options = together(
@@ -115,7 +117,11 @@ def upcoming(index: str | None, form: str, **options: Any) -> None:
     """Announced actions, and their pro forma effect on each divisor."""
     with opened() as ledger:
         table = ledger.upcoming(index, **options)
-    show(table, form, hide=("value_before", "value_after", "pro_forma"))
+    if table or form != "table":
+        show(table, form, hide=("value_before", "value_after", "pro_forma"))
+    else:
+        warn(table.warnings)
+        say("Nothing is announced for after the last close.")
 
 
 COMMANDS = (log, levels, holdings, divisors, adjusted, upcoming)

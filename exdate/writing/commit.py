@@ -132,6 +132,8 @@ class _Outcome:
         draft.warnings += [
             draft.fault(each.event, f"{index} will need this by {each.date}: {each.message}")
             for each in fold.awaited
+            # Each day's prices would repeat it for months.
+            if not draft.factual or (each.date - (fold.last_session or each.date)).days <= 10
         ]
         remarks = [
             draft.fault(remark.event, f"in {index}, {remark.text}")

@@ -1,0 +1,63 @@
+from decimal import Decimal
+
+import pytest
+
+from tests.exdate.checks.grove import DAYS, EX, EX_DATE, MEMBERS, action, closes, found
+from tests.running import upload
+
+
+def missing(at, close):
+    return None if EX <= at < EX + 3 else close
+
+
+def stuck(sessions):
+    return lambda at, close: Decimal(101) if 12 <= at < 12 + sessions else close
+
+
+@pytest.mark.parametrize(
+    ("file", "finding", "words"),
+    [
+        (closes(ALDER=missing), (EX_DATE, "no_close", "ALDER"), "from 2024-03-14 to 2024-03-18"),
+        (closes(ALDER=stuck(5)), (DAYS[16], "stale_close", "ALDER"), "101 on 5 sessions"),
+        (closes(DAYS[:EX] + DAYS[EX + 1 :]), (EX_DATE, "no_session", None), "XNYS was open"),
+        (closes([*DAYS[:5], "2024-03-09"]), ("2024-03-09", "weekend_session", None), "Saturday"),
+        (closes([*DAYS[:-1], "2024-03-29"]), ("2024-03-29", "holiday_session", None), "Good Fri"),
+    ],
+)
+def test_prices_warns_and_check_finds_it(book, file, finding, words):
+    (warning,) = book.prices(file).warnings
+    assert words in warning
+    assert found(book) == [finding]
+
+
+def test_a_few_equal_closes_pass(book):
+    assert book.prices(closes(ALDER=stuck(4))).warnings == ()
+
+
+@pytest.mark.parametrize("change", [missing, stuck(6)])
+def test_a_halted_member_needs_no_close(book, change):
+    book.append([action("halt"), action("resume", DAYS[-2], id="resumed")])
+    assert book.prices(closes(ALDER=change)).warnings == ()
+    assert found(book) == []
+
+
+def test_a_security_that_is_no_member_needs_no_close(book):
+    book.append([action("removal")])
+    assert book.prices(closes(ALDER=missing)).warnings == ()
+
+
+def test_yesterdays_file_under_todays_date(book):
+    book.prices(closes(DAYS[:1]))
+    (warning,) = book.prices(closes(DAYS[1:2])).warnings
+    assert f"{len(MEMBERS)} closes of {DAYS[1]}, nearly all, are the same" in warning
+    assert found(book) == [(DAYS[1], "copied_day", None)]
+
+
+def test_an_index_with_members_abroad_may_trade_on_a_holiday(book):
+    book.append([action("security", DAYS[0], currency="JPY")])
+    book.prices(upload(f"date,pair,rate\n{DAYS[0]},USD/JPY,150\n"))
+    assert book.prices(closes([*DAYS[:-1], "2024-03-29"])).warnings == ()
+
+
+def test_an_index_with_no_closes_at_all(book):
+    assert found(book) == [(DAYS[0], "no_session", None)]
