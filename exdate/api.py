@@ -413,7 +413,7 @@ class Ledger:
         from replay.verify import verify
 
         with self._access.asking() as view:
-            return verify(view, head)
+            return verify(view, head, self._access.progress)
 
     def export(self, *, known_at: KnownAt | None = None) -> Iterator[bytes]:
         """The whole log as JSON lines, with its hashes."""
@@ -426,7 +426,7 @@ class Ledger:
         """Check an export and load it into this ledger, which must be empty. Returns the head."""
         from exdate.writing.imports import import_file
 
-        return import_file(self._access.database, file)
+        return import_file(self._access.database, file, self._access.progress)
 
 
 def _one_of(value: str, choices: Iterable[str], field: str) -> Any:

@@ -32,8 +32,13 @@ class Quotes:
 
     @classmethod
     def of(cls, values: Mapping[str, Decimal]) -> Self:
-        names = sorted(values)
-        parts = [plain(values[name]).partition(".") for name in names]
+        return cls.of_texts({name: plain(value) for name, value in values.items()})
+
+    @classmethod
+    def of_texts(cls, texts: Mapping[str, str]) -> Self:
+        """Each text is digits with at most one point."""
+        names = sorted(texts)
+        parts = [texts[name].partition(".") for name in names]
         scale = max((len(fraction) for _, _, fraction in parts), default=0)
         units = [int(whole + fraction.ljust(scale, "0")) for whole, _, fraction in parts]
         return cls.of_units(names, units, scale)

@@ -1,7 +1,7 @@
 """Checking the hash chain, the snapshots and the publications against the log."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -11,12 +11,18 @@ from ledger.store import snapshots
 from ledger.store.chain import first_break
 from ledger.store.rows import DAMAGE
 from ledger.store.snapshots import Snapshot
+from ledger.store.triggers import guarded
 from replay.fold import Fold
 from replay.journal import ENGINE, unpack_segment, unpack_state
 from replay.outcomes import Figures
 from replay.publications import as_published
 from replay.table import Table
 from replay.view import View
+
+_UNGUARDED = (
+    "The triggers that refuse changes to the log are gone or disabled. "
+    "Check an earlier head with --head, then export the ledger and import it into a new one."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,12 +34,17 @@ class Verdict:
     detail: str
 
 
-def verify(view: View, earlier_head: str | None) -> Table[Verdict]:
+def verify(
+    view: View, earlier_head: str | None, progress: Callable[[str, int, int], None]
+) -> Table[Verdict]:
     if earlier_head is not None:
         earlier_head = earlier_head.strip().lower()
         if not re.fullmatch("[0-9a-f]{64}", earlier_head):
             raise Refused(Fault("give all 64 hexadecimal digits of a hash.", "head"))
-    broken, found = first_break(view.log, view.sequence, earlier_head)
+    last = view.sequence
+    broken, found = first_break(
+        view.log, last, earlier_head, lambda done: progress("Checking the chain", done, last)
+    )
     if broken:
         detail = f"event {broken.sequence} was {broken.problem}"
         rows = [Verdict("chain", False, broken.sequence, broken.id, detail)]
@@ -45,8 +56,9 @@ def verify(view: View, earlier_head: str | None) -> Table[Verdict]:
         where = "is in the chain" if found is not None else "is not in the sound part of the chain"
         why = "" if found is not None else ": the log was cut short or rewritten"
         rows.append(Verdict("head", found is not None, found, None, f"{earlier_head} {where}{why}"))
+    warnings = [] if guarded(view.log) else [_UNGUARDED]
     if broken:
-        return Table(Verdict, rows, ["Snapshots and publications were not checked."])
+        return Table(Verdict, rows, [*warnings, "Snapshots and publications were not checked."])
 
     faults: dict[str, list[Verdict]] = {"snapshots": [], "publications": []}
     counts = dict.fromkeys(faults, 0)
@@ -54,7 +66,8 @@ def verify(view: View, earlier_head: str | None) -> Table[Verdict]:
     for entry in view.log.entries(view.sequence, kinds=[Publication.type]):
         if isinstance(entry.event, Publication):
             by_index.setdefault(entry.event.index, []).append((entry.sequence, entry.event))
-    for index, publications in sorted(by_index.items()):
+    for done, (index, publications) in enumerate(sorted(by_index.items())):
+        progress("Replaying", done, len(by_index))
         fold = _replayed(view, index)
         stored = snapshots.stored(view.log, index, ENGINE, view.sequence) if fold else []
         faults["snapshots"] += _snapshot_faults(stored, fold.snapshots(0) if fold else [])
@@ -63,7 +76,7 @@ def verify(view: View, earlier_head: str | None) -> Table[Verdict]:
         counts["publications"] += len(publications)
     for check, found_faults in faults.items():
         rows += found_faults or [Verdict(check, True, None, None, f"{counts[check]:,} match")]
-    return Table(Verdict, rows)
+    return Table(Verdict, rows, warnings)
 
 
 def _replayed(view: View, index: str) -> Fold | None:

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from typing import BinaryIO
 
@@ -14,18 +14,33 @@ from ledger.store.exports import import_lines
 MAX_LINE_BYTES = 256 << 20
 
 
-def import_file(database: Database, file: str | os.PathLike[str]) -> str:
+def import_file(
+    database: Database, file: str | os.PathLike[str], progress: Callable[[str, int, int], None]
+) -> str:
     path = os.fspath(file)
     name = "standard input" if path == "-" else path
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
             database.upgrade()
             with exact(), database.writing() as log:
-                import_lines(log, _lines(stream), name)
+                size = 0 if path == "-" else os.fstat(stream.fileno()).st_size
+                import_lines(log, _reported(_lines(stream), size, progress), name)
                 head = log.head()
     except OSError as error:
         raise Refused(Fault(f"it cannot be read: {error.strerror}.", place=Place(name))) from None
     return head.hash
+
+
+def _reported(
+    lines: Iterator[bytes], size: int, progress: Callable[[str, int, int], None]
+) -> Iterator[bytes]:
+    """A pipe has no size, and so no progress to show."""
+    done = 0
+    for number, line in enumerate(lines):
+        done += len(line)
+        if size and number % 500 == 0:
+            progress("Importing", done, size)
+        yield line
 
 
 def _lines(stream: BinaryIO) -> Iterator[bytes]:

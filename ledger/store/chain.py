@@ -1,6 +1,6 @@
 """Walking the hash chain, to find the first place where the log is not what was written."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from datetime import date
 from functools import lru_cache
@@ -19,6 +19,7 @@ from ledger.store.rows import DAMAGE, Reach
 
 # SQLite lets any column hold any type.
 _HASHED_TYPES = {"recorded": str, "author": str, "version": int, "body": str, "hash": bytes}
+_PROGRESS_EVERY = 500
 UNSOUND = (*DAMAGE, RecursionError)
 
 
@@ -85,7 +86,9 @@ def _as_text(value: object) -> object:
     return value.isoformat() if isinstance(value, date) else value
 
 
-def first_break(log: Log, known: int, sought: str | None = None) -> tuple[Break | None, int | None]:
+def first_break(
+    log: Log, known: int, sought: str | None = None, progress: Callable[[int], None] | None = None
+) -> tuple[Break | None, int | None]:
     """The first break, if any, and the sequence before it at which the hash is `sought`."""
     found = 0 if sought == GENESIS else None
     reaches: dict[str, Reach] = {}
@@ -99,6 +102,8 @@ def first_break(log: Log, known: int, sought: str | None = None) -> tuple[Break 
             sound = _Sound(sequence, _hash(row), row.id, sound.hash)
             if sound.hash == sought:
                 found = sequence
+            if progress and sequence % _PROGRESS_EVERY == 0:
+                progress(sequence)
     if sound.sequence != known or log.count(known) != known:
         # With the primary key dropped, a row can have no sequence, or another row's.
         return Break(sound.sequence + 1, None, "inserted: a row is outside the chain"), found

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
 import msgspec
@@ -106,7 +105,7 @@ def _row(line: _Line, previous: _Line, reaches: dict[str, Reach]) -> dict[str, A
 def _quotes(values: dict[str, str]) -> Quotes:
     if not all(map(_PLAIN.fullmatch, values.values())):
         raise ValueError("a price is not a plain number")
-    return Quotes.of({name: Decimal(text) for name, text in values.items()})
+    return Quotes.of_texts(values)
 
 
 def _within(given: object, understood: object) -> bool:

@@ -144,6 +144,20 @@ def test_a_damaged_export_is_refused_whole(db, lines, monkeypatch):
         assert stored(db) == []
 
 
+def test_import_and_verify_report_their_progress(export_file, tmp_path, monkeypatch):
+    monkeypatch.setattr("ledger.store.chain._PROGRESS_EVERY", 10)
+    ledger, told = Ledger(tmp_path / "new.db"), []
+    ledger._access.progress = lambda *report: told.append(report)
+    ledger.import_(export_file)
+    ledger.verify()
+    text = export_file.read_bytes()
+    assert told == [
+        ("Importing", text.index(b"\n") + 1, len(text)),
+        ("Checking the chain", 10, EVENTS),
+        ("Replaying", 0, 1),
+    ]
+
+
 def test_an_import_never_joins_a_ledger_that_holds_events(ledger, db, export_file):
     before = stored(db)
     assert "already holds events" in run(db, "import", export_file).err

@@ -82,6 +82,15 @@ def insert_copy(db, source, sequence, **changes):
     )
 
 
+def test_verify_warns_of_triggers_that_are_gone(ledger, db):
+    assert not ok(db, "verify").err
+    if on_postgres(db):
+        sql(db, "ALTER TABLE events DISABLE TRIGGER events_no_change")
+        assert "triggers" in ok(db, "verify").err
+    drop_triggers(db)
+    assert "triggers" in ok(db, "verify").err
+
+
 def test_a_change_to_any_column_is_named(unguarded):
     for sequence in PLACES:
         for column, value in CHANGES.items():
