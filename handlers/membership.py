@@ -13,6 +13,8 @@ from handlers.share_counts import SHARES_FORMULA, count_terms
 from ledger.events import Addition, Merger, Removal
 from ledger.numbers import divide, shown
 
+_NEAR = Decimal("0.1")
+
 
 def entry_prices(company: str, ticker: str, stated: Decimal | None, evening: Evening) -> ByVariant:
     if prices := evening.last_prices(company):
@@ -26,11 +28,27 @@ def entry_prices(company: str, ticker: str, stated: Decimal | None, evening: Eve
     return alike(stated)
 
 
+def unused_price(ticker: str, stated: Decimal | None, prices: ByVariant) -> tuple[str, ...]:
+    """A warning, since a close far from the stated price may be old, or another company's."""
+    if stated is None or abs(stated - prices[0]) <= prices[0] * _NEAR:
+        return ()
+    return (
+        f"the price of {shown(stated)} is not used: {ticker} joins at its last close, "
+        f"{shown(prices[0])}. If that is out of date, load a newer one with exdate prices.",
+    )
+
+
 def addition(event: Addition, evening: Evening) -> Change:
     """`roster` has checked who is a member, here and below."""
-    rules, company = evening.rules, evening.company(event.security, event.effective)
+    company = evening.company(event.security, event.effective)
     price = event.price and restated(event, event.price, company, evening)[0]
     prices = entry_prices(company, event.security, price, evening)
+    change = _join(event, company, prices, evening)
+    return replace(change, warnings=unused_price(event.security, price, prices))
+
+
+def _join(event: Addition, company: str, prices: ByVariant, evening: Evening) -> Change:
+    rules = evening.rules
     shares, notes = event.shares, tuple[str, ...]()
     if shares and rules.weighting == "cap":
         shares, notes = restated(event, shares, company, evening, count=True)

@@ -8,7 +8,7 @@ from handlers.change import Change, Move
 from handlers.evening import Evening, Reference
 from handlers.impossible import Impossible, Unpriced
 from handlers.members import Member, Position, enlarged, index_shares, newcomer, weighted
-from handlers.membership import entry_prices
+from handlers.membership import entry_prices, unused_price
 from handlers.share_counts import SHARES_FORMULA, count_terms
 from ledger.events import Merger, Rebalance, Removal, SpinOff, Target
 from ledger.numbers import ONE, ZERO, divide
@@ -47,11 +47,11 @@ def rebalance(event: Rebalance, evening: Evening) -> Change:
                 for each in actions
                 if isinstance(each, SpinOff) and evening.rules.spin_off != "keep_weight"
             ]
-        prices = (
-            before.prices
-            if before
-            else entry_prices(company, target.security, target.price, evening)
-        )
+        if before:
+            prices = before.prices
+        else:
+            prices = entry_prices(company, target.security, target.price, evening)
+            warnings += unused_price(target.security, target.price, prices)
         moves[company] = Move(company, before, Position(member, prices), terms, None, formula)
     if not moves:
         raise Impossible("all of its members have gone since the reference close.", "security")

@@ -68,11 +68,14 @@ def distribution(event: Distribution, position: Position, evening: Evening) -> C
 
 def _price_of_other(event: Distribution, other: str, adds_child: bool, evening: Evening) -> Decimal:
     treatment = evening.rules.spin_off if adds_child else None
-    if treatment == "add_child_at_zero" and not evening.position(other):
+    held = evening.position(other)
+    # Shares that the index gains at 0 must not come off the parent's price.
+    joins_at_zero = not held.prices[0] if held else treatment == "add_child_at_zero"
+    if adds_child and joins_at_zero:
         return ZERO
     if event.price is not None:
         return event.price
-    if prices := evening.last_prices(other):
+    if (prices := evening.last_prices(other)) and prices[0]:
         return prices[0]
     if treatment == "add_child_or_zero":
         return ZERO

@@ -135,3 +135,30 @@ def test_two_members_swap_tickers(trees):
     )
     assert trees.held()["BIRCH"] == (1000, 100)
     assert trees.level() == [1000, 1000]
+
+
+def test_two_parents_spin_off_one_company_that_joins_at_zero(trees, house):
+    trees.begin(
+        event("spin_off", TUE, "ALDER", other="SPRIG", new=1, old=2, price=20),
+        event("spin_off", TUE, "BIRCH", other="SPRIG", new=1, old=4, price=20),
+        rulebook=house('spin_off = "add_child_at_zero"'),
+        ALDER="100 90",
+        BIRCH="50 45",
+        SPRIG="- 20",
+    )
+    assert trees.held()["SPRIG"] == (1000, 20)
+    assert trees.level() == [1000, 1000]
+
+
+def test_a_new_listing_joins_at_its_stated_price(trees):
+    receipt = trees.begin(addition(TUE, "ELDER", shares=1000, price=100), ELDER="- 120")
+    assert trees.level() == [1000, 1050]
+    assert not any("is not used" in each for each in receipt.warnings)
+
+
+@pytest.mark.parametrize("kind", ["addition", "rebalance"])
+def test_a_stated_price_that_gives_way_to_a_close_is_pointed_out(trees, kind):
+    joins = event(kind, THU, "ELDER", index="TREES", shares=1000, price=100)
+    receipt = trees.begin(joins, ELDER="80 - - 80")
+    assert trees.opening(THU)["ELDER"] == (1000, 80)
+    assert any("price of 100 is not used" in each for each in receipt.warnings)

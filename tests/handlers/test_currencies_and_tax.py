@@ -122,3 +122,9 @@ def test_dividend_points_count_the_tax_on_a_special_dividend_against_the_net_var
     assert trees.level("gross") == [1000, 1000]
     assert trees.level("net") == [1000, F(285_000 + 4000 - 2000, 290)]
     assert trees.levels("TREES", variant="net")[-1].divisor is None
+
+
+def test_a_member_that_changes_its_currency_keeps_its_value(trees):
+    trees.begin(event("security", TUE, "ALDER", currency="EUR"), rates={"EUR": "2"}, ALDER="100 53")
+    assert trees.opening(TUE)["ALDER"] == (1000, 50)
+    assert trees.level() == [1000, 1020]

@@ -81,3 +81,17 @@ def test_a_company_renamed_since_the_reference_keeps_its_reference_price(trees):
         ASPEN="- 60 60",
     )
     assert trees.held()["ASPEN"] == (3000, 60)
+
+
+def test_an_index_that_starts_from_weights(trees):
+    trees.closes(ALDER="100 110", BIRCH="50 25")
+    trees.append(
+        [
+            event("index", MON, index="TREES", rulebook="standard", base_value=1000),
+            *rebalance(MON, "weight", ALDER="0.25", BIRCH="0.75"),
+            event("split", MON, "ALDER", new=2, old=1),
+            event("split", TUE, "BIRCH", new=2, old=1),
+        ]
+    )
+    assert trees.held() == {"ALDER": (2_500_000, 110), "BIRCH": (30_000_000, 25)}
+    assert trees.level() == [1000, 1025]

@@ -85,3 +85,9 @@ def test_an_announced_spin_off_that_is_never_priced_stops_the_index(trees):
         trees.holdings("TREES", at=THU)
     trees.correct("sprig", price=20, reason="its when-issued price")
     assert trees.level() == [1000] * 4
+
+
+def test_a_child_carried_at_zero_gives_a_distribution_no_value(trees):
+    unpriced = event("spin_off", TUE, "ALDER", **UNPRICED)
+    trees.begin(unpriced, rulebook="sp-select-industry", ALDER="100 90 90")
+    assert TO_SUPPLY in trees.refusal(event("distribution", WED, "BIRCH", **UNPRICED))

@@ -145,6 +145,8 @@ def spin_off(state, event):
         if treatment == "add_child_at_zero" or unpriced:
             worth = 0
             state.note(parent, "child at zero")
+    elif adds and not state.prices[child]["price"]:
+        worth = 0
     state.note(parent, f"{event.type}: {treatment}")
     if adds and (holder := state.members.get(parent)):
         if child in state.members:
