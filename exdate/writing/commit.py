@@ -177,7 +177,8 @@ class _Outcome:
             first, verb = changed[0], "would change" if self._dry_run else "changes"
             self._draft.warnings.append(
                 Fault(
-                    f"This {verb} {first.published_days:,} published {first.variant} levels of "
+                    f"This {verb} {first.published_days:,} published {first.variant} "
+                    f"level{'' if first.published_days == 1 else 's'} of "
                     f"{index}, from {first.first} on. See exdate restate {index}"
                     + ("." if first.variant == "price" else f" --variant {first.variant}.")
                 )
