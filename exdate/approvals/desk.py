@@ -8,6 +8,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from exdate.access import Access
+from exdate.accounts import may
 from exdate.approvals.instructions import Instruction
 from exdate.approvals.proposals import Case, Proposals
 from exdate.writing.amendments import reason_of
@@ -73,6 +74,9 @@ class Desk:
         drafter = case.instruction().drafter(self._access)
         with exact(), self._access.database.writing() as log:
             _waiting(log, proposal_id)  # Another approver may have had the lock first.
+            proposer = AccountRows(log.connection).user(case.proposal.author)
+            if proposer and not may(proposer.role, "operator"):
+                raise Forbidden(f"{proposer.name} may no longer write. Reject the proposal.")
             _unchanged_since(log, previewed_at)
             outcome = self._write(log, drafter, case.proposal.author)
             self._note(log, Approval, proposal=proposal_id, admitted=len(outcome.events))

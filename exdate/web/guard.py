@@ -5,11 +5,12 @@ import re
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
+from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from exdate.web.refusals import Denied, errors_of
-from exdate.web.site import Site
+from exdate.web.site import site_of
 
 API = "/api/v1"
 MOST_BODY_BYTES = 16 * 2**20
@@ -35,8 +36,8 @@ def is_api(path: str) -> bool:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, site: Site) -> None:
-        self._app, self._site = app, site
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -68,7 +69,7 @@ class Guard:
 
     def _check(self, scope: Scope, headers: Headers, limit: int) -> None:
         host = _HOST.fullmatch(headers.get("host", "").lower())
-        if not host or not self._site.answers_to(host[1] or host[2]):
+        if not host or not site_of(Request(scope)).answers_to(host[1] or host[2]):
             message = "This server does not go by that name. Start it with --allow-host NAME."
             raise Denied(421, message)
         if scope["method"] not in SAFE_METHODS and _from_another_site(headers):

@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from exdate.api import Ledger
-from exdate.approvals.proposals import Case, ProposalRow, Proposals
+from exdate.approvals.proposals import Case, ProposalRow, Proposals, Status
 from exdate.charts import Point
 from exdate.web.answers import Known
 from ledger.events import EVENT_TYPES, Packed
@@ -161,6 +161,8 @@ def both_levels(
 
 
 def proposal_ids(view: View, status: str | None) -> list[str]:
+    if status not in (None, *get_args(Status)):
+        raise Refused(Fault("it is waiting, approved or rejected.", "status"))
     return Proposals(view.log, view.sequence).ids(status)
 
 

@@ -46,6 +46,7 @@ def run(
             say("warning: this is plain HTTP. Put a proxy that speaks TLS in front of it.")
         # A command collects garbage rarely. A server that did so would only grow.
         gc.freeze()
+        gc.enable()
         gc.set_threshold(*_PYTHON_GC_THRESHOLDS)
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])

@@ -1,0 +1,198 @@
+"""Chromium, against `exdate serve`: audit a step, append, approve, correct, and restate."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+from exdate.web.pages.notices import NOTICES
+from tests.conftest import missing
+from tests.exdate.web.trees import PASSWORD, UNBOOKED, head, last_level
+from tests.exdate.web.visiting import served
+
+_MOST_TABS = 80
+_OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+_SMALLEST_TEXT = """Math.min(...[...document.querySelectorAll('main *')]
+  .filter(each => [...each.childNodes].some(node => node.nodeType == 3 && node.data.trim()))
+  .filter(each => each.tagName != 'title')
+  .map(each => parseFloat(getComputedStyle(each).fontSize) * (each.getScreenCTM?.().a ?? 1)))"""
+_UNLABELLED = """[...document.querySelectorAll('input:not([type=hidden]), select, textarea')]
+  .filter(each => !each.labels.length).map(each => each.name)"""
+# How many presses of Tab should lead from the focus to the target; negative if it lies before.
+_DISTANCE = """target => {
+  const stops = [...document.querySelectorAll(
+    'a[href], button, input:not([type=hidden]), select, textarea, summary, [tabindex="0"]')]
+    .filter(each => each.type != 'radio' || each.checked)
+  return stops.indexOf(target) - stops.indexOf(document.activeElement)
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    with sync_playwright() as playwright:
+        try:
+            started = playwright.chromium.launch(executable_path=path)
+        except Error:
+            if path:
+                raise
+            missing("Chromium is not installed")
+        yield started
+        started.close()
+
+
+class WithMouse:
+    width = 1280
+
+    def __init__(self, browser, url, name):
+        self.context = browser.new_context(
+            base_url=url, viewport={"width": self.width, "height": 800}
+        )
+        self.page, self.complaints = self.context.new_page(), []
+        self.page.on("console", lambda message: self.complaints.append(message.text))
+        self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        self.page.on("request", lambda asked: self._stays_at(url, asked.url))
+        self.page.goto("/")
+        self.fill(Name=name, Password=PASSWORD)
+        self.press("Sign in")
+
+    def _stays_at(self, url, asked):
+        if not asked.startswith(url):
+            self.complaints.append(f"a request for {asked}")
+
+    def fill(self, **fields):
+        for label, text in fields.items():
+            self._enter(self.page.get_by_label(label.replace("_", " "), exact=True), text)
+
+    def follow(self, name, within="body"):
+        self._go(self.page.locator(within).get_by_role("link", name=name).first)
+
+    def press(self, name):
+        self._go(self.page.get_by_role("button", name=name).first)
+
+    def sees(self, *texts):
+        for text in texts:
+            expect(self.page.locator("main")).to_contain_text(text, use_inner_text=True)
+
+    def _go(self, target):
+        with self.page.expect_navigation():
+            self._activate(target)
+        self.check_layout()
+
+    def check_layout(self):
+        measures = f"[{_OVERFLOW}, {_SMALLEST_TEXT}, {_UNLABELLED}]"
+        overflow, smallest, unlabelled = self.page.evaluate(measures)
+        assert overflow == 0 and smallest >= 10 and not unlabelled, self.page.url
+
+    def _enter(self, field, text):
+        field.fill(text)
+
+    def _activate(self, target):
+        target.click()
+
+
+class WithKeyboardOnAPhone(WithMouse):
+    width = 360
+
+    def _tab_to(self, target):
+        distance = target.evaluate(_DISTANCE)
+        assert abs(distance) < _MOST_TABS
+        for _ in range(abs(distance)):
+            self.page.keyboard.press("Tab" if distance > 0 else "Shift+Tab")
+        expect(target).to_be_focused()
+        assert target.evaluate("each => getComputedStyle(each).outlineStyle") == "solid"
+
+    def _enter(self, field, text):
+        self._tab_to(field)
+        self.page.keyboard.press("ControlOrMeta+A")
+        self.page.keyboard.type(text)
+
+    def _activate(self, target):
+        self._tab_to(target)
+        self.page.keyboard.press("Enter")
+
+
+def approve(approver, summary):
+    approver.follow("Proposals")
+    approver.follow("proposal-", "main")
+    expect(approver.page.locator("h1")).to_have_text(summary)
+    approver.press("Approve")
+    approver.sees("Approved. 1 event is now in the log.", "by operator", "by approver")
+
+
+@pytest.mark.parametrize("user", [WithMouse, WithKeyboardOnAPhone])
+def test_the_three_jobs(browser, four_eyes, user):
+    with served(four_eyes.path) as url:
+        operator, approver = user(browser, url, "operator"), user(browser, url, "approver")
+
+        operator.follow("TREES")
+        operator.follow("2024-03-06: special dividend BIRCH", "#divisor-chart")
+        operator.sees("280 → 266", "= 280 × 323000 / 340000", "60 → 51.5", "birch-pays")
+
+        # The split is 3 for 2. It is booked as 2 for 1, which makes the index worth 368,000.
+        operator.follow("Append")
+        operator.follow("Split or consolidation")
+        operator.fill(security="ALDER", new="2", old="1", effective="2024-03-07", Id="alder-split")
+        operator.press("Preview")
+        operator.sees("ALDER get 2 new shares in place of every 1 held", "1,082.71", "1,383.46")
+        operator.press("Confirm and propose")
+        operator.sees("another approver must approve it")
+        assert last_level(four_eyes.ledger) == UNBOOKED
+        approve(approver, "Append split: ALDER, 2024-03-07")
+        assert last_level(four_eyes.ledger) == "1383.46"
+        four_eyes.ledger.publish("TREES", through="2024-03-07")
+        published_at = head(four_eyes.ledger)
+
+        operator.follow("Log")
+        operator.follow("alder-split")
+        operator.follow("Correct")
+        operator.fill(new="3", old="2", Reason_for_the_correction="the notice says 3 for 2")
+        operator.press("Preview")
+        operator.sees("1,233.08", "1 published price level")
+        operator.press("Confirm and propose")
+        approve(approver, "Correct alder-split")
+
+        approver.follow("Indexes")
+        approver.follow("1 day")
+        approver.sees("1,383.46", "1,233.08", "-1,086.96", "the notice says 3 for 2")
+        expect(approver.page.locator("#level-chart svg")).to_be_visible()
+        approver.fill(Known_at=str(published_at))
+        approver.press("Go")
+        approver.sees("No price level differs from what was published")
+        assert f"known_at={published_at}" in approver.page.url
+
+        for each in (operator, approver):
+            assert each.complaints == []
+            each.context.close()
+
+
+def test_the_other_pages_fit_a_phone_and_files_go_both_ways(browser, console):
+    user = WithKeyboardOnAPhone(browser, console.url, "operator")
+    page = user.page
+    wordiest = max(NOTICES, key=lambda kind: len(NOTICES[kind].sentence))
+    for link in (
+        *(f"/{each}?index=TREES" for each in ("levels", "upcoming", "warnings", "publish")),
+        *(f"/append?type={each}" for each in (wordiest, "index", "rebalance")),
+        *("/event?id=closes-2024-03-07", "/cancel?id=birch-pays", "/upload"),
+    ):
+        page.goto(link)
+        user.check_layout()
+
+    file = b"type,effective,security,new,old\nsplit,2024-03-07,ALDER,3,2\n"
+    chosen = {"name": "split.csv", "mimeType": "text/csv", "buffer": file}
+    page.get_by_label("File", exact=True).set_input_files(chosen)
+    user.press("Preview")
+    user.press("Confirm and store")
+    page.goto("/holdings?index=TREES")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Members as CSV").click()
+    assert download.value.path().read_text().splitlines()[1].startswith("ALDER,1500,80,120000,")
+    assert user.complaints == []
+
+    page.goto("/append?type=split")
+    user.fill(security="BIRCH", new="two", old="1", effective="2024-03-07")
+    user.press("Preview")
+    expect(page.get_by_label("new", exact=True)).to_be_focused()
+    expect(page.get_by_label("new", exact=True)).to_have_value("two")
+    user.context.close()
