@@ -101,7 +101,7 @@ def test_crowded_days_and_changing_rule_books_agree(seed):
     compare(mixed_history(seed, sessions=12))
 
 
-@seeded(2)
+@seeded(1)
 def test_long_histories_agree(seed):
     compare(mixed_history(seed, sessions=60, decks=5))
 

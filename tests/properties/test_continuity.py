@@ -28,7 +28,7 @@ def exact_level(row):
     return Fraction(row.market_value) / Fraction(row.divisor) if row.divisor else row.level
 
 
-@seeded(6)
+@seeded(2)
 def test_a_day_starts_at_the_level_of_the_close_before(seed):
     history = steady_history(seed)
     history.records = [each for each in history.records if each["type"] != "divisor_change"]

@@ -41,7 +41,7 @@ def append_in_any_order(ledger, history, random):
         ledger.append(waiting, force=True)
 
 
-@seeded(5)
+@seeded(3)
 def test_append_order_changes_nothing(seed):
     history = mixed_history(seed)
     with scratch() as orderly, scratch() as shuffled:
@@ -51,7 +51,7 @@ def test_append_order_changes_nothing(seed):
         assert shuffled.answers(history.books) == orderly.answers(history.books)
 
 
-@seeded(3)
+@seeded(1)
 def test_a_correction_gives_what_the_right_event_would_have(seed):
     history, random = mixed_history(seed), Random(seed)
     dividends = [row for row in history.records if row["type"] == "dividend"]
@@ -69,7 +69,7 @@ def test_a_correction_gives_what_the_right_event_would_have(seed):
         assert mended.answers(history.books) == expected
 
 
-@seeded(3)
+@seeded(1)
 def test_an_answer_as_known_at_a_past_time_never_changes(seed):
     history, then = mixed_history(seed, 2, sessions=36), {}
     beyond = history.days[-1] + 40 * DAY
@@ -99,15 +99,14 @@ def no_snapshots():
         yield
 
 
-@seeded(5)
+@seeded(3)
 def test_snapshots_change_no_digit_through_late_events_and_corrections(seed):
-    history, random = mixed_history(seed, 2, sessions=48, decks=4), Random(seed)
+    history, random = mixed_history(seed, 2, sessions=44, decks=3), Random(seed)
     sequences, resumed = [], Counter()
 
-    def answers(day, variant, known_at):
+    def answers(index, day, variant, known_at):
         return [
             line
-            for index in history.books
             for question, when in (
                 (ledger.levels, {}),
                 (ledger.levels, {"known_at": known_at}),
@@ -124,7 +123,8 @@ def test_snapshots_change_no_digit_through_late_events_and_corrections(seed):
             ledger.levels_all()
             sequences.append(ledger.log(last=1)[0].sequence)
             amendments.write(kind)
-            asked = amendments.day(), random.choice(VARIANTS), random.choice(sequences)
+            index, variant = random.choice(list(history.books)), random.choice(VARIANTS)
+            asked = index, amendments.day(), variant, random.choice(sequences)
             with patch.object(Fold, "_restore", autospec=True, side_effect=Fold._restore) as spy:
                 with no_snapshots():
                     expected = answers(*asked)

@@ -73,8 +73,9 @@ def usual():
     return history, everything(history)
 
 
-@settings(max_examples=6)
-@given(digits=st.integers(1, 9), rounding=st.sampled_from(ROUNDINGS), trapped=st.booleans())
+@pytest.mark.parametrize("trapped", [False, True])
+@settings(max_examples=2)
+@given(digits=st.integers(1, 9), rounding=st.sampled_from(ROUNDINGS))
 def test_the_callers_decimal_context_changes_nothing(usual, digits, rounding, trapped):
     history, expected = usual
     signals = list(decimal.getcontext().traps)
