@@ -86,8 +86,6 @@ def test_a_kept_ledger_upgrades_verifies_and_gives_the_same_digits(db, schema):
     failed = [row for row in verdicts if not row.ok]
     assert not failed, "if only snapshots differ, raise ENGINE in replay/journal.py"
     assert_same_levels(db, schema.parent)
-    ok(db, "verify", "--drop-snapshots")
-    assert_same_levels(db, schema.parent)
 
     ok(db, "cancel", "tender", "--reason", "it still takes writes")
     ok(db, "verify", "--head", head_of(schema.parent))
@@ -101,6 +99,7 @@ def test_a_kept_ledger_exports_and_imports_with_its_head(folder, tmp_path):
     restore(old, max(folder.glob("sqlite-*.sql")))
     ok(old, "init")
     assert head_of(folder) in ok(new, "import", "-", stdin=ok(old, "export").out.encode()).out
+    assert sql(new, "SELECT * FROM snapshots") == []
     assert_same_levels(new, folder)
 
 

@@ -15,9 +15,10 @@ WAIT_SECONDS = 120
 STAGES = ("starting", "locked", "inserting", "committing", "committed", "acknowledged")
 
 context = multiprocessing.get_context("forkserver")
-context.set_forkserver_preload(
-    [__name__, "alembic.command", "psycopg", "exdate.writing.requests", "exdate.writing.commit"]
-)
+# What exdate imports late, so that each process need not import it again.
+_LATE = ("exdate.writing.requests", "exdate.writing.commit", "alembic.command", "holidays")
+_LATE += ("pendulum", "psycopg", "sqlalchemy.dialects.postgresql", "sqlalchemy.dialects.sqlite")
+context.set_forkserver_preload([__name__, *_LATE])
 
 
 def at_once(work, arguments):

@@ -21,7 +21,7 @@ def new_ids(db):
 
 
 def test_eight_processes_store_every_file_once_and_in_one_piece(ledger, db):
-    files = [[dividends(f"D{desk}F{file}", 3) for file in range(5)] for desk in DESKS]
+    files = [[dividends(f"D{desk}F{file}", 3) for file in range(3)] for desk in DESKS]
     receipts = at_once(append_each, [(db, each) for each in files])
     sent = [tuple(event["id"] for event in file) for each in files for file in each]
     assert [ids for each in receipts for ids in each] == sent

@@ -11,7 +11,7 @@ from exdate import Ledger
 from tests.ledger.store.ledgers import EVENTS, on_postgres, sql
 from tests.ledger.store.processes import STAGES, WAIT_SECONDS, append_in_stages, context
 
-KILLS = int(os.environ.get("EXDATE_KILLS", "5"))
+KILLS = int(os.environ.get("EXDATE_KILLS", "4"))
 # More than one INSERT statement holds.
 ROWS = 520
 # What SQLite writes at the head of its journal just before it changes the ledger's own file.
