@@ -141,11 +141,11 @@ def test_files_go_in_and_come_out(open_console):
 
 def test_a_review_is_worked_out_and_not_stored(open_console):
     client = open_console.stranger()
-    rules = 'extends = "standard"\n[review]\nweighting = "equal"'
+    rules = 'extends = "standard"\n[review]\nweigh = [{ step = "weight", by = "equal" }]'
     change = {"type": "rulebook", "index": "TREES", "effective": "2024-03-07", "rulebook": rules}
     strictly(client.post(EVENTS, json={"events": [change]}))
     query = "/api/v1/review?index=TREES&on=2024-03-08&reference=2024-03-07"
-    universe = "security,shares\nALDER,1000\nBIRCH,2000\n"
+    universe = "security,shares,price\nALDER,1000,80\nBIRCH,2000,52\n"
     rows = strictly(client.post(query, content=universe, headers=CSV))["rows"]
     assert [Decimal(row["weight"]) for row in rows[:2]] == [Decimal("0.5")] * 2
     assert head(open_console.ledger) == 10

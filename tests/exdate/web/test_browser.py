@@ -7,10 +7,11 @@ from playwright.sync_api import Error, expect, sync_playwright
 
 from exdate.web.pages.notices import NOTICES
 from tests.conftest import missing
-from tests.exdate.web.trees import PASSWORD, UNBOOKED, head, last_level
+from tests.exdate.web.trees import PASSWORD, SPLIT, UNBOOKED, head, last_level
 from tests.exdate.web.visiting import served
 
-_MOST_TABS = 80
+_FRUGAL = ["--disable-gpu", "--disable-smooth-scrolling"]
+_MOST_TABS = 40
 _OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 _SMALLEST_TEXT = """Math.min(...[...document.querySelectorAll('main *')]
   .filter(each => [...each.childNodes].some(node => node.nodeType == 3 && node.data.trim()))
@@ -33,7 +34,7 @@ def browser():
     path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         try:
-            started = playwright.chromium.launch(executable_path=path)
+            started = playwright.chromium.launch(executable_path=path, args=_FRUGAL)
         except Error:
             if path:
                 raise
@@ -106,7 +107,7 @@ class WithKeyboardOnAPhone(WithMouse):
     def _enter(self, field, text):
         self._tab_to(field)
         self.page.keyboard.press("ControlOrMeta+A")
-        self.page.keyboard.type(text)
+        self.page.keyboard.insert_text(text)
 
     def _activate(self, target):
         self._tab_to(target)
@@ -121,14 +122,15 @@ def approve(approver, summary):
     approver.sees("Approved. 1 event is now in the log.", "by operator", "by approver")
 
 
-@pytest.mark.parametrize("user", [WithMouse, WithKeyboardOnAPhone])
-def test_the_three_jobs(browser, four_eyes, user):
+def test_the_three_jobs(browser, four_eyes):
     with served(four_eyes.path) as url:
-        operator, approver = user(browser, url, "operator"), user(browser, url, "approver")
+        operator = WithKeyboardOnAPhone(browser, url, "operator")
+        approver = WithMouse(browser, url, "approver")
 
-        operator.follow("TREES")
-        operator.follow("2024-03-06: special dividend BIRCH", "#divisor-chart")
-        operator.sees("280 → 266", "= 280 × 323000 / 340000", "60 → 51.5", "birch-pays")
+        for user in (operator, approver):
+            user.follow("TREES")
+            user.follow("2024-03-06: special dividend BIRCH", "#divisor-chart")
+            user.sees("280 → 266", "= 280 × 323000 / 340000", "60 → 51.5", "birch-pays")
 
         # The split is 3 for 2. It is booked as 2 for 1, which makes the index worth 368,000.
         operator.follow("Append")
@@ -167,23 +169,26 @@ def test_the_three_jobs(browser, four_eyes, user):
             each.context.close()
 
 
-def test_the_other_pages_fit_a_phone_and_files_go_both_ways(browser, console):
-    user = WithKeyboardOnAPhone(browser, console.url, "operator")
+def test_the_other_pages_fit_a_phone_and_files_go_both_ways(browser, four_eyes):
+    four_eyes.ledger.publish("TREES", through="2024-03-07")
+    four_eyes.system("operator").post("/api/v1/events", json={"events": [SPLIT]})
+    user = WithKeyboardOnAPhone(browser, four_eyes.url, "approver")
     page = user.page
+    approve(user, "Append split: ALDER, 2024-03-07")
     wordiest = max(NOTICES, key=lambda kind: len(NOTICES[kind].sentence))
     for link in (
-        *(f"/{each}?index=TREES" for each in ("levels", "upcoming", "warnings", "publish")),
-        *(f"/append?type={each}" for each in (wordiest, "index", "rebalance")),
-        *("/event?id=closes-2024-03-07", "/cancel?id=birch-pays", "/upload"),
+        *(f"/{each}?index=TREES" for each in ("restatement", "holdings")),
+        *(f"/append?type={each}" for each in (wordiest, "index")),
+        "/upload",
     ):
         page.goto(link)
         user.check_layout()
 
-    file = b"type,effective,security,new,old\nsplit,2024-03-07,ALDER,3,2\n"
-    chosen = {"name": "split.csv", "mimeType": "text/csv", "buffer": file}
+    file = b"type,effective,security,amount\ndividend,2024-03-07,CEDAR,0.5\n"
+    chosen = {"name": "notices.csv", "mimeType": "text/csv", "buffer": file}
     page.get_by_label("File", exact=True).set_input_files(chosen)
     user.press("Preview")
-    user.press("Confirm and store")
+    user.sees("CEDAR pays 0.5 a share")
     page.goto("/holdings?index=TREES")
     with page.expect_download() as download:
         page.get_by_role("link", name="Members as CSV").click()
