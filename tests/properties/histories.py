@@ -107,7 +107,7 @@ class History:
 
     def _reference(self, companies):
         first = max(self._rules_since, *(each.first_close for each in companies))
-        days = [day for day in self.days if first <= day < self.previous][-4:]
+        days = [day for day in self.days if first <= day < self.previous][-8:]
         day = self.random.choice([None, *days])
         return day and day + DAY * self.random.choice([0, 0, 1])
 
@@ -185,7 +185,8 @@ class History:
         parent.price *= 0.9
 
     def _rename(self):
-        company, day = self.random.choice(self._having("in", "out")), self.previous + DAY
+        company = self.random.choice(self._having("in") * 3 + self._having("out"))
+        day = self.previous + DAY
         old, company.ticker = company.ticker, f"N{len(self.records)}"
         self._add("rename", day, security=old, other=company.ticker)
         self._list(day, old)
@@ -224,7 +225,8 @@ class History:
 
     def _rebalance(self):
         random, living = self.random, self._having("in", "out", "some")
-        chosen = random.sample(living, min(len(living), 6))
+        # Those listed longest allow an early reference, with much to carry the counts through.
+        chosen = random.sample(living[: random.choice([7, 7, None])], min(len(living), 6))
         reference = self._reference(chosen)
         # The list was drawn up at the reference, so it may name a company that has gone since.
         gone = [
