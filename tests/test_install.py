@@ -113,7 +113,8 @@ def test_every_preset_template_and_static_file_ships(installed, repository):
         if name == "ledger":
             expected |= {"migrations" / each for each in files_in(repository / "migrations")}
         assert files_in(installed.packages / name) == expected
-    assert {".toml", ".typed"} <= {p.suffix for p in files_in(installed.packages / "exdate")}
+    shipped = files_in(installed.packages / "exdate")
+    assert {".toml", ".html", ".css", ".typed"} <= {path.suffix for path in shipped}
 
 
 def test_the_revisions_are_no_top_level_package(installed):
