@@ -1,9 +1,11 @@
 """Closes that are missing, or that only repeat earlier ones."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
-from itertools import pairwise
+from difflib import get_close_matches
+from itertools import islice, pairwise
 
 from exdate.calendars import WEEKDAYS, calendar
 from exdate.checks.findings import Finding, figure, period
@@ -19,6 +21,7 @@ from replay.table import listed
 Wanted = Callable[[str, date], bool]
 # More members than this with the same gap share one cause, and one finding.
 _MOST_SINGLY = 3
+_MOST_SEARCHED = 10
 
 
 def _sole(names: list[str]) -> str | None:
@@ -33,15 +36,33 @@ def missing_closes(
     for fold in folds:
         for company, span in _gaps(fold, survey.first, last, wanted):
             gaps[span][survey.history.tickers.ticker(company, span[0])].append(fold.index)
+    searched = 0
     for span, holders in sorted(gaps.items()):
         tickers = sorted(holders)
         for group in [tickers] if len(tickers) > _MOST_SINGLY else [[each] for each in tickers]:
             indexes = sorted({index for ticker in group for index in holders[ticker]})
+            searched += 1
+            wants_hint = len(group) == 1 and searched <= _MOST_SEARCHED
+            hint = _under_another_name(survey, group[0], span[0]) if wants_hint else ""
             message = (
                 f"there is no close for {listed(group)} {period(*span)}, so the last price "
                 f"stands in {listed(indexes)}. Load the closes, or record a halt or a removal."
+                + hint
             )
             yield Finding(span[0], "no_close", _sole(indexes), _sole(group), None, message)
+
+
+def _under_another_name(survey: Survey, ticker: str, day: date) -> str:
+    """A like name that has a close that day and had none the day before: a slip, or a rename."""
+    history = survey.history
+    days = list(islice(history.closes.back_from(day), 2))
+    new = {
+        unicodedata.normalize("NFKC", name := history.tickers.ticker(company, day)).casefold(): name
+        for company, column in history.closes.columns.items()
+        if days[0].units(column) and not any(each.units(column) for each in days[1:])
+    }
+    near = get_close_matches(ticker.casefold(), new, n=1, cutoff=0.7)
+    return f" That day has a close for {new[near[0]]}, which is new." if near else ""
 
 
 def _gaps(

@@ -59,12 +59,13 @@ def _western(file: Upload, row: int) -> tuple[str, list[Fault]]:
         raise _not_text(file)
     text = file.content.decode("cp1252", "replace")
     if "\ufffd" in text or _NOT_WESTERN.search(text):
-        from charset_normalizer import from_bytes
-
-        likely = from_bytes(file.content[:100_000]).best()
-        hint = f" (it may be {likely.encoding})" if likely else ""
-        message = f"it is not UTF-8, and does not say which code page it is in{hint}."
-        raise refusal(file.name, f"{message} Give --encoding, or save it as UTF-8.", row)
+        # A few names among numbers are too little to detect a code page from.
+        message = (
+            "it is not UTF-8, and does not say which code page it is in. Save it as UTF-8, or "
+            "give --encoding: cp1252 Western, cp1250 Central European, cp1251 Cyrillic, "
+            "cp932 Japanese, gbk or big5 Chinese, cp949 Korean."
+        )
+        raise refusal(file.name, message, row)
     line = text.split("\n", row)[row - 1]
     example = "".join(_WORD_BEYOND_ASCII.findall(line[:10_000])[:1])
     message = (

@@ -1,5 +1,6 @@
 """A file's cells, by column, before any of them has been given a meaning."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count, islice
@@ -198,6 +199,10 @@ def _trimmed(cell: Cell) -> Cell:
         return Unusable(f"the cell is longer than {MAX_TEXT_LENGTH:,} characters. Shorten it.")
     if cell == UNCALCULATED:
         return Unusable("its formula was never calculated. Open the workbook, and save it again.")
-    text = cell.strip() if cell.isascii() else cell.strip(_PADDING).translate(_PLAIN_SPACES)
+    if cell.isascii():
+        text = cell.strip()
+    else:
+        # An accent may be saved apart from its letter, and the name must still be the same.
+        text = unicodedata.normalize("NFC", cell).strip(_PADDING).translate(_PLAIN_SPACES)
     # ="0005" is how a CSV keeps its leading zeros from Excel.
     return text[2:-1] if text[:2] == '="' and text[-1] == '"' and text.count('"') == 2 else text

@@ -12,6 +12,7 @@ from exdate.readers import Table
 from exdate.readers.headers import column_name, snake_case
 from exdate.readers.limits import listed as listed_faults
 from ledger.faults import Fault, Refused, quoted
+from ledger.fields import parse_name
 from ledger.numbers import ONE, ZERO
 from ledger.rulebook import Variant
 from replay.table import listed
@@ -27,6 +28,7 @@ _BY_VARIANT = {
     "gross": ("gross_total_return", "gross_return", "total_return", "gross"),
     "net": ("net_total_return", "net_return", "net"),
 }
+_TOTALS = ("total", "totals", "grand_total", "sum")
 _HALF = Decimal("0.5")
 
 
@@ -81,6 +83,8 @@ def read_statement(
         security = values["security"][row] if of_holdings else None
         given = {field: each for field, cells in stated.items() if (each := cells[at])}
         blank += not given
+        if security and (cause := _no_member(security, given, stated)):
+            faults.append(Fault(cause, "security", table.place(row)))
         for field, (value, _) in given.items():
             if value < 0 or not (value or of_holdings):
                 remedy = "Leave the cell empty if there is no figure."
@@ -94,11 +98,29 @@ def read_statement(
         raise Refused(*listed_faults(faults))
     if not rows or (columns and blank == len(rows)):
         raise Refused(f"nothing in {table.name} could be compared: no row has a figure.")
+    empty = (columns[field] for field, cells in stated.items() if not any(cells))
+    warnings += (f"{table.name} has no figure in its column {name}." for name in empty)
     if blank and columns:
         warnings.append(f"{table.name} has no figure on {blank:,} of its rows.")
     if of_holdings and not columns:
         warnings.append(f"{table.name} has no shares, weight or price. Only members are compared.")
     return Statement(table.name, dict(figures), of_holdings, warnings)
+
+
+def _no_member(
+    name: str, given: dict[str, Stated], stated: dict[str, list[Stated | None]]
+) -> str | None:
+    """TOTAL is also a ticker, so such a row must hold the sum of the others to be refused."""
+    try:
+        parse_name(name)
+    except ValueError as error:
+        return str(error)
+    if snake_case(name) in _TOTALS:
+        for field, (value, _) in given.items():
+            others = sum(each.value for each in stated[field] if each) - value
+            if abs(others - value) <= value / 100:
+                return "this looks like a row of totals. Remove it."
+    return None
 
 
 def _lists_members(table: Table) -> bool:
@@ -194,7 +216,7 @@ def _restate_weights(
         sums[day] += each.value if each else ZERO
     largest = max(sums.values(), default=ZERO)
     # Under a header with %, the reader has already divided the cells that carry the sign.
-    if largest > 2 or (columns["weight"] in _PERCENTS and not _HALF < largest < 2):
+    if largest > 3 or (columns["weight"] in _PERCENTS and not _HALF < largest < 2):
         stated["weight"] = [
             each and Stated(each.value.scaleb(-2), each.rounding.scaleb(-2))
             for each in stated["weight"]

@@ -61,3 +61,15 @@ def test_an_index_with_members_abroad_may_trade_on_a_holiday(book):
 
 def test_an_index_with_no_closes_at_all(book):
     assert found(book) == [(DAYS[0], "no_session", None)]
+
+
+@pytest.mark.parametrize("typed", ["alder", "ALDER.N", "\uff21LDER"])
+def test_a_close_under_a_like_name_is_offered(book, typed):
+    text = closes().content.decode().replace(f"{EX_DATE},ALDER", f"{EX_DATE},{typed}")
+    (warning,) = book.prices(upload(text)).warnings
+    assert f"a close for {typed}, which is new" in warning
+
+
+def test_an_accent_saved_apart_from_its_letter_is_the_same_name(book):
+    book.prices(upload(f"date,security,close\n{DAYS[0]},CAFE\u0301,1\n{DAYS[1]},CAF\xc9,2\n"))
+    assert [row.close for row in book.adjusted("CAF\xc9")] == [1, 2]

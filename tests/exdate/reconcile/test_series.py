@@ -252,3 +252,8 @@ def test_the_command(tmp_path):
     assert reconcile("--date-order", "dmy", stdin="date,level\n03/04/2024,1000\n").status == 2
     assert reconcile("--at", DAYS[0]).status == 2
     assert "Did you mean TREES" in run(db, "reconcile", "TREE", "-", stdin=text).err
+
+
+def test_an_empty_column_is_told(right):
+    result = right.reconcile("TREES", upload("date,level,divisor\n2024-03-04,1000,\n"))
+    assert "no figure in its column divisor" in result.warnings[0]
