@@ -22,6 +22,8 @@ import httpx
 from benchmarks.timing import ROOT, exdate, milliseconds
 from exdate import Ledger
 from exdate.accounts import Accounts
+from exdate.approvals.desk import Desk
+from exdate.approvals.instructions import Instruction
 
 READERS, FILES, EVENTS_PER_FILE = 20, 10, 10
 _REPEATS = 7
@@ -38,20 +40,25 @@ def measure(ledger_path: Path, index: str) -> dict[str, float]:
     """
     with TemporaryDirectory(prefix="exdate-web-") as folder:
         ledger = Ledger(shutil.copy(ledger_path, Path(folder, "web.db")), author="benchmark")
-        pages = _pages(ledger, index)
         accounts = Accounts(ledger._access.database)
         accounts.add_user("operator", "operator", _PASSWORD)
+        accounts.add_user("approver", "approver", None)
+        pages = _pages(ledger, accounts, index)
         token = accounts.add_token("operator", "benchmark")
         with _serving(Path(folder, "web.db")) as url, _signed_in(url, token) as client:
             return _page_times(client, pages) | _crowd(client, index, list(pages.values()))
 
 
-def _pages(ledger: Ledger, index: str) -> dict[str, str]:
-    """It also publishes, and then books a split late, so that there is a restatement to show."""
+def _pages(ledger: Ledger, accounts: Accounts, index: str) -> dict[str, str]:
+    """It also makes something to show: a restatement, and a proposal that waits."""
     levels, member = ledger.levels(index), ledger.holdings(index)[0].security
     ledger.publish(index, through=levels[-1].date)
     late = {"id": "late", "security": member, "effective": levels[-20].date}
     ledger.record("split", new=11, old=10, force=True, **late)
+    accounts.require_approval(True, "benchmark")
+    cancelling = Instruction(action="cancel", target="late", reason="a mistake")
+    proposal = Desk(ledger._access, "operator").submit(cancelling).proposal
+    accounts.require_approval(False, "benchmark")
     step = ledger.divisors(index, start=levels[len(levels) // 2].date)[0]
     queries: dict[str, tuple[str, dict[str, object]]] = {
         "indexes": ("/", {}),
@@ -66,6 +73,7 @@ def _pages(ledger: Ledger, index: str) -> dict[str, str]:
         "log": ("/log", {}),
         "log of a security": ("/log", {"security": member}),
         "event": ("/event", {"id": step.event}),
+        "proposal": ("/proposal", {"id": proposal}),
     }
     return {name: f"{path}?{urlencode(query)}" for name, (path, query) in queries.items()}
 

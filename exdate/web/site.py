@@ -8,12 +8,15 @@ from starlette.requests import Request
 
 from exdate.accounts import Accounts
 from exdate.api import Ledger
+from exdate.approvals.desk import Outcome
 from exdate.approvals.instructions import Attachment
 from exdate.web.answers import Known, Memory
 from exdate.web.sessions import Sessions, Throttle
+from ledger.events import Event
 from replay.lineage import Family
 
 _MOST_ROWS = 300_000
+_CHARACTERS_PER_ROW = 300
 _MOST_NOTICES = 1000
 _MOST_UPLOADED_BYTES = 128 * 2**20
 
@@ -55,11 +58,18 @@ def _bytes_in(file: Attachment) -> int:
     return 1000 + len(file.content)
 
 
+def _rows_in_event(event: Event) -> int:
+    """Any may hold a day's closes or a rebalance, and a proposal may hold a whole file."""
+    return 500 + len(str(getattr(event, "request", ""))) // _CHARACTERS_PER_ROW
+
+
 def _rows_in(answer: object) -> int:
-    if isinstance(answer, dict):  # Charts, where 300 characters weigh about as much as a row.
-        return 20 + sum(map(len, answer.values())) // 300
+    if isinstance(answer, dict):  # Charts, by name.
+        return 20 + sum(map(len, answer.values())) // _CHARACTERS_PER_ROW
     if isinstance(answer, Family):
-        return 20 + 500 * len(answer.entries)  # Each may hold a day's closes, or a rebalance.
+        return sum(_rows_in_event(entry.event) for entry in answer.entries)
+    if isinstance(answer, Outcome):
+        return 20 + sum(map(_rows_in_event, answer.events))
     rows = answer if isinstance(answer, list) else [answer]
     return 20 + len(rows) + sum(len(getattr(row, "members", ())) for row in rows)
 

@@ -41,7 +41,7 @@ def indexes(request: Request) -> Response:
     number = page.page_number("indexes", len(names))
     shown = names[(number - 1) * PAGE_ROWS : number * PAGE_ROWS]
     rows = queries.index_rows(page.ledger, page.known, shown)
-    columns = "index name rulebook date level published_through warnings restated_days"
+    columns = "index level date warnings restated_days published_through name rulebook"
     return page.render(
         "indexes", indexes=Listing("indexes", rows, columns.split(), number, len(names))
     )

@@ -53,6 +53,9 @@ def address(path: str, **query: object) -> str:
 
 
 class Page:
+    # Whether it answers a form that may be sent again as it is.
+    posted = False
+
     def __init__(self, request: Request) -> None:
         self.request, self.site = request, site_of(request)
         self.ledger = self.site.ledger

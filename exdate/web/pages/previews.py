@@ -5,6 +5,7 @@ from datetime import date
 
 from exdate.approvals.desk import Outcome
 from exdate.web import queries
+from exdate.web.answers import Known
 from exdate.web.pages import notices
 from exdate.web.pages.contents import contents_of
 from exdate.web.pages.indexes import ANNOUNCED
@@ -43,12 +44,13 @@ class Change:
 def preview_of(page: Page, outcome: Outcome) -> dict[str, object]:
     receipt, events = outcome.receipt, outcome.events
     only = events[0] if len(events) == 1 else None
+    seen = page.site.known(str(receipt.sequence))
     drafted = Table(Drafted, map(_drafted, events))
     return {
         "receipt": receipt,
         "sentence": only and notices.sentence_of(carried(only)),
         "withdrawn": only.target if isinstance(only, Cancellation) else None,
-        "changes": page.listing("changes", _changes(page, only), "field before after"),
+        "changes": page.listing("changes", _changes(seen, only), "field before after"),
         "events": page.listing("events", drafted, " ".join(drafted.columns)),
         "contents": only and page.listing("contents", *contents_of(carried(only))),
         "effects": page.listing("effects", receipt.effects, _EFFECTS),
@@ -61,10 +63,10 @@ def _drafted(event: Event) -> Drafted:
     return Drafted(*(getattr(entry, name) for name in Drafted.__match_args__))
 
 
-def _changes(page: Page, event: Event | None) -> Table[Change] | None:
+def _changes(known: Known, event: Event | None) -> Table[Change] | None:
     if not isinstance(event, Correction):
         return None
-    current = page.known.read(queries.family, event.root).current()
+    current = known.read(queries.family, event.root).current()
     was, now = _flattened(current) if current else {}, _flattened(event.event)
     names = (name for name in was | now if was.get(name) != now.get(name))
     return Table(Change, (Change(name, was.get(name, ""), now.get(name, "")) for name in names))

@@ -1,6 +1,7 @@
 """Four eyes: what waits, what it would do now, and the decision."""
 
 import json
+from functools import partial
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -51,7 +52,8 @@ def _shown(page: Page, typed: dict[str, str]) -> Response:
         asked = json.dumps(stored, indent=2, ensure_ascii=False)
         # A dry run takes the write lock, which is not for a reader to hold.
         if case.decision is None and page.may("operator"):
-            preview = preview_of(page, desk_of(page.request).preview(instruction))
+            trial = partial(desk_of(page.request).preview, instruction)
+            preview = preview_of(page, page.known.keep(("trial", case.id), trial))
     except Unavailable:
         raise
     except Refused as refusal:

@@ -1,5 +1,6 @@
 """Signing in and out."""
 
+import logging
 import re
 from math import ceil
 
@@ -13,6 +14,7 @@ from exdate.web.routing import cookie_of, posted_in, set_cookie
 from exdate.web.sessions import new_cookie
 
 router = routing.pages(None)
+_log = logging.getLogger("uvicorn.error")
 # A page of this console, and nothing that a browser could read as another site.
 _OWN_PAGE = re.compile(r"/[a-z-]*(\?[\w%&=+.~-]*)?", re.ASCII)
 
@@ -42,6 +44,8 @@ def sign_in(request: Request) -> Response:
         set_cookie(request, onward, site.sessions.begin(user))
         return onward
     else:
+        # Not the name, which may be a password typed in the wrong field.
+        _log.warning("A sign-in from %r failed.", client)
         page.refuse(Denied(403, "The name or the password is wrong."))
     response = page.render("sign_in", typed={"name": name})
     if wait:

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import httpx
 import pytest
 import uvicorn
+from argon2 import PasswordHasher
 
 from exdate import Ledger
 from exdate.web.app import create_app
@@ -20,15 +21,22 @@ from tests.exdate.web.trees import accounts_of, planted, staffed
 _NO_CERTIFICATES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
-@pytest.fixture(scope="session")
-def seeds(tmp_path_factory):
+@pytest.fixture(scope="package")
+def _cheap_hashes():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("exdate.accounts._HASHER", PasswordHasher(1, 8, 1))
+        yield
+
+
+@pytest.fixture(scope="package")
+def seeds(tmp_path_factory, _cheap_hashes):
     folder = tmp_path_factory.mktemp("seeds")
     planted(folder / "open.db")
     tokens = staffed(Ledger(shutil.copy(folder / "open.db", folder / "staffed.db")))
     return SimpleNamespace(folder=folder, tokens=tokens)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(seeds):
     app = create_app(Site(seeds.folder / "open.db"))
     config = uvicorn.Config(app, log_config=None, ws="none", lifespan="off", timeout_keep_alive=600)
@@ -63,7 +71,7 @@ class Console:
         return self.stranger(authorization=f"Bearer {self.tokens[name]}")
 
     def person(self, name):
-        """Signed in, without the cost of a password's hash."""
+        """Already signed in."""
         with self.accounts.reading() as rows:
             cookie = self.site.sessions.begin(rows.user(name))
         client = self.stranger()

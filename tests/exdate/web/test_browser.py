@@ -10,7 +10,12 @@ from tests.conftest import missing
 from tests.exdate.web.trees import PASSWORD, SPLIT, UNBOOKED, head, last_level
 from tests.exdate.web.visiting import served
 
-_FRUGAL = ["--disable-gpu", "--disable-smooth-scrolling"]
+# Drawing its own toolbar, and a new renderer for each page, doubles Chromium's work.
+_FRUGAL = [
+    *("--kiosk", "--disable-gpu", "--disable-smooth-scrolling"),
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,RenderDocument,"
+    "PaintHolding,Translate,OptimizationHints,MediaRouter,AutofillServerCommunication",
+]
 _MOST_TABS = 40
 _OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 _SMALLEST_TEXT = """Math.min(...[...document.querySelectorAll('main *')]
@@ -22,10 +27,13 @@ _UNLABELLED = """[...document.querySelectorAll('input:not([type=hidden]), select
 # How many presses of Tab should lead from the focus to the target; negative if it lies before.
 _DISTANCE = """target => {
   const stops = [...document.querySelectorAll(
-    'a[href], button, input:not([type=hidden]), select, textarea, summary, [tabindex="0"]')]
+    'a[href], button, input:not([type=hidden]), select, textarea, summary, [tabindex]')]
+    .filter(each => each.tabIndex >= 0 || each == document.activeElement)
     .filter(each => each.type != 'radio' || each.checked)
   return stops.indexOf(target) - stops.indexOf(document.activeElement)
 }"""
+_SHOWS_FOCUS = "each => each.matches(':focus') && getComputedStyle(each).outlineStyle == 'solid'"
+_WORTH_SKIPPING = "target => document.activeElement == document.body && !!target.closest('main')"
 
 
 @pytest.fixture(scope="module")
@@ -77,8 +85,7 @@ class WithMouse:
             expect(self.page.locator("main")).to_contain_text(text, use_inner_text=True)
 
     def _go(self, target):
-        with self.page.expect_navigation():
-            self._activate(target)
+        self._activate(target)
         self.check_layout()
 
     def check_layout(self):
@@ -90,19 +97,22 @@ class WithMouse:
         field.fill(text)
 
     def _activate(self, target):
-        target.click()
+        with self.page.expect_navigation():
+            target.click()
 
 
 class WithKeyboardOnAPhone(WithMouse):
     width = 360
 
     def _tab_to(self, target):
+        if target.evaluate(_WORTH_SKIPPING):
+            self.page.keyboard.press("Tab")
+            self.page.keyboard.press("Enter")
         distance = target.evaluate(_DISTANCE)
         assert abs(distance) < _MOST_TABS
         for _ in range(abs(distance)):
             self.page.keyboard.press("Tab" if distance > 0 else "Shift+Tab")
-        expect(target).to_be_focused()
-        assert target.evaluate("each => getComputedStyle(each).outlineStyle") == "solid"
+        assert target.evaluate(_SHOWS_FOCUS)
 
     def _enter(self, field, text):
         self._tab_to(field)
@@ -111,7 +121,8 @@ class WithKeyboardOnAPhone(WithMouse):
 
     def _activate(self, target):
         self._tab_to(target)
-        self.page.keyboard.press("Enter")
+        with self.page.expect_navigation():
+            self.page.keyboard.press("Enter")
 
 
 def approve(approver, summary):

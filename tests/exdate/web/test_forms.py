@@ -1,9 +1,11 @@
 """Writing through the console: form, preview, confirmation."""
 
+import re
+
 from exdate.web.pages.notices import NOTICES, form_fields
 from ledger.events import USER_TYPES
 from tests.exdate.web.trees import BOOKED, SPLIT, UNBOOKED, head, last_level
-from tests.exdate.web.visiting import Seen, confirmed, send
+from tests.exdate.web.visiting import Seen, confirmed, rows_of, send
 
 APPEND = "/append?type=split"
 FILE = "type,effective,security,new,old\nsplit,07/03/2024,ALDER,3,2\n"
@@ -77,6 +79,18 @@ def test_a_file_is_kept_through_a_refusal_and_only_for_its_user(console):
     assert "choose a file" in send(approver, "/upload", kept=kept, date_order="dmy").text
     confirmed(operator, refused, date_order="dmy")
     assert last_level(console.ledger) == BOOKED
+
+
+def test_a_long_preview_is_paged_and_downloads_whole(open_console):
+    client = open_console.stranger()
+    rows = "".join(f"facts-{n},security,2024-03-07,S{n}\n" for n in range(60))
+    file = {"file": ("facts.csv", f"id,type,effective,security\n{rows}")}
+    preview = send(client, "/upload", files=file)
+    download, following = re.findall(r'formaction="([^"#]+)', preview.text)
+    fields = Seen(preview).form("/upload")[1]
+    assert "51 to 60 of 60" in client.post(following, data=fields).text
+    assert len(rows_of(client.post(download, data=fields))) == 60
+    assert head(open_console.ledger) == 9
 
 
 def test_one_bad_row_refuses_the_file_and_is_named(open_console):

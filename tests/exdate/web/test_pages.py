@@ -18,14 +18,9 @@ def test_every_kind_of_link_in_the_demo_leads_somewhere(console_on, tmp_path):
     def kind_of(link):
         parts = urlsplit(link)
         query = {name: values[0] for name, values in parse_qs(parts.query).items()}
-        if "known_at" in query and "csv" not in query:
-            return parts.path, "known_at"
-        return (
-            parts.path,
-            types.get(query.get("id")),
-            query.get("csv"),
-            *sorted(query.keys() - {"variant"}),
-        )
+        if "csv" in query:
+            return parts.path, query["csv"]
+        return parts.path, types.get(query.get("id")) if parts.path == "/event" else None
 
     waiting, visited = ["/"], set()
     while waiting:
@@ -37,7 +32,7 @@ def test_every_kind_of_link_in_the_demo_leads_somewhere(console_on, tmp_path):
         assert answer.status_code == 200, link
         if "csv=" in link:
             assert rows_of(answer), link
-        elif "known_at" not in link:
+        else:
             waiting += Seen(answer).links
     shown = {each[1] for each in visited if each[0] == "/event"}
     assert {"rebalance", "closes", "publication", "merger", "divisor_change"} <= shown
@@ -46,7 +41,7 @@ def test_every_kind_of_link_in_the_demo_leads_somewhere(console_on, tmp_path):
 def test_the_first_page_counts_warnings_and_days_to_restate(open_console):
     client, ledger = open_console.stranger(), open_console.ledger
     ledger.publish("TREES", through="2024-03-07")
-    assert "1,082.71 2024-03-07 1 warning none" in Seen(client.get("/")).text
+    assert "TREES 1,082.71 2024-03-07 1 warning none" in Seen(client.get("/")).text
     assert "ALDER" in Seen(client.get("/warnings?index=TREES")).text
     ledger.append([SPLIT])
     assert "1,233.08 2024-03-07 none 1 day" in Seen(client.get("/")).text
