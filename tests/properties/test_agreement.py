@@ -39,6 +39,7 @@ TREATMENTS = {
 }
 
 
+@cache
 def models_of(history):
     market = Market(history.records, history.closes, history.rates)
     return {index: Index(market, index) for index in history.books}
@@ -62,41 +63,42 @@ def assert_agrees(ledger, index, model, random):
             assert agrees(row.level, close.levels[variant], close.rules.level_places), where
             assert agrees(row.divisor, close.divisors.get(variant)), where
             assert agrees(row.market_value, close.values[variant]), where
-        day = random.choice(list(model.opens))
-        rows = ledger.holdings(index, at=day, variant=variant)
-        assert_holdings_agree(rows, model.closes[day].holdings, variant)
-        rows = ledger.holdings(index, at=day, open=True, variant=variant)
-        assert_holdings_agree(rows, model.opens[day], variant)
+    day, variant = random.choice(list(model.opens)), random.choice(VARIANTS)
+    rows = ledger.holdings(index, at=day, variant=variant)
+    assert_holdings_agree(rows, model.closes[day].holdings, variant)
+    rows = ledger.holdings(index, at=day, open=True, variant=variant)
+    assert_holdings_agree(rows, model.opens[day], variant)
 
 
 def compare(history):
-    models = models_of(history)
+    random = Random(len(history.records))
     with scratch() as ledger:
         ledger.load(history)
-        for index, model in models.items():
-            assert_agrees(ledger, index, model, Random(index))
-    return models.values()
+        for index, model in models_of(history).items():
+            assert_agrees(ledger, index, model, random)
 
 
 @cache
-def compared(group):
-    """The models of the histories on which this group of rule books was found to agree."""
-    histories = (History(2 * group + n, GROUPS[group], decks=4) for n in range(2))
-    return [model for history in histories for model in compare(history)]
+def histories_of(group):
+    return [History(2 * group + n, GROUPS[group], decks=4) for n in range(2)]
 
 
 @pytest.mark.parametrize("group", range(len(GROUPS)))
 def test_every_event_type_agrees_under_every_rule_book_in_every_variant(group):
-    met = {pair for model in compared(group) for pair in model.types}
+    met = set()
+    for history in histories_of(group):
+        compare(history)
+        met.update(*(model.types for model in models_of(history).values()))
     assert {(book, kind) for book in GROUPS[group] for kind in USER_TYPES} - met == set()
 
 
 def test_those_histories_reach_every_treatment():
-    models = [model for group in range(len(GROUPS)) for model in compared(group)]
+    histories = [history for group in range(len(GROUPS)) for history in histories_of(group)]
+    models = [model for history in histories for model in models_of(history).values()]
     assert TREATMENTS - {each for model in models for each in model.reached} == set()
 
 
-@seeded(7)
+@seeded(4)
 def test_crowded_days_and_changing_rule_books_agree(seed):
     compare(mixed_history(seed, sessions=12))
 

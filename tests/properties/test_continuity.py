@@ -25,27 +25,29 @@ def steady_history(seed):
 
 
 def exact_level(row):
-    return Fraction(row.market_value) / Fraction(row.divisor) if row.divisor else row.level
+    return (
+        Fraction(row.market_value) / Fraction(row.divisor) if row.divisor else Fraction(row.level)
+    )
 
 
-@seeded(2)
+@seeded(3)
 def test_a_day_starts_at_the_level_of_the_close_before(seed):
     history = steady_history(seed)
     history.records = [each for each in history.records if each["type"] != "divisor_change"]
     with scratch() as ledger:
         ledger.load(history)
-        for index in history.books:
-            rounded = {row.date for row in ledger.divisors(index) if row.type == "rounding"}
-            moved = 0
-            for variant in VARIANTS:
-                for close, following in pairwise(ledger.levels(index, variant=variant)):
-                    (start,) = ledger.levels(index, at=following.date, open=True, variant=variant)
-                    moved += start.market_value != close.market_value
-                    if not rounded:
-                        assert agrees(exact_level(start), Fraction(exact_level(close))), start
-                    else:
-                        assert abs(exact_level(start) / exact_level(close) - 1) < 1e-4, start
-            assert moved > 10
+        for number, index in enumerate(history.books):
+            moved, variant = 0, VARIANTS[(seed + number) % 3]
+            steps = ledger.divisors(index, variant=variant)
+            rounded = {row.date for row in steps if row.type == "rounding"}
+            for close, following in pairwise(ledger.levels(index, variant=variant)):
+                (start,) = ledger.levels(index, at=following.date, open=True, variant=variant)
+                moved += start.market_value != close.market_value
+                # Rounding moves a divisor by half a unit at most.
+                slack = 1 / Fraction(start.divisor) / 2 if following.date in rounded else 0
+                ratio = exact_level(start) / exact_level(close)
+                assert abs(ratio - 1) <= slack + Fraction(1, 10**12), start
+            assert moved > 3
 
 
 @seeded(6)

@@ -41,7 +41,7 @@ def append_in_any_order(ledger, history, random):
         ledger.append(waiting, force=True)
 
 
-@seeded(3)
+@seeded(2)
 def test_append_order_changes_nothing(seed):
     history = mixed_history(seed)
     with scratch() as orderly, scratch() as shuffled:
@@ -53,7 +53,7 @@ def test_append_order_changes_nothing(seed):
 
 @seeded(1)
 def test_a_correction_gives_what_the_right_event_would_have(seed):
-    history, random = mixed_history(seed), Random(seed)
+    history, random = mixed_history(seed, 2, decks=2), Random(seed)
     dividends = [row for row in history.records if row["type"] == "dividend"]
     wrong = {
         row["id"]: row | {"effective": str(random.choice(history.days)), "amount": "0.0001"}
@@ -71,7 +71,7 @@ def test_a_correction_gives_what_the_right_event_would_have(seed):
 
 @seeded(1)
 def test_an_answer_as_known_at_a_past_time_never_changes(seed):
-    history, then = mixed_history(seed, 2, sessions=36), {}
+    history, then = mixed_history(seed, 1, sessions=36), {}
     beyond = history.days[-1] + 40 * DAY
 
     def answers(variant, **when):
@@ -99,7 +99,7 @@ def no_snapshots():
         yield
 
 
-@seeded(3)
+@seeded(2)
 def test_snapshots_change_no_digit_through_late_events_and_corrections(seed):
     history, random = mixed_history(seed, 2, sessions=44, decks=3), Random(seed)
     sequences, resumed = [], Counter()

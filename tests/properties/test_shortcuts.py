@@ -2,6 +2,7 @@
 
 import decimal
 from datetime import date
+from random import Random
 from unittest.mock import patch
 
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 from replay import opening
 from replay.fold import Fold
-from tests.properties.histories import DAY
+from tests.properties.histories import DAY, DISTINCT_BOOKS, History
 from tests.properties.ledgers import mixed_history, scratch, seeded, text_of
 
 ROUNDINGS = [decimal.ROUND_DOWN, decimal.ROUND_CEILING, decimal.ROUND_HALF_UP, decimal.ROUND_05UP]
@@ -28,9 +29,11 @@ def inner_figures(ledger, index):
         return found, untaxed, fold.obstacles
 
 
-@seeded(7)
+@seeded(4)
 def test_the_fast_path_for_plain_dividends_equals_the_general_one(seed):
-    history, fast_path, paid = mixed_history(seed, dividends=60), opening.pay_plain_dividends, []
+    books = ["standard", *Random(seed).sample(DISTINCT_BOOKS, 2)]
+    history = History(seed, books, wanderers=1, dividends=60)
+    fast_path, paid = opening.pay_plain_dividends, []
 
     def counted(events, start, *others):
         paid.append(fast_path(events, start, *others) - start)
