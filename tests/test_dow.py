@@ -155,3 +155,20 @@ def test_the_published_figures_point_to_a_mistake(
     assert (named[0]["date"], named[0]["cause"]) == (day, cause)
     assert {row["security"] for row in named} == {security}
     assert words in named[0]["message"]
+
+
+def test_a_gap_that_moves_every_day_is_blamed_on_nobody(dow, data, tmp_path):
+    db = shutil.copy(dow, tmp_path)
+    ok(db, "append", data / "dividends.csv")
+    ok(db, "cancel", "start-cat", "--reason", "a mistake")
+    rows = reconciled(db, data, "--format", "csv").rows
+    assert len(rows) == 637
+    assert not any(row["cause"] for row in rows)
+
+
+def test_a_second_mistake_is_named_inside_the_first_ones_gap(dow, data, tmp_path):
+    db = shutil.copy(dow, tmp_path)
+    for event in ("v-split-2015", "nke-split-2015"):
+        ok(db, "cancel", event, "--reason", "a mistake")
+    rows = reconciled(db, data, "--format", "csv").rows
+    assert [row["security"] for row in rows if row["cause"] == "missing_split"] == ["V", "NKE"]

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from math import exp, log
+from statistics import median_low
 from typing import NamedTuple
 
 from attrs import Factory, define
@@ -28,6 +29,7 @@ _MOST_SESSIONS = 25
 _FIT, _FIT_OVER_DAYS, _DRIFT = 0.02, 0.1, 0.1
 # A gap within a few roundings could be anything.
 _CLEAR_OF_ROUNDING = 5
+_WOBBLE_DAYS = 10
 
 
 class Pair(NamedTuple):
@@ -113,12 +115,15 @@ def explain(view: View, series: Series, last: date) -> tuple[dict[date, Cause], 
 
 def _openings(series: Series) -> Iterator[_Opening]:
     pairs = series.pairs
+    gaps = list(map(series.gap, pairs))
     for at, pair in enumerate(pairs):
         if pair.agrees:
             continue
         before = pairs[at - 1] if at else None
-        was, now = series.gap(before) if before else 0, series.gap(pair)
+        was, now = gaps[at - 1] if before else 0, gaps[at]
         noise = series.noise(pair) + (series.noise(before) if before else 0)
+        if before and not before.agrees and series.field == "level":
+            noise += _wobble(pairs, gaps, at)
         growth = now - was
         # A divisor's gap does not drift with prices, as a level's may.
         drift = _DRIFT * abs(was) if series.field == "level" else 0
@@ -131,6 +136,17 @@ def _openings(series: Series) -> Iterator[_Opening]:
         )
         since = before.position if before else pair.position - 1
         yield _Opening(since, pair.position, growth, noise, closes_next)
+
+
+def _wobble(pairs: list[Pair], gaps: list[float], at: int) -> float:
+    """Once the members differ, the gap moves every day, and some guess would fit by chance."""
+    around = range(max(at - _WOBBLE_DAYS, 1), min(at + _WOBBLE_DAYS, len(pairs)))
+    moves = [
+        abs(gaps[each] - gaps[each - 1])
+        for each in around
+        if each != at and not (pairs[each].agrees or pairs[each - 1].agrees)
+    ]
+    return 2 * median_low(moves) if moves else 0
 
 
 def _of_opening(field: str, opening: _Opening, sessions: list[Session]) -> Cause | None:
