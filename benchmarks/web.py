@@ -53,8 +53,8 @@ def _pages(ledger: Ledger, accounts: Accounts, index: str) -> dict[str, str]:
     """It also makes something to show: a restatement, and a proposal that waits."""
     levels, member = ledger.levels(index), ledger.holdings(index)[0].security
     ledger.publish(index, through=levels[-1].date)
-    late = {"id": "late", "security": member, "effective": levels[-20].date}
-    ledger.record("split", new=11, old=10, force=True, **late)
+    day = levels[-20].date
+    ledger.record("split", id="late", security=member, effective=day, new=11, old=10, force=True)
     accounts.require_approval(True, "benchmark")
     cancelling = Instruction(action="cancel", target="late", reason="a mistake")
     proposal = Desk(ledger._access, "operator").submit(cancelling).proposal
