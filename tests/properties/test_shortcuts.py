@@ -1,32 +1,48 @@
-"""Neither the fast path for dividends nor the caller's decimal context changes a digit."""
+"""No digit depends on a snapshot, the fast path for dividends or the caller's context."""
 
 import decimal
 from datetime import date
+from itertools import pairwise
 from random import Random
 from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import astuple
 
 from replay import opening
-from replay.fold import Fold
+from tests.properties.amendments import quarter
 from tests.properties.histories import DAY, DISTINCT_BOOKS, History
 from tests.properties.ledgers import mixed_history, scratch, seeded, text_of
 
 ROUNDINGS = [decimal.ROUND_DOWN, decimal.ROUND_CEILING, decimal.ROUND_HALF_UP, decimal.ROUND_05UP]
 
 
-def inner_figures(ledger, index):
-    """At every close, to all 34 digits: more than any answer shows."""
+def inner_figures(ledger, index, resume_by=date.min):
+    """At each close replayed, to all 34 digits: more than any answer shows."""
     with ledger._access.asking() as view:
-        fold, found = Fold(view.history, index), []
-        while fold.upcoming.day and not fold.obstacles:
+        fold, found = view.fold(index, resume_by), {}
+        while fold.upcoming.day:
             fold.run(fold.upcoming.day.date)
+            assert not fold.obstacles
             portfolio = fold.portfolio
-            found.append((portfolio.values, fold.divisors.current, portfolio.positions()))
-        untaxed = [each.untaxed for each in fold.journal.segments(date.min, date.max)]
-        return found, untaxed, fold.obstacles
+            found[fold.date] = portfolio.values, astuple(fold.divisors), portfolio.positions()
+        return found, [each.untaxed for each in fold.journal.segments(date.min, date.max)]
+
+
+@seeded(4)
+def test_a_replay_goes_on_from_any_snapshot_as_if_it_had_never_stopped(seed):
+    history = mixed_history(seed, sessions=40, dividends=90)
+    with scratch() as ledger:
+        ledger.load(history)
+        for index in history.books:
+            whole, untaxed = inner_figures(ledger, index)
+            firsts = [day for eve, day in pairwise(whole) if quarter(eve) < quarter(day)]
+            assert firsts
+            for day in firsts:
+                rest = {each: whole[each] for each in whole if each >= day}
+                assert inner_figures(ledger, index, day) == (rest, untaxed)
 
 
 @seeded(4)
