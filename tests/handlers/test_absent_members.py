@@ -162,3 +162,19 @@ def test_a_stated_price_that_gives_way_to_a_close_is_pointed_out(trees, kind):
     receipt = trees.begin(joins, ELDER="80 - - 80")
     assert trees.opening(THU)["ELDER"] == (1000, 80)
     assert any("price of 100 is not used" in each for each in receipt.warnings)
+
+
+def test_what_falls_due_with_a_new_quarter_outlives_its_snapshot(trees, house):
+    """The 20th weekday is the quarter's last, and the child's first close."""
+    trees.begin(
+        event("spin_off", TUE, "ALDER", other="SPRIG", new=1, old=2, price=20),
+        event("share_change", TUE, "BIRCH", shares=2400),
+        rulebook=house(
+            'spin_off = "add_child"', "child_leaves = true", 'share_change = "month_end"'
+        ),
+        ALDER="100 " + "90 " * 20,
+        SPRIG="- " * 19 + "20 99",
+    )
+    for _ in ("replayed", "resumed"):
+        assert trees.held() == {"ALDER": (1000, 90), "BIRCH": (2400, 50), "CEDAR": (4000, 25)}
+        assert trees.divisor() == 310

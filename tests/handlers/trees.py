@@ -13,7 +13,7 @@ from exdate import Ledger, Refused
 from tests.model.agreement import agrees
 from tests.running import start, upload
 
-WEEKDAYS = [date(2024, 3, 4) + timedelta(n) for n in range(28) if n % 7 < 5]
+WEEKDAYS = [date(2024, 3, 4) + timedelta(n) for n in range(35) if n % 7 < 5]
 MON, TUE, WED, THU, FRI, NEXT_MON = WEEKDAYS[:6]
 SAT, LAST_FRI = FRI + timedelta(1), MON - timedelta(3)
 
