@@ -9,7 +9,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import desk, history, review, scale
+from benchmarks import desk, history, review, scale, web
 from benchmarks.market import generate
 from benchmarks.timing import ROOT, Row
 
@@ -45,6 +45,7 @@ def main() -> None:
             "appends": lambda: desk.appends(folder, market),
             "restate": lambda: desk.restatement(ledger, market, rounds),
             "review": lambda: review.reviews(folder, rounds),
+            "web": lambda: web.console(ledger),
             "tenfold": lambda: scale.tenfold(ledger, market, min(rounds, 3)),
             "family": lambda: scale.family(folder, market),
         }

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from decimal import Decimal
+from heapq import nlargest
 from itertools import cycle, islice
 from pathlib import Path
 from statistics import median
@@ -19,7 +20,8 @@ from urllib.parse import urlencode
 
 import httpx
 
-from benchmarks.timing import ROOT, exdate, milliseconds
+from benchmarks.ledgers import INDEX
+from benchmarks.timing import ROOT, Row, exdate, milliseconds
 from exdate import Ledger
 from exdate.accounts import Accounts
 from exdate.approvals.desk import Desk
@@ -31,22 +33,17 @@ _PASSWORD = "only for the benchmark"
 _WAIT_SECONDS = 300
 
 
-def measure(ledger_path: Path, index: str) -> dict[str, float]:
-    """Times are in ms. It works on a copy.
-
-    For each page, `first PAGE` is its first request since a write, and `warm PAGE` the median of
-    those that follow. `slowest warm` is the slowest single one of them all. The other figures
-    are of the time when `READERS` clients read without a pause while one appends.
-    """
+def console(ledger_path: Path) -> list[Row]:
+    """It works on a copy."""
     with TemporaryDirectory(prefix="exdate-web-") as folder:
         ledger = Ledger(shutil.copy(ledger_path, Path(folder, "web.db")), author="benchmark")
         accounts = Accounts(ledger._access.database)
         accounts.add_user("operator", "operator", _PASSWORD)
         accounts.add_user("approver", "approver", None)
-        pages = _pages(ledger, accounts, index)
+        pages = _pages(ledger, accounts, INDEX)
         token = accounts.add_token("operator", "benchmark")
         with _serving(Path(folder, "web.db")) as url, _signed_in(url, token) as client:
-            return _page_times(client, pages) | _crowd(client, index, list(pages.values()))
+            return _page_times(client, pages) + _crowd(client, INDEX, list(pages.values()))
 
 
 def _pages(ledger: Ledger, accounts: Accounts, index: str) -> dict[str, str]:
@@ -109,20 +106,27 @@ def _signed_in(url: str, token: str) -> Iterator[httpx.Client]:
         yield client
 
 
-def _page_times(client: httpx.Client, pages: dict[str, str]) -> dict[str, float]:
+def _page_times(client: httpx.Client, pages: dict[str, str]) -> list[Row]:
     def get(path: str) -> None:
         client.get(path).raise_for_status()
 
-    found, every = {}, []
+    first, warm = {}, []
     for name, path in pages.items():
-        found[f"first {name}"] = milliseconds(get, path)
-        times = [milliseconds(get, path) for _ in range(_REPEATS)]
-        found[f"warm {name}"] = median(times)
-        every += times
-    return found | {"slowest warm": max(every)}
+        first[name] = milliseconds(get, path)
+        warm += [milliseconds(get, path) for _ in range(_REPEATS)]
+    slow = ", ".join(f"{name} {first[name]:,.0f} ms" for name in nlargest(2, first, first.get))
+    return [
+        Row(
+            f"A warm page, of {len(pages)} kinds",
+            f"median {median(warm):.0f} ms, slowest {max(warm):.0f} ms",
+            "200 ms",
+            max(warm) < 200,
+        ),
+        Row("… its first request after a write", f"median {median(first.values()):.0f} ms; {slow}"),
+    ]
 
 
-def _crowd(client: httpx.Client, index: str, pages: list[str]) -> dict[str, float]:
+def _crowd(client: httpx.Client, index: str, pages: list[str]) -> list[Row]:
     """Each file splits the same members 2 for 1, so whole files leave them all one power of 2."""
     holdings, finished = f"/api/v1/holdings?{urlencode({'index': index})}", Event()
     start = client.get(holdings).json()
@@ -160,7 +164,7 @@ def _crowd(client: httpx.Client, index: str, pages: list[str]) -> dict[str, floa
         )
         total["files stored" if answer.status_code == 201 else "errors"] += 1
 
-    total = Counter(dict.fromkeys(("reads", "files stored", "errors", "half-applied"), 0))
+    total = Counter[str]()
     with ThreadPoolExecutor(READERS) as pool:
         readers = [pool.submit(read, number) for number in range(READERS)]
         try:
@@ -169,4 +173,9 @@ def _crowd(client: httpx.Client, index: str, pages: list[str]) -> dict[str, floa
             finished.set()
     for reader in readers:
         total.update(reader.result())
-    return {**total, "states seen": len(states), "append": median(times)}
+    measured = (
+        f"{total['errors']} errors and {total['half-applied']} half-applied files in "
+        f"{total['reads']:,} reads of {len(states)} states; an append took {median(times):,.0f} ms"
+    )
+    sound = total["files stored"] == FILES and not total["errors"] and not total["half-applied"]
+    return [Row(f"{READERS} readers while one appends {FILES} files", measured, "none", sound)]

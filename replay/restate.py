@@ -9,7 +9,7 @@ from ledger.numbers import basis_points
 from ledger.rulebook import VARIANTS, Variant
 from replay.causes import Attribution
 from replay.journal import Journal
-from replay.outcomes import Obstacle
+from replay.outcomes import Obstacle, level_shown
 from replay.publications import Given, as_published, published
 from replay.table import Table
 from replay.view import View
@@ -96,6 +96,9 @@ def compare(
     rows = []
     for day, each in differing.items():
         was, level = each.day.levels[at], now[day][at] if day in now else None
+        # The log drops the trailing zeros of a level that was given out to fixed places.
+        if (padded := level_shown(was, view.history.rules(index, day))) == was:
+            was = padded
         difference = basis_points(level, was) if level is not None and was else None
         shares = {
             event: basis_points(was + points, was) if points and was else None

@@ -13,6 +13,7 @@ from exdate.cli.terminal import (
     table_options,
     tell,
     together,
+    warn,
 )
 
 _ANY_FIELD = {"ignore_unknown_options": True}
@@ -166,6 +167,8 @@ def import_(file: str) -> None:
     """Load an export into an empty ledger, hashes kept."""
     with opened(writes=True) as ledger:
         head = ledger.import_(file)
+        if ledger.log(type="proposal", last=1):
+            warn(["No user came with it, and approval is off. See exdate user, exdate approval."])
     tell(f"Imported. The head is {head}.")
 
 

@@ -36,9 +36,10 @@ class Draft:
     force: bool = False
 
     def fault(self, event_id: str | None, message: str, field: str | None = None) -> Fault:
-        """At the event's row if it is in this write, and otherwise under its id."""
+        """At the event's row, or else under its id, unless it is all that is being written."""
         place = self.places.get(event_id or "", NOWHERE)
-        named = event_id and place == NOWHERE
+        alone = len(self.events) == 1 and self.events[0].id == event_id
+        named = event_id and place == NOWHERE and not alone
         return Fault(f"event {event_id}: {message}" if named else message, field, place)
 
 

@@ -5,7 +5,7 @@ from freezegun import freeze_time
 
 from exdate import Refused
 from tests.running import ok, run, upload
-from tests.trees import MON, THU, TUE, WED, action, near
+from tests.trees import MON, THU, TUE, WED, action, near, plant
 
 PAY = action("pay", "special_dividend", "ALDER", amount=17)
 
@@ -34,6 +34,14 @@ def test_a_late_event_is_named_from_its_date_on(ledger, path):
         assert near(row["published"], value, 280)
         assert near(row["restated"], value, 266)
         assert float(row["difference_bp"]) == pytest.approx(10_000 * 14 / 266, abs=1e-3)
+
+
+def test_a_rounded_level_is_shown_as_it_was_published(path):
+    ledger = plant(path, "djia")
+    ledger.publish("TREES", through=MON)
+    ledger.correct("trees", base_value=100, reason="the wrong base")
+    [row] = run(path, "restate", "TREES", "--format", "csv").rows
+    assert (row["published"], row["restated"]) == ("1000.00", "100.00")
 
 
 def test_events_that_move_nothing_are_no_causes(ledger):

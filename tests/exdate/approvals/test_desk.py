@@ -131,7 +131,7 @@ def test_a_waiting_file_survives_export_and_import(ledger, tmp_path):
     proposal = desk(ledger, "operator").submit(asked).proposal
     (tmp_path / "log.jsonl").write_bytes(b"".join(ledger.export()))
     copy = Ledger(tmp_path / "copy.db").init()
-    copy.import_(tmp_path / "log.jsonl")
+    assert "approval is off" in ok(tmp_path / "copy.db", "import", tmp_path / "log.jsonl").err
     desk(copy, "approver").approve(proposal)
     assert last_level(copy) == BOOKED
 
