@@ -71,6 +71,10 @@ class Setting:
             actions = [event for _, _, event in group]
             previous = min(event.effective for event in actions) - DAY
             closed = self.nearest(closes.back_from(previous), company, until) or previous
+            hands_out = any(isinstance(event, Distribution) for event in actions)
+            if hands_out and self.nearest(closes.since(session), company, until):
+                # As for a member: the other company's actions since that close roll to this day.
+                previous = closed
             quiet = Setting(self.history, self.index, self.home, self.rules_on, self.session_at)
             yield IndexEvening(quiet, session, previous, closed, self.rules_on(session), actions)
 

@@ -14,7 +14,7 @@ from replay.divisors import Divisors
 from replay.outcomes import Figures, Segment
 
 # Change this with anything that changes a replayed figure or a snapshot's form.
-ENGINE = "2"
+ENGINE = "3"
 
 
 class State(Struct, array_like=True):

@@ -4,7 +4,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from tests.handlers.trees import MON, THU, TUE, WED, addition, event
+from tests.handlers.trees import FRI, MON, THU, TUE, WED, addition, event
 
 
 def test_actions_during_a_halt_adjust_the_frozen_price(trees):
@@ -178,3 +178,18 @@ def test_what_falls_due_with_a_new_quarter_outlives_its_snapshot(trees, house):
     for _ in ("replayed", "resumed"):
         assert trees.held() == {"ALDER": (1000, 90), "BIRCH": (2400, 50), "CEDAR": (4000, 25)}
         assert trees.divisor() == 310
+
+
+@pytest.mark.parametrize("joins", [MON, FRI])
+def test_a_distribution_is_valued_alike_for_a_member_and_a_later_joiner(trees, joins):
+    """Tuesday is no session, so CEDAR's split rolls to Wednesday and follows the distribution."""
+    trees.begin(
+        event("split", TUE, "CEDAR", new=5, old=1),
+        event("distribution", WED, "ELDER", other="CEDAR", new=2, old=5),
+        addition(joins, "ELDER", shares=1000),
+        ALDER="100 - 100 100 100",
+        BIRCH="50 - 50 50 50",
+        CEDAR="25 - 5 5 5",
+        ELDER="80 - - - -",
+    )
+    assert trees.held()["ELDER"] == (1000, 70)
