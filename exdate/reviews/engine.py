@@ -137,7 +137,8 @@ def _check_count(members: list[str], selection: ranks.Ranking, facts: Facts) -> 
 
 def _require_columns(in_force: Sequence[steps.Step], facts: Facts) -> None:
     """Name all the missing columns at once. Those that only some securities need come later."""
-    stand_ins = {each.column: each.use for each in facts.rules.stand_ins}
+    # A fixed value, like `equal`, is made from no column.
+    stand_ins = {each.column: each.use or "equal" for each in facts.rules.stand_ins}
     has = facts.universe.has
     needed = ["price"]
     for column in (column for step in in_force for column in _columns(step)):

@@ -8,12 +8,13 @@ from functools import partial
 
 from attrs import define, field, frozen
 
-from exdate.reviews.arithmetic import Weights
+from exdate.reviews.arithmetic import Weights, shown
 from exdate.reviews.universe import Universe
-from exdate.rulebooks.review_rules import ReviewRules, Sector
+from exdate.rulebooks.review_rules import ReviewRules, Sector, StandIn, sector_key
 from exdate.rulebooks.schedule_rules import Kind
 from ledger.faults import Refused, quoted, suggest
 from ledger.numbers import ONE, ZERO, parse_number
+from replay.table import listed
 
 # Each derived column, and the universe's columns that it is made from.
 DERIVED = {
@@ -68,6 +69,12 @@ class Facts:
         if message not in self.warnings:
             self.warnings.append(message)
 
+    def warn_assumed(self, column: str, value: str, among: Collection[str]) -> None:
+        self.warn(
+            f"The universe has no {column}, so {value} is assumed for {listed(sorted(among))}. "
+            "Add the column if that may be wrong."
+        )
+
     def numbers(self, column: str, among: Collection[str], default: str | None = None) -> Weights:
         if not among:
             return {}
@@ -76,10 +83,7 @@ class Facts:
         if not self.universe.has(column):
             for stand_in in self.rules.stand_ins:
                 if stand_in.column == column:
-                    factor = "" if stand_in.times == 1 else f" × {stand_in.times}"
-                    self.warn(f"The universe has no {column}, so {stand_in.use}{factor} stands in.")
-                    used = self.numbers(stand_in.use, among)
-                    return {security: value * stand_in.times for security, value in used.items()}
+                    return self._standing_in(stand_in, among)
         fallback = None if default is None else parse_number(default)
         values = self.universe.read(column, "decimals", among, partial(_in_range, column), fallback)
         if column == "float":
@@ -105,13 +109,14 @@ class Facts:
 
     def sectors(self, among: Collection[str]) -> dict[str, Sector]:
         """A sector that the rule book does not list is refused: it may be a misspelling."""
-        listed = {folded(sector.name): sector for sector in self.rules.sectors}
+        known = {sector_key(sector.name): sector for sector in self.rules.sectors}
+        names = [sector.name for sector in self.rules.sectors]
 
         def find(cell: str) -> Sector:
-            if listed and folded(cell) not in listed:
-                advice = suggest(cell, listed) or f" Give one of {', '.join(listed)}."
+            if known and sector_key(cell) not in known:
+                advice = suggest(cell, names) or f" Give one of {', '.join(names)}."
                 raise ValueError(f"the rule book has no sector {quoted(cell)}.{advice}")
-            return listed.get(folded(cell)) or Sector(name=folded(cell))
+            return known.get(sector_key(cell)) or Sector(name=folded(cell))
 
         return self.universe.read("sector", "texts", among, find)
 
@@ -120,6 +125,15 @@ class Facts:
         for security, sector in self.sectors(among).items():
             groups.setdefault(sector, []).append(security)
         return groups
+
+    def _standing_in(self, stand_in: StandIn, among: Collection[str]) -> Weights:
+        if stand_in.use is None:
+            value = stand_in.value or ZERO
+            self.warn_assumed(stand_in.column, shown(value), among)
+            return dict.fromkeys(among, value)
+        factor = "" if stand_in.times == 1 else f" × {stand_in.times}"
+        self.warn(f"The universe has no {stand_in.column}, so {stand_in.use}{factor} stands in.")
+        return {s: value * stand_in.times for s, value in self.numbers(stand_in.use, among).items()}
 
     def _derived(self, column: str, among: Collection[str]) -> Weights:
         if column == "equal":

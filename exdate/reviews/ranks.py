@@ -87,7 +87,10 @@ def size_band(step: SizeBand, eligible: list[str], facts: Facts) -> Ranking:
             near |= {s for s, size in gaps if abs(size - running[edge - 1]) <= reach}
     members = facts.occasion.members
     inside = set(order[step.first - 1 : step.last])
-    adjacent = facts.flags(ADJACENT, sorted((near & inside) - members.keys()))
+    doubtful = sorted((near & inside) - members.keys())
+    adjacent = facts.flags(ADJACENT, doubtful) if facts.universe.has(ADJACENT) else {}
+    if doubtful and not adjacent:
+        facts.warn_assumed(ADJACENT, "no", doubtful)
     ranking = Ranking()
     for position, security in enumerate(order, 1):
         taken = security in inside

@@ -28,7 +28,7 @@ def screen(step: Screen, eligible: list[str], facts: Facts) -> Reasons:
 
 def one_per(step: OnePer, eligible: list[str], facts: Facts) -> Reasons:
     lines: dict[str, list[str]] = {}
-    for security, key in facts.texts(step.column, eligible).items():
+    for security, key in facts.texts(step.column, meeting(step.when, eligible, facts)).items():
         lines.setdefault(key, []).append(security)
     rivals = [group for group in lines.values() if len(group) > 1]
     sizes = facts.numbers(step.by, [security for group in rivals for security in group])

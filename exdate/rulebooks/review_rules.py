@@ -12,6 +12,12 @@ from ledger.numbers import exact
 from ledger.rulebook import Rulebook
 
 
+def sector_key(name: str) -> str:
+    """ "Electricity & Gas" is the sector electricity-and-gas."""
+    words = name.casefold().replace("&", " and ").replace("-", " ").replace("_", " ")
+    return " ".join(words.split())
+
+
 @frozen(kw_only=True)
 class Sector:
     name: str
@@ -23,11 +29,16 @@ class Sector:
 
 @frozen(kw_only=True)
 class StandIn:
-    """What is used, with a warning, when the universe lacks `column`."""
+    """Used, with a warning, when the universe lacks `column`: another column, or one `value`."""
 
     column: str
-    use: str
+    use: str | None = None
     times: Amount = Decimal(1)
+    value: Decimal | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if (self.use is None) == (self.value is None) or (self.use is None and self.times != 1):
+            raise ValueError("Give either a column to use, which times may multiply, or a value.")
 
 
 @frozen(kw_only=True)
@@ -51,7 +62,7 @@ class ReviewRules:
 
     def _check_sectors(self) -> None:
         names = [sector.name for sector in self.sectors]
-        if len({name.casefold() for name in names}) < len(names):
+        if len(set(map(sector_key, names))) < len(names):
             raise ValueError("A sector is listed twice. Keep one.")
         for step in (*self.select, *self.weigh):
             if isinstance(step, SectorCoverage) and step.remainder not in names:

@@ -64,6 +64,7 @@ class OnePer(Step):
     step = "one_per"
     column: str
     by: str
+    when: tuple[Condition, ...] = ()
 
 
 @frozen(kw_only=True)

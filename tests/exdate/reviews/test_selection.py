@@ -145,8 +145,23 @@ def test_nasdaq_100_keeps_a_member_to_125th_if_it_was_in_the_top_100_last_time()
 
 def test_nasdaq_100_asks_for_last_years_rank_only_when_it_decides():
     assert chosen(review("nasdaq-100", descending(140), holding(range(100)))) == set(range(100))
-    with pytest.raises(Refused, match="no column previous_rank"):
-        review("nasdaq-100", descending(140), holding(range(1, 101)))
+    rows = descending(140)
+    rows[0]["previous_rank"] = 101
+    with pytest.raises(Refused, match="previous_rank: the review needs it for S100"):
+        review("nasdaq-100", rows, holding(range(1, 101)))
+
+
+def test_without_last_years_ranks_nasdaq_100_keeps_its_buffer_and_says_for_whom():
+    outcome = review("nasdaq-100", descending(140), holding([*range(98), 124, 125]))
+    assert chosen(outcome) == {*range(99), 124}
+    assert any("previous_rank, so 100 is assumed for S124." in w for w in outcome.facts.warnings)
+
+
+@pytest.mark.parametrize(
+    ("preset", "column"), [("hscei", "liquid_months"), ("nifty-50", "impact_cost")]
+)
+def test_a_screen_that_has_no_column_to_test_is_reported(preset, column):
+    assert any(f"no {column}," in each for each in review(preset, descending(50)).facts.warnings)
 
 
 @pytest.mark.parametrize(
@@ -165,6 +180,13 @@ def test_russell_leaves_a_company_within_the_band_on_its_own_side():
         rows[number]["in_adjacent_index"] = "yes"
     outcome = review(RUSSELL.format("last = 100, last_band = 0.05"), rows, holding([104, 105]))
     assert chosen(outcome) == {*range(100), 104} - {94}
+
+
+def test_without_the_adjacent_index_russell_places_newcomers_by_rank_and_says_so():
+    rules = RUSSELL.format("last = 100, last_band = 0.05")
+    outcome = review(rules, sized([1] * 200), holding([*range(98), 104, 105]))
+    assert chosen(outcome) == {*range(100), 104}
+    assert "in_adjacent_index, so no is assumed for S098" in outcome.facts.warnings[0]
 
 
 def test_russell_bands_the_top_of_a_small_cap_index_and_not_its_bottom():
@@ -246,3 +268,20 @@ def test_a_stand_in_is_used_with_a_warning():
     assert "The universe has no average_float_cap, so float_cap stands in." in (
         review("asx-200", sized([1, 1])).facts.warnings
     )
+
+
+@pytest.mark.parametrize("spelling", ["Electricity & Gas", "electricity_and_gas"])
+def test_a_sector_may_be_written_as_the_text_writes_it(spelling):
+    rows = descending(20, sector="manufacturing")
+    rows[0]["sector"] = spelling
+    assert "in electricity-and-gas" in review("kospi-200", rows).reasons["S000"]
+
+
+def test_funds_of_one_sponsor_are_all_members_and_companies_keep_one_line():
+    companies = ("bdc", "energy-mlp", "mortgage-reit", "reit", "us-equity")
+    funds = ("international-equity", "municipal-bond", "high-yield-bond", "emerging-bond")
+    rows = [row(each, sector=each, dividend_frequency="monthly") for each in companies]
+    rows += [row(each, sector=f"{each}-etf", issuer="Sponsor", aum=1) for each in funds]
+    rows.append(row("preferred", sector="preferred-etf", issuer="", volume="", aum=1))
+    rows.append(rows[0] | {"security": "bdc.b", "volume": 1})
+    assert set(review("nyse-high-income", rows).weights) == {*companies, *funds, "preferred"}
