@@ -42,6 +42,9 @@ class View:
     def history(self) -> History:
         return History(self.known)
 
+    def is_latest(self) -> bool:
+        return self.sequence == self.log.last_sequence()
+
     def start(self, index: str, by: date = date.max) -> list[Snapshot]:
         """The snapshots from which a replay still opens every session from that day on."""
         return snapshots.usable(self.log, index, ENGINE, self.sequence, min(by, self._cached_until))

@@ -49,7 +49,9 @@ def compare_members(
     # Beyond the last close, only the next open or a moment that was asked for is pro forma.
     end = date.max if moment else roll(last + DAY) if at_open else last
     days = sorted(day for day in lists if first + at_open * DAY <= day <= end)
-    if outside := sorted(lists.keys() - days):
+    due = roll(last + DAY) if view.is_latest() else date.max
+    lacking = sorted(day for day in lists if days and day > end and day >= due)
+    if outside := sorted(lists.keys() - days - set(lacking)):
         warnings.append(
             f"Their holdings were not compared on {some_days(outside)}: the sessions of {index} "
             f"run from {first} to {last}."
@@ -68,7 +70,10 @@ def compare_members(
         events = events_by_day(running.steps[seen:], VARIANTS.index(variant)).get(day, [])
         fold = view.at(index, Moment(day, at_open), roll)[0] if at_open or day > last else running
         rows += _of_day(fold, day, lists[day], variant, tolerance, events)
-    return Reconciliation(rows, days, warnings)
+    message = f"The closes of {index} end on {last}. Load the later ones, or pick a day with --at."
+    cause = Cause("no_session", None, message)
+    rows += (difference(day, "holdings", None, None, (), cause) for day in lacking)
+    return Reconciliation(rows, [*days, *lacking], warnings)
 
 
 def _by_day(

@@ -48,9 +48,11 @@ def compare_series(
         elif theirs:
             ours = figures + announced if field == "divisor" else figures
             series = Series(view.history, index, field, at, ours, tolerance)
-            inside = {day: each for day, each in theirs.items() if first <= day <= ours[-1].date}
+            # A divisor may be announced ahead. A later level means that we lack closes.
+            end = date.max if field == "level" and view.is_latest() else ours[-1].date
+            inside = {day: each for day, each in theirs.items() if first <= day <= end}
             strays += _pair_up(series, inside)
-            days.update(inside)
+            days.update(day for day in inside if day <= ours[-1].date)
             every.append(series)
             if outside := [day for day in theirs if day not in inside]:
                 warnings.append(
@@ -59,8 +61,10 @@ def compare_series(
                 )
             warnings += _left_out(series, statement.name)
     if not days:
-        raise Refused(f"nothing in {statement.name} could be compared. {' '.join(warnings)}")
+        why = " ".join(warnings) or f"The sessions of {index} run from {first} to {last}."
+        raise Refused(f"nothing in {statement.name} could be compared. {why}")
     rows = _differences(view, every, events_by_day(fold.steps, at), last)
+    days.update(row.date for row in strays)
     return Reconciliation([*rows, *strays], days, [*statement.warnings, *warnings])
 
 
@@ -68,7 +72,7 @@ def _pair_up(series: Series, theirs: dict[date, Stated]) -> Iterator[Difference]
     """Fills `series.pairs`. Yields the figures of days that are no session of ours."""
     for day, stated in theirs.items():
         position = bisect_left(series.dates, day)
-        if series.dates[position] == day:
+        if position < len(series.dates) and series.dates[position] == day:
             if series.ours(position) is not None:
                 series.pairs.append(Pair(position, stated, series.agrees(position, stated)))
             continue

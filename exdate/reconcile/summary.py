@@ -81,7 +81,8 @@ def _gap(row: Difference) -> str:
     if row.field == "member":
         return f"only {'they' if row.ours is None else 'we'} hold {row.security}."
     if row.ours is None or row.theirs is None or row.difference is None:
-        return f"they have a {row.field}, and we have no session."
+        what = row.field if row.field == "holdings" else f"a {row.field}"
+        return f"they have {what}, and we have no session."
     subject = row.field.replace("_", " ")
     if row.field not in ("level", "divisor"):
         subject += f" of {row.security}"

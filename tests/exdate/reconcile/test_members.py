@@ -56,11 +56,10 @@ def test_the_start_of_a_day_has_adjusted_prices(right):
 def test_a_history_of_holdings_gives_the_first_day(right, tmp_path):
     rows = [(day, *each) for at, day in enumerate(DAYS) for each in shares(at).items()]
     file = table("date,ticker,index shares", [*rows, ("2024-03-20", "ALDER", 1)])
-    agreed = right.reconcile("TREES", file)
-    assert (len(agreed), len(agreed.days)) == (0, 7)
-    assert "not compared on 1 day, 2024-03-20" in agreed.warnings[0]
+    (late,) = right.reconcile("TREES", file)
+    assert (str(late.date), late.field, late.cause) == ("2024-03-20", "holdings", "no_session")
     result = ledger(tmp_path, SPECIAL).reconcile("TREES", file)
-    assert [str(row.date) for row in result] == DAYS[2:]
+    assert [str(row.date) for row in result] == [*DAYS[2:], "2024-03-20"]
     assert causes(result)[0] == ("shares", "ALDER", "missing_split")
     with pytest.raises(Refused, match="no row of 2024-03-13"):
         right.reconcile("TREES", file, at="2024-03-13")

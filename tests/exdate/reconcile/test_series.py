@@ -169,8 +169,16 @@ def test_a_day_that_is_no_session_may_only_repeat_the_last_close(right):
     assert (str(row.date), row.ours, row.cause) == ("2024-03-10", None, "no_session")
 
 
-def test_days_beyond_ours_are_told_and_not_counted(right):
-    result = right.reconcile("TREES", table("date,level", [(DAYS[0], 1000), ("2024-03-13", 1)]))
+def test_a_level_after_our_last_close_differs(right):
+    rows = [("2024-03-01", 990), (DAYS[0], 1000), ("2024-03-13", 1)]
+    result = right.reconcile("TREES", table("date,level", rows))
+    assert [(str(r.date), r.ours, r.cause) for r in result] == [("2024-03-13", None, "no_session")]
+    assert "not compared on 1 day, 2024-03-01" in result.warnings[0]
+
+
+def test_days_that_were_not_known_yet_are_told_and_not_counted(right):
+    file = table("date,level", [(DAYS[0], 1000), ("2024-03-13", 1)])
+    result = right.reconcile("TREES", file, known_at=right.log()[-2].sequence)
     assert (len(result), len(result.days)) == (0, 1)
     assert "not compared on 1 day, 2024-03-13" in result.warnings[0]
 
