@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from exdate.moments import KnownAt, sequence_of
-from ledger.faults import Fault, Refused, Unavailable
+from ledger.faults import Fault, NotFound, Refused, Unavailable
 from ledger.fields import parse_name
 from ledger.numbers import exact
 from ledger.store import snapshots
@@ -45,7 +45,12 @@ class Access:
     def asking(self, known_at: KnownAt | None = None, index: str | None = None) -> Iterator[View]:
         with exact(), self.database.reading() as log:
             view = View(log, sequence_of(log, known_at, index))
-            yield view
+            try:
+                yield view
+            except NotFound as error:
+                if view.is_latest():
+                    raise
+                raise NotFound(f"as known at sequence {view.sequence}, {error}") from None
         if made := view.new_snapshots():
             # The cache is a favour to the next question: a busy or read-only ledger goes without.
             with suppress(Unavailable), self.database.writing(wait=False) as log:

@@ -24,3 +24,5 @@ class Submission:
     amendment_id: str | None = None
     reason: str | None = None
     reminder: bool = False
+    # A withdrawal whose action came before it in the file, in a notice that could not be read.
+    follows_unread: bool = False

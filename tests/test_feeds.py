@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from exdate import Ledger
+from exdate import Ledger, Refused
 from tests.exdate.readers.test_mt564 import ASH, cash, notice
 from tests.running import ok, run, start, upload
 
@@ -203,3 +203,18 @@ def test_mt564_and_an_operators_correction(ash):
     assert paid(ash) == Decimal("0.2")
     assert "overrides the correction" in send(ash, message("REPL", "3", "0.3")).err
     assert paid(ash) == Decimal("0.3")
+
+
+def test_mt564_a_cancellation_that_overtakes_its_action(ash, tmp_path):
+    files = [tmp_path / "cancellation.txt", tmp_path / "action.txt"]
+    files[0].write_text(message("CANC", "2"))
+    files[1].write_text(FIRST)
+    with pytest.raises(Refused, match="withdraws mt564-CA7, which is not in the ledger"):
+        Ledger(ash).append(files[0])
+    assert "append this message again" in ok(ash, "append", files[0], "--skip-unreadable").err
+    assert Ledger(ash).append(*files).ids == ("mt564-CA7", "mt564-CA7-2")
+    assert paid(ash) == 0
+
+
+def test_mt564_an_action_cancelled_before_it_had_terms(ash):
+    assert "Stored 0 events; 2 lines" in send(ash, message("NEWM", "1"), message("CANC", "2")).out

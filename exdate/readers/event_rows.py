@@ -53,6 +53,7 @@ def read_event_rows(table: Table) -> EventFile:
     if contradictions:
         found.faults = listed([*found.faults, *contradictions.values()])
         faulty.update(contradictions)
+    found.faulty_types = {records[row].get("type") for row in faulty}
     if table.options.security and "security" not in positions:
         for record in records:
             record["security"] = table.options.security

@@ -56,7 +56,13 @@ class Amender:
         family = self._known[new.id]
         current = family.current()
         if current is None:
-            last = family.entries[-1].event.id
+            last = next(
+                event.id
+                for entry in reversed(family.entries)
+                if isinstance(event := entry.event, Cancellation)
+                and event.target == new.id
+                and not family.is_cancelled(event.id)
+            )
             message = f"{new.id} is cancelled. To bring it back, run exdate cancel {last}."
             self._draft.faults.append(Fault(message, place=place))
         elif attrs.evolve(new, reason=current.reason) == current and not even_if_same:
@@ -120,13 +126,24 @@ class Amender:
         target = str(notice.fields.get("id"))
         family = self._known.get(target)
         if family is None:
-            message = f"it withdraws {target}, which is not in the ledger. Nothing is cancelled."
-            self._draft.warnings.append(Fault(message, place=notice.place))
+            self._withdraw_nothing(target, notice)
         elif self._seen(family, notice):
             self._draft.unchanged += 1
         else:
             reason = notice.reason or "withdrawn by its sender"
             self.cancel(target, family, reason, notice.place, notice.amendment_id)
+
+    def _withdraw_nothing(self, target: str, notice: Submission) -> None:
+        """The log cannot keep it, so the action would count if it came later."""
+        draft, what = self._draft, f"it withdraws {target}, which is not in the ledger."
+        if notice.follows_unread:
+            draft.skipped += 1
+        elif draft.skip_unreadable:
+            message = f"left out: {what} If that action comes later, append this message again."
+            draft.warnings.append(Fault(message, place=notice.place))
+        else:
+            remedy = "Append it with its action or after it, or give --skip-unreadable."
+            draft.faults.append(Fault(f"{what} {remedy}", place=notice.place))
 
     def _seen(self, family: Family, notice: Submission) -> bool:
         return any(entry.event.id == notice.amendment_id for entry in family.entries)

@@ -92,13 +92,21 @@ class _Outcome:
         draft.faults += idle_removals(after, standing, folds, draft)
         if any(isinstance(each, Amendment) for each in draft.events):
             ended = self._before.history.indexes.keys() - after.history.indexes.keys()
-            draft.warnings += [Fault(f"{each} is no longer defined.") for each in sorted(ended)]
+            for index in sorted(ended):
+                self._end(index)
         if draft.faults:
             return
         incoming.warn(folds)
         if not self._dry_run:
             for made in after.new_snapshots():
                 snapshots.save(log, made)
+
+    def _end(self, index: str) -> None:
+        given = published(self._before, index)
+        lost = f" {len(given):,} of its levels were published." if given else ""
+        self._draft.warnings.append(Fault(f"With this, {index} is no longer defined.{lost}"))
+        if self._dry_run:
+            self.effects += effects(index, self._earlier_fold(index), None, date.min, given)
 
     def _standing(self, after: View) -> list[Event]:
         """The version now in force of each event in the write."""

@@ -34,6 +34,7 @@ class Draft:
     factual: bool = False
     conflicts: bool = False
     force: bool = False
+    skip_unreadable: bool = False
 
     def fault(self, event_id: str | None, message: str, field: str | None = None) -> Fault:
         """At the event's row, or else under its id, unless it is all that is being written."""

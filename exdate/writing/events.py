@@ -59,7 +59,7 @@ def read_files(
         )
 
     submissions: list[Submission] = []
-    draft = Draft()
+    draft = Draft(skip_unreadable=skip_unreadable)
     for file in files:
         try:
             found = read_events(file, options, security_of_isin=security_of_isin)
@@ -69,7 +69,7 @@ def read_files(
             continue
         submissions += found.submissions
         draft.faults += found.faults
-        draft.incomplete |= bool(found.faults)
+        draft.incomplete |= not found.faulty_types <= _HARMLESS_TO_LOSE
         draft.warnings += found.warnings
         draft.skipped += found.skipped
         if skip_unreadable:
@@ -102,8 +102,11 @@ def draft_events(
     known = families(view.log, ids, view.sequence)
     amender = Amender(view, draft, known)
     items: list[Built | Submission] = [*built, *withdrawals]
+    early: list[Submission] = []
     for item in sorted(items, key=lambda i: order[id(i.submission if isinstance(i, Built) else i)]):
-        if isinstance(item, Submission):
+        if isinstance(item, Submission) and item.fields.get("id") not in known:
+            early.append(item)
+        elif isinstance(item, Submission):
             amender.withdraw_notice(item)
         elif item.event.id not in known:
             amender.add(_first_version(item), item.submission.place)
@@ -111,6 +114,9 @@ def draft_events(
             amender.replace_notice(item.event, item.submission)
         else:
             _repeat(item.event, item.submission.place, known[item.event.id], draft)
+    # A withdrawal that overtook its action finds it now, if it is anywhere in this write.
+    for notice in early:
+        amender.withdraw_notice(notice)
     return draft
 
 

@@ -45,7 +45,9 @@ def read_events(name: str, text: str, security_of_isin: SecurityOfIsin) -> Event
         content = (submission.amendment_id, *fields.items())
         if submission.action != "append" and content not in seen:
             # A first notice often leaves terms open. Once superseded, it no longer matters.
-            found.skipped += len(unread.pop(identity, ()))
+            superseded = unread.pop(identity, ())
+            found.skipped += len(superseded)
+            submission = evolve(submission, follows_unread=bool(superseded))
         # A replacement is kept even if it changes nothing, so that the ledger knows it again.
         is_repeat = latest.get(identity) == fields and (
             submission.reminder or submission.action != "replace"

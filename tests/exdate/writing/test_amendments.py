@@ -102,3 +102,26 @@ def test_refusals(ledger, path, words, cause):
     before, result = exported(ledger), run(path, *words)
     assert (result.status, exported(ledger)) == (2, before)
     assert cause in result.err
+
+
+def test_the_remedy_for_a_cancelled_event_brings_it_back(ledger):
+    ledger.correct("pay", amount=34, reason="misread")
+    ledger.cancel("pay", reason="withdrawn")
+    ledger.cancel("pay~1", reason="it was read right")
+    with pytest.raises(Refused, match="run exdate cancel pay~2"):
+        ledger.correct("pay", amount=1, reason="again")
+    ledger.cancel("pay~2", reason="it stands")
+    assert divisor(ledger) == 266
+
+
+def test_a_dry_run_that_ends_an_index_shows_what_is_lost(ledger):
+    ledger.publish("TREES", through=WED)
+    receipt = ledger.cancel("trees", reason="a slip", dry_run=True)
+    price = receipt.effects[0]
+    assert (price.days, price.published_days, price.level_after) == (4, 3, None)
+    assert "3 of its levels were published" in receipt.warnings[0]
+
+
+def test_what_was_not_known_yet_is_not_called_absent(ledger):
+    with pytest.raises(Refused, match="as known at sequence 1, there is no index"):
+        ledger.levels("TREES", known_at=1)

@@ -108,3 +108,17 @@ def test_no_caller_sets_what_the_store_adds(trees, path, field):
     result = run(path, "record", "dividend", *terms, f"--{field}", "1")
     assert result.status == 2
     assert field in result.err
+
+
+@pytest.mark.parametrize("cell", ["infinite", "not a number", "no such day"])
+def test_a_cell_that_cannot_be_read_hides_no_other_fault(trees, path, cell):
+    lines = [BAD[cell][0], f"b,dividend,{WED},,BIRCH,,,60,", f"d,removal,{THU},TREES,ELDER,,,,"]
+    result = run(path, "append", "-", stdin=HEADER + "\n".join(lines))
+    places = [line.split(", ")[1] for line in result.err.splitlines()[:-1]]
+    assert places == ["row 2", "row 3", "row 4"]
+
+
+def test_a_joiner_that_cannot_be_read_brings_no_false_fault(trees, path):
+    lines = [f"a,addition,{WED},TREES,ELDER,,,,many", f"d,removal,{THU},TREES,ELDER,,,,"]
+    result = run(path, "append", "-", stdin=HEADER + "\n".join(lines))
+    assert "row 2" in result.err and "row 3" not in result.err
