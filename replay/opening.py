@@ -110,6 +110,7 @@ class Opening:
         if change is None:
             return
         self._step(event, change)
+        self._check_exits(event, change)
         if cls is Removal:
             self.removals.append(event.id)
         else:
@@ -237,6 +238,25 @@ class Opening:
                 f"it should leave the market value at {shown(before)}, but makes it "
                 f"{shown(after)}. This is a fault in exdate: please report it."
             )
+
+    def _check_exits(self, event: Event, change: Change) -> None:
+        """A company that joined at 0 and never traded takes its value out of the level."""
+        history, session = self._history, self.evening.session
+        for move in change.moves:
+            if move.after or not move.before or move.before.prices[0]:
+                continue
+            if not any(
+                isinstance(each, Removal | Merger)
+                and each.price is not None
+                and history.company_of(each) == move.company
+                for each in self.evening.events
+            ):
+                text = (
+                    f"{history.tickers.ticker(move.company, session)} leaves at 0, as it has had "
+                    "no close since it joined, so the level loses its value. Load a close, keep "
+                    "it until it trades, or record its removal with a price."
+                )
+                self.remarks.append(Remark(session, event.id, text))
 
     def _check_ticker_is_free(self, event: Rename) -> None:
         tickers = self._history.tickers

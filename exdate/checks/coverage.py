@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 from exdate.calendars import WEEKDAYS, calendar
 from exdate.checks.findings import Finding, figure, period
 from exdate.checks.survey import Survey
-from exdate.checks.window import REACH, shifted
+from exdate.checks.window import REACH
 from ledger.currencies import whole_unit
 from replay.fold import Fold
 from replay.history import DAY
@@ -87,11 +87,15 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
     """Sessions of the calendar that an index lacks, and its own on a weekend or a holiday."""
     found: dict[tuple[date, str, str], list[str]] = defaultdict(list)
     for fold in folds:
-        days = [each.date for each in fold.journal.figures(shifted(survey.first, -REACH), last)]
+        days = [each.date for each in fold.journal.figures(survey.first, last)]
+        if not days:
+            continue
+        if earlier := fold.journal.on_or_before(days[0] - DAY):
+            days.insert(0, earlier.date)
+        else:
+            yield from _late_start(survey, fold, days[0])
         abroad = _holds_abroad(survey, fold)
         for previous, day in pairwise(days):
-            if day < survey.first:
-                continue
             if weekend := calendar(WEEKDAYS).closed_for(day):
                 text = f"has a session on {day}, a {weekend}. Check the date of those closes."
                 found[day, "weekend_session", text].append(fold.index)
@@ -104,7 +108,8 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
                 found[day, "holiday_session", text].append(fold.index)
             if next_weekday(previous) < day:
                 start, end = exchange.on_or_after(previous + DAY), exchange.on_or_before(day - DAY)
-                if start < day and exchange.name != WEEKDAYS and exchange.covers(start):
+                knows = exchange.name != WEEKDAYS and exchange.covers(start)
+                if start < day and (knows or day - previous > REACH):
                     text = (
                         f"has no close for any member {period(start, end)}, when {exchange.name} "
                         "was open. Load the closes, or correct the index's calendar."
@@ -113,6 +118,17 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
     for (day, kind, text), indexes in found.items():
         subject = _sole(indexes) or f"each of {listed(indexes)}"
         yield Finding(day, kind, _sole(indexes), None, None, f"{subject} {text}")
+
+
+def _late_start(survey: Survey, fold: Fold, first: date) -> Iterator[Finding]:
+    """The base value lands on the first session, so every level rests on which day that is."""
+    index, base = fold.index, fold.definition.effective
+    if calendar(survey.history.calendar(index, base)).on_or_after(base) < first:
+        message = (
+            f"{index} starts on {first}, as no member has a close on its base date, {base}. "
+            "Load that day's closes, or correct the base date."
+        )
+        yield Finding(base, "no_session", index, None, fold.definition.id, message)
 
 
 def _holds_abroad(survey: Survey, fold: Fold) -> bool:

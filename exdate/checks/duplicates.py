@@ -46,7 +46,11 @@ class Pair(NamedTuple):
         other = f"{earlier.id}{where}, a {noun(earlier)} on {earlier.effective}"
         if self.alike:
             return about(event, "duplicate", f"{own} looks like a duplicate of {other}. {remedy}")
-        message = f"{own} comes on top of {other}, and both count. If they are one, cancel one."
+        outcome = "both count. If they are one, cancel one"
+        if isinstance(event, Rebalance | DivisorChange | ShareChange):
+            last = max(event.id, earlier.id)
+            outcome = f"{last} prevails, as its id sorts last. Cancel the wrong one"
+        message = f"{own} comes on top of {other}, and {outcome}."
         return about(event, "conflict", message)
 
 

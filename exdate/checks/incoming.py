@@ -9,13 +9,28 @@ from exdate.checks.dividends import odd_payouts
 from exdate.checks.duplicates import pairs
 from exdate.checks.findings import Finding
 from exdate.checks.jumps import Jump, jumps
-from exdate.checks.names import strangers
+from exdate.checks.names import misspelt_acquirers, strangers
+from exdate.checks.standing import FACT_TYPES, contradictions, open_halts
 from exdate.checks.survey import Survey
 from exdate.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
 from exdate.checks.window import REACH
 from exdate.writing.draft import Draft
 from handlers.dispatch import ACTIONS
-from ledger.events import Addition, Amendment, Closes, Event, FxRates, Index, Rebalance, Rename
+from ledger.events import (
+    Addition,
+    Amendment,
+    Closes,
+    Event,
+    FxRates,
+    Halt,
+    Index,
+    Merger,
+    Rebalance,
+    Removal,
+    Rename,
+    Resume,
+    SpinOff,
+)
 from ledger.faults import NOWHERE, Fault
 from replay.fold import Fold
 from replay.history import DAY
@@ -76,6 +91,11 @@ class Incoming:
         yield from holiday_ex_dates(survey, events)
         yield from odd_payouts(survey, events, by_past=True)
         yield from strangers(survey, [*events, *self._stranded()])
+        yield from misspelt_acquirers(survey, events)
+        if facts := {each.id for each in events if each.type in FACT_TYPES}:
+            yield from contradictions(survey, facts)
+        halts = (each for each in (*events, *self._replaced) if isinstance(each, Halt | Resume))
+        yield from open_halts(survey, set(map(history.company_of, halts)))
 
         acted: dict[str, list[date]] = defaultdict(list)
         for event in (*events, *self._replaced):
@@ -94,10 +114,17 @@ class Incoming:
                 yield from unpaired_rates(survey, rated[1] - REACH, rated[1])
 
     def _joiners(self) -> Iterator[str]:
+        """Companies that need closes because of this write, or need them under another ticker."""
         company = self._survey.history.tickers.company
-        for event in self._standing:
-            if isinstance(event, Addition):
+        kept = {each.id for each in self._standing}
+        for event in self._replaced:
+            if isinstance(event, Removal | Merger | Halt | Rename) and event.id not in kept:
                 yield company(event.security, event.effective)
+        for event in self._standing:
+            if isinstance(event, Addition | Resume):
+                yield company(event.security, event.effective)
+            elif isinstance(event, Rename | SpinOff):
+                yield company(event.other, event.effective)
             elif isinstance(event, Rebalance):
                 yield from (company(each.security, event.effective) for each in event.members)
 
@@ -136,6 +163,7 @@ class Incoming:
         yield from odd_sessions(survey, folds, last)
         yield from stale_closes(survey, is_new)
         yield from copied_days(survey)
+        yield from open_halts(survey)
         # An announced dividend is judged again by the last close before it, not by every close.
         due = survey.history.every_event(survey.first, next_weekday(last))
         odd = {f.event: f for f in odd_payouts(survey, due, by_past=False)}

@@ -10,6 +10,7 @@ from exdate.checks.survey import Survey
 from handlers.dispatch import ACTIONS
 from ledger.events import Addition, Event, Halt, Merger, Rename, Resume, ShareChange
 from ledger.faults import suggest
+from replay.history import DAY
 
 _ON_A_TICKER = frozenset((*ACTIONS, Merger, ShareChange, Halt, Resume, Rename))
 # A feed of a whole market has thousands of strangers, and each search takes milliseconds.
@@ -29,7 +30,7 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
     searched, former = 0, cache(partial(_ever_added, survey))
     for company, own in by_company.items():
         event = own[0]
-        if company in known or survey.holders(company, event.effective):
+        if company in known or _held(survey, company, event.effective):
             continue
         ticker = getattr(event, "security", "")
         more = f" (and {len(own) - 1:,} more)" if len(own) > 1 else ""
@@ -48,6 +49,31 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
                     f"{period(dates[0], dates[-1])}.{hint or ' Check the ticker.'}"
                 )
                 yield about(event, "unknown_security", message)
+
+
+def misspelt_acquirers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
+    """Many an acquirer is rightly unknown, so only one with a name near a member's is found."""
+    history = survey.history
+    for event in events:
+        if not (isinstance(event, Merger) and event.other and event.new):
+            continue
+        day, target = event.effective, history.company_of(event)
+        acquirer = history.tickers.company(event.other, day)
+        indexes = survey.holders(target, day - DAY)
+        if not indexes or acquirer in survey.window.scan.priced or _held(survey, acquirer, day):
+            continue
+        members = {each for index in indexes for each in survey.membership(index).companies()}
+        hint = suggest(event.other, {history.tickers.ticker(m, day) for m in members - {target}})
+        if hint and acquirer not in map(history.company_of, history.securities):
+            message = (
+                f"{event.security} merges on {day} into {event.other}, an unknown security, so no "
+                f"member gains shares.{hint} If it is right, declare it in a security event."
+            )
+            yield about(event, "unknown_security", message)
+
+
+def _held(survey: Survey, company: str, day: date) -> bool:
+    return bool(survey.holders(company, day) or survey.holders(company, day - DAY))
 
 
 def _ever_added(survey: Survey) -> set[str]:

@@ -8,7 +8,8 @@ from exdate.checks.dividends import odd_payouts
 from exdate.checks.duplicates import pairs
 from exdate.checks.findings import Finding
 from exdate.checks.jumps import jumps
-from exdate.checks.names import strangers
+from exdate.checks.names import misspelt_acquirers, strangers
+from exdate.checks.standing import contradictions, open_halts
 from exdate.checks.survey import Survey
 from exdate.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
 from exdate.pro_forma import roll_of
@@ -29,6 +30,9 @@ def check(view: View, index: str | None, first: date, last: date) -> Table[Findi
         *odd_terms(survey, events),
         *holiday_ex_dates(survey, events),
         *strangers(survey, survey.events),
+        *misspelt_acquirers(survey, events),
+        *contradictions(survey),
+        *open_halts(survey),
         *unpaired_rates(survey, first, last),
         *missing_closes(survey, folds, last, lambda company, day: True),
         *odd_sessions(survey, folds, last),

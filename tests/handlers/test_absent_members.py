@@ -4,7 +4,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from tests.handlers.trees import FRI, MON, THU, TUE, WED, addition, event
+from tests.handlers.trees import FRI, MON, THU, TUE, WED, addition, event, rebalance
 
 
 def test_actions_during_a_halt_adjust_the_frozen_price(trees):
@@ -193,3 +193,21 @@ def test_a_distribution_is_valued_alike_for_a_member_and_a_later_joiner(trees, j
         ELDER="80 - - - -",
     )
     assert trees.held()["ELDER"] == (1000, 70)
+
+
+@pytest.mark.parametrize(
+    ("leaving", "warned"),
+    [
+        ([event("removal", THU, "SPRIG")], True),
+        ([event("merger", THU, "SPRIG", other="BIRCH", new=1, old=1)], True),
+        (rebalance(THU, "shares", ALDER=1000, BIRCH=2000), True),
+        ([event("removal", THU, "SPRIG", price=0)], False),
+        ([event("removal", THU, "SPRIG", price=20)], False),
+    ],
+)
+def test_a_child_that_leaves_at_0_before_it_trades_earns_a_warning(trees, leaving, warned):
+    spin_off = event("spin_off", TUE, "ALDER", other="SPRIG", new=1, old=1)
+    trees.begin(spin_off, rulebook="sp-select-industry", ALDER="100 80 80 80")
+    warnings = str(trees.append(leaving).warnings)
+    assert ("SPRIG leaves at 0" in warnings) == warned
+    assert "unknown security" not in warnings

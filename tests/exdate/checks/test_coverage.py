@@ -73,3 +73,30 @@ def test_a_close_under_a_like_name_is_offered(book, typed):
 def test_an_accent_saved_apart_from_its_letter_is_the_same_name(book):
     book.prices(upload(f"date,security,close\n{DAYS[0]},CAFE\u0301,1\n{DAYS[1]},CAF\xc9,2\n"))
     assert [row.close for row in book.adjusted("CAF\xc9")] == [1, 2]
+
+
+def test_a_base_date_with_no_closes(book):
+    (warning,) = book.prices(closes(DAYS[2:])).warnings
+    assert f"starts on {DAYS[2]}, as no member has a close on its base date" in warning
+    assert found(book) == [(DAYS[0], "no_session", None)]
+    assert book.prices(closes(DAYS[:2])).warnings == ()
+
+
+def test_closes_under_the_wrong_year(book):
+    book.prices(closes(DAYS[:2]))
+    (warning,) = book.prices(closes(["2042-03-06"])).warnings
+    assert "no close for any member from 2024-03-06 to 2042-03-05" in warning
+
+
+def test_a_rename_that_the_closes_do_not_follow(book):
+    book.prices(closes())
+    (warning,) = book.append([action("rename", other="ASPEN")]).warnings
+    assert f"no close for ASPEN from {EX_DATE}" in warning
+
+
+@pytest.mark.parametrize("kind", ["halt", "removal"])
+def test_a_cancellation_that_brings_back_a_member_with_no_closes(book, kind):
+    book.append([action(kind)])
+    book.prices(closes(ALDER=lambda at, close: None if at >= EX else close))
+    (warning,) = book.cancel("it", reason="a slip").warnings
+    assert f"no close for ALDER from {EX_DATE}" in warning

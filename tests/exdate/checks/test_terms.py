@@ -115,3 +115,11 @@ def test_a_flood_of_one_kind_is_cut_short(book):
     assert (len(warnings), len(found(book))) == (6, 12)
     assert "and 7 more of the kind unknown_security" in warnings[-1]
     assert found(book, "TREES") == []
+
+
+@pytest.mark.parametrize(("acquirer", "findings"), [("BRICH", 1), ("BIRCH", 0), ("XYZ", 0)])
+def test_a_misspelt_acquirer(book, acquirer, findings):
+    book.prices(closes())
+    warnings = book.append([action("merger", other=acquirer, new=2, old=1)]).warnings
+    assert ["Did you mean BIRCH" in each for each in warnings] == [True] * findings
+    assert len(found(book)) == findings
