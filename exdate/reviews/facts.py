@@ -46,13 +46,17 @@ class Member:
 
 @frozen(kw_only=True)
 class Occasion:
-    """`cutoff` dates the selection's data. `rates` take a price into the index's currency."""
+    """`cutoff` dates the selection's data. `rates` take a price into the index's currency.
+
+    `new_method` dates a change of weighting that the index's holdings do not yet follow.
+    """
 
     effective: date
     cutoff: date
     kind: Kind
     members: Mapping[str, Member] = field(factory=dict)
     rates: Mapping[str, Decimal] = field(factory=dict)
+    new_method: date | None = None
 
 
 @define

@@ -103,6 +103,7 @@ class _Working:
             kind=timing.kind,
             members=standing.members,
             rates=standing.rates(universe),
+            new_method=standing.new_method(rules),
         )
         self._outcome: Outcome = run_review(rules, universe, occasion)
         self._targets: Targets = targets_of(self._outcome, standing)

@@ -1,6 +1,7 @@
 """What the ledger holds for a review: the members, and the closes and rates of the reference."""
 
 from collections.abc import Collection
+from datetime import date
 from decimal import Decimal
 from functools import partial
 
@@ -8,8 +9,10 @@ from exdate.pro_forma import roll_of
 from exdate.reviews.facts import Member
 from exdate.reviews.timing import Timing
 from exdate.reviews.universe import Universe
+from exdate.rulebooks.review_rules import ReviewRules
+from exdate.rulebooks.review_steps import Weight
 from ledger.currencies import parse_currency
-from ledger.events import Merger, Removal
+from ledger.events import Merger, Rebalance, Removal
 from ledger.faults import Fault, Refused
 from ledger.numbers import divide
 from replay.evening import Setting
@@ -79,6 +82,15 @@ class Standing:
         company, currency = self._company(security), self._currency(security)
         prices = self._setting.prices_at(company, self.session, currency)
         return prices[0] if prices else None
+
+    def new_method(self, rules: ReviewRules) -> date | None:
+        """The `since` of the weight step in force, if no weights have been set from that day on."""
+        days = [step.since for step in rules.weigh if isinstance(step, Weight) and step.since]
+        since = max((day for day in days if day <= self._effective), default=None)
+        if since is None or self._history.index(self._index).effective >= since:
+            return None
+        events = self._history.events(since - DAY, self._effective - DAY, self._index)
+        return None if any(isinstance(event, Rebalance) for event in events) else since
 
     def delisted(self, securities: Collection[str]) -> list[str]:
         """Those that a merger or a removal from every index takes away after the reference."""

@@ -5,7 +5,7 @@ from statistics import median_low
 
 from attrs import frozen
 
-from exdate.reviews.arithmetic import Weights, shown
+from exdate.reviews.arithmetic import Weights, exceeds, shown
 from exdate.reviews.engine import Outcome
 from exdate.reviews.standing import Standing
 from ledger.events import Target
@@ -57,10 +57,12 @@ def targets_of(outcome: Outcome, standing: Standing) -> Targets:
 
 
 def _cap_factors(outcome: Outcome) -> Weights:
-    """Scaled so that the middle member's is 1, as is that of every member which no cap touched."""
+    """Scaled so that it is 1 for every member which no cap touched, even if most are capped."""
     sizes = outcome.facts.numbers(outcome.weighting.by, outcome.weights)
     ratios = {s: divide(weight, sizes[s]) for s, weight in outcome.weights.items()}
-    middle = median_low(ratios.values())
+    top = max(outcome.weights.values())
+    lesser = [ratios[s] for s, weight in outcome.weights.items() if exceeds(top, weight)]
+    middle = median_low(lesser or [max(ratios.values())])
     return {security: stored(divide(ratio, middle)) for security, ratio in ratios.items()}
 
 

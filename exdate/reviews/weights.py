@@ -6,11 +6,12 @@ from exdate.reviews.arithmetic import Weights, percent, scaled, shown, total
 from exdate.reviews.facts import Facts
 from exdate.rulebooks.review_steps import CurrentWeights, Weight
 from ledger.faults import Fault, Refused
-from ledger.numbers import ONE
+from ledger.numbers import ONE, ZERO
 from replay.table import listed
 
 # A share count that moves this much between reviews is more likely on another basis.
 _LARGE_CHANGE = Decimal("0.25")
+_SAME_COUNT = Decimal("0.001")
 
 
 def weigh(step: Weight, members: list[str], facts: Facts) -> Weights:
@@ -49,6 +50,12 @@ def positive(column: str, members: list[str], facts: Facts) -> Weights:
 
 def current_weights(step: CurrentWeights, weights: Weights, facts: Facts) -> Weights:
     """Newcomers keep the weight they were given; members share the rest as the index holds them."""
+    if since := facts.occasion.new_method:
+        facts.warn(
+            f"The rule book changed its weighting on {since}, and the index has not been "
+            "rebalanced since. This review starts from the new weights, not from those held."
+        )
+        return weights
     members = facts.occasion.members
     held = {s: weight for s in weights if s in members and (weight := members[s].weight)}
     if step.follow_shares:
@@ -66,4 +73,21 @@ def current_weights(step: CurrentWeights, weights: Weights, facts: Facts) -> Wei
                 f"The ledger has no share count for {listed(unstated)}, so their weights "
                 "cannot follow a change in it."
             )
+    elif changed := _recounted(list(held), facts):
+        facts.warn(
+            f"The universe's shares are not the ledger's for {listed(changed)}. This review starts "
+            "from the weights held, so the difference does not count. Record each share_change "
+            "first, or give --kind reconstitution."
+        )
     return weights | scaled(held, total(weights[security] for security in held))
+
+
+def _recounted(members: list[str], facts: Facts) -> list[str]:
+    counts = facts.universe.read("shares", "decimals", members, abs, ZERO)
+    return [
+        security
+        for security, count in counts.items()
+        if count
+        and (held := facts.occasion.members[security].shares)
+        and abs(count / held - 1) > _SAME_COUNT
+    ]

@@ -224,3 +224,36 @@ def test_what_cannot_be_reviewed_is_refused(flat, rulebook, ask, cause):
     start(flat, rulebook)
     with pytest.raises(Refused, match=cause):
         ask(flat)
+
+
+def test_uncapped_members_keep_their_share_counts_when_most_are_capped(flat):
+    start(flat, "hang-seng", NAMES[:12])
+    counts = [9000, 8000, 7000, 6000, 5000, 4000, 3000, 2000, 100, 100, 90, 80]
+    rows = [row(each, shares=count) for each, count in zip(NAMES, counts, strict=False)]
+    shares = {each.security: each.shares for each in review(flat, rows, reference=REFERENCE)}
+    # The four that are not capped hold 20% with 370 shares, so 10% is 185.
+    assert [shares[each] for each in NAMES[8:12]] == counts[8:]
+    assert all(close_to(shares[each], 185) for each in NAMES[:8])
+
+
+def test_krx_leaves_equal_weights_at_its_first_review_under_the_new_method(ledger):
+    names = [name(number) for number in range(50)]
+    days = ["2011-12-19", "2012-03-12", "2012-06-11"]
+    load_closes(ledger, dict.fromkeys(days, dict.fromkeys(names, 100)))
+    event = {"effective": days[0], "index": "X"}
+    ledger.append(
+        [event | {"type": "index", "rulebook": "kbw-krx", "base_value": 1000}]
+        + [event | {"type": "addition", "security": each, "shares": 1000} for each in names]
+    )
+    rows = [row(each, shares=250 if each < "S025" else 150) for each in names]
+    expected = [F(25, 1000)] * 25 + [F(15, 1000)] * 25
+    march = review(ledger, rows, "2012-03-19", append=True)
+    assert [each.weight for each in march] == expected
+    assert "changed its weighting on 2012-02-03" in march.warnings[0]
+    assert not review(ledger, rows, "2012-03-19", append=True).receipt.ids
+
+    # From then on it tests the weights that it holds, and says what it left out.
+    rows[0]["shares"] = 300
+    june = review(ledger, rows, "2012-06-18")
+    assert all(map(close_to, (each.weight for each in june), expected))
+    assert len(june.warnings) == 1 and "not the ledger's for S000." in june.warnings[0]
