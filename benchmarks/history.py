@@ -1,6 +1,7 @@
 """The usual index, loaded and replayed whole, beside the peers."""
 
 import csv
+from decimal import Decimal
 from pathlib import Path
 
 from benchmarks.ledgers import INDEX, drop_snapshots, whole_index, write_closes, write_events
@@ -8,7 +9,8 @@ from benchmarks.market import Market
 from benchmarks.peers import event_library, float_script
 from benchmarks.timing import Row, Run, exdate, process, typical
 
-_AGREEMENT = 1e-9
+# What floats can keep up over the years, and what exdate promises.
+_AGREEMENT = {"float_script": Decimal("1e-9"), "event_library": Decimal("1e-12")}
 GROSS_LEVELS = ("levels", INDEX, "--variant", "gross", "--format", "csv")
 
 
@@ -59,7 +61,7 @@ def beside_peers(ledger: Path, rounds: int) -> list[Row]:
     backtest = peer("backtest")
     if (folder / "cold.csv").read_bytes() != (folder / "warm.csv").read_bytes():
         raise SystemExit("The levels differ with and without snapshots.")
-    gaps = [_gap(folder, name) for name in ("float_script", "event_library")]
+    gaps = [_gap(folder, name) for name in _AGREEMENT]
     slower, again = cold.seconds / script.seconds, warm.seconds / script.seconds
     faster = [each.seconds / cold.seconds for each in (library, backtest)]
     return [
@@ -84,17 +86,17 @@ def _both(run: Run) -> str:
     return f"{run.seconds:.2f} s, {run.megabytes:.0f} MB"
 
 
-def _gap(folder: Path, peer: str) -> float:
+def _gap(folder: Path, peer: str) -> Decimal:
     """The largest relative difference on any day. A peer that differs is no comparison."""
     ours, theirs = (_levels(folder / f"{name}.csv") for name in ("cold", peer))
     if not ours or ours.keys() != theirs.keys():
         raise SystemExit(f"{peer} gives other days than exdate.")
     gap = max(abs(theirs[day] / level - 1) for day, level in ours.items())
-    if not gap <= _AGREEMENT:
+    if not gap <= _AGREEMENT[peer]:
         raise SystemExit(f"{peer} differs from exdate by {gap:.1e}.")
     return gap
 
 
-def _levels(path: Path) -> dict[str, float]:
+def _levels(path: Path) -> dict[str, Decimal]:
     with path.open() as file:
-        return {row["date"]: float(row["level"]) for row in csv.DictReader(file)}
+        return {row["date"]: Decimal(row["level"]) for row in csv.DictReader(file)}

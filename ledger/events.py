@@ -13,7 +13,8 @@ from ledger.rulebook import Rulebook, Variant
 Basis = Literal["before", "after"]
 
 
-@frozen(kw_only=True)
+# Without slots, msgspec fills in an event's absent fields twice as fast.
+@frozen(kw_only=True, slots=False)
 class Event:
     type: ClassVar[str]
     id: str
@@ -23,12 +24,12 @@ class Event:
     reason: str | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class IndexEvent(Event):
     index: str
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class SecurityEvent(Event):
     """Acts on every index that holds the security, or only on `index`."""
 
@@ -36,14 +37,14 @@ class SecurityEvent(Event):
     index: str | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class PerShareEvent(SecurityEvent):
     """Has terms per share, stated before that day's split unless `basis` is after."""
 
     basis: Basis | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Index(IndexEvent):
     type = "index"
     rulebook: str
@@ -55,14 +56,14 @@ class Index(IndexEvent):
     name: str | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class RulebookChange(IndexEvent):
     type = "rulebook"
     rulebook: str
     rules: Rulebook
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class DivisorChange(IndexEvent):
     type = "divisor_change"
     divisor: Decimal
@@ -81,7 +82,7 @@ class Target(Struct, frozen=True, kw_only=True, gc=False):
     price: Decimal | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Rebalance(IndexEvent):
     type = "rebalance"
     members: tuple[Target, ...]
@@ -89,7 +90,7 @@ class Rebalance(IndexEvent):
     universe_hash: str | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Security(Event):
     type = "security"
     security: str
@@ -101,31 +102,31 @@ class Security(Event):
     sector: str | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Rename(Event):
     type = "rename"
     security: str
     other: str
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class TaxRate(Event):
     type = "tax_rate"
     country: str
     rate: Decimal
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Halt(SecurityEvent):
     type = "halt"
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Resume(SecurityEvent):
     type = "resume"
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Addition(PerShareEvent):
     type = "addition"
     index: str
@@ -137,13 +138,13 @@ class Addition(PerShareEvent):
     reference: date | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Removal(SecurityEvent):
     type = "removal"
     price: Decimal | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Merger(PerShareEvent):
     type = "merger"
     other: str | None = None
@@ -153,7 +154,7 @@ class Merger(PerShareEvent):
     price: Decimal | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class ShareChange(PerShareEvent):
     type = "share_change"
     shares: Decimal | None = None
@@ -162,33 +163,33 @@ class ShareChange(PerShareEvent):
     reference: date | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Split(SecurityEvent):
     type = "split"
     new: Decimal
     old: Decimal
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class StockDividend(SecurityEvent):
     type = "stock_dividend"
     new: Decimal
     old: Decimal
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Dividend(PerShareEvent):
     type = "dividend"
     amount: Decimal
     currency: str | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class SpecialDividend(Dividend):
     type = "special_dividend"
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class CapitalReturn(PerShareEvent):
     type = "capital_return"
     amount: Decimal
@@ -197,7 +198,7 @@ class CapitalReturn(PerShareEvent):
     old: Decimal | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Tender(PerShareEvent):
     type = "tender"
     price: Decimal
@@ -205,7 +206,7 @@ class Tender(PerShareEvent):
     outstanding: Decimal
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Distribution(PerShareEvent):
     type = "distribution"
     other: str
@@ -214,12 +215,12 @@ class Distribution(PerShareEvent):
     price: Decimal | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class SpinOff(Distribution):
     type = "spin_off"
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class RightsIssue(PerShareEvent):
     type = "rights_issue"
     new: Decimal
@@ -229,7 +230,7 @@ class RightsIssue(PerShareEvent):
     fungible: bool | None = None
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class StockAndRights(PerShareEvent):
     type = "stock_and_rights"
     new: Decimal
@@ -239,22 +240,22 @@ class StockAndRights(PerShareEvent):
     order: Literal["stock_first", "rights_first", "independent"]
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Packed(Event):
     values: Quotes
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Closes(Packed):
     type = "closes"
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class FxRates(Packed):
     type = "fx_rates"
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class PublishedDay:
     """Figures in the order price, gross, net. A variant by dividend points has no divisor."""
 
@@ -263,7 +264,7 @@ class PublishedDay:
     divisors: tuple[Decimal | None, ...]
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Publication(IndexEvent):
     """`effective` is the last of its days."""
 
@@ -272,7 +273,7 @@ class Publication(IndexEvent):
     program: str
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Amendment(Event):
     """`target` is the event or amendment that was named; `root` is the first version."""
 
@@ -281,18 +282,18 @@ class Amendment(Event):
     reason: str
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Correction(Amendment):
     type = "correction"
     event: Event
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Cancellation(Amendment):
     type = "cancellation"
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Proposal(Event):
     """A write that waits for a second person. Replay never reads it."""
 
@@ -300,7 +301,7 @@ class Proposal(Event):
     request: dict[str, Any]
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Approval(Event):
     """It directly follows the events that it lets in. `admitted` is their number."""
 
@@ -309,7 +310,7 @@ class Approval(Event):
     admitted: int = 0
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, slots=False)
 class Rejection(Event):
     type = "rejection"
     proposal: str

@@ -87,6 +87,11 @@ class CloseHistory:
         return dates, [self._day(day, by_date[day]) for day in dates]
 
     def _day(self, day: date, parts: list[Quotes]) -> Day:
+        if len(parts) == 1 and parts[0].limbs.shape[1] == 1:
+            columns = self._columns_of(parts[0].names, day)
+            flat = np.zeros(len(self.columns) + 1, "<u4")
+            flat[columns] = parts[0].limbs.ravel()
+            return Day(day, parts[0].scale, flat[:, None])
         scale = max([part.scale for part in parts])
         placed = [(self._columns_of(part.names, day), part.rescaled(scale).limbs) for part in parts]
         width = max([limbs.shape[1] for _, limbs in placed])

@@ -34,8 +34,8 @@ _DECODE_SEGMENT = msgspec.json.Decoder(Segment).decode
 
 
 def pack(thing: State | Segment) -> bytes:
-    # Digits hardly repeat, so searching for matches would triple the time for little gain.
-    deflater = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    # Digits hardly repeat, so searching for matches would cost time for little gain.
+    deflater = zlib.compressobj(1, memLevel=9, strategy=zlib.Z_HUFFMAN_ONLY)
     return seal(deflater.compress(_encode(thing)) + deflater.flush())
 
 

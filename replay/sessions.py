@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
+from itertools import filterfalse
 from typing import NamedTuple
 
 from handlers import roster
 from handlers.dispatch import day_order
 from handlers.impossible import Impossible
-from ledger.events import Event
+from ledger.events import Event, Rebalance
 from replay.closes import Day
 from replay.history import DAY, History
 
@@ -32,18 +33,34 @@ def next_weekday(day: date) -> date:
 
 def next_session(history: History, index: str, after: date, members: Collection[str]) -> Session:
     events: list[Event] = []
-    then, columns = members, history.closes.columns
+    columns = history.closes.columns
     for day in history.closes.since(after + DAY):
         fresh = history.events(after, day.date, index)
         events, after = sorted(events + fresh, key=day_order) if events else fresh, day.date
-        if not _ROSTER_TYPES.isdisjoint(map(type, fresh)):
-            then = set(members)
-            for _ in follow_roster(history, index, events, then):
-                pass
-        for company in then:
+        for company in _members_after(history, index, events, members):
             if day.units(columns[company]) and not history.halted(company, after, index):
                 return Session(day, events)
     return Session(None, sorted(events + history.events(after, date.max, index), key=day_order))
+
+
+def _members_after(
+    history: History, index: str, events: list[Event], members: Collection[str]
+) -> Iterator[str]:
+    """Those that no event names come first, as one of them nearly always settles the question."""
+    changes = [event for event in events if type(event) in _ROSTER_TYPES]
+    if Rebalance not in map(type, changes):
+        named = {
+            history.tickers.company(ticker, event.effective)
+            for event in changes
+            for ticker in (getattr(event, "security", None), getattr(event, "other", None))
+            if ticker
+        }
+        yield from filterfalse(named.__contains__, members)
+    if changes:
+        then = set(members)
+        for _ in follow_roster(history, index, changes, then):
+            pass
+        yield from then
 
 
 def follow_roster(
