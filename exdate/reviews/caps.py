@@ -21,6 +21,7 @@ from exdate.reviews.weights import positive
 from exdate.rulebooks.review_steps import Cap, Floor, GroupCap, LiquidityCap, Tiers, Trim
 from ledger.faults import Refused
 from ledger.numbers import ONE, ZERO
+from replay.table import listed
 
 
 @frozen
@@ -95,13 +96,18 @@ def tiers(step: Tiers, state: Weighing) -> Weights:
     if total(weights.values()) > 1:
         bounds = dict.fromkeys(bounds, ZERO)
     rule = f"The capping at {' and '.join(percent(tier.above) for tier in step.tiers)}"
-    weights = share_out(weights, bounds, step.sharing, rule)
-    if emptied := sorted(security for security, weight in weights.items() if not weight):
-        raise Refused(
-            f"Restoring the largest members takes all the weight of {', '.join(emptied)}. "
-            "Remove them from the universe, or run the review as a reconstitution."
+    spared: list[str] = []
+    shared = share_out(weights, bounds, step.sharing, rule)
+    while emptied := [security for security in bounds if not shared[security]]:
+        spared += emptied
+        bounds = {security: bound for security, bound in bounds.items() if shared[security]}
+        shared = share_out(weights, bounds, step.sharing, rule)
+    if spared:
+        state.facts.warn(
+            f"Restoring the largest members would take all the weight of {listed(sorted(spared))}, "
+            "so only the other small members give."
         )
-    return weights
+    return shared
 
 
 def group_cap(step: GroupCap, state: Weighing) -> Weights:

@@ -105,7 +105,13 @@ class _Working:
             rates=standing.rates(universe),
             new_method=standing.new_method(rules),
         )
-        self._outcome: Outcome = run_review(rules, universe, occasion)
+        try:
+            self._outcome: Outcome = run_review(rules, universe, occasion)
+        except Refused as refusal:
+            # A mistaken date picks other rules, and may be the whole cause.
+            if timing.guessed:
+                raise Refused(*refusal.faults, timing.warnings[-1]) from None
+            raise
         self._targets: Targets = targets_of(self._outcome, standing)
         warnings = [*map(str, universe.table.warnings), *timing.warnings]
         if standing.session < timing.reference:

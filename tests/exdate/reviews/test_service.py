@@ -257,3 +257,9 @@ def test_krx_leaves_equal_weights_at_its_first_review_under_the_new_method(ledge
     june = review(ledger, rows, "2012-06-18")
     assert all(map(close_to, (each.weight for each in june), expected))
     assert len(june.warnings) == 1 and "not the ledger's for S000." in june.warnings[0]
+
+
+def test_a_refusal_on_a_date_off_the_schedule_names_the_nearest_review(flat):
+    start(flat, "nasdaq-kdx", NAMES[:10])
+    with pytest.raises(Refused, match=r"(?s)caps cannot be met.*the nearest does on 2024-12-23"):
+        review(flat, on="2024-12-20")

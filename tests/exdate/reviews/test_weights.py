@@ -185,3 +185,12 @@ def test_a_user_composes_a_review_without_code():
     rows = [row(name(n), quality_score=score) for n, score in enumerate([55, 25, 18, 2, 1])]
     # The cap gives 40, 30, 23 and 7; the floor takes 3 from the first three, in proportion.
     assert_percents(review(rules, rows), [F(w * 90, 93) for w in (40, 30, 23)] + [10])
+
+
+def test_a_member_too_small_to_help_restore_a_large_one_is_spared():
+    # The largest is restored from 5% to 8%. The last cannot give 3% / 21, so twenty give 0.15%.
+    held = ["5", "8", "8", "8", *["3.545"] * 20, "0.1"]
+    rows = sized([12, 8, 8, 8, *[3] * 20, 1])
+    outcome = review("kbw-bkx", rows, held_at(held), kind="rebalance")
+    assert_percents(outcome, [8, 8, 8, 8, *["3.395"] * 20, "0.1"])
+    assert any("all the weight of S024," in each for each in outcome.facts.warnings)
