@@ -10,6 +10,7 @@ from exdate.checks.duplicates import pairs
 from exdate.checks.findings import Finding
 from exdate.checks.jumps import Jump, jumps
 from exdate.checks.names import misspelt_acquirers, strangers
+from exdate.checks.rates import odd_rates
 from exdate.checks.standing import FACT_TYPES, contradictions, open_halts
 from exdate.checks.survey import Survey
 from exdate.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
@@ -141,6 +142,7 @@ class Incoming:
         survey, last = self._survey, self._survey.last
         if any(isinstance(each, FxRates) for each in self._standing):
             yield from unpaired_rates(survey, survey.first, last)
+            yield from odd_rates(survey)
         quoted = _changed_closes(self._standing, self._replaced)
         if not quoted:
             return

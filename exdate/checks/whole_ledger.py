@@ -9,6 +9,7 @@ from exdate.checks.duplicates import pairs
 from exdate.checks.findings import Finding
 from exdate.checks.jumps import jumps
 from exdate.checks.names import misspelt_acquirers, strangers
+from exdate.checks.rates import odd_rates
 from exdate.checks.standing import contradictions, open_halts
 from exdate.checks.survey import Survey
 from exdate.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
@@ -33,6 +34,7 @@ def check(view: View, index: str | None, first: date, last: date) -> Table[Findi
         *misspelt_acquirers(survey, events),
         *contradictions(survey),
         *open_halts(survey),
+        *odd_rates(survey),
         *unpaired_rates(survey, first, last),
         *missing_closes(survey, folds, last, lambda company, day: True),
         *odd_sessions(survey, folds, last),

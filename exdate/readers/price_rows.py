@@ -65,6 +65,8 @@ class PriceSheet:
     warnings: list[Fault] = Factory(list)
     # Set if the file holds only closes, and they are stored as they stand.
     layout: Layout | None = None
+    # The currency that the file states for each security's closes.
+    currencies: dict[str, str] = Factory(dict)
 
 
 def read_price_rows(table: Table) -> PriceSheet:
@@ -93,11 +95,11 @@ def _read_long_closes(table: Table, at: int) -> PriceSheet:
         security = table.position("security")
         sheet.layout = Layout(len(table.columns), date_position(table), [at], security)
     if table.has("currency"):
-        _check_one_currency_each(table, names)
+        sheet.currencies = _one_currency_each(table, names)
     return sheet
 
 
-def _check_one_currency_each(table: Table, names: Parsed[str]) -> None:
+def _one_currency_each(table: Table, names: Parsed[str]) -> dict[str, str]:
     """A close is stored without its currency, so one that changes would pass for a move."""
     currencies = table.parse(table.position("currency"), lambda cell: parse_currency(text_of(cell)))
     pairs = names.codes.astype(np.int64) * len(currencies.distinct) + currencies.codes
@@ -113,6 +115,7 @@ def _check_one_currency_each(table: Table, names: Parsed[str]) -> None:
             faults.append(Fault(message, currencies.field, table.place(row)))
     if faults:
         raise Refused(*listed(faults))
+    return first
 
 
 def date_position(table: Table) -> int:

@@ -28,6 +28,7 @@ class PriceFiles:
     closes: dict[date, Quotes]
     rates: dict[date, Quotes]
     warnings: list[Fault]
+    currencies: dict[str, str]
     _found: Sequence[Observations] = field(default=(), repr=False, eq=False)
 
     def place(self, day: date, name: str) -> Place:
@@ -59,6 +60,7 @@ def read_prices(
         found.closes += sheet.closes
         found.rates += sheet.rates
         found.warnings += sheet.warnings
+        found.currencies |= sheet.currencies
     report(len(files))
     packed = []
     for observations in (found.closes, found.rates):
@@ -69,7 +71,9 @@ def read_prices(
     if faults:
         raise Refused(*faults)
     report(len(files) + 1)
-    return PriceFiles(packed[0], packed[1], found.warnings, found.closes + found.rates)
+    return PriceFiles(
+        packed[0], packed[1], found.warnings, found.currencies, found.closes + found.rates
+    )
 
 
 def _report_share(report: Callable[[float], None], done: int, share: float) -> None:

@@ -1,6 +1,7 @@
 """Drafting a load of closes and rates: new values are events, changed values are corrections."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import count
@@ -13,7 +14,9 @@ from exdate.writing.draft import Draft
 from ledger.events import Closes, FxRates, Packed
 from ledger.faults import Fault
 from ledger.quotes import Quotes
+from replay.history import History, currency_of
 from replay.lineage import families
+from replay.table import listed
 from replay.view import View
 
 _MOST_LISTED = 50
@@ -46,6 +49,8 @@ def draft_prices(view: View, files: PriceFiles, reason: str | None) -> Draft:
                 event_id = _free_id(view, event_id) if event_id in taken else event_id
                 draft.events.append(cls(id=event_id, effective=day, values=fresh, reason=reason))
             draft.unchanged += not fresh and not corrected
+    if files.currencies:
+        draft.warnings += _other_currencies(view.history, files)
     if changed and not reason:
         draft.faults += [
             Fault(f"{name} on {day} is stored as {was}, not {now}.", place=files.place(day, name))
@@ -54,6 +59,28 @@ def draft_prices(view: View, files: PriceFiles, reason: str | None) -> Draft:
         how_many = "it" if len(changed) == 1 else f"all {len(changed):,}"
         draft.faults.append(Fault(f"To correct {how_many}, give --reason TEXT."))
     return draft
+
+
+def _other_currencies(history: History, files: PriceFiles) -> Iterator[Fault]:
+    """A close is stored without its currency, so this is the only chance to compare the two."""
+    homes = {currency_of(each) for each in history.definitions}
+    # Before there is an index, a file in one currency may well be in that of the index.
+    if not homes and len(stated := set(files.currencies.values())) == 1:
+        homes = stated
+    last_day = {name: day for day, quotes in sorted(files.closes.items()) for name in quotes.names}
+    differing: dict[tuple[str, str | None], list[str]] = defaultdict(list)
+    for name, currency in files.currencies.items():
+        if day := last_day.get(name):
+            declared = history.facts(history.tickers.company(name, day), day).currency
+            if currency not in ({declared} if declared else homes):
+                differing[currency, declared].append(name)
+    for (currency, declared), names in differing.items():
+        message = f"the closes of {listed(names)} are marked {currency}, but count as " + (
+            f"{declared}, as declared. Convert them, or correct the security event."
+            if declared
+            else "the index's currency until a security event declares theirs."
+        )
+        yield Fault(message, "currency", files.place(last_day[names[0]], names[0]))
 
 
 def _against(

@@ -27,8 +27,9 @@ def draft_publication(view: View, index: str, through: date, reason: str | None)
         draft.unchanged = 1
         return draft
     if restated := sum(day.date in given for day in days):
-        message = f"{restated:,} published days are restated. The earlier figures stay in the log."
-        draft.warnings.append(Fault(message))
+        days_are = "day is" if restated == 1 else "days are"
+        message = f"{restated:,} published {days_are} restated."
+        draft.warnings.append(Fault(f"{message} The earlier figures stay in the log."))
     for segment in fold.journal.segments(days[-1].date, days[-1].date):
         for day, companies in segment.gaps:
             if day == days[-1].date:
