@@ -33,7 +33,7 @@ class Program(click.Group):
         except click.ClickException as error:
             from exdate.output import printable
 
-            error.message = "\n".join(map(printable, error.message.split("\n")))
+            vars(error)["message"] = "\n".join(map(printable, error.message.split("\n")))
             raise
         except Exception as error:
             from ledger.faults import Refused, Unavailable
