@@ -44,7 +44,8 @@ def create_app(site: Site) -> FastAPI:
 def _answer(request: Request, error: Exception) -> Response:
     refusal = _as_refusal(error)
     if is_api(request.url.path):
-        response = json_response(errors_of(refusal), status_of(refusal))
+        sent = {**request.query_params, **getattr(request.state, "body", {})}
+        response = json_response(errors_of(refusal, sent), status_of(refusal))
     else:
         response = refusal_page(request, refusal)
     # The answer to a crash is sent from outside the guard.

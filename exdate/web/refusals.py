@@ -1,10 +1,11 @@
 """Refusals over HTTP: their status, their JSON, and their words where there are no flags."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from exdate.approvals.desk import Forbidden
-from ledger.faults import Conflict, Fault, NotFound, Refused, Unavailable
+from ledger.faults import Conflict, Fault, NotFound, Refused, Unavailable, quoted
 
 MOST_FAULTS = 1000
 _STATUS = {Forbidden: 403, NotFound: 404, Conflict: 409, Unavailable: 503}
@@ -53,12 +54,22 @@ def reworded(message: str) -> str:
     return _FLAG.sub(lambda flag: flag[1].replace("-", "_"), message)
 
 
-def errors_of(refusal: Refused) -> dict[str, Any]:
+def _field_of(fault: Fault, sent: Mapping[str, Any]) -> str | None:
+    """The ledger does not know where a name came from, but it quotes the name."""
+    if fault.field or fault.place.row:
+        return _FIELDS.get(fault.field or "", fault.field)
+    texts = {name: value for name, value in sent.items() if isinstance(value, str)}
+    named = [name for name, value in texts.items() if quoted(value) in fault.message]
+    return named[0] if len(named) == 1 else None
+
+
+def errors_of(refusal: Refused, sent: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """`sent` has the request's parameters and the fields of its body."""
     return {
         "errors": [
             {
                 "message": reworded(fault.message),
-                "field": _FIELDS.get(fault.field or "", fault.field),
+                "field": _field_of(fault, sent or {}),
                 "file": None if fault.place.file == "records" else fault.place.file,
                 "row": fault.place.row and str(fault.place.row),
             }

@@ -46,6 +46,7 @@ class ApiRequest(Request):
             json.dumps(found, ensure_ascii=False).encode()  # Fails on half a surrogate pair.
         except (ValueError, RecursionError) as error:
             raise Denied(400, f"The body is not JSON: {str(error)[:200]}.") from None
+        self.state.body = found if isinstance(found, dict) else {}
         return found
 
 

@@ -42,6 +42,8 @@ def correcting(current: Event, kind: str, typed: Typed) -> Instruction:
     reason = typed.get("reason", "")
     if isinstance(current, Packed):
         changes = {name: typed.get(name, "").strip() for name in quote_fields(current)}
+        if not changes[subject := quote_fields(current)[0]]:
+            raise Refused(Fault("it is missing.", subject))
         return Instruction(action="correct", target=current.id, changes=changes, reason=reason)
     was, now = fields_of(current), _record(kind, typed)
     for name in ("id", "reason"):

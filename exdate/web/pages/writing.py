@@ -126,7 +126,7 @@ def correct(request: Request) -> Response:
     family = form.known.read(queries.family, form.needed("id"))
     current, title = family.current(), f"Correct {family.id}"
     if current is None:
-        raise Refused(f"{family.id} is cancelled. Undo the cancellation first.")
+        raise Refused(f"the event {family.id} is cancelled. Undo the cancellation first.")
     kind = form.query.get("type", current.type)
 
     def asked() -> Instruction:
@@ -135,7 +135,7 @@ def correct(request: Request) -> Response:
     if isinstance(current, Packed):
         return form.run("quote", asked, title=title, names=forms.quote_fields(current))
     if current.type not in USER_TYPES:
-        raise Refused(f"a {current.type} cannot be corrected.")
+        raise Refused(f"{current.type} events cannot be corrected.")
     if not form.posted:
         form.typed = forms.filled_from(current)
     return form.run(

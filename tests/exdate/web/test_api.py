@@ -5,6 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from threading import Event
 
+import pytest
+
 from exdate import Ledger
 from tests.exdate.web.trees import BOOKED, SPLIT, UNBOOKED, head, last_level, planted
 from tests.exdate.web.visiting import rows_of
@@ -98,7 +100,7 @@ def test_errors_name_the_field(open_console):
         ("levels?index=TREES&known_at=99", 422, "known_at"),
         ("restate?index=TREES&threshold_bp=-1", 422, "threshold_bp"),
         ("log?limit=0", 422, "limit"),
-        ("levels?index=TREE", 404, None),
+        ("levels?index=TREE", 404, "index"),
         ("versions?id=%00", 400, None),
         ("nothing", 404, None),
         ("events", 405, None),
@@ -181,3 +183,22 @@ def test_readers_see_a_file_whole_or_not_at_all(console_on, db):
         finally:
             finished.set()
     assert [each.result() for each in readers] == [3, 3, 3]
+
+
+@pytest.mark.parametrize(
+    ("address", "body", "field"),
+    [
+        ("levels?index=NONE", None, "index"),
+        ("adjusted?security=NONE", None, "security"),
+        ("versions?id=none", None, "id"),
+        ("prices?encoding=none", "date,security,close", "encoding"),
+        ("prices?source=none", "date,security,close", "source"),
+        ("cancellations", {"id": "none", "reason": "wrong"}, "id"),
+        ("publications", {"index": "NONE", "through": "2024-03-05"}, "index"),
+        ("rejections", {"proposal": "none", "reason": "wrong"}, "proposal"),
+    ],
+)
+def test_an_unknown_name_is_refused_with_its_field(open_console, address, body, field):
+    client = open_console.stranger()
+    answer = client.request("POST" if body else "GET", f"/api/v1/{address}", json=body)
+    assert [each["field"] for each in answer.json()["errors"]] == [field]

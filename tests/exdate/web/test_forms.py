@@ -106,6 +106,7 @@ def test_prices_are_uploaded_and_one_close_is_corrected(open_console):
     confirmed(client, "/upload", files=closes, holds="prices")
     assert last_level(ledger) == "1000.00"
     page = "/correct?id=closes-2024-03-08"
+    assert "security: it is missing" in Seen(send(client, page, close="84.6", reason="typo")).text
     preview = send(client, page, security="ALDER", close="84.6", reason="a typo")
     assert "close of ALDER 58 84.6" in Seen(preview).text
     send(client, preview, step="confirm")
