@@ -2,6 +2,7 @@
 
 import argparse
 import compileall
+import gc
 import os
 import platform
 import tempfile
@@ -51,6 +52,8 @@ def main() -> None:
         }
         _print(history.load(ledger, market))
         for name in given.parts or _PARTS:
+            # Or the collector's walks over the generated market would be timed as exdate's.
+            gc.freeze()
             _print(parts[name]())
 
 

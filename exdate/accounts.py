@@ -81,8 +81,9 @@ class Accounts:
             rows.change_user(_existing(rows, name).name, role=_role(role))
 
     def disable(self, name: str) -> None:
+        """The password goes too, so that a later role revives no session."""
         with self._writing() as rows:
-            rows.change_user(_existing(rows, name).name, role=DISABLED)
+            rows.change_user(_existing(rows, name).name, role=DISABLED, password_hash=None)
             for token in rows.tokens():
                 if token.user_name == name:
                     rows.revoke(token.id, _now())

@@ -16,7 +16,7 @@ from replay.family import Replayed, Shared, Workers, receive, replay_family
 from replay.levels import Level, caveats, cells
 from replay.restate import Restatement, compare, earlier_figures
 from replay.table import Table
-from replay.view import View
+from replay.view import View, no_sessions
 
 _MOST_JOBS = 512
 _CONNECT_WAIT_SECONDS = 10
@@ -89,6 +89,8 @@ def all_levels(
     for index, (journal, obstacles) in _replayed(view, last, workers, progress):
         rows += [IndexLevel(*cells(each, at), index) for each in journal.figures(first, last)]
         warnings += caveats(view.history, index, journal, obstacles, variant, last)
+        if last == date.max and not obstacles and not journal.on_or_before(last):
+            warnings.append(no_sessions(index))
     return Table(IndexLevel, rows, warnings)
 
 

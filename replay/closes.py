@@ -60,7 +60,7 @@ class CloseHistory:
     def __init__(self, known: Known, tickers: Tickers) -> None:
         self.span = known.span(Closes.type)
         self.columns = _Columns()
-        self._tickers = tickers
+        self._known, self._tickers = known, tickers
         self._shelf = Shelf(known, [Closes.type], self.span, self._build)
         self._rosters: dict[tuple[int, int], tuple[object, NDArray[np.intp]]] = {}
 
@@ -73,6 +73,11 @@ class CloseHistory:
         for number in reversed(self._shelf.numbers(date.min, last)):
             dates, days = self._shelf.block(number)
             yield from reversed(days[: bisect_right(dates, last)])
+
+    def on(self, day: date) -> Day | None:
+        """One day, without reading the rest of its quarter."""
+        _, days = self._build(self._known.events([Closes.type], day, day))
+        return days[0] if days else None
 
     def roll_forward(self, day: date) -> date:
         """The first day from then on with any close; past the last, the day itself."""

@@ -242,7 +242,7 @@ class Fold:
         portfolio = self.portfolio
         for member in state.members:
             portfolio.hold(member)
-        portfolio.day = next(self.history.closes.back_from(snapshot.session), None)
+        portfolio.day = self.history.closes.on(snapshot.session)
         portfolio.carried, portfolio.values, self.divisors = (
             state.carried,
             state.values,

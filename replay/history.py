@@ -138,7 +138,7 @@ class History:
     def events(self, after: date, through: date, index: str | None) -> list[Event]:
         """Those dated in the span that can reach the index, in the order of a single day."""
         parts: list[list[Event]] = []
-        for number in self._shelf.numbers(after, through):
+        for number in self._shelf.numbers(after + DAY, through):
             dates, events = self._shelf.block(number)
             for scopes in events[bisect_right(dates, after) : bisect_right(dates, through)]:
                 parts += [scopes[scope] for scope in {None, index} if scope in scopes]

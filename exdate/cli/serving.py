@@ -112,7 +112,7 @@ def set_password(name: str) -> None:
 @click.argument("name")
 @click.argument("role", type=_ROLE)
 def set_role(name: str, role: str) -> None:
-    """Change a user's role, or let a disabled one back in."""
+    """Change a user's role, or let a disabled one back in. They need a new password."""
     with _accounts() as accounts:
         accounts.set_role(name, role)
     tell(f"The role of {name} is now {role}.")

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from typing import Literal
+from typing import Any, Literal, Protocol, runtime_checkable
 
 from attrs import field, frozen
 
@@ -23,7 +23,17 @@ class Upload:
     content: bytes = field(repr=False)
 
 
-File = str | os.PathLike[str] | Upload
+@runtime_checkable
+class Frame(Protocol):
+    """A pandas data frame, without importing pandas."""
+
+    @property
+    def index(self) -> Any: ...
+
+    def to_csv(self, *, index: bool, index_label: Any) -> str: ...
+
+
+File = str | os.PathLike[str] | Upload | Frame
 
 
 @frozen(kw_only=True)
@@ -51,12 +61,22 @@ class ReadOptions:
 
 
 def load(file: File) -> Upload:
-    """The name and bytes of a path, of standard input ("-") or of an upload."""
-    if not isinstance(file, Upload):
+    """The name and bytes of a path, of standard input ("-"), of an upload or of a data frame."""
+    if isinstance(file, Frame):
+        file = _saved(file)
+    elif not isinstance(file, Upload):
         file = _read(os.fspath(file))
     if len(file.content) > MAX_FILE_BYTES:
         raise _too_large(file.name)
     return file
+
+
+def _saved(frame: Frame) -> Upload:
+    """An index that only numbers the rows is left out, and one with no name holds dates."""
+    named = any(frame.index.names)
+    wanted = named or frame.index.dtype.kind not in "iu"
+    text = frame.to_csv(index=wanted, index_label=None if named else "date")
+    return Upload("data frame", text.encode())
 
 
 def _read(path: str) -> Upload:

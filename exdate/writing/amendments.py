@@ -196,8 +196,10 @@ def draft_correction(
         new: Event = _repriced(current, changes)
     elif current.type in USER_TYPES:
         new = _revised(current, changes, resolve, replacement)
+    elif isinstance(current, Publication):
+        raise Refused("a publication cannot be corrected. To restate levels, publish again.")
     else:
-        raise Refused(f"a {current.type} cannot be corrected. To restate levels, publish again.")
+        raise Refused(f"{target} is a record of who decided what, and cannot be corrected.")
     draft = Draft(factual=isinstance(current, Packed))
     Amender(view, draft, {family.id: family}).correct(target, new, reason)
     return draft

@@ -23,7 +23,7 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
     return ReadOptions(**{name: value for name, value in given.items() if value is not None})
 
 
-def _submissions(records: Records) -> list[Submission]:
+def _submissions(records: Any) -> list[Submission]:
     """A rebalance may list its `members` in one record. NaN is an empty cell, as in pandas."""
     rows = records.to_dict("records") if hasattr(records, "to_dict") else list(records)
     found = []

@@ -51,7 +51,7 @@ class AccountRows:
     def add_user(self, user: User) -> None:
         self._run(users.insert(), asdict(user))
 
-    def change_user(self, name: str, **values: str) -> None:
+    def change_user(self, name: str, **values: str | None) -> None:
         self._run(users.update().where(users.c.name == name).values(values))
 
     def tokens(self) -> list[Token]:

@@ -1,5 +1,6 @@
 """The Python API, and its meeting with pandas."""
 
+import io
 import subprocess
 import sys
 from datetime import date
@@ -10,7 +11,7 @@ import pytest
 
 import exdate
 from exdate import Ledger, Refused
-from tests.running import start
+from tests.running import CLOSES, start
 from tests.trees import THU, WED, action, exported
 
 
@@ -36,6 +37,25 @@ def test_a_data_frame_of_mixed_types_appends_as_its_records_do(trees):
     frame = pd.DataFrame(records).assign(effective=pd.Timestamp(WED))
     assert trees.append(frame).ids == ("pay", "halves")
     assert trees.append(records).unchanged == 2
+
+
+@pytest.mark.parametrize("shape", ["wide", "long", "filtered", "indexed"])
+def test_closes_from_a_data_frame_are_those_of_the_file(trees, shape):
+    wide = pd.read_csv(io.StringIO(CLOSES), index_col=0, parse_dates=True, dtype={"ALDER": float})
+    long = wide.rename_axis(columns="security").stack().rename("close").reset_index()
+    frame = {
+        "wide": wide.rename_axis(None),
+        "long": long,
+        "filtered": long[long.close > 50],
+        "indexed": long.set_index(["date", "security"]),
+    }[shape]
+    receipt = trees.prices(frame)
+    assert (receipt.ids, receipt.unchanged) == ((), 4)
+
+
+def test_a_data_frame_of_levels_reconciles(trees):
+    theirs = pd.DataFrame({"date": [WED, THU], "level": [1210.71, 1239.99]})
+    assert [str(row.date) for row in trees.reconcile("TREES", theirs)] == [THU]
 
 
 def test_a_float_is_stored_as_it_was_typed(trees):

@@ -64,6 +64,11 @@ def test_all_is_each_index_in_turn(cold):
     assert "A has no earlier levels" in restated.err
 
 
+def test_an_index_with_no_session_is_named(trees):
+    trees.append(start("LATER", base="2024-06-03"))
+    assert "LATER has no session yet" in trees.levels_all().warnings[0]
+
+
 @pytest.mark.parametrize("question", [LEVELS, RESTATE, (*LEVELS, "--known-at", 895)])
 def test_processes_and_a_cluster_give_one_process_s_answer(cold, cluster, question, monkeypatch):
     expected = run(cold(), *question)

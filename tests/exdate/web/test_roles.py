@@ -140,3 +140,5 @@ def test_a_new_role_counts_at_once(console):
     console.accounts.disable("operator")
     assert person.get("/").status_code == 303
     assert system.get("/api/v1/indexes").status_code == 401
+    console.accounts.set_role("operator", "operator")
+    assert person.get("/").status_code == 303
