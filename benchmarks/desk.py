@@ -1,6 +1,7 @@
 """A desk's day on the usual index: questions, small appends and a restatement."""
 
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
@@ -20,14 +21,19 @@ def questions(ledger: Path, market: Market) -> list[Row]:
     opened, days = Ledger(ledger), market.days[1::41]
     opened.levels(INDEX)
     opened.explain(INDEX, on=days[0])
+
+    def each_day(question: Callable[..., object], flag: str) -> list[float]:
+        passes = [[milliseconds(question, INDEX, **{flag: day}) for day in days] for _ in range(3)]
+        return list(map(median, zip(*passes, strict=True)))
+
     times = {
-        "`holdings`": [milliseconds(opened.holdings, INDEX, at=day) for day in days],
-        "`explain`": [milliseconds(opened.explain, INDEX, on=day) for day in days],
+        "`holdings`": each_day(opened.holdings, "at"),
+        "`explain`": each_day(opened.explain, "on"),
     }
     return [
         Row(
             f"{name} on {len(days)} days, in process",
-            f"median {median(each):.0f} ms, slowest {max(each):.0f} ms",
+            f"median {median(each):.0f} ms, slowest day {max(each):.0f} ms",
             "50 ms",
             max(each) <= 50,
         )

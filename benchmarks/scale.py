@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.history import cold_replay
 from benchmarks.ledgers import build, drop_snapshots, whole_index
-from benchmarks.market import Market, generate, index_events
+from benchmarks.market import Market, generate, index_events, ticker
 from benchmarks.timing import Row, exdate, process, typical
 
 _INDEXES = 100
@@ -58,4 +58,12 @@ def family(folder: Path, usual: Market) -> list[Row]:
         rows.append(Row(name, f"{run.seconds:.1f} s, {run.megabytes:,.0f} MB"))
     if len(answers) > 1:
         raise SystemExit("A family's levels depend on how they were asked for.")
+    last = market.days[-1]
+    paid = ("--security", ticker(market.holders[-1, 0]), "--effective", last, "--amount", "0.01")
+    for name, command in [
+        ("… for the last day only", [*question, "--from", str(last)]),
+        ("… `record` one action", exdate(path, "record", "special_dividend", *paid, "--force")),
+    ]:
+        run = process(command, output)
+        rows.append(Row(name, f"{run.seconds:.1f} s, {run.megabytes:,.0f} MB"))
     return [*rows, Row("… the family's ledger", f"{path.stat().st_size / 1e6:,.0f} MB")]
