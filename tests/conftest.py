@@ -3,6 +3,7 @@ import socket
 from importlib.util import find_spec
 from pathlib import Path
 
+import freezegun
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -15,6 +16,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+# It times its connections by the real clock.
+freezegun.configure(extend_ignore_list=["psycopg"])
 
 
 def missing(what):

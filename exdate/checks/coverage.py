@@ -16,6 +16,7 @@ from replay.fold import Fold
 from replay.history import DAY
 from replay.sessions import next_weekday
 from replay.table import listed
+from replay.view import no_sessions
 
 # Whether a company's close on a day is of interest.
 Wanted = Callable[[str, date], bool]
@@ -129,6 +130,16 @@ def _late_start(survey: Survey, fold: Fold, first: date) -> Iterator[Finding]:
             "Load that day's closes, or correct the base date."
         )
         yield Finding(base, "no_session", index, None, fold.definition.id, message)
+
+
+def unstarted(survey: Survey, folds: Iterable[Fold]) -> Iterator[Finding]:
+    """Closes have arrived from the base date on, and none is a member's."""
+    for fold in folds:
+        base = fold.definition.effective
+        if fold.last_session or fold.obstacles or not any(survey.history.closes.since(base)):
+            continue
+        message = f"{no_sessions(fold.index)} Check the tickers, or load their closes."
+        yield Finding(base, "no_session", fold.index, None, fold.definition.id, message)
 
 
 def _holds_abroad(survey: Survey, fold: Fold) -> bool:

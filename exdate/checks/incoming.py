@@ -4,7 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
-from exdate.checks.coverage import copied_days, missing_closes, odd_sessions, stale_closes
+from exdate.checks.coverage import (
+    copied_days,
+    missing_closes,
+    odd_sessions,
+    stale_closes,
+    unstarted,
+)
 from exdate.checks.dividends import odd_payouts
 from exdate.checks.duplicates import pairs
 from exdate.checks.findings import Finding
@@ -107,6 +113,7 @@ class Incoming:
                 yield jump.finding
 
         if joiners := set(self._joiners()):
+            yield from unstarted(survey, folds)
             yield from missing_closes(survey, folds, date.max, lambda each, day: each in joiners)
             yield from stale_closes(survey, lambda each, day: each in joiners)
         if defined := {each.index for each in events if isinstance(each, Index)}:
@@ -164,6 +171,7 @@ class Incoming:
         yield from missing_closes(survey, folds, last, lambda company, day: day in quoted)
         yield from odd_sessions(survey, folds, last)
         yield from stale_closes(survey, is_new)
+        yield from unstarted(survey, folds)
         yield from copied_days(survey)
         yield from open_halts(survey)
         # An announced dividend is judged again by the last close before it, not by every close.

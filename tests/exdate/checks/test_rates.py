@@ -43,5 +43,5 @@ def test_a_days_move_and_a_rounded_inverse_pass(book):
 def test_closes_marked_with_another_currency(book, declared, marked, words):
     book.append([action("security", DAYS[0], "OAK", currency=declared, name="Oak")])
     file = upload(f"date,security,close,currency\n{DAYS[0]},OAK,5,{marked}\n")
-    warnings = book.prices(file).warnings
+    warnings = [each for each in book.prices(file).warnings if "no session yet" not in each]
     assert [words in each for each in warnings] == ([True] if words else [])

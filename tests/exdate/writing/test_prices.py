@@ -54,6 +54,15 @@ def test_events_may_come_before_prices(path):
     assert near(ledger.levels("TREES")[-1].level, 347_000, 266)
 
 
+@pytest.mark.parametrize("prices_first", [True, False])
+def test_closes_under_other_names_warn_in_either_order(path, prices_first):
+    ledger = Ledger(path).init()
+    writes = [lambda: ledger.append(start()), lambda: ledger.prices(upload(CLOSES.lower()))]
+    first, second = (write() for write in (writes[::-1] if prices_first else writes))
+    assert first.warnings == ()
+    assert "TREES has no session yet" in second.warnings[0]
+
+
 def test_closes_that_make_an_event_impossible_stop_only_that_index(trees):
     trees.append(start("OTHER", ELDER=10))
     trees.append([action("pay", "special_dividend", "CEDAR", "2024-03-11", amount=25)])
