@@ -155,8 +155,9 @@ class Ledger:
         from replay.entries import LogEntry, entries
 
         kind = type and _one_of(type.strip().lower().replace("-", "_"), EVENT_TYPES, "type")
+        kinds = [kind] if kind else None
         with self._access.asking(known_at, index) as view:
-            found = entries(view, index, security, kind, newest_first=last is not None)
+            found = entries(view, index, security, kinds, newest_first=last is not None)
             rows = list(found) if last is None else list(islice(found, max(last, 0)))[::-1]
             if index and not rows:
                 view.history.index(index)

@@ -79,10 +79,6 @@ class CloseHistory:
         _, days = self._build(self._known.events([Closes.type], day, day))
         return days[0] if days else None
 
-    def roll_forward(self, day: date) -> date:
-        """The first day from then on with any close; past the last, the day itself."""
-        return next((each.date for each in self.since(day)), day)
-
     def _build(self, events: list[Event]) -> tuple[list[date], list[Day]]:
         by_date: dict[date, list[Quotes]] = defaultdict(list)
         for event in sorted(events, key=lambda each: each.id):

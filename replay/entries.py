@@ -1,6 +1,6 @@
 """The log itself, as rows."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -70,7 +70,7 @@ def entries(
     view: View,
     index: str | None = None,
     security: str | None = None,
-    type_name: str | None = None,
+    kinds: Collection[str] | None = None,
     *,
     before: int | None = None,
     newest_first: bool = False,
@@ -92,7 +92,6 @@ def entries(
         return any(each and company(each, event.effective) in companies for each in tickers)
 
     through = view.sequence if before is None else min(view.sequence, before - 1)
-    kinds = [type_name] if type_name else None
     for entry in view.log.entries(
         through, kinds=kinds, mentioning=names, newest_first=newest_first
     ):

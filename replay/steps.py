@@ -92,7 +92,7 @@ def move_cells(
     )
 
 
-def _counts(step: Step, variant: int) -> bool:
+def is_step_of(step: Step, variant: int) -> bool:
     """An ordinary dividend is no step of the price variant."""
     return variant > 0 or step.type != Dividend.type or step.values[0][0] != step.values[1][0]
 
@@ -103,7 +103,7 @@ def divisors(
     fold, at = view.fold(index, first, steps=True), VARIANTS.index(variant)
     fold.run(last)
     blocked = fold.obstacles[0].date if fold.obstacles else date.max
-    steps = (each for each in fold.steps if each.date < blocked and _counts(each, at))
+    steps = (each for each in fold.steps if each.date < blocked and is_step_of(each, at))
     rows = [DivisorStep(*step_cells(step, at)) for step in steps]
     warnings = caveats(view.history, index, fold.journal, fold.obstacles, variant, last)
     if any(row.divisor_after is None for row in rows):

@@ -5,12 +5,13 @@ from functools import partial
 from typing import Any, Literal
 
 import msgspec
+from attrs import fields_dict
 from msgspec import Struct
 
 from exdate.access import Access
 from exdate.moments import day_of
 from exdate.output import printable
-from exdate.readers import Upload
+from exdate.readers import ReadOptions, Upload
 from exdate.writing.amendments import draft_cancellation, reason_of
 from exdate.writing.draft import Drafter
 from exdate.writing.publications import draft_publication
@@ -18,6 +19,7 @@ from exdate.writing.requests import appending, correcting, pricing, read_options
 from ledger.events import Event
 from ledger.faults import Refused
 
+READING = tuple(fields_dict(ReadOptions))
 _SUBJECTS = ("security", "index", "country")
 
 

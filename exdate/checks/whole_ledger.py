@@ -13,7 +13,7 @@ from exdate.checks.rates import odd_rates
 from exdate.checks.standing import contradictions, open_halts
 from exdate.checks.survey import Survey
 from exdate.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
-from exdate.pro_forma import roll_of
+from exdate.pro_forma import with_announced
 from ledger.events import Event, TaxRate
 from replay.fold import Fold
 from replay.table import Table, listed
@@ -22,7 +22,7 @@ from replay.view import View, no_sessions
 
 def check(view: View, index: str | None, first: date, last: date) -> Table[Finding]:
     survey = Survey(view, first, last, index and view.history.index(index).index)
-    folds = [_replayed(view, each) for each in survey.indexes]
+    folds = [with_announced(view, each) for each in survey.indexes]
     events = [each for each in survey.events if _reaches(survey, each)]
     found = [
         *(pair.finding("If it is, cancel one.") for pair in pairs(survey, events)),
@@ -47,13 +47,6 @@ def check(view: View, index: str | None, first: date, last: date) -> Table[Findi
         found += (finding for fold in folds for finding in _untaxed(fold, first, last))
     found.sort(key=lambda each: (each.date, each.kind, each.security or "", each.message))
     return Table(Finding, found)
-
-
-def _replayed(view: View, index: str) -> Fold:
-    fold = view.fold(index, tolerant=True)
-    fold.run()
-    fold.project(date.max, roll_of(view.history, index))
-    return fold
 
 
 def _reaches(survey: Survey, event: Event) -> bool:

@@ -8,7 +8,6 @@ import click
 from exdate.cli.questions import family_options, one_or_all
 from exdate.cli.terminal import (
     DIFFERENCES,
-    counted,
     format_option,
     index_argument,
     known_at_option,
@@ -16,10 +15,12 @@ from exdate.cli.terminal import (
     question_options,
     say,
     show,
+    show_unless_empty,
     span_options,
     tell,
     warn,
 )
+from replay.table import counted
 
 
 @click.command()
@@ -84,10 +85,7 @@ def restate(
     hide = [] if every else ["index"]
     hide += [] if any(len(row.causes) > 1 for row in table) else ["shares_bp"]
     hide += ["material"] if options["threshold_bp"] == "0" else []
-    if table or form != "table":
-        show(table, form, hide)
-    else:
-        warn(table.warnings)
+    show_unless_empty(table, form, hide)
     say(f"Levels differ on {counted(len(table), 'day')}." if table else "No level differs.")
     if table:
         sys.exit(DIFFERENCES)

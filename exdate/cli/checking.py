@@ -8,7 +8,6 @@ import click
 
 from exdate.cli.terminal import (
     DIFFERENCES,
-    counted,
     format_option,
     index_argument,
     known_at_option,
@@ -16,11 +15,13 @@ from exdate.cli.terminal import (
     question_options,
     say,
     show,
+    show_unless_empty,
     span_options,
     table_options,
     tell,
     warn,
 )
+from replay.table import counted
 
 
 @click.command()
@@ -33,8 +34,7 @@ def check(index: str | None, form: str, variant: str | None, **options: Any) -> 
     """Look for likely mistakes in the whole ledger, or in one index."""
     with opened() as ledger:
         table = ledger.check(index, **options)
-    if table or form != "table":
-        show(table, form)
+    show_unless_empty(table, form)
     if not table:
         say("Nothing looks wrong.")
         return

@@ -10,9 +10,9 @@ from exdate.cli.terminal import (
     question_options,
     say,
     show,
+    show_unless_empty,
     span_options,
     together,
-    warn,
 )
 
 _moment_options = together(
@@ -117,10 +117,8 @@ def upcoming(index: str | None, form: str, **options: Any) -> None:
     """Announced actions, and their pro forma effect on each divisor."""
     with opened() as ledger:
         table = ledger.upcoming(index, **options)
-    if table or form != "table":
-        show(table, form, hide=("value_before", "value_after", "pro_forma"))
-    else:
-        warn(table.warnings)
+    show_unless_empty(table, form, hide=("value_before", "value_after", "pro_forma"))
+    if not table and form == "table":
         say("Nothing is announced for after the last close.")
 
 

@@ -7,7 +7,6 @@ import click
 
 from exdate.cli.terminal import (
     acknowledge,
-    counted,
     format_option,
     index_argument,
     opened,
@@ -18,6 +17,7 @@ from exdate.cli.terminal import (
     tell,
     warn,
 )
+from replay.table import counted
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from exdate.cli.terminal import format_option, opened, say, show, tell
+from replay.table import Table
 
 if TYPE_CHECKING:
     from exdate.accounts import Accounts
@@ -131,8 +132,6 @@ def disable(name: str) -> None:
 @format_option
 def list_users(form: str) -> None:
     """The users and their roles."""
-    from replay.table import Table
-
     with _accounts() as accounts, accounts.reading() as rows:
         found = [UserRow(u.name, u.role, bool(u.password_hash), u.created) for u in rows.users()]
     show(Table(UserRow, found), form)
@@ -166,8 +165,6 @@ def revoke(token_id: str) -> None:
 @format_option
 def list_tokens(form: str) -> None:
     """The tokens, by id."""
-    from replay.table import Table
-
     with _accounts() as accounts, accounts.reading() as rows:
         found = [TokenRow(t.id, t.user_name, t.label, t.created, t.revoked) for t in rows.tokens()]
     show(Table(TokenRow, found), form)

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from replay.table import Table, counted
+
 if TYPE_CHECKING:
     from exdate.api import Ledger
     from exdate.writing.draft import Receipt
-    from replay.table import Table
 
 DIFFERENCES, REFUSED = 1, 2
 _QUIET_SECONDS = 0.5
@@ -144,8 +145,12 @@ def show(table: Table[Any], form: str, hide: Iterable[str] = ()) -> None:
     warn(table.warnings)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def show_unless_empty(table: Table[Any], form: str, hide: Iterable[str] = ()) -> None:
+    """People are spared a bare header. Programs get theirs."""
+    if table or form != "table":
+        show(table, form, hide)
+    else:
+        warn(table.warnings)
 
 
 def acknowledge(receipt: Receipt, form: str = "table") -> None:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from ledger.events import Dividend
 from replay.fold import Fold
 from replay.history import DAY, History
 from replay.outcomes import Step
+from replay.steps import is_step_of
 
 
 class Stake(NamedTuple):
@@ -84,7 +84,6 @@ def events_by_day(steps: Iterable[Step], variant: int) -> dict[date, list[str]]:
     """Ordinary dividends are left out of the price variant, which they do not touch."""
     found: dict[date, list[str]] = defaultdict(list)
     for step in steps:
-        idle = not variant and step.type == Dividend.type and step.values[0][0] == step.values[1][0]
-        if step.event and not idle and step.event not in found[step.date]:
+        if step.event and is_step_of(step, variant) and step.event not in found[step.date]:
             found[step.date].append(step.event)
     return found

@@ -109,14 +109,12 @@ def newest_entries(
     quotes: bool = True,
 ) -> Table[LogEntry]:
     """`quotes` are closes and rates, which no filter by index or security finds anyway."""
+    kinds = [kind] if kind else None
     if not (quotes or index or security or kind):
         kinds = [name for name, cls in EVENT_TYPES.items() if not issubclass(cls, Packed)]
-        last = view.sequence if before is None else min(view.sequence, before - 1)
-        newest = view.log.entries(last, kinds=kinds, newest_first=True)
-        return Table(LogEntry, map(describe, islice(newest, most)))
     if kind and kind not in EVENT_TYPES:
         raise Refused(Fault(f"{quoted(kind)} is not known.{suggest(kind, EVENT_TYPES)}", "type"))
-    found = entries(view, index, security, kind, before=before, newest_first=True)
+    found = entries(view, index, security, kinds, before=before, newest_first=True)
     rows = Table(LogEntry, islice(found, most))
     if index and not rows:
         view.history.index(index)

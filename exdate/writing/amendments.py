@@ -245,10 +245,12 @@ def _with_member(
     return list(members.values()), shared
 
 
+def quote_fields(event: Packed) -> tuple[str, str]:
+    return ("security", "close") if event.type == "closes" else ("currency", "rate")
+
+
 def _repriced(current: Packed, changes: Mapping[str, object]) -> Packed:
-    name_field, value_field = (
-        ("security", "close") if current.type == "closes" else ("currency", "rate")
-    )
+    name_field, value_field = quote_fields(current)
     if set(changes) != {name_field, value_field}:
         raise Refused(
             f"give --{name_field} and --{value_field} (empty to remove it), or load a file with "

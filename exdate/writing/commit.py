@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from exdate.checks.incoming import Incoming
-from exdate.pro_forma import roll_of
+from exdate.pro_forma import with_announced
 from exdate.writing.consistency import doubled_quotes, idle_removals, inconsistencies
 from exdate.writing.draft import Draft, Drafter, Progress, Receipt
 from ledger.events import Amendment, Event
@@ -18,7 +18,7 @@ from replay.lineage import families
 from replay.outcomes import Obstacle
 from replay.publications import published
 from replay.steps import IndexStep, index_steps
-from replay.table import Table
+from replay.table import Table, counted
 from replay.view import View
 
 # An exit price changes the close before its date, and a session can follow a long closure.
@@ -116,22 +116,16 @@ class _Outcome:
         current = filter(None, (family.current() for family in known.values()))
         return [*(each for each in events if root_of(each) not in amended), *current]
 
-    def _replayed(self, view: View, index: str, steps_from: date = date.max) -> Fold:
-        fold = view.fold(index, steps_from, steps=steps_from != date.max, tolerant=True)
-        fold.run()
-        fold.project(date.max, roll_of(view.history, index))
-        return fold
-
     def _earlier_fold(self, index: str) -> Fold | None:
         """The index without this write. It costs a replay, so it is made only when needed."""
         if index not in self._earlier:
             known = index in self._before.history.indexes
-            self._earlier[index] = self._replayed(self._before, index) if known else None
+            self._earlier[index] = with_announced(self._before, index) if known else None
         return self._earlier[index]
 
     def _check(self, after: View, index: str, since: date) -> Fold:
         draft = self._draft
-        fold = self._replayed(after, index, since if self._dry_run else date.max)
+        fold = with_announced(after, index, since if self._dry_run else date.max)
         for obstacle, new in self._obstacles(fold):
             if new and not draft.factual:
                 draft.faults.append(self._refusal(obstacle))
@@ -183,11 +177,11 @@ class _Outcome:
         found = list(effects(index, self._earlier_fold(index), fold, since, given))
         if changed := [each for each in found if each.published_days]:
             first, verb = changed[0], "would change" if self._dry_run else "changes"
+            levels = counted(first.published_days, f"published {first.variant} level")
             self._draft.warnings.append(
                 Fault(
-                    f"This {verb} {first.published_days:,} published {first.variant} "
-                    f"level{'' if first.published_days == 1 else 's'} of "
-                    f"{index}, from {first.first} on. See exdate restate {index}"
+                    f"This {verb} {levels} of {index}, from {first.first} on. "
+                    f"See exdate restate {index}"
                     + ("." if first.variant == "price" else f" --variant {first.variant}.")
                 )
             )

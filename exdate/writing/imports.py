@@ -2,10 +2,11 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import nullcontext
 from typing import BinaryIO
 
+from exdate.writing.draft import Progress
 from ledger.faults import Fault, Place, Refused
 from ledger.numbers import exact
 from ledger.store.database import Database
@@ -14,9 +15,7 @@ from ledger.store.exports import import_lines
 MAX_LINE_BYTES = 256 << 20
 
 
-def import_file(
-    database: Database, file: str | os.PathLike[str], progress: Callable[[str, int, int], None]
-) -> str:
+def import_file(database: Database, file: str | os.PathLike[str], progress: Progress) -> str:
     path = os.fspath(file)
     name = "standard input" if path == "-" else path
     try:
@@ -31,9 +30,7 @@ def import_file(
     return head.hash
 
 
-def _reported(
-    lines: Iterator[bytes], size: int, progress: Callable[[str, int, int], None]
-) -> Iterator[bytes]:
+def _reported(lines: Iterator[bytes], size: int, progress: Progress) -> Iterator[bytes]:
     """A pipe has no size, and so no progress to show."""
     done = 0
     for number, line in enumerate(lines):

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
 from itertools import count
 
 import attrs
@@ -97,12 +96,8 @@ def _against(
         now = {name: given.pop(name) for name in had if name in given}
         if differing := [name for name in now if now[name] != had[name]]:
             changed += [(event.effective, name, had[name], now[name]) for name in differing]
-            corrected.append(attrs.evolve(event, values=_quotes(had | now)))
-    return _quotes(given) if given else None, corrected
-
-
-def _quotes(texts: dict[str, str]) -> Quotes:
-    return Quotes.of({name: Decimal(text) for name, text in texts.items()})
+            corrected.append(attrs.evolve(event, values=Quotes.of_texts(had | now)))
+    return Quotes.of_texts(given) if given else None, corrected
 
 
 def _free_id(view: View, taken: str) -> str:

@@ -7,7 +7,7 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.approvals.instructions import Attachment, Instruction
+from exdate.approvals.instructions import READING, Attachment, Instruction
 from exdate.output import text_of
 from exdate.reconcile.report import Difference
 from exdate.web import routing
@@ -25,7 +25,6 @@ _FILE = {
         "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
     }
 }
-_READING = {"date_order", "decimal", "encoding", "sheet", "source", "security"}
 
 
 class Tabular(Strict):
@@ -36,7 +35,7 @@ class Tabular(Strict):
     sheet: str | None = None
 
     def reading(self) -> dict[str, Any]:
-        return self.model_dump(include=_READING, exclude_none=True)
+        return self.model_dump(include=set(READING), exclude_none=True)
 
 
 class Prices(Tabular, Mode):

@@ -15,6 +15,7 @@ from exdate.web.pages.contents import contents_of
 from exdate.web.pages.indexes import about_index
 from exdate.web.pages.listings import PAGE_ROWS, Listing
 from exdate.web.pages.page import Page
+from exdate.web.pages.writing import sequence_in
 from ledger.events import EVENT_TYPES, USER_TYPES, Packed, Publication
 from ledger.faults import Fault, Refused
 from replay.explain import Explanation, MemberChange
@@ -60,9 +61,9 @@ def log(request: Request) -> Response:
     page.offer("log", lambda: known.read_afresh(queries.newest_entries, *whole))
     listing, older = None, None
     try:
-        if before and not (before.isdecimal() and len(before) < 18):
+        last = sequence_in(before or "")
+        if before and last is None:
             raise Refused(Fault("it must be a sequence number.", "before"))
-        last = int(before) if before else None
         rows = known.read(queries.newest_entries, *filters, last, PAGE_ROWS + 1, quotes)
         shown = rows[:PAGE_ROWS]
         listing = Listing("log", shown, _LOG.split(), 1, len(shown))

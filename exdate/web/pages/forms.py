@@ -5,15 +5,15 @@ import io
 from collections.abc import Mapping
 from typing import Any
 
-from exdate.approvals.instructions import Attachment, Instruction
+from exdate.approvals.instructions import READING, Attachment, Instruction
 from exdate.output import text_of
 from exdate.web.pages.notices import fields_of, form_fields
+from exdate.writing.amendments import quote_fields
 from ledger.events import Event, Packed, Rebalance, Target
 from ledger.faults import Fault, Refused, quoted
 
 Typed = Mapping[str, str]
 _MEMBER_FIELDS = Target.__struct_fields__
-_READING = ("date_order", "decimal", "encoding", "sheet", "source", "security")
 
 
 def appending(kind: str, typed: Typed) -> Instruction:
@@ -23,7 +23,7 @@ def appending(kind: str, typed: Typed) -> Instruction:
 def uploading(file: Attachment | None, typed: Typed) -> Instruction:
     if file is None:
         raise Refused(Fault("choose a file.", "file"))
-    reading = {name: typed[name].strip() for name in _READING if typed.get(name, "").strip()}
+    reading = {name: typed[name].strip() for name in READING if typed.get(name, "").strip()}
     reason = typed.get("reason", "").strip() or None
     if typed.get("holds") == "prices":
         return Instruction(action="prices", file=file, reading=reading, reason=reason)
@@ -63,10 +63,6 @@ def correcting(current: Event, kind: str, typed: Typed) -> Instruction:
 def _same(stored: str, typed: str) -> bool:
     """A browser changes line ends, and drops them from a field of one line."""
     return typed in (stored.replace("\r\n", "\n"), stored.replace("\r", "").replace("\n", ""))
-
-
-def quote_fields(event: Packed) -> tuple[str, str]:
-    return ("security", "close") if event.type == "closes" else ("currency", "rate")
 
 
 def filled_from(event: Event) -> dict[str, str]:

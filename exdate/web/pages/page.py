@@ -23,7 +23,7 @@ from exdate.web.routing import Visitor, cookie_of, set_cookie
 from exdate.web.sessions import new_cookie
 from exdate.web.site import site_of
 from ledger.faults import Fault, Refused, Unavailable, quoted
-from replay.table import Table
+from replay.table import Table, counted
 
 T = TypeVar("T")
 _TEMPLATES = Environment(
@@ -42,7 +42,7 @@ _TEMPLATES.filters |= {
     # A first word with anything but letters may be an id, whose case matters.
     "sentence": lambda text: re.sub(r"^[a-z]+(?=[ ,]|$)", lambda word: word[0].title(), text),
     "stamp": lambda recorded: f"{recorded[:19].replace('T', ' ')} UTC",
-    "counted": lambda number, noun: f"{number:,} {noun}{'' if number == 1 else 's'}",
+    "counted": counted,
 }
 _TITLES = {403: "Not allowed", 404: "Not found", 500: "A fault", 503: "Not available"}
 

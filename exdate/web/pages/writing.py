@@ -16,6 +16,7 @@ from exdate.web.pages import forms, notices
 from exdate.web.pages.page import Page
 from exdate.web.pages.previews import preview_of
 from exdate.web.routing import desk_of, posted_in, visitor_of
+from exdate.writing.amendments import quote_fields
 from ledger.events import USER_TYPES, Packed
 from ledger.faults import NotFound, Refused, quoted, suggest
 
@@ -133,7 +134,7 @@ def correct(request: Request) -> Response:
         return forms.correcting(current, kind, form.typed)
 
     if isinstance(current, Packed):
-        return form.run("quote", asked, title=title, names=forms.quote_fields(current))
+        return form.run("quote", asked, title=title, names=quote_fields(current))
     if current.type not in USER_TYPES:
         raise Refused(f"{current.type} events cannot be corrected.")
     if not form.posted:
