@@ -23,9 +23,9 @@ import httpx
 from benchmarks.ledgers import INDEX
 from benchmarks.timing import ROOT, Row, exdate, milliseconds
 from exdate import Ledger
-from exdate.accounts import Accounts
-from exdate.approvals.desk import Desk
-from exdate.approvals.instructions import Instruction
+from exdate.web.accounts import Accounts
+from exdate.web.approvals.desk import Desk
+from exdate.web.approvals.instructions import Instruction
 
 READERS, FILES, EVENTS_PER_FILE = 20, 10, 10
 _REPEATS = 7

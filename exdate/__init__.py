@@ -9,17 +9,17 @@ from exdate.version import __version__
 
 if TYPE_CHECKING:
     from exdate.api import Ledger
-    from exdate.writing.draft import Receipt
+    from exdate.intake.writing.draft import Receipt
     from ledger.faults import Refused
-    from replay.table import Table
+    from replay.questions.table import Table
 
 __all__ = ["Ledger", "Receipt", "Refused", "Table", "__version__"]
 
 _HOMES = {
     "Ledger": "exdate.api",
-    "Receipt": "exdate.writing.draft",
+    "Receipt": "exdate.intake.writing.draft",
     "Refused": "ledger.faults",
-    "Table": "replay.table",
+    "Table": "replay.questions.table",
 }
 
 

@@ -12,30 +12,30 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, get_args
 
-from exdate.access import Access
-from exdate.moments import Day, KnownAt, day_of, moment_of, sequence_of, span_of
-from exdate.pro_forma import roll_of
-from ledger.events import EVENT_TYPES
+from exdate.access.connection import Access
+from exdate.access.moments import Day, KnownAt, day_of, moment_of, sequence_of, span_of
+from exdate.methodology.pro_forma import roll_of
+from ledger.events.numbers import parse_number
+from ledger.events.rulebook import VARIANTS, Variant
+from ledger.events.types import EVENT_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
-from ledger.numbers import parse_number
-from ledger.rulebook import VARIANTS, Variant
-from replay.levels import Holding, Level, holdings, level_at, levels
-from replay.table import Table
+from replay.questions.levels import Holding, Level, holdings, level_at, levels
+from replay.questions.table import Table
 
 if TYPE_CHECKING:
-    from exdate.checks.findings import Finding
-    from exdate.families import IndexLevel
-    from exdate.readers import File
-    from exdate.reconcile.report import Reconciliation
-    from exdate.reviews.report import Review
-    from exdate.writing.draft import Receipt
-    from replay.adjusted import Adjust, AdjustedClose
-    from replay.entries import LogEntry
-    from replay.explain import Explanation
-    from replay.restate import Restatement
-    from replay.steps import BridgePart, DivisorStep, IndexStep
-    from replay.verify import Verdict
-    from replay.view import View
+    from exdate.desk.all_indexes import IndexLevel
+    from exdate.desk.reconcile.report import Reconciliation
+    from exdate.intake.checks.findings import Finding
+    from exdate.intake.readers import File
+    from exdate.intake.writing.draft import Receipt
+    from exdate.methodology.reviews.report import Review
+    from replay.cache.log_as_of import View
+    from replay.publications.restate import Restatement
+    from replay.publications.verify import Verdict
+    from replay.questions.adjusted import Adjust, AdjustedClose
+    from replay.questions.entries import LogEntry
+    from replay.questions.explain import Explanation
+    from replay.questions.steps import BridgePart, DivisorStep, IndexStep
 
 Number = Decimal | int | str
 Records = Iterable[Mapping[str, object]]
@@ -82,7 +82,7 @@ class Ledger:
         **reading: Unpack[Reading],
     ) -> Receipt:
         """Store events from files, lists of mappings or data frames: all of them, or none."""
-        from exdate.writing.requests import appending, read_options
+        from exdate.intake.writing.requests import appending, read_options
 
         drafter = appending(
             self._access,
@@ -108,7 +108,7 @@ class Ledger:
         **reading: Unpack[Reading],
     ) -> Receipt:
         """Store closes and rates. Changing a stored one needs a reason."""
-        from exdate.writing.requests import pricing, read_options
+        from exdate.intake.writing.requests import pricing, read_options
 
         drafter = pricing(self._access, files, read_options(reading), reason)
         return self._access.write(drafter, dry_run)
@@ -124,20 +124,20 @@ class Ledger:
         **fields: object,
     ) -> Receipt:
         """Change some fields of an event (None removes one), or replace it from `file`."""
-        from exdate.writing.requests import correcting
+        from exdate.intake.writing.requests import correcting
 
         return self._access.write(correcting(self._access, id, reason, fields, file), dry_run)
 
     def cancel(self, id: str, /, *, reason: str, dry_run: bool = False) -> Receipt:
         """Withdraw an event, a correction or a cancellation."""
-        from exdate.writing.amendments import draft_cancellation
+        from exdate.intake.writing.amendments import draft_cancellation
 
         return self._access.write(partial(draft_cancellation, target=id, reason=reason), dry_run)
 
     def publish(self, index: str, *, through: Day, reason: str | None = None) -> Receipt:
         """Record the levels given out, in every variant: new days, and restated ones."""
-        from exdate.writing.amendments import reason_of
-        from exdate.writing.publications import draft_publication
+        from exdate.intake.writing.amendments import reason_of
+        from exdate.intake.writing.publications import draft_publication
 
         last, why = day_of(through, "through"), None if reason is None else reason_of(reason)
         return self._access.write(partial(draft_publication, index=index, through=last, reason=why))
@@ -152,7 +152,7 @@ class Ledger:
         last: int | None = None,
     ) -> Table[LogEntry]:
         """The events in the order recorded; with `last`, only that many of the newest."""
-        from replay.entries import LogEntry, entries
+        from replay.questions.entries import LogEntry, entries
 
         kind = type and _one_of(type.strip().lower().replace("-", "_"), EVENT_TYPES, "type")
         kinds = [kind] if kind else None
@@ -199,7 +199,7 @@ class Ledger:
         scheduler: str | None = None,
     ) -> Table[IndexLevel]:
         """The levels of every index, on `jobs` processes or a Dask `scheduler`."""
-        from exdate.families import all_levels, workers_for
+        from exdate.desk.all_indexes import all_levels, workers_for
 
         workers, (first, last) = workers_for(jobs, scheduler), span_of(start, end)
         with self._access.asking(known_at) as view:
@@ -229,7 +229,7 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[DivisorStep]:
         """A row per step, dated by the first session in force."""
-        from replay.steps import divisors
+        from replay.questions.steps import divisors
 
         with self._access.asking(known_at, index) as view:
             return divisors(view, index, _variant(variant), *span_of(start, end))
@@ -244,7 +244,7 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[AdjustedClose]:
         """Back-adjusted closes and their factors. The latest close is unadjusted."""
-        from replay.adjusted import Adjust, adjusted
+        from replay.questions.adjusted import Adjust, adjusted
 
         adjust = _one_of(adjust, get_args(Adjust), "adjust")
         with self._access.asking(known_at) as view:
@@ -259,7 +259,7 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[Explanation]:
         """The steps of an index `on` a day; without `on`, those of the event with that id."""
-        from replay.explain import explain_day, explain_event
+        from replay.questions.explain import explain_day, explain_event
 
         variant = _variant(variant)
         with self._access.asking(known_at, subject) as view:
@@ -280,7 +280,7 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[BridgePart]:
         """From the divisor at one day's close to that at another's, by event and by type."""
-        from replay.steps import bridge
+        from replay.questions.steps import bridge
 
         with self._access.asking(known_at, index) as view:
             return bridge(view, index, _variant(variant), *span_of(start, end))
@@ -293,7 +293,7 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[IndexStep]:
         """Events announced for after the last close, with their pro forma effect."""
-        from replay.steps import upcoming
+        from replay.questions.steps import upcoming
 
         with self._access.asking(known_at, index) as view:
             indexes = [index] if index else sorted(view.history.indexes)
@@ -309,7 +309,7 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[Restatement]:
         """Each day whose level differs from the one published, or from that known `since`."""
-        from replay.restate import restate
+        from replay.publications.restate import restate
 
         threshold = _not_negative(threshold_bp, "threshold-bp")
         with self._access.asking(known_at, index) as view:
@@ -327,7 +327,7 @@ class Ledger:
         scheduler: str | None = None,
     ) -> Table[Restatement]:
         """`restate` for every index, on `jobs` processes or a Dask `scheduler`."""
-        from exdate.families import all_restatements, workers_for
+        from exdate.desk.all_indexes import all_restatements, workers_for
 
         threshold, workers = (
             _not_negative(threshold_bp, "threshold-bp"),
@@ -339,7 +339,7 @@ class Ledger:
 
     def schedule(self, index: str, *, year: int, known_at: KnownAt | None = None) -> Table[Any]:
         """The dates of the reviews that come into force in that year."""
-        from exdate.reviews.service import schedule
+        from exdate.methodology.reviews.service import schedule
 
         return schedule(self._access, index, year, known_at)
 
@@ -356,7 +356,7 @@ class Ledger:
         **reading: Unpack[Reading],
     ) -> Review:
         """A row per security, and the `turnover`. With `append`, it is stored as a rebalance."""
-        from exdate.reviews.service import review
+        from exdate.methodology.reviews.service import review
 
         return review(
             self._access,
@@ -379,7 +379,7 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[Finding]:
         """Likely mistakes in the whole ledger, or in one index: a row for each."""
-        from exdate.checks.whole_ledger import check
+        from exdate.intake.checks.whole_ledger import check
 
         with self._access.asking(known_at, index) as view:
             return check(view, index, *span_of(start, end))
@@ -400,9 +400,9 @@ class Ledger:
 
         `tolerance` is in basis points; by default, their rounding. `at` dates a list of holdings.
         """
-        from exdate.readers import read_table
-        from exdate.reconcile.service import reconcile
-        from exdate.writing.requests import read_options
+        from exdate.desk.reconcile.service import reconcile
+        from exdate.intake.readers import read_table
+        from exdate.intake.writing.requests import read_options
 
         bp = None if tolerance is None else _not_negative(tolerance, "tolerance")
         table = read_table(file, read_options(reading))
@@ -411,7 +411,7 @@ class Ledger:
 
     def verify(self, *, head: str | None = None) -> Table[Verdict]:
         """Check the hash chain, the snapshots and the publications. Look at each row's `ok`."""
-        from replay.verify import verify
+        from replay.publications.verify import verify
 
         with self._access.asking() as view:
             return verify(view, head, self._access.progress)
@@ -425,7 +425,7 @@ class Ledger:
 
     def import_(self, file: str | os.PathLike[str]) -> str:
         """Check an export and load it into this ledger, which must be empty. Returns the head."""
-        from exdate.writing.imports import import_file
+        from exdate.intake.writing.imports import import_file
 
         return import_file(self._access.database, file, self._access.progress)
 

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from handlers import cash, listing, membership, rebalance, rights, share_counts, spin_offs, splits
-from handlers.change import Change
-from handlers.evening import Evening
-from handlers.members import Position
-from ledger import events
-from ledger.events import Event
+from handlers.actions import cash, listing, rights, spin_offs, splits
+from handlers.membership import rebalance, replacements, share_counts
+from handlers.positions.change import Change
+from handlers.positions.context import Evening
+from handlers.positions.members import Position
+from ledger.events import types as events
+from ledger.events.types import Event
 
 # Actions on one share. Replay, `adjusted` and the carrying of share counts all run these.
 ACTIONS: dict[type[Event], Callable[[Any, Position, Evening], Change]] = {
@@ -26,8 +27,8 @@ ACTIONS: dict[type[Event], Callable[[Any, Position, Evening], Change]] = {
 }
 ON_A_MEMBER: dict[type[Event], Callable[[Any, Position, Evening], Change | None]] = {
     **ACTIONS,
-    events.Removal: membership.removal,
-    events.Merger: membership.merger,
+    events.Removal: replacements.removal,
+    events.Merger: replacements.merger,
     events.ShareChange: share_counts.share_change,
     events.Halt: listing.halt,
     events.Resume: listing.resume,
@@ -35,7 +36,7 @@ ON_A_MEMBER: dict[type[Event], Callable[[Any, Position, Evening], Change | None]
     events.Security: listing.security,
 }
 ON_AN_INDEX: dict[type[Event], Callable[[Any, Evening], Change]] = {
-    events.Addition: membership.addition,
+    events.Addition: replacements.addition,
     events.Rebalance: rebalance.rebalance,
 }
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from click.testing import CliRunner
 
 from exdate.cli.program import program
-from exdate.readers import Upload
+from exdate.intake.readers import Upload
 
 CLOSES = """date,ALDER,BIRCH,CEDAR,ELDER
 2024-03-04,100,50,20,80

@@ -7,7 +7,7 @@ from itertools import groupby
 import pytest
 
 from exdate import Ledger
-from exdate.rulebooks import load_rulebook
+from exdate.methodology.rulebooks import load_rulebook
 from tests.conftest import SHARED
 
 CASES = sorted(

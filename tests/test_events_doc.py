@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from exdate import Ledger
-from ledger.events import EVENT_TYPES, USER_TYPES
-from ledger.records import required_fields, user_fields
+from ledger.events.types import EVENT_TYPES, USER_TYPES
+from ledger.records.building import required_fields, user_fields
 from tests.running import ok, upload
 
 PAGE = (Path(__file__).parents[1] / "docs/events.md").read_text()

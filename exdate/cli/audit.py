@@ -20,7 +20,7 @@ from exdate.cli.terminal import (
     tell,
     warn,
 )
-from replay.table import counted
+from replay.questions.table import counted
 
 
 @click.command()
@@ -45,7 +45,7 @@ def explain(
     if form != "table":
         show(steps, form)
         return
-    from exdate.narrative import narrate
+    from exdate.reports.explanations import narrate
 
     for number, step in enumerate(steps):
         for line in [""] * bool(number) + list(narrate(step)):
@@ -77,7 +77,7 @@ def restate(
         if index is None:
             table = ledger.restate_all(jobs=jobs, scheduler=scheduler, **options)
         elif report:
-            from exdate.notice import write_notice
+            from exdate.reports.notice import write_notice
 
             table = write_notice(ledger, index, report, **options)
         else:

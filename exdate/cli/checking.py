@@ -21,7 +21,7 @@ from exdate.cli.terminal import (
     tell,
     warn,
 )
-from replay.table import counted
+from replay.questions.table import counted
 
 
 @click.command()
@@ -56,7 +56,7 @@ def reconcile(index: str, file: str, form: str, **options: Any) -> None:
 
     FILE has date with level or divisor, or security with shares, weight or price.
     """
-    from exdate.reconcile.summary import shown, summary
+    from exdate.desk.reconcile.summary import shown, summary
 
     with opened() as ledger:
         result = ledger.reconcile(index, file, **options)

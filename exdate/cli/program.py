@@ -31,7 +31,7 @@ class Program(click.Group):
         try:
             return super().invoke(ctx)
         except click.ClickException as error:
-            from exdate.output import printable
+            from exdate.reports.tables import printable
 
             vars(error)["message"] = "\n".join(map(printable, error.message.split("\n")))
             raise

@@ -17,7 +17,7 @@ from exdate.cli.terminal import (
     tell,
     warn,
 )
-from replay.table import counted
+from replay.questions.table import counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,9 +42,9 @@ def rulebooks(name: str | None, form: str) -> None:
 
     NAME is a preset, or a .toml file to check and print with all that it inherits.
     """
-    from exdate.rulebooks import load_rulebook, preset_names, preset_text, to_toml
-    from exdate.rulebooks.writing import flattened
-    from replay.table import Table
+    from exdate.methodology.rulebooks import load_rulebook, preset_names, preset_text, to_toml
+    from exdate.methodology.rulebooks.writing import flattened
+    from replay.questions.table import Table
 
     if name is None:
         books = map(load_rulebook, preset_names())
@@ -84,7 +84,7 @@ def schedule(index: str, year: int, variant: str, known_at: str | None, form: st
 @question_options
 def review(index: str, variant: str, form: str, **options: Any) -> None:
     """Choose and weight the members for a rebalance. Every variant holds the same shares."""
-    from exdate.reviews.arithmetic import percent
+    from exdate.methodology.reviews.arithmetic import percent
 
     with opened(writes=options["append"]) as ledger:
         result = ledger.review(index, **options)

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 import click
 
 from exdate.cli.terminal import format_option, opened, say, show, tell
-from replay.table import Table
+from replay.questions.table import Table
 
 if TYPE_CHECKING:
-    from exdate.accounts import Accounts
+    from exdate.web.accounts import Accounts
 
 _WEB_EXTRA = ("argon2", "fastapi", "jinja2", "python_multipart", "uvicorn")
 _ROLE = click.Choice(["reader", "operator", "approver"])
@@ -48,7 +48,7 @@ def _need_web_extra() -> None:
 @contextmanager
 def _accounts() -> Iterator[Accounts]:
     _need_web_extra()
-    from exdate.accounts import Accounts
+    from exdate.web.accounts import Accounts
 
     with opened() as ledger:
         yield Accounts(ledger._access.database)

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from replay.table import Table, counted
+from replay.questions.table import Table, counted
 
 if TYPE_CHECKING:
     from exdate.api import Ledger
-    from exdate.writing.draft import Receipt
+    from exdate.intake.writing.draft import Receipt
 
 DIFFERENCES, REFUSED = 1, 2
 _QUIET_SECONDS = 0.5
@@ -73,14 +73,14 @@ dry_run_option = click.option("--dry-run", is_flag=True, help="Show the effect. 
 
 def say(text: str) -> None:
     """To standard error."""
-    from exdate.output import printable
+    from exdate.reports.tables import printable
 
     sys.stderr.write(printable(text) + "\n")
 
 
 def tell(text: str = "") -> None:
     """To standard output."""
-    from exdate.output import printable
+    from exdate.reports.tables import printable
 
     sys.stdout.write(printable(text) + "\n")
 
@@ -135,7 +135,7 @@ class _Bar:
 
 def show(table: Table[Any], form: str, hide: Iterable[str] = ()) -> None:
     """`hide` names columns that only programs get."""
-    from exdate import output
+    from exdate.reports import tables as output
 
     if form == "table":
         output.write_aligned(table, sys.stdout, tuple(hide))

@@ -9,17 +9,17 @@ from functools import partial
 from random import Random
 
 from exdate.api import Ledger
-from exdate.calendars import calendar
 from exdate.demo import story
 from exdate.demo.story import INDEX, LAST, MISBOOKED, SOURCE, Record
-from exdate.readers import ReadOptions, Upload
-from exdate.writing import requests
-from exdate.writing.commit import write
-from exdate.writing.draft import Draft, Drafter
-from exdate.writing.publications import draft_publication
+from exdate.intake.readers import ReadOptions, Upload
+from exdate.intake.writing import requests
+from exdate.intake.writing.commit import write
+from exdate.intake.writing.draft import Draft, Drafter
+from exdate.intake.writing.publications import draft_publication
+from exdate.methodology.calendars import calendar
+from ledger.events.numbers import exact, round_half_up
 from ledger.faults import Refused
-from ledger.numbers import exact, round_half_up
-from replay.view import View
+from replay.cache.log_as_of import View
 
 _SEED = 7
 _AUTHOR = "demo"

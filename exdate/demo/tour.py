@@ -9,9 +9,9 @@ from exdate.api import Ledger
 from exdate.demo import story
 from exdate.demo.generate import build
 from exdate.demo.story import AUDITED, INDEX, MISBOOKED
-from exdate.narrative import narrate
-from exdate.output import write_aligned
-from replay.table import Table
+from exdate.reports.explanations import narrate
+from exdate.reports.tables import write_aligned
+from replay.questions.table import Table
 
 _LEFT_OUT = ("  terms", "  rule book", "value   ")
 

@@ -6,8 +6,8 @@ from concurrent.futures import Future
 from threading import Lock
 from typing import Any, Generic, TypeVar, cast
 
-from exdate.access import Access
-from exdate.moments import sequence_of
+from exdate.access.connection import Access
+from exdate.access.moments import sequence_of
 
 T = TypeVar("T")
 

@@ -7,20 +7,20 @@ from itertools import islice
 from typing import NamedTuple, get_args
 
 from exdate.api import Ledger
-from exdate.approvals.proposals import Case, ProposalRow, Proposals, Status
-from exdate.charts import Point
+from exdate.reports.charts import Point
 from exdate.web.answers import Known
-from ledger.events import EVENT_TYPES, Packed
+from exdate.web.approvals.proposals import Case, ProposalRow, Proposals, Status
+from ledger.events.rulebook import VARIANTS, Variant
+from ledger.events.types import EVENT_TYPES, Packed
 from ledger.faults import Fault, Refused, quoted, suggest
-from ledger.rulebook import VARIANTS, Variant
 from ledger.store.proposals import count_waiting
-from replay.entries import LogEntry, describe, entries
-from replay.history import currency_of
-from replay.lineage import Family, families, family_of
-from replay.publications import published
-from replay.restate import earlier_figures
-from replay.table import Table
-from replay.view import View
+from ledger.versions.lineage import Family, families, family_of
+from replay.cache.log_as_of import View
+from replay.market.market_data import currency_of
+from replay.publications.published import published
+from replay.publications.restate import earlier_figures
+from replay.questions.entries import LogEntry, describe, entries
+from replay.questions.table import Table
 
 # Warnings count as open from this long before an index's last close.
 RECENT = timedelta(31)

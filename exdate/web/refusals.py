@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from exdate.approvals.desk import Forbidden
+from exdate.web.approvals.desk import Forbidden
 from ledger.faults import Conflict, Fault, NotFound, Refused, Unavailable, quoted
 
 MOST_FAULTS = 1000

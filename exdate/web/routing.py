@@ -12,10 +12,10 @@ from starlette.datastructures import UploadFile
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.accounts import ROLES, may, user_of_token
-from exdate.approvals.desk import Desk
-from exdate.approvals.instructions import Attachment
+from exdate.web.accounts import ROLES, may, user_of_token
 from exdate.web.api.bodies import ApiRequest, check_media_type
+from exdate.web.approvals.desk import Desk
+from exdate.web.approvals.instructions import Attachment
 from exdate.web.guard import API, MOST_BODY_BYTES, SAFE_METHODS, is_api
 from exdate.web.refusals import Denied
 from exdate.web.site import site_of

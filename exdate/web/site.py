@@ -6,14 +6,14 @@ from ipaddress import ip_address
 
 from starlette.requests import Request
 
-from exdate.accounts import Accounts
 from exdate.api import Ledger
-from exdate.approvals.desk import Outcome
-from exdate.approvals.instructions import Attachment
+from exdate.web.accounts import Accounts
 from exdate.web.answers import Known, Memory
+from exdate.web.approvals.desk import Outcome
+from exdate.web.approvals.instructions import Attachment
 from exdate.web.sessions import Sessions, Throttle
-from ledger.events import Event
-from replay.lineage import Family
+from ledger.events.types import Event
+from ledger.versions.lineage import Family
 
 _MOST_ROWS = 300_000
 _CHARACTERS_PER_ROW = 300

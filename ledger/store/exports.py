@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from ledger.canonical import (
+from ledger.chain.canonical import (
     GENESIS,
     VERSION,
     canonical_bytes,
@@ -17,11 +17,11 @@ from ledger.canonical import (
     event_of,
     record_of,
 )
+from ledger.events.quotes import Quotes
 from ledger.faults import Fault, Place, Refused, Unavailable
-from ledger.quotes import Quotes
-from ledger.store.chain import UNSOUND, stored_envelope
 from ledger.store.log import Log, pages, table_row, timestamp_text
 from ledger.store.rows import Reach
+from ledger.store.tampering import UNSOUND, stored_envelope
 
 _PLAIN = re.compile(r"(?=.*[1-9])[0-9]{1,100}(\.[0-9]{1,100})?")
 

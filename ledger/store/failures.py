@@ -3,11 +3,11 @@
 from sqlalchemy import select
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
-from ledger.store.chain import first_break
 from ledger.store.location import LOCK_WAIT_SECONDS, Location
 from ledger.store.log import Log
 from ledger.store.rows import DAMAGE
 from ledger.store.schema import snapshots
+from ledger.store.tampering import first_break
 
 # By SQLite's error name or PostgreSQL's SQLSTATE; a prefix matches.
 _CAUSES = {

@@ -23,12 +23,19 @@ from sqlalchemy import (
 )
 from sqlalchemy.types import NullType
 
-from ledger.canonical import GENESIS, VERSION, canonical_bytes, chain_hash, envelope, record_of
-from ledger.events import EVENT_TYPES, Amendment, Event
+from ledger.chain.canonical import (
+    GENESIS,
+    VERSION,
+    canonical_bytes,
+    chain_hash,
+    envelope,
+    record_of,
+)
+from ledger.events.types import EVENT_TYPES, Amendment, Event
 from ledger.store import rows
 from ledger.store.rows import Entry, Reach
 from ledger.store.schema import events
-from ledger.versions import AmendmentLink
+from ledger.versions.amendments import AmendmentLink
 
 _PAGE = 500
 _T = TypeVar("_T")

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import msgspec
 from attrs import frozen
 
-from ledger.canonical import VERSION, Record, canonical_bytes, event_of, record_of
-from ledger.events import (
+from ledger.chain.canonical import VERSION, Record, canonical_bytes, event_of, record_of
+from ledger.events.quotes import Quotes
+from ledger.events.types import (
     EVENT_TYPES,
     Amendment,
     Approval,
@@ -24,7 +25,6 @@ from ledger.events import (
     Rejection,
 )
 from ledger.faults import Unavailable
-from ledger.quotes import Quotes
 
 _NEVER_REPLAYED = (Publication, Proposal, Approval, Rejection)
 _PLAIN = frozenset(

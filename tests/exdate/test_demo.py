@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from exdate import Ledger
-from ledger.events import USER_TYPES
+from ledger.events.types import USER_TYPES
 from tests.running import ok, run
 from tests.trees import exported
 

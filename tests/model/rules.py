@@ -7,7 +7,7 @@ from math import floor
 from pathlib import Path
 from types import SimpleNamespace
 
-PRESETS = Path(__file__).resolve().parents[2] / "exdate/rulebooks/presets"
+PRESETS = Path(__file__).resolve().parents[2] / "exdate/methodology/rulebooks/presets"
 STANDARD = {
     "weighting": "cap",
     "total_return": "divisor",

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from ledger.events import USER_TYPES
+from ledger.events.types import USER_TYPES
 from tests.model.agreement import agrees
 from tests.model.index import Index
 from tests.model.market import Market

@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 from exdate import Refused
 from ledger.store import snapshots
-from replay.fold import Fold
+from replay.methods.equity.fold import Fold
 from tests.model.state import VARIANTS
 from tests.properties.amendments import Amendments
 from tests.properties.histories import DAY

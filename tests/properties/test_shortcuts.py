@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import astuple
 
-from replay import opening
+from replay.methods.equity import start_of_day as opening
 from tests.properties.amendments import quarter
 from tests.properties.histories import DAY, DISTINCT_BOOKS, History
 from tests.properties.ledgers import mixed_history, scratch, seeded, text_of

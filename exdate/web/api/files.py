@@ -7,14 +7,14 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.approvals.instructions import READING, Attachment, Instruction
-from exdate.output import text_of
-from exdate.reconcile.report import Difference
+from exdate.desk.reconcile.report import Difference
+from exdate.reports.tables import text_of
 from exdate.web import routing
 from exdate.web.api.bodies import Question, Strict, answer
 from exdate.web.api.questions import Moment
 from exdate.web.api.schema import NUMBER, TEXT, rows_of
 from exdate.web.api.writes import RECEIPTS, Mode, carried_out
+from exdate.web.approvals.instructions import READING, Attachment, Instruction
 from exdate.web.site import site_of
 from ledger.faults import Fault, Refused
 

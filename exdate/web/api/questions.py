@@ -11,25 +11,25 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
-from exdate.approvals.proposals import ProposalRow, Status
-from exdate.checks.findings import Finding
-from exdate.reviews.schedule import ReviewDates
-from exdate.rulebooks import load_rulebook, preset_names, preset_text
+from exdate.intake.checks.findings import Finding
+from exdate.methodology.reviews.schedule import ReviewDates
+from exdate.methodology.rulebooks import load_rulebook, preset_names, preset_text
 from exdate.web import queries, routing
 from exdate.web.api.bodies import Question, Strict, answer
 from exdate.web.api.schema import MAYBE_TEXT, REFUSED, TEXT, rows_of
+from exdate.web.approvals.proposals import ProposalRow, Status
 from exdate.web.downloads import attachment
 from exdate.web.site import site_of
+from ledger.events.rulebook import Variant
 from ledger.faults import Fault, Refused
-from ledger.rulebook import Variant
-from replay.adjusted import Adjust, AdjustedClose
-from replay.entries import LogEntry
-from replay.explain import Explanation
-from replay.levels import Holding, Level
-from replay.restate import Restatement
-from replay.steps import BridgePart, DivisorStep, IndexStep
-from replay.table import Table
-from replay.verify import Verdict
+from replay.publications.restate import Restatement
+from replay.publications.verify import Verdict
+from replay.questions.adjusted import Adjust, AdjustedClose
+from replay.questions.entries import LogEntry
+from replay.questions.explain import Explanation
+from replay.questions.levels import Holding, Level
+from replay.questions.steps import BridgePart, DivisorStep, IndexStep
+from replay.questions.table import Table
 
 router = routing.api("reader", "Questions")
 Name = Annotated[str, Field(min_length=1)]

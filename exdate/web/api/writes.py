@@ -7,9 +7,7 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.approvals.desk import Outcome
-from exdate.approvals.instructions import Instruction
-from exdate.output import as_json
+from exdate.reports.tables import as_json
 from exdate.web import queries, routing
 from exdate.web.api.bodies import Strict, json_response
 from exdate.web.api.schema import (
@@ -23,12 +21,14 @@ from exdate.web.api.schema import (
     object_of,
     shape_of,
 )
+from exdate.web.approvals.desk import Outcome
+from exdate.web.approvals.instructions import Instruction
 from exdate.web.refusals import reworded
 from exdate.web.routing import desk_of, visitor_of
 from exdate.web.site import site_of
 from ledger.faults import Fault, Place, Refused
-from replay.effects import Effect
-from replay.steps import IndexStep
+from replay.publications.effects import Effect
+from replay.questions.steps import IndexStep
 
 operating, approving = routing.api("operator", "Writes"), routing.api("approver", "Four eyes")
 _RECEIPT = object_of(

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.charts import Series, line_chart
+from exdate.reports.charts import Series, line_chart
 from exdate.web import queries, routing
 from exdate.web.pages import notices
 from exdate.web.pages.contents import contents_of
@@ -16,11 +16,11 @@ from exdate.web.pages.indexes import about_index
 from exdate.web.pages.listings import PAGE_ROWS, Listing
 from exdate.web.pages.page import Page
 from exdate.web.pages.writing import sequence_in
-from ledger.events import EVENT_TYPES, USER_TYPES, Packed, Publication
+from ledger.events.types import EVENT_TYPES, USER_TYPES, Packed, Publication
 from ledger.faults import Fault, Refused
-from replay.explain import Explanation, MemberChange
-from replay.restate import Restatement
-from replay.table import Table
+from replay.publications.restate import Restatement
+from replay.questions.explain import Explanation, MemberChange
+from replay.questions.table import Table
 
 router = routing.pages("reader")
 _LOG = "sequence recorded id type effective index security terms author reason"

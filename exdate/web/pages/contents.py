@@ -7,8 +7,8 @@ from typing import Any
 
 from msgspec.structs import astuple
 
-from ledger.events import Closes, Event, FxRates, Publication, Rebalance
-from replay.table import Table
+from ledger.events.types import Closes, Event, FxRates, Publication, Rebalance
+from replay.questions.table import Table
 
 
 @dataclass(frozen=True, slots=True)

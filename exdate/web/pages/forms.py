@@ -5,11 +5,11 @@ import io
 from collections.abc import Mapping
 from typing import Any
 
-from exdate.approvals.instructions import READING, Attachment, Instruction
-from exdate.output import text_of
+from exdate.intake.writing.amendments import quote_fields
+from exdate.reports.tables import text_of
+from exdate.web.approvals.instructions import READING, Attachment, Instruction
 from exdate.web.pages.notices import fields_of, form_fields
-from exdate.writing.amendments import quote_fields
-from ledger.events import Event, Packed, Rebalance, Target
+from ledger.events.types import Event, Packed, Rebalance, Target
 from ledger.faults import Fault, Refused, quoted
 
 Typed = Mapping[str, str]

@@ -8,15 +8,15 @@ from markupsafe import Markup
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.charts import Mark, Series, line_chart
-from exdate.output import for_people
+from exdate.reports.charts import Mark, Series, line_chart
+from exdate.reports.tables import for_people
 from exdate.web import queries, routing
 from exdate.web.pages.listings import PAGE_ROWS, Listing, words
 from exdate.web.pages.page import Page
-from ledger.numbers import ZERO, basis_points
-from replay.levels import Level
-from replay.steps import DivisorStep
-from replay.table import listed
+from ledger.events.numbers import ZERO, basis_points
+from replay.questions.levels import Level
+from replay.questions.steps import DivisorStep
+from replay.questions.table import listed
 
 router = routing.pages("reader")
 _MOST_MARKS = 60

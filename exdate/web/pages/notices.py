@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from exdate.output import text_of
-from ledger.canonical import record_of
-from ledger.events import USER_TYPES, Event
-from ledger.fields import PARSERS
-from ledger.records import user_fields
-from replay.history import DEFAULT_CURRENCY
+from exdate.reports.tables import text_of
+from ledger.chain.canonical import record_of
+from ledger.events.types import USER_TYPES, Event
+from ledger.records.building import user_fields
+from ledger.records.fields import PARSERS
+from replay.market.market_data import DEFAULT_CURRENCY
 
 _EXIT_PRICE = "Replaces its last close. It may be 0."
 _VALUE = "The value of one share received. By default, its last close."

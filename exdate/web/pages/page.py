@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from exdate.output import for_people, printable, text_of
+from exdate.reports.tables import for_people, printable, text_of
 from exdate.version import __version__
 from exdate.web import queries
 from exdate.web.answers import Known
@@ -23,7 +23,7 @@ from exdate.web.routing import Visitor, cookie_of, set_cookie
 from exdate.web.sessions import new_cookie
 from exdate.web.site import site_of
 from ledger.faults import Fault, Refused, Unavailable, quoted
-from replay.table import Table, counted
+from replay.questions.table import Table, counted
 
 T = TypeVar("T")
 _TEMPLATES = Environment(

@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from datetime import date
 
-from exdate.approvals.desk import Outcome
 from exdate.web import queries
 from exdate.web.answers import Known
+from exdate.web.approvals.desk import Outcome
 from exdate.web.pages import notices
 from exdate.web.pages.contents import contents_of
 from exdate.web.pages.indexes import ANNOUNCED
 from exdate.web.pages.page import Page
-from ledger.events import Cancellation, Correction, Event
+from ledger.events.types import Cancellation, Correction, Event
 from ledger.store.rows import Entry, carried
-from replay.entries import describe
-from replay.table import Table
+from replay.questions.entries import describe
+from replay.questions.table import Table
 
 _EFFECTS = (
     "index variant level_before level_after divisor_before divisor_after "

@@ -6,8 +6,8 @@ from functools import partial
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.approvals.proposals import Case
 from exdate.web import queries, routing
+from exdate.web.approvals.proposals import Case
 from exdate.web.downloads import attachment
 from exdate.web.pages.listings import PAGE_ROWS, Listing
 from exdate.web.pages.page import Page

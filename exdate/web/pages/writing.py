@@ -7,17 +7,17 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.approvals.desk import Outcome, Overtaken
-from exdate.approvals.instructions import Attachment, Instruction
-from exdate.readers import SOURCES
-from exdate.rulebooks import preset_names
+from exdate.intake.readers import SOURCES
+from exdate.intake.writing.amendments import quote_fields
+from exdate.methodology.rulebooks import preset_names
 from exdate.web import queries, routing
+from exdate.web.approvals.desk import Outcome, Overtaken
+from exdate.web.approvals.instructions import Attachment, Instruction
 from exdate.web.pages import forms, notices
 from exdate.web.pages.page import Page
 from exdate.web.pages.previews import preview_of
 from exdate.web.routing import desk_of, posted_in, visitor_of
-from exdate.writing.amendments import quote_fields
-from ledger.events import USER_TYPES, Packed
+from ledger.events.types import USER_TYPES, Packed
 from ledger.faults import NotFound, Refused, quoted, suggest
 
 router = routing.pages("operator")

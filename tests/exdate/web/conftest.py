@@ -24,7 +24,7 @@ _NO_CERTIFICATES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 @pytest.fixture(scope="package")
 def _cheap_hashes():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("exdate.accounts._HASHER", PasswordHasher(1, 8, 1))
+        patch.setattr("exdate.web.accounts._HASHER", PasswordHasher(1, 8, 1))
         yield
 
 

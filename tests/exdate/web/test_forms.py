@@ -3,7 +3,7 @@
 import re
 
 from exdate.web.pages.notices import NOTICES, form_fields
-from ledger.events import USER_TYPES
+from ledger.events.types import USER_TYPES
 from tests.exdate.web.trees import BOOKED, SPLIT, UNBOOKED, head, last_level
 from tests.exdate.web.visiting import Seen, confirmed, rows_of, send
 

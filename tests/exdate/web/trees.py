@@ -6,7 +6,7 @@ is 280. BIRCH's dividend takes 17,000 from 340,000, so it becomes 266. On the la
 """
 
 from exdate import Ledger
-from exdate.accounts import ROLES, Accounts
+from exdate.web.accounts import ROLES, Accounts
 from tests.running import start, upload
 
 CLOSES = """date,ALDER,BIRCH,CEDAR

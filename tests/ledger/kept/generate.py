@@ -18,8 +18,8 @@ from tempfile import TemporaryDirectory
 from alembic import command
 
 from exdate import Ledger
-from exdate.approvals.desk import Desk
-from exdate.approvals.instructions import Instruction
+from exdate.web.approvals.desk import Desk
+from exdate.web.approvals.instructions import Instruction
 from ledger.store.accounts import AccountRows, Switch
 from ledger.store.schema import REVISIONS
 from tests.ledger.store.ledgers import alembic_on

@@ -16,8 +16,9 @@ STAGES = ("starting", "locked", "inserting", "committing", "committed", "acknowl
 
 context = multiprocessing.get_context("forkserver")
 # What exdate imports late, so that each process need not import it again.
-_LATE = ("exdate.writing.requests", "exdate.writing.commit", "alembic.command", "holidays")
-_LATE += ("pendulum", "psycopg", "sqlalchemy.dialects.postgresql", "sqlalchemy.dialects.sqlite")
+_LATE = ("exdate.intake.writing.requests", "exdate.intake.writing.commit", "alembic.command")
+_LATE += ("holidays", "pendulum")
+_LATE += ("psycopg", "sqlalchemy.dialects.postgresql", "sqlalchemy.dialects.sqlite")
 context.set_forkserver_preload([__name__, *_LATE])
 
 

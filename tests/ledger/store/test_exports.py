@@ -8,7 +8,7 @@ import pytest
 from freezegun import freeze_time
 
 from exdate import Ledger
-from ledger import canonical as event_versions
+from ledger.chain import canonical as event_versions
 from tests.ledger.store.ledgers import (
     EVENTS,
     LEVELS,
@@ -145,7 +145,7 @@ def test_a_damaged_export_is_refused_whole(db, lines, monkeypatch):
 
 
 def test_import_and_verify_report_their_progress(export_file, tmp_path, monkeypatch):
-    monkeypatch.setattr("ledger.store.chain._PROGRESS_EVERY", 10)
+    monkeypatch.setattr("ledger.store.tampering._PROGRESS_EVERY", 10)
     ledger, told = Ledger(tmp_path / "new.db"), []
     ledger._access.progress = lambda *report: told.append(report)
     ledger.import_(export_file)

@@ -1,0 +1,64 @@
+"""Opening a ledger for one question or one write."""
+
+import getpass
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from exdate.access.moments import KnownAt, sequence_of
+from ledger.events.numbers import exact
+from ledger.faults import Fault, NotFound, Refused, Unavailable
+from ledger.records.fields import parse_name
+from ledger.store import snapshots
+from ledger.store.database import Database
+from replay.cache.log_as_of import View
+
+if TYPE_CHECKING:
+    from exdate.intake.writing.draft import Drafter, Progress, Receipt
+
+DEFAULT_LEDGER = "exdate.db"
+
+
+def _no_progress(label: str, done: int, total: int) -> None:
+    return None
+
+
+class Access:
+    """It holds no connection between calls, so threads and processes can share one."""
+
+    def __init__(self, where: str | os.PathLike[str] | None, author: str | None) -> None:
+        self.database = Database(where or os.environ.get("EXDATE_DB") or DEFAULT_LEDGER)
+        self.progress: Progress = _no_progress
+        self._author = author
+
+    @property
+    def author(self) -> str:
+        try:
+            return parse_name(self._author or os.environ.get("EXDATE_AUTHOR") or getpass.getuser())
+        except ValueError as error:
+            raise Refused(Fault(str(error), "author")) from None
+        except (OSError, KeyError):
+            raise Refused("the system gives no user name. Set EXDATE_AUTHOR.") from None
+
+    @contextmanager
+    def asking(self, known_at: KnownAt | None = None, index: str | None = None) -> Iterator[View]:
+        with exact(), self.database.reading() as log:
+            view = View(log, sequence_of(log, known_at, index))
+            try:
+                yield view
+            except NotFound as error:
+                if view.is_latest():
+                    raise
+                raise NotFound(f"as known at sequence {view.sequence}, {error}") from None
+        if made := view.new_snapshots():
+            # The cache is a favour to the next question: a busy or read-only ledger goes without.
+            with suppress(Unavailable), self.database.writing(wait=False) as log:
+                for run in made:
+                    snapshots.save(log, run)
+
+    def write(self, drafter: "Drafter", dry_run: bool = False) -> "Receipt":
+        from exdate.intake.writing.commit import write
+
+        with exact(), self.database.writing(keep=not dry_run) as log:
+            return write(log, drafter, self.author, dry_run, self.progress)

@@ -1,0 +1,93 @@
+"""Dates and times as users give them: `--at`, `--open`, `--known-at`, `--from` and `--to`."""
+
+import re
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
+
+from ledger.faults import Fault, Refused, quoted
+from ledger.records.fields import parse_date
+from ledger.store.log import Log
+from replay.cache.log_as_of import Moment, View
+from replay.market.market_data import History
+
+Day = date | str
+# A sequence number, a timestamp, or a date, which means the end of that day.
+KnownAt = int | datetime | date | str
+_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:?\d\d.*", re.IGNORECASE)
+
+
+def day_of(value: Day, field: str) -> date:
+    try:
+        return parse_date(value)
+    except ValueError as error:
+        raise Refused(Fault(str(error), field)) from None
+
+
+def span_of(start: Day | None, end: Day | None) -> tuple[date, date]:
+    first = date.min if start is None else day_of(start, "from")
+    last = date.max if end is None else day_of(end, "to")
+    if first > last:
+        raise Refused(Fault(f"{first} is after the end of the span, {last}.", "from"))
+    return first, last
+
+
+def _timestamp(value: Day, field: str) -> datetime | None:
+    """None for a plain date. The result is naive if no zone was given."""
+    if isinstance(value, datetime):
+        return value
+    if not isinstance(value, str) or not _TIMESTAMP.fullmatch(value.strip()):
+        return None
+    import pendulum
+
+    text, zone = value.strip(), None
+    if named := re.fullmatch(r"(.*?)[ \[]([A-Za-z][\w/+-]*)\]?", text):
+        text, zone = named.groups()
+    try:
+        parsed = pendulum.parse(text.upper(), tz=None)
+        if not isinstance(parsed, datetime):
+            raise ValueError(text)
+        parse_date(parsed.date())
+        moment = datetime.fromisoformat(parsed.isoformat())
+        return moment.replace(tzinfo=ZoneInfo(zone)) if zone and not moment.tzinfo else moment
+    except (ValueError, LookupError, OSError):
+        message = f"{quoted(value)} is not a timestamp. Write it like 2024-03-06T09:30-05:00."
+        raise Refused(Fault(message, field)) from None
+
+
+def moment_of(history: History, index: str, at: Day | None, at_open: bool) -> Moment | None:
+    """A timestamp before the day's closing time means the start of that day."""
+    if at is None:
+        if at_open:
+            raise Refused(Fault("give the day whose start is meant, with --at.", "open"))
+        return None
+    stamp = _timestamp(at, "at")
+    if stamp is None:
+        return Moment(day_of(at, "at"), at_open)
+    rules = history.rules(index, stamp.date())
+    local = stamp.astimezone(ZoneInfo(rules.timezone)) if stamp.tzinfo else stamp
+    before_close = local.time() < time.fromisoformat(rules.close_time)
+    return Moment(day_of(local.date(), "at"), at_open or before_close)
+
+
+def sequence_of(
+    log: Log, known_at: KnownAt | None, index: str | None, field: str = "known-at"
+) -> int:
+    head = log.last_sequence()
+    if known_at is None:
+        return head
+    if isinstance(known_at, int) or re.fullmatch(r"-?[0-9]{1,30}", str(known_at).strip()):
+        sequence = int(str(known_at))
+        if not 0 <= sequence <= head:
+            raise Refused(Fault(f"there is no sequence {sequence}: the log ends at {head}.", field))
+        return sequence
+    stamp = _timestamp(known_at, field) or datetime.combine(day_of(known_at, field), time.max)
+    if stamp.tzinfo is None:
+        stamp = stamp.replace(tzinfo=_zone(View(log, head).history, index, stamp.date()))
+    return log.sequence_at(stamp)
+
+
+def _zone(history: History, index: str | None, day: date) -> ZoneInfo:
+    """The index's zone. For the whole ledger, the one that its indexes share, or else UTC."""
+    names = [index] if index in history.indexes else list(history.indexes)
+    zones = {history.rules(name, day).timezone for name in names if name}
+    return ZoneInfo(zones.pop() if len(zones) == 1 else "UTC")

@@ -1,0 +1,1 @@
+"""An index desk's daily work, over one index or all of them."""

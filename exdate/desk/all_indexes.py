@@ -1,0 +1,114 @@
+"""Questions put to every index at once, in this process, in several, or on a Dask cluster."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from exdate.desk.workers import Replayed, Shared, Workers, receive, replay_family
+from exdate.intake.writing.draft import Progress
+from ledger.events.rulebook import VARIANTS, Variant
+from ledger.faults import Fault, Refused, Unavailable
+from replay.cache.log_as_of import View, no_sessions
+from replay.publications.restate import Restatement, compare, earlier_figures
+from replay.questions.levels import Level, caveats, cells
+from replay.questions.table import Table
+
+_MOST_JOBS = 512
+_CONNECT_WAIT_SECONDS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class IndexLevel(Level):
+    index: str
+
+
+def workers_for(jobs: int, scheduler: str | None) -> Workers | None:
+    if not 1 <= jobs <= _MOST_JOBS:
+        raise Refused(Fault(f"it must be from 1 to {_MOST_JOBS}.", "jobs"))
+    if scheduler:
+        return partial(_cluster, scheduler)
+    return partial(_processes, jobs) if jobs > 1 else None
+
+
+@contextmanager
+def _processes(jobs: int, shared: Shared) -> Iterator[tuple[Executor, Any]]:
+    from concurrent.futures import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(jobs, initializer=receive, initargs=(shared,))
+    try:
+        yield pool, None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str, shared: Shared) -> Iterator[tuple[Executor, Any]]:
+    try:
+        import distributed
+    except ImportError:
+        raise Refused("--scheduler needs Dask. Install exdate with its dask extra.") from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=_CONNECT_WAIT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise Unavailable(f"the Dask scheduler cannot be reached: {error}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_WAIT_SECONDS)
+        except TimeoutError:
+            raise Unavailable("the Dask cluster has no workers. Start one.") from None
+        # In a list, or Dask would scatter the tuple's fields one by one.
+        [handle] = client.scatter([shared], broadcast=True, hash=False)
+        yield client.get_executor(pure=False), handle
+
+
+def _replayed(
+    view: View, until: date, workers: Workers | None, progress: Progress
+) -> list[tuple[str, Replayed]]:
+    indexes, done = sorted(view.history.indexes), {}
+    for index, replayed in replay_family(view, indexes, until, workers):
+        done[index] = replayed
+        progress("Replaying", len(done), len(indexes))
+    return [(index, done[index]) for index in indexes]
+
+
+def all_levels(
+    view: View,
+    variant: Variant,
+    first: date,
+    last: date,
+    workers: Workers | None,
+    progress: Progress,
+) -> Table[IndexLevel]:
+    rows, warnings, at = [], [], VARIANTS.index(variant)
+    for index, (journal, obstacles) in _replayed(view, last, workers, progress):
+        rows += [IndexLevel(*cells(each, at), index) for each in journal.figures(first, last)]
+        warnings += caveats(view.history, index, journal, obstacles, variant, last)
+        if last == date.max and not obstacles and not journal.on_or_before(last):
+            warnings.append(no_sessions(index))
+    return Table(IndexLevel, rows, warnings)
+
+
+def all_restatements(
+    view: View,
+    variant: Variant,
+    since: int | None,
+    threshold_bp: Decimal,
+    workers: Workers | None,
+    progress: Progress,
+) -> Table[Restatement]:
+    rows: list[Restatement] = []
+    warnings = []
+    for index, (journal, obstacles) in _replayed(view, date.max, workers, progress):
+        if given := earlier_figures(view, index, since):
+            found = compare(view, index, journal, obstacles, given, variant, threshold_bp)
+            rows += found
+            warnings += [f"{index}: {each}" for each in found.warnings]
+        else:
+            warnings.append(f"{index} has no earlier levels to compare with.")
+    return Table(Restatement, rows, warnings)

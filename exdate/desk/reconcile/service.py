@@ -1,0 +1,34 @@
+"""`reconcile`, from the file to the differences."""
+
+from decimal import Decimal
+
+from exdate.access.moments import Day, moment_of
+from exdate.desk.reconcile.members import compare_members
+from exdate.desk.reconcile.report import Reconciliation
+from exdate.desk.reconcile.series import compare_series
+from exdate.desk.reconcile.statement import read_statement
+from exdate.desk.reconcile.tolerance import Tolerance
+from exdate.intake.readers import Table
+from ledger.events.rulebook import Variant
+from ledger.faults import Refused
+from replay.cache.log_as_of import View
+
+
+def reconcile(
+    view: View,
+    index: str,
+    table: Table,
+    variant: Variant,
+    tolerance_bp: Decimal | None,
+    at: Day | None,
+    at_open: bool,
+) -> Reconciliation:
+    view.history.index(index)
+    statement = read_statement(table, index, variant, view.history.indexes)
+    tolerance = Tolerance(tolerance_bp)
+    if statement.of_holdings:
+        moment = None if at is None else moment_of(view.history, index, at, at_open)
+        return compare_members(view, index, statement, variant, tolerance, moment, at_open)
+    if at is not None or at_open:
+        raise Refused(f"--at and --open are for holdings, and {statement.name} lists no members.")
+    return compare_series(view, index, statement, variant, tolerance)

@@ -1,0 +1,30 @@
+"""When two figures count as the same."""
+
+from decimal import Decimal
+
+from attrs import frozen
+
+from exdate.desk.reconcile.statement import Stated
+from ledger.events.numbers import ONE, ZERO
+
+# All that replay promises, and coarser than what a binary float on the other side has lost.
+_FINEST = Decimal("1e-12")
+
+
+@frozen
+class Tolerance:
+    """Without `bp`, figures may differ by their rounding."""
+
+    bp: Decimal | None
+
+    def allows(self, field: str, ours: Decimal, theirs: Stated, places: int | None = None) -> bool:
+        """`places` are those to which the rule book has rounded `ours`."""
+        if self.bp is None:
+            return abs(ours - theirs.value) <= rounding(theirs, places)
+        whole = ONE if field == "weight" else theirs.value
+        return abs(ours - theirs.value) <= self.bp.scaleb(-4) * whole
+
+
+def rounding(theirs: Stated, places: int | None = None) -> Decimal:
+    ours = ZERO if places is None else Decimal(5).scaleb(-places - 1)
+    return max(theirs.rounding, ours, theirs.value * _FINEST)

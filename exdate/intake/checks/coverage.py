@@ -1,0 +1,179 @@
+"""Closes that are missing, or that only repeat earlier ones."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from difflib import get_close_matches
+from itertools import islice, pairwise
+
+from exdate.intake.checks.findings import Finding, figure, period
+from exdate.intake.checks.survey import Survey
+from exdate.intake.checks.window import REACH
+from exdate.methodology.calendars import WEEKDAYS, calendar
+from ledger.events.currencies import whole_unit
+from replay.cache.log_as_of import no_sessions
+from replay.market.market_data import DAY
+from replay.methods.equity.fold import Fold
+from replay.methods.equity.sessions import next_weekday
+from replay.questions.table import listed
+
+# Whether a company's close on a day is of interest.
+Wanted = Callable[[str, date], bool]
+# More members than this with the same gap share one cause, and one finding.
+_MOST_SINGLY = 3
+_MOST_SEARCHED = 10
+
+
+def _sole(names: list[str]) -> str | None:
+    return names[0] if len(names) == 1 else None
+
+
+def missing_closes(
+    survey: Survey, folds: Iterable[Fold], last: date, wanted: Wanted
+) -> Iterator[Finding]:
+    """A run of sessions without a close is one finding, however many indexes it affects."""
+    gaps: dict[tuple[date, date], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for fold in folds:
+        for company, span in _gaps(fold, survey.first, last, wanted):
+            gaps[span][survey.history.tickers.ticker(company, span[0])].append(fold.index)
+    searched = 0
+    for span, holders in sorted(gaps.items()):
+        tickers = sorted(holders)
+        for group in [tickers] if len(tickers) > _MOST_SINGLY else [[each] for each in tickers]:
+            indexes = sorted({index for ticker in group for index in holders[ticker]})
+            searched += 1
+            wants_hint = len(group) == 1 and searched <= _MOST_SEARCHED
+            hint = _under_another_name(survey, group[0], span[0]) if wants_hint else ""
+            message = (
+                f"there is no close for {listed(group)} {period(*span)}, so the last price "
+                f"stands in {listed(indexes)}. Load the closes, or record a halt or a removal."
+                + hint
+            )
+            yield Finding(span[0], "no_close", _sole(indexes), _sole(group), None, message)
+
+
+def _under_another_name(survey: Survey, ticker: str, day: date) -> str:
+    """A like name that has a close that day and had none the day before: a slip, or a rename."""
+    history = survey.history
+    days = list(islice(history.closes.back_from(day), 2))
+    new = {
+        unicodedata.normalize("NFKC", name := history.tickers.ticker(company, day)).casefold(): name
+        for company, column in history.closes.columns.items()
+        if days[0].units(column) and not any(each.units(column) for each in days[1:])
+    }
+    near = get_close_matches(ticker.casefold(), new, n=1, cutoff=0.7)
+    return f" That day has a close for {new[near[0]]}, which is new." if near else ""
+
+
+def _gaps(
+    fold: Fold, first: date, last: date, wanted: Wanted
+) -> Iterator[tuple[str, tuple[date, date]]]:
+    running: dict[str, tuple[date, date]] = {}
+    segments = list(fold.journal.segments(first, last))
+    sessions = [each.date for segment in segments for each in segment.figures]
+    following = dict(pairwise(sessions))
+    for day, companies in (gap for segment in segments for gap in segment.gaps):
+        for company in companies if first <= day <= last else ():
+            if wanted(company, day):
+                span = running.get(company)
+                if span and following.get(span[1]) != day:
+                    yield company, span
+                    span = None
+                running[company] = (span[0] if span else day, day)
+    yield from running.items()
+
+
+def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[Finding]:
+    """Sessions of the calendar that an index lacks, and its own on a weekend or a holiday."""
+    found: dict[tuple[date, str, str], list[str]] = defaultdict(list)
+    for fold in folds:
+        days = [each.date for each in fold.journal.figures(survey.first, last)]
+        if not days:
+            continue
+        if earlier := fold.journal.on_or_before(days[0] - DAY):
+            days.insert(0, earlier.date)
+        else:
+            yield from _late_start(survey, fold, days[0])
+        abroad = _holds_abroad(survey, fold)
+        for previous, day in pairwise(days):
+            if weekend := calendar(WEEKDAYS).closed_for(day):
+                text = f"has a session on {day}, a {weekend}. Check the date of those closes."
+                found[day, "weekend_session", text].append(fold.index)
+            exchange = calendar(survey.history.calendar(fold.index, day))
+            if not weekend and (holiday := exchange.closed_for(day)) and not abroad:
+                text = (
+                    f"has a session on {day}, when {exchange.name} was shut ({holiday}). "
+                    "Check the date of those closes, or correct the index's calendar."
+                )
+                found[day, "holiday_session", text].append(fold.index)
+            if next_weekday(previous) < day:
+                start, end = exchange.on_or_after(previous + DAY), exchange.on_or_before(day - DAY)
+                knows = exchange.name != WEEKDAYS and exchange.covers(start)
+                if start < day and (knows or day - previous > REACH):
+                    text = (
+                        f"has no close for any member {period(start, end)}, when {exchange.name} "
+                        "was open. Load the closes, or correct the index's calendar."
+                    )
+                    found[start, "no_session", text].append(fold.index)
+    for (day, kind, text), indexes in found.items():
+        subject = _sole(indexes) or f"each of {listed(indexes)}"
+        yield Finding(day, kind, _sole(indexes), None, None, f"{subject} {text}")
+
+
+def _late_start(survey: Survey, fold: Fold, first: date) -> Iterator[Finding]:
+    """The base value lands on the first session, so every level rests on which day that is."""
+    index, base = fold.index, fold.definition.effective
+    if calendar(survey.history.calendar(index, base)).on_or_after(base) < first:
+        message = (
+            f"{index} starts on {first}, as no member has a close on its base date, {base}. "
+            "Load that day's closes, or correct the base date."
+        )
+        yield Finding(base, "no_session", index, None, fold.definition.id, message)
+
+
+def unstarted(survey: Survey, folds: Iterable[Fold]) -> Iterator[Finding]:
+    """Closes have arrived from the base date on, and none is a member's."""
+    for fold in folds:
+        base = fold.definition.effective
+        if fold.last_session or fold.obstacles or not any(survey.history.closes.since(base)):
+            continue
+        message = f"{no_sessions(fold.index)} Check the tickers, or load their closes."
+        yield Finding(base, "no_session", fold.index, None, fold.definition.id, message)
+
+
+def _holds_abroad(survey: Survey, fold: Fold) -> bool:
+    """A member priced in another currency trades elsewhere, under other holidays."""
+    history, home = survey.history, whole_unit(fold.portfolio.currency)[0]
+    foreign = {
+        history.company_of(each)
+        for each in history.securities
+        if each.currency and whole_unit(each.currency)[0] != home
+    }
+    return bool(foreign) and not foreign.isdisjoint(survey.membership(fold.index).companies())
+
+
+def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:
+    history = survey.history
+    for run in survey.window.scan.runs:
+        day = min(run.last, survey.last)
+        if max(run.first, survey.first) > day or not wanted(run.company, day):
+            continue
+        holders = survey.holders(run.company, day)
+        if indexes := [each for each in holders if not history.halted(run.company, day, each)]:
+            ticker = history.tickers.ticker(run.company, day)
+            message = (
+                f"the close of {ticker} looks stale: it is {figure(run.price)} on {run.closes} "
+                f"sessions running, {period(run.first, run.last)}. Check it, or record a halt."
+            )
+            yield Finding(day, "stale_close", _sole(indexes), ticker, None, message)
+
+
+def copied_days(survey: Survey) -> Iterator[Finding]:
+    for day, previous, count in survey.window.scan.copies:
+        if survey.first <= day <= survey.last:
+            message = (
+                f"{count:,} closes of {day}, nearly all, are the same as on {previous}. "
+                "Check that the file is not a stale copy, and that the day was a session."
+            )
+            yield Finding(day, "copied_day", None, None, None, message)

@@ -1,0 +1,164 @@
+"""The same action booked twice, and two actions that can hardly both be right."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from exdate.intake.checks.findings import Finding, about, noun
+from exdate.intake.checks.ratios import share_factor
+from exdate.intake.checks.survey import Survey
+from handlers.dispatch import ACTIONS
+from ledger.events.currencies import whole_unit
+from ledger.events.types import (
+    DivisorChange,
+    Event,
+    Merger,
+    Rebalance,
+    ShareChange,
+    Split,
+    StockDividend,
+)
+
+# A weekly dividend is six days after the last when a holiday moves it.
+_FEW_DAYS = timedelta(5)
+# Wide enough for a vendor that rounds 0.235 to 0.24.
+_NEARLY = 0.03
+_ON_A_SECURITY = frozenset((*ACTIONS, Merger, ShareChange))
+_ON_AN_INDEX = frozenset((Rebalance, DivisorChange))
+# Actions that a company does not take twice in a week, whatever their terms.
+_RARE = frozenset((Split, StockDividend, Merger))
+_MOST_COMPARED = 20
+
+
+class Pair(NamedTuple):
+    """With `alike`, they are likely one action. Otherwise they conflict."""
+
+    event: Event
+    earlier: Event
+    alike: bool
+
+    def finding(self, remedy: str, where: str = "") -> Finding:
+        event, earlier = self.event, self.earlier
+        subject = getattr(event, "security", None) or getattr(event, "index", "")
+        own = f"the {noun(event)} of {subject} on {event.effective}"
+        other = f"{earlier.id}{where}, a {noun(earlier)} on {earlier.effective}"
+        if self.alike:
+            return about(event, "duplicate", f"{own} looks like a duplicate of {other}. {remedy}")
+        outcome = "both count. If they are one, cancel one"
+        if isinstance(event, Rebalance | DivisorChange | ShareChange):
+            last = max(event.id, earlier.id)
+            outcome = f"{last} prevails, as its id sorts last. Cancel the wrong one"
+        message = f"{own} comes on top of {other}, and {outcome}."
+        return about(event, "conflict", message)
+
+
+def pairs(survey: Survey, events: Collection[Event]) -> Iterator[Pair]:
+    """At most one for each of `events`. Of two among them, the later in `events` is at fault."""
+    order = {event.id: position for position, event in enumerate(events)}
+    for group in _groups(survey):
+        for at, event in enumerate(group):
+            if (position := order.get(event.id)) is None:
+                continue
+            found = [
+                Pair(event, other, alike)
+                for other in _neighbours(group, at)
+                if order.get(other.id, -1) < position
+                and (alike := _compared(event, other)) is not None
+            ]
+            if found:
+                yield max(found, key=lambda pair: pair.alike)
+
+
+def _groups(survey: Survey) -> Iterator[list[Event]]:
+    """Runs of events of one kind and subject, each within a few days of the one before."""
+    groups: dict[tuple[type[Event], str], list[Event]] = defaultdict(list)
+    company_of = survey.history.company_of
+    for event in survey.nearby:
+        cls = type(event)
+        if cls in _ON_A_SECURITY:
+            key = (Split if cls is StockDividend else cls, company_of(event))
+        elif cls in _ON_AN_INDEX:
+            key = (cls, getattr(event, "index", ""))
+        else:
+            continue
+        if (group := groups[key]) and event.effective - group[-1].effective > _FEW_DAYS:
+            if len(group) > 1:
+                yield group
+            groups[key] = [event]
+        else:
+            group.append(event)
+    yield from (group for group in groups.values() if len(group) > 1)
+
+
+def _neighbours(group: list[Event], at: int) -> Iterator[Event]:
+    """Those within a few days that reach the same index, up to a limit on each side."""
+    event = group[at]
+    index = getattr(event, "index", None)
+    for side in (range(at - 1, -1, -1), range(at + 1, len(group))):
+        taken = 0
+        for other in map(group.__getitem__, side):
+            if abs(other.effective - event.effective) > _FEW_DAYS or taken == _MOST_COMPARED:
+                break
+            if index is None or getattr(other, "index", None) in (None, index):
+                taken += 1
+                yield other
+
+
+def _compared(event: Event, other: Event) -> bool | None:
+    """True for a likely duplicate, False for a conflict, None if they may well both be right."""
+    same_day = event.effective == other.effective
+    if isinstance(event, Rebalance) and isinstance(other, Rebalance):
+        return set(event.members) == set(other.members) if same_day else None
+    if isinstance(event, DivisorChange) and isinstance(other, DivisorChange):
+        clash = same_day and event.variant == other.variant
+        return event.divisor == other.divisor if clash else None
+    if isinstance(event, ShareChange) and isinstance(other, ShareChange):
+        return _compared_counts(event, other, same_day)
+    if type(event) is not type(other):
+        # One vendor's 2-for-1 split is another's 1-for-1 bonus, but some companies do both.
+        assert isinstance(event, Split | StockDividend) and isinstance(other, Split | StockDividend)
+        return False if _near(share_factor(event), share_factor(other)) else None
+    if getattr(event, "other", None) != getattr(other, "other", None):
+        return False if isinstance(event, Merger) else None
+    if _same_terms(event, other):
+        return True
+    return False if same_day or type(event) in _RARE else None
+
+
+def _compared_counts(event: ShareChange, other: ShareChange, same_day: bool) -> bool | None:
+    """Counts are absolute, so a slightly different one on the next day is news."""
+    ours, theirs = ((each.shares, each.float, each.cap_factor) for each in (event, other))
+    if ours == theirs:
+        return True
+    differ = any(one and two and one != two for one, two in zip(ours, theirs, strict=True))
+    return False if same_day and differ else None
+
+
+def _same_terms(event: Event, other: Event) -> bool:
+    """A term that only one of them states is no difference."""
+    ours, theirs = (getattr(each, "currency", None) for each in (event, other))
+    units = [1.0, 1.0]
+    if ours and theirs:
+        (ours, our_part), (theirs, their_part) = whole_unit(ours), whole_unit(theirs)
+        if ours != theirs:
+            return False
+        units = [float(our_part), float(their_part)]
+    first, second = _terms(event, units[0]), _terms(other, units[1])
+    return all(_near(first[name], second[name]) for name in first.keys() & second.keys())
+
+
+def _terms(event: Event, unit: float) -> dict[str, float]:
+    def stated(name: str) -> Decimal | None:
+        return getattr(event, name, None)
+
+    terms = {name: float(value) * unit for name in ("amount", "price") if (value := stated(name))}
+    for part, whole in (("new", "old"), ("rights", "old"), ("tendered", "outstanding")):
+        if (up := stated(part)) and (down := stated(whole)):
+            terms[part] = float(up) / float(down)
+    return terms
+
+
+def _near(first: float, second: float) -> bool:
+    return abs(first - second) <= _NEARLY * max(first, second)

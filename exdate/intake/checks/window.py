@@ -1,0 +1,125 @@
+"""The closes in and around a span of days, as floats."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import cached_property
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledger.events.quotes import LIMB_BITS
+from replay.market.closes import Day
+from replay.market.market_data import History
+
+# Closes further apart than this are not compared, so a check never reads the whole history.
+REACH = timedelta(35)
+JUMP = 1.4
+STALE_CLOSES = 5
+_FEWEST_IN_A_COPY = 5
+_COPIED_SHARE = 0.9
+_SAME = 1e-12
+
+
+class Close(NamedTuple):
+    date: date
+    price: float
+
+
+class Run(NamedTuple):
+    """A company's closes that are all the same."""
+
+    company: str
+    first: date
+    last: date
+    closes: int
+    price: float
+
+
+class Scan(NamedTuple):
+    jumps: list[tuple[str, date]]
+    runs: list[Run]
+    # Days that repeat the day before them, with that day and the number of closes repeated.
+    copies: list[tuple[date, date, int]]
+    priced: set[str]
+
+
+def shifted(day: date, by: timedelta) -> date:
+    """`date.min` and `date.max` stand for no limit, and stay."""
+    return day if day in (date.min, date.max) else day + by
+
+
+class Window:
+    def __init__(self, history: History, first: date, last: date) -> None:
+        """A span beyond either end of the closes is moved to that end."""
+        self._history = history
+        self._days: list[Day] = []
+        if span := history.closes.span:
+            start, end = shifted(min(first, span[1]), -REACH), shifted(max(last, span[0]), REACH)
+            self._days = list(takewhile(lambda day: day.date <= end, history.closes.since(start)))
+        self.dates = [day.date for day in self._days]
+
+    def before(self, company: str, day: date) -> Close | None:
+        """Its last close before that day. For an announced action, its last of all."""
+        end = bisect_left(self.dates, day)
+        limit = min(day, self.dates[-1]) - REACH if end else day
+        return self._first(company, range(end - 1, bisect_left(self.dates, limit) - 1, -1))
+
+    def since(self, company: str, day: date) -> Close | None:
+        """Its first close on or after that day."""
+        positions = range(bisect_left(self.dates, day), bisect_left(self.dates, day + REACH))
+        return self._first(company, positions)
+
+    def _first(self, company: str, positions: range) -> Close | None:
+        history = self._history
+        if (column := history.closes.columns.get(company)) is not None:
+            for position in positions:
+                day = self._days[position]
+                if (units := day.units(column)) and not history.halted(company, day.date, None):
+                    return Close(day.date, units / 10**day.scale)
+        return None
+
+    @cached_property
+    def scan(self) -> Scan:
+        """One pass, which holds a day at a time."""
+        companies, dates = list(self._history.closes.columns), self.dates
+        found = Scan([], [], [], set())
+        last = np.full(len(companies), np.nan)
+        # For each company: how often its last close has been repeated, and where it first stood.
+        repeats, began, ended = np.zeros((3, len(companies)), np.intp)
+
+        def runs(among: NDArray[np.bool_]) -> Iterator[Run]:
+            for at in np.flatnonzero(among & (repeats >= STALE_CLOSES - 1)).tolist():
+                span = dates[began[at]], dates[ended[at]]
+                yield Run(companies[at], *span, int(repeats[at]) + 1, float(last[at]))
+
+        for position, day in enumerate(self._days):
+            prices = _floats(day, len(companies))
+            traded = prices > 0
+            moves = prices / last
+            same = np.abs(moves - 1) < _SAME
+            changed = traded & ~same
+            for at in np.flatnonzero(traded & ((moves > JUMP) | (moves < 1 / JUMP))).tolist():
+                found.jumps.append((companies[at], day.date))
+            found.runs.extend(runs(changed))
+            copied = int(np.count_nonzero(same))
+            if copied >= max(_FEWEST_IN_A_COPY, _COPIED_SHARE * np.count_nonzero(traded)):
+                found.copies.append((day.date, dates[position - 1], copied))
+            repeats += same
+            np.putmask(repeats, changed, 0)
+            np.putmask(began, changed, position)
+            np.putmask(ended, traded, position)
+            np.putmask(last, traded, prices)
+        found.runs.extend(runs(last > 0))
+        found.priced.update(companies[at] for at in np.flatnonzero(last > 0).tolist())
+        return found
+
+
+def _floats(day: Day, size: int) -> NDArray[np.float64]:
+    limbs, prices = day.limbs[:size], np.zeros(size)
+    for position in range(limbs.shape[1]):
+        prices[: len(limbs)] += limbs[:, position] * 2.0 ** (position * LIMB_BITS)
+    prices /= 10.0**day.scale
+    return prices

@@ -1,0 +1,24 @@
+"""The European Central Bank's reference rates: units of each currency per euro."""
+
+import re
+
+from exdate.intake.readers.price_rows import PriceSheet, read_columns, wide_headers
+from exdate.intake.readers.table import Table
+from ledger.faults import Refused, quoted
+
+# Every edition has these. A table against any other currency would lack one, or have EUR.
+_ALWAYS_LISTED = ("usd", "jpy", "czk", "dkk", "gbp", "huf", "pln", "sek", "chf", "nok")
+
+
+def recognises(table: Table) -> bool:
+    return table.has("date", *_ALWAYS_LISTED) and not table.has("eur")
+
+
+def read_prices(table: Table) -> PriceSheet:
+    currencies = {at: header.upper() for at, header in wide_headers(table).items()}
+    for currency in currencies.values():
+        if currency == "EUR" or not re.fullmatch("[A-Z]{3}", currency):
+            message = f"the column {quoted(currency)} is no currency against the euro."
+            raise Refused(table.header_fault(f"{message} Remove it, or check --source."))
+    pairs = {at: f"EUR/{currency}" for at, currency in currencies.items()}
+    return PriceSheet(rates=read_columns(table, pairs, "rate"))

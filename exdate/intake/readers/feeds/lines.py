@@ -1,0 +1,112 @@
+"""A feed's table, a line at a time. A cell that cannot be read spoils only its own line."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from attrs import frozen
+
+from exdate.intake.readers.event_file import EventFile
+from exdate.intake.readers.grid import text_of
+from exdate.intake.readers.table import Parsed, Table
+from ledger.events.numbers import plain
+from ledger.faults import Fault, Place
+from ledger.records.fields import parse_name
+from ledger.records.submission import Submission
+
+Terms = dict[str, object]
+
+
+class Unreadable(Exception):
+    """A line or message that may be a price event, and cannot be read."""
+
+    def __init__(self, cause: str, field: str | None = None) -> None:
+        super().__init__(cause)
+        self.field = field
+
+    def fault(self, place: Place) -> Fault:
+        return Fault(str(self), self.field, place)
+
+
+@frozen
+class Line:
+    place: Place
+    _row: int
+    _columns: dict[str, Parsed[Any]]
+
+    def get(self, name: str) -> Any:
+        """The value, or None if the cell is empty or the feed has no such column."""
+        if not (column := self._columns.get(name)):
+            return None
+        code = int(column.codes[self._row])
+        if code in column.causes:
+            raise Unreadable(column.causes[code], column.field)
+        return column.distinct[code]
+
+    def need(self, name: str) -> Any:
+        if (value := self.get(name)) is None:
+            raise self.unreadable(name, "it has no value. Fill it in, or record the action.")
+        return value
+
+    def positive(self, name: str) -> Decimal:
+        value: Decimal = self.need(name)
+        if value <= 0:
+            raise self.unreadable(name, f"it must be above 0, not {value:f}.")
+        return value
+
+    def name(self, column: str) -> str:
+        try:
+            return parse_name(self.need(column))
+        except ValueError as error:
+            raise self.unreadable(column, str(error)) from None
+
+    def unreadable(self, name: str, cause: str) -> Unreadable:
+        return Unreadable(cause, self._columns[name].field if name in self._columns else name)
+
+
+def lines_of(
+    table: Table, *, texts: Sequence[str] = (), numbers: Sequence[str] = (), dates: Sequence[str]
+) -> list[Line]:
+    """Those of the named columns that the table has."""
+    texts, numbers, dates = (list(filter(table.has, names)) for names in (texts, numbers, dates))
+    parsed: list[Parsed[Any]] = [table.parse(table.position(name), text_of) for name in texts]
+    for columns in table.parse_numbers_and_dates(
+        list(map(table.position, numbers)),
+        list(map(table.position, dates)),
+        lambda _, text: Decimal(text),
+    ):
+        parsed += columns
+    by_name = dict(zip([*texts, *numbers, *dates], parsed, strict=True))
+    return [Line(place, row, by_name) for row, place in enumerate(table.places())]
+
+
+def flat(terms: Terms) -> Terms:
+    """Terms as a submission holds them: plain numbers, ISO dates, and no empty fields."""
+    return {
+        field: plain(value) if isinstance(value, Decimal) else str(value)
+        for field, value in terms.items()
+        if value is not None
+    }
+
+
+def collect(source: str, lines: Sequence[Line], read: Callable[[Line], list[Terms]]) -> EventFile:
+    """Account for every line: it gives events, or is skipped, or is listed as unreadable."""
+    found, seen = EventFile(), set()
+    for line in lines:
+        try:
+            records = [flat(terms | {"source": source}) for terms in read(line)]
+        except Unreadable as error:
+            found.unreadable.append(error.fault(line.place))
+            continue
+        content = tuple(tuple(record.items()) for record in records)
+        if not records or content in seen:
+            found.skipped += 1
+        else:
+            seen.add(content)
+            found.submissions += [Submission(record, line.place) for record in records]
+    return found
+
+
+def action(kind: str, security: str, effective: date, **terms: object) -> Terms:
+    return {"type": kind, "effective": effective, "security": security, **terms}

@@ -1,0 +1,113 @@
+"""Closes and rates from any number of files."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import partial
+
+from attrs import field, frozen
+
+from exdate.intake.readers.bulk_closes import plain_start, read_bulk_closes
+from exdate.intake.readers.feeds import ecb, quandl, yfinance
+from exdate.intake.readers.files import File, ReadOptions, Upload, load
+from exdate.intake.readers.limits import refusal
+from exdate.intake.readers.observations import Observations, pack_by_day, place_of
+from exdate.intake.readers.price_rows import PriceSheet, read_price_rows
+from exdate.intake.readers.table import Table, read_table
+from ledger.events.quotes import Quotes
+from ledger.faults import NOWHERE, Fault, Place, Refused
+
+_FEEDS: dict[str, tuple[Callable[[Table], bool], Callable[[Table], PriceSheet]]] = {
+    "ecb": (ecb.recognises, ecb.read_prices),
+    "quandl": (quandl.recognises, quandl.read_prices),
+    "yfinance": (yfinance.recognises, yfinance.read_prices),
+}
+
+
+@frozen
+class PriceFiles:
+    closes: dict[date, Quotes]
+    rates: dict[date, Quotes]
+    warnings: list[Fault]
+    currencies: dict[str, str]
+    _found: Sequence[Observations] = field(default=(), repr=False, eq=False)
+
+    def place(self, day: date, name: str) -> Place:
+        """Where a close or a rate was first found. It searches, so ask only for a message."""
+        return place_of(self._found, day, name) or NOWHERE
+
+
+def read_prices(
+    files: Sequence[File], options: ReadOptions, progress: Callable[[int, int], None] | None = None
+) -> PriceFiles:
+    """Read every file, or refuse with the faults of them all.
+
+    `progress` is told the steps done and their total: 100 for each file, and 1 to pack the days.
+    """
+    total = 100 * len(files) + 1
+
+    def report(files_done: float) -> None:
+        if progress:
+            progress(min(int(100 * files_done), total), total)
+
+    found, faults = PriceSheet(), list[Fault]()
+    for done, file in enumerate(files):
+        report(done)
+        try:
+            sheet = _read_file(load(file), options, partial(_report_share, report, done))
+        except Refused as refused:
+            faults += refused.faults
+            continue
+        found.closes += sheet.closes
+        found.rates += sheet.rates
+        found.warnings += sheet.warnings
+        found.currencies |= sheet.currencies
+    report(len(files))
+    packed = []
+    for observations in (found.closes, found.rates):
+        try:
+            packed.append(pack_by_day(observations))
+        except Refused as refused:
+            faults += refused.faults
+    if faults:
+        raise Refused(*faults)
+    report(len(files) + 1)
+    return PriceFiles(
+        packed[0], packed[1], found.warnings, found.currencies, found.closes + found.rates
+    )
+
+
+def _report_share(report: Callable[[float], None], done: int, share: float) -> None:
+    report(done + share)
+
+
+def _read_file(file: Upload, options: ReadOptions, progress: Callable[[float], None]) -> PriceSheet:
+    sheet = _read_in_bulk(file, options, progress) or _read_sheet(read_table(file, options))
+    if not any(each.rows.size for each in sheet.closes + sheet.rates):
+        sheet.warnings.append(Fault("it holds no prices.", place=Place(file.name)))
+    return sheet
+
+
+def _read_in_bulk(
+    file: Upload, options: ReadOptions, progress: Callable[[float], None]
+) -> PriceSheet | None:
+    if options.decimal == "comma" or not (start := plain_start(file.content)):
+        return None
+    try:
+        table = read_table(Upload(file.name, start), options)
+        layout = _read_sheet(table).layout
+    except Refused:
+        return None
+    if not layout or table.grid.header_row != 1 or not table.grid.presumes_point:
+        return None
+    closes = read_bulk_closes(file.name, file.content, layout, progress)
+    return PriceSheet([closes]) if closes else None
+
+
+def _read_sheet(table: Table) -> PriceSheet:
+    recognised = (source for source, (recognises, _) in _FEEDS.items() if recognises(table))
+    source = table.options.source or next(recognised, "exdate")
+    if table.has("purpose") or (source != "exdate" and source not in _FEEDS):
+        raise refusal(table.name, "it is a feed of actions. Load it with `exdate append`.")
+    sheet = read_price_rows(table) if source == "exdate" else _FEEDS[source][1](table)
+    sheet.warnings += table.warnings
+    return sheet

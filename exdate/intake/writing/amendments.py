@@ -1,0 +1,272 @@
+"""Drafting corrections and cancellations."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from exdate.intake.writing.draft import Draft
+from exdate.intake.writing.notices import outdated
+from ledger.chain.canonical import content_of
+from ledger.events.quotes import Quotes
+from ledger.events.types import (
+    USER_TYPES,
+    Amendment,
+    Cancellation,
+    Correction,
+    Event,
+    Packed,
+    Publication,
+    Rebalance,
+    Target,
+)
+from ledger.faults import NOWHERE, Fault, Place, Refused
+from ledger.records.building import ResolveRulebook, build_events, flat_records
+from ledger.records.fields import parse_name, parse_positive, parse_text
+from ledger.records.submission import Submission
+from ledger.store.rows import Entry
+from ledger.versions.lineage import Family, family_of
+from replay.cache.log_as_of import View
+
+_MEMBER_FIELDS = frozenset(Target.__struct_fields__)
+
+
+class Amender:
+    """Adds to a draft, keeping each family up to date with what the draft already holds."""
+
+    def __init__(self, view: View, draft: Draft, known: dict[str, Family]) -> None:
+        self._view, self._draft, self._known = view, draft, known
+
+    def add(self, event: Event, place: Place = NOWHERE) -> None:
+        root = event.root if isinstance(event, Amendment) else event.id
+        self._draft.events.append(event)
+        self._draft.places.setdefault(root, place)
+        entry = Entry(self._view.sequence + len(self._draft.events), "", "", "", event)
+        self._known.setdefault(root, Family([])).entries.append(entry)
+
+    def correct(
+        self,
+        target: str,
+        new: Event,
+        reason: str,
+        place: Place = NOWHERE,
+        named: str | None = None,
+        even_if_same: bool = False,
+    ) -> None:
+        family = self._known[new.id]
+        current = family.current()
+        if current is None:
+            last = next(
+                event.id
+                for entry in reversed(family.entries)
+                if isinstance(event := entry.event, Cancellation)
+                and event.target == new.id
+                and not family.is_cancelled(event.id)
+            )
+            message = f"{new.id} is cancelled. To bring it back, run exdate cancel {last}."
+            self._draft.faults.append(Fault(message, place=place))
+        elif attrs.evolve(new, reason=current.reason) == current and not even_if_same:
+            self._draft.unchanged += 1
+        else:
+            correction = Correction(
+                id=named or self._next_id(family),
+                effective=new.effective,
+                target=target,
+                root=new.id,
+                reason=reason,
+                event=new,
+            )
+            self.add(correction, place)
+
+    def cancel(
+        self,
+        target: str,
+        family: Family,
+        reason: str,
+        place: Place = NOWHERE,
+        named: str | None = None,
+    ) -> None:
+        if family.is_cancelled(target):
+            self._draft.unchanged += 1
+            return
+        cancellation = Cancellation(
+            id=named or self._next_id(family),
+            effective=(family.current() or family.entries[0].event).effective,
+            target=target,
+            root=family.id,
+            reason=reason,
+        )
+        self.add(cancellation, place)
+
+    def replace_notice(self, new: Event, notice: Submission) -> None:
+        family = self._known[new.id]
+        first = family.entries[0].event
+        # A first version that came as a replacement is known by the reason that it was given.
+        came_first = notice.reason is not None and first.reason == notice.reason
+        if self._seen(family, notice) or (came_first and content_of(first) == content_of(new)):
+            self._draft.unchanged += 1
+        elif why := outdated(notice, new, family):
+            self._draft.unchanged += 1
+            message = f"this notice is passed over: {why}. {new.id} stays as it is."
+            self._draft.warnings.append(Fault(message, place=notice.place))
+        else:
+            standing, current = family.standing(), family.current()
+            by_hand = standing and standing.event.id.startswith(f"{new.id}~")
+            if standing and by_hand and current and content_of(current) != content_of(new):
+                message = f"this notice overrides the correction {standing.event.id}. Check it."
+                self._draft.warnings.append(Fault(message, place=notice.place))
+            reason = notice.reason or "replaced by its sender"
+            # Unless it is stored, a replacement that changes nothing would pass for news later.
+            known_by = notice.amendment_id
+            self.correct(
+                new.id, new, reason, notice.place, known_by, bool(known_by) and not notice.reminder
+            )
+
+    def withdraw_notice(self, notice: Submission) -> None:
+        target = str(notice.fields.get("id"))
+        family = self._known.get(target)
+        if family is None:
+            self._withdraw_nothing(target, notice)
+        elif self._seen(family, notice):
+            self._draft.unchanged += 1
+        else:
+            reason = notice.reason or "withdrawn by its sender"
+            self.cancel(target, family, reason, notice.place, notice.amendment_id)
+
+    def _withdraw_nothing(self, target: str, notice: Submission) -> None:
+        """The log cannot keep it, so the action would count if it came later."""
+        draft, what = self._draft, f"it withdraws {target}, which is not in the ledger."
+        if notice.follows_unread:
+            draft.skipped += 1
+        elif draft.skip_unreadable:
+            message = f"left out: {what} If that action comes later, append this message again."
+            draft.warnings.append(Fault(message, place=notice.place))
+        else:
+            remedy = "Append it with its action or after it, or give --skip-unreadable."
+            draft.faults.append(Fault(f"{what} {remedy}", place=notice.place))
+
+    def _seen(self, family: Family, notice: Submission) -> bool:
+        return any(entry.event.id == notice.amendment_id for entry in family.entries)
+
+    def _next_id(self, family: Family) -> str:
+        number = len(family.entries)
+        while self._view.log.by_id([f"{family.id}~{number}"]):
+            number += 1
+        return f"{family.id}~{number}"
+
+
+def reason_of(reason: str | None) -> str:
+    try:
+        if text := parse_text(reason or ""):
+            return text
+        raise ValueError("it is missing. Say why, with --reason.")
+    except ValueError as error:
+        raise Refused(Fault(str(error), "reason")) from None
+
+
+def draft_cancellation(view: View, target: str, reason: str) -> Draft:
+    draft, family = Draft(), family_of(view.log, target, view.sequence)
+    first = family.entries[0].event
+    if first.type not in USER_TYPES and not isinstance(first, Packed | Publication):
+        raise Refused(f"{target} is a record of who decided what, and cannot be cancelled.")
+    draft.factual = isinstance(first, Packed)
+    Amender(view, draft, {family.id: family}).cancel(target, family, reason_of(reason))
+    return draft
+
+
+def draft_correction(
+    view: View,
+    target: str,
+    reason: str,
+    changes: Mapping[str, object],
+    resolve: ResolveRulebook,
+    replacement: Sequence[Submission] = (),
+) -> Draft:
+    """The new version is the standing one with `changes`, or the records of `replacement`."""
+    reason, family = reason_of(reason), family_of(view.log, target, view.sequence)
+    named = next(entry.event for entry in family.entries if entry.event.id == target)
+    current = family.current() or family.entries[0].event
+    if isinstance(named, Cancellation):
+        raise Refused(f"{target} is a cancellation. To undo it, run exdate cancel {target}.")
+    if not changes and not replacement:
+        raise Refused("say what changes, as --FIELD VALUE. An empty value removes a field.")
+    if "id" in changes:
+        raise Refused(Fault("an event keeps its id. Cancel it and append another.", "id"))
+    if isinstance(current, Packed):
+        new: Event = _repriced(current, changes)
+    elif current.type in USER_TYPES:
+        new = _revised(current, changes, resolve, replacement)
+    elif isinstance(current, Publication):
+        raise Refused("a publication cannot be corrected. To restate levels, publish again.")
+    else:
+        raise Refused(f"{target} is a record of who decided what, and cannot be corrected.")
+    draft = Draft(factual=isinstance(current, Packed))
+    Amender(view, draft, {family.id: family}).correct(target, new, reason)
+    return draft
+
+
+def _revised(
+    current: Event,
+    changes: Mapping[str, object],
+    resolve: ResolveRulebook,
+    replacement: Sequence[Submission],
+) -> Event:
+    if replacement:
+        rows = [
+            attrs.evolve(s, fields={**s.fields, **changes, "id": current.id}) for s in replacement
+        ]
+    else:
+        records = flat_records(current)
+        if isinstance(current, Rebalance):
+            records, changes = _with_member(records, changes)
+        rows = [Submission({**record, **changes}) for record in records]
+    frozen = None if "rulebook" in changes or replacement else getattr(current, "rules", None)
+    built, faults = build_events(rows, (lambda name, place: frozen) if frozen else resolve)
+    if faults:
+        raise Refused(*faults)
+    if len(built) != 1:
+        raise Refused(f"the file must hold the one new version of {current.id}, not {len(built)}.")
+    return built[0].event
+
+
+def _with_member(
+    records: list[dict[str, Any]], changes: Mapping[str, object]
+) -> tuple[list[dict[str, Any]], dict[str, object]]:
+    """Changes to a rebalance's member fields apply to the member that `security` names."""
+    own = {name: value for name, value in changes.items() if name in _MEMBER_FIELDS}
+    shared = {name: value for name, value in changes.items() if name not in own}
+    if not own:
+        return records, shared
+    if "security" not in own:
+        raise Refused(Fault("name the member with --security, or give --file.", "security"))
+    blank = {name: value for name, value in records[0].items() if name not in _MEMBER_FIELDS}
+    members = {record["security"]: record for record in records}
+    members[own["security"]] = members.get(own["security"], blank) | own
+    return list(members.values()), shared
+
+
+def quote_fields(event: Packed) -> tuple[str, str]:
+    return ("security", "close") if event.type == "closes" else ("currency", "rate")
+
+
+def _repriced(current: Packed, changes: Mapping[str, object]) -> Packed:
+    name_field, value_field = quote_fields(current)
+    if set(changes) != {name_field, value_field}:
+        raise Refused(
+            f"give --{name_field} and --{value_field} (empty to remove it), or load a file with "
+            "exdate prices --reason TEXT."
+        )
+    values, value = current.values.decimals(), changes[value_field]
+    try:
+        name = parse_name(changes[name_field])
+        if name not in values:
+            raise ValueError(f"{current.id} has no {name}. Add one with exdate prices.")
+        if value in (None, ""):
+            del values[name]
+        else:
+            values[name] = parse_positive(value)
+    except ValueError as error:
+        raise Refused(Fault(str(error), value_field)) from None
+    if not values:
+        raise Refused(f"that would leave it empty. Run exdate cancel {current.id}.")
+    return attrs.evolve(current, values=Quotes.of(values))

@@ -1,0 +1,193 @@
+"""Carrying out a write: append inside the transaction, replay, and refuse what is impossible."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from exdate.intake.checks.incoming import Incoming
+from exdate.intake.writing.consistency import doubled_quotes, idle_removals, inconsistencies
+from exdate.intake.writing.draft import Draft, Drafter, Progress, Receipt
+from exdate.methodology.pro_forma import with_announced
+from ledger.events.types import Amendment, Event
+from ledger.faults import Conflict, Fault, Refused
+from ledger.store import snapshots
+from ledger.store.log import Log
+from ledger.store.rows import root_of
+from ledger.versions.lineage import families
+from replay.cache.log_as_of import View
+from replay.methods.equity.fold import Fold
+from replay.methods.outcomes import Obstacle
+from replay.publications.effects import Effect, effects
+from replay.publications.published import published
+from replay.questions.steps import IndexStep, index_steps
+from replay.questions.table import Table, counted
+
+# An exit price changes the close before its date, and a session can follow a long closure.
+_LOOK_BACK = timedelta(31)
+_MOST_REMARKS = 50
+
+
+def write(log: Log, drafter: Drafter, author: str, dry_run: bool, progress: Progress) -> Receipt:
+    """The caller holds the write lock, and rolls back after a refusal or a dry run."""
+    head = log.head()
+    before = View(log, head.sequence)
+    draft = drafter(before)
+    outcome = _Outcome(before, draft, dry_run, progress)
+    if draft.events and not (draft.faults and draft.incomplete):
+        outcome.carry_out(author)
+    if draft.faults:
+        faults = sorted(dict.fromkeys(draft.faults), key=_in_file_order)
+        raise (Conflict if draft.conflicts else Refused)(*faults)
+    head = head if dry_run else log.head()
+    return Receipt(
+        ids=tuple(event.id for event in draft.events),
+        unchanged=draft.unchanged,
+        skipped=draft.skipped,
+        warnings=tuple(dict.fromkeys(map(str, draft.warnings))),
+        sequence=head.sequence,
+        head=head.hash,
+        dry_run=dry_run,
+        effects=Table(Effect, outcome.effects),
+        steps=Table(IndexStep, outcome.steps),
+    )
+
+
+def _in_file_order(fault: Fault) -> tuple[bool, str, int]:
+    return fault.place.file is None, fault.place.file or "", fault.place.row or 0
+
+
+class _Outcome:
+    def __init__(self, before: View, draft: Draft, dry_run: bool, progress: Progress) -> None:
+        self.effects: list[Effect] = []
+        self.steps: list[IndexStep] = []
+        self._before, self._draft, self._dry_run, self._progress = before, draft, dry_run, progress
+        self._roots = {root_of(event) for event in draft.events}
+        self._earlier: dict[str, Fold | None] = {}
+
+    def carry_out(self, author: str) -> None:
+        log, draft, old = self._before.log, self._draft, self._before.sequence
+        if clashes := log.ids_taken(event.id for event in draft.events):
+            draft.faults += [Fault(f"the id {each} is taken.", "id") for each in sorted(clashes)]
+            return
+        total = len(draft.events)
+        log.append(draft.events, author, lambda done: self._progress("Storing", done, total))
+        snapshots.invalidate(log, old)
+        after = View(log, log.head().sequence)
+        standing = self._standing(after)
+        found = [*doubled_quotes(after, standing, draft)]
+        touched = log.earliest_by_scope(old)
+        if touched:
+            found += inconsistencies(after, standing, draft)
+        draft.faults += found
+        if not touched or any(fault.field == "calendar" for fault in found):
+            return
+
+        incoming = Incoming(self._before, after, standing, draft)
+        incoming.refuse_duplicates()
+        indexes = sorted(each for each in after.history.indexes if touched.keys() & {None, each})
+        folds = []
+        for done, index in enumerate(indexes):
+            self._progress("Checking", done, len(indexes))
+            since = min(day for scope, day in touched.items() if scope in (None, index))
+            folds.append(self._check(after, index, since))
+        draft.faults += idle_removals(after, standing, folds, draft)
+        if any(isinstance(each, Amendment) for each in draft.events):
+            ended = self._before.history.indexes.keys() - after.history.indexes.keys()
+            for index in sorted(ended):
+                self._end(index)
+        if draft.faults:
+            return
+        incoming.warn(folds)
+        if not self._dry_run:
+            for made in after.new_snapshots():
+                snapshots.save(log, made)
+
+    def _end(self, index: str) -> None:
+        given = published(self._before, index)
+        lost = f" {len(given):,} of its levels were published." if given else ""
+        self._draft.warnings.append(Fault(f"With this, {index} is no longer defined.{lost}"))
+        if self._dry_run:
+            self.effects += effects(index, self._earlier_fold(index), None, date.min, given)
+
+    def _standing(self, after: View) -> list[Event]:
+        """The version now in force of each event in the write."""
+        events = self._draft.events
+        amended = {each.root for each in events if isinstance(each, Amendment)}
+        known = families(after.log, sorted(amended), after.sequence)
+        current = filter(None, (family.current() for family in known.values()))
+        return [*(each for each in events if root_of(each) not in amended), *current]
+
+    def _earlier_fold(self, index: str) -> Fold | None:
+        """The index without this write. It costs a replay, so it is made only when needed."""
+        if index not in self._earlier:
+            known = index in self._before.history.indexes
+            self._earlier[index] = with_announced(self._before, index) if known else None
+        return self._earlier[index]
+
+    def _check(self, after: View, index: str, since: date) -> Fold:
+        draft = self._draft
+        fold = with_announced(after, index, since if self._dry_run else date.max)
+        for obstacle, new in self._obstacles(fold):
+            if new and not draft.factual:
+                draft.faults.append(self._refusal(obstacle))
+            elif obstacle is fold.obstacles[0]:
+                draft.warnings.append(Fault(f"{obstacle} Until then it answers up to that day."))
+        draft.warnings += [
+            draft.fault(each.event, f"{index} will need this by {each.date}: {each.message}")
+            for each in fold.awaited
+            # Each day's prices would repeat it for months.
+            if not draft.factual or (each.date - (fold.last_session or each.date)).days <= 10
+        ]
+        remarks = [
+            draft.fault(remark.event, f"in {index}, {remark.text}")
+            for segment in fold.journal.segments(since, date.max)
+            for remark in segment.remarks
+            if remark.event in self._roots or (draft.factual and remark.date >= since)
+        ]
+        draft.warnings += remarks[:_MOST_REMARKS]
+        if not draft.faults:
+            self._compare(after, fold, since - _LOOK_BACK)
+        return fold
+
+    def _obstacles(self, fold: Fold) -> Iterator[tuple[Obstacle, bool]]:
+        """Each, and whether this write is to blame. A write that mends one may uncover the next."""
+        for obstacle in fold.obstacles:
+            if obstacle.event in self._roots or self._draft.factual:
+                yield obstacle, True
+                continue
+            earlier = self._earlier_fold(fold.index)
+            stuck_from = earlier.obstacles[0].date if earlier and earlier.obstacles else date.max
+            yield obstacle, obstacle.date < stuck_from
+
+    def _refusal(self, obstacle: Obstacle) -> Fault:
+        if obstacle.event in self._roots:
+            several = (
+                len(self._before.history.indexes) > 1 and obstacle.index not in obstacle.message
+            )
+            message = f"in {obstacle.index}, {obstacle.message}" if several else obstacle.message
+            return self._draft.fault(obstacle.event, message, obstacle.field)
+        return Fault(f"with this, {obstacle}")
+
+    def _compare(self, after: View, fold: Fold, since: date) -> None:
+        index = fold.index
+        given = published(after, index, since)
+        now = {each.date: each.levels for each in fold.journal.figures(since)} if given else {}
+        differs = any(now.get(day) != each.day.levels for day, each in given.items())
+        if not differs and not self._dry_run:
+            return
+        found = list(effects(index, self._earlier_fold(index), fold, since, given))
+        if changed := [each for each in found if each.published_days]:
+            first, verb = changed[0], "would change" if self._dry_run else "changes"
+            levels = counted(first.published_days, f"published {first.variant} level")
+            self._draft.warnings.append(
+                Fault(
+                    f"This {verb} {levels} of {index}, from {first.first} on. "
+                    f"See exdate restate {index}"
+                    + ("." if first.variant == "price" else f" --variant {first.variant}.")
+                )
+            )
+        if self._dry_run:
+            steps = index_steps(fold, 0, lambda step: step.event in self._roots)
+            moved = any(each.days or each.divisor_before != each.divisor_after for each in found)
+            if steps or moved or any(each.level_before != each.level_after for each in found):
+                self.effects += found
+                self.steps += steps

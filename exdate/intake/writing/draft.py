@@ -1,0 +1,63 @@
+"""A write that has been worked out, and the receipt for it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+from attrs import Factory, define
+
+from ledger.events.types import Event
+from ledger.faults import NOWHERE, Fault, Place
+from replay.cache.log_as_of import View
+from replay.publications.effects import Effect
+from replay.questions.steps import IndexStep
+from replay.questions.table import Table
+
+# Told what is being done, how much of it is finished, and how much there is.
+Progress = Callable[[str, int, int], None]
+
+
+@define
+class Draft:
+    events: list[Event] = Factory(list)
+    # By the id of an event's first version.
+    places: dict[str, Place] = Factory(dict)
+    # Where a day's close of a ticker stands in its file.
+    place_of_quote: Callable[[date, str], Place] | None = None
+    faults: list[Fault] = Factory(list)
+    warnings: list[Fault] = Factory(list)
+    unchanged: int = 0
+    skipped: int = 0
+    # A faulty row may have been a member or an index, so a replay would find false faults.
+    incomplete: bool = False
+    # Prices are facts: they are stored even if they make an event impossible.
+    factual: bool = False
+    conflicts: bool = False
+    force: bool = False
+    skip_unreadable: bool = False
+
+    def fault(self, event_id: str | None, message: str, field: str | None = None) -> Fault:
+        """At the event's row, or else under its id, unless it is all that is being written."""
+        place = self.places.get(event_id or "", NOWHERE)
+        alone = len(self.events) == 1 and self.events[0].id == event_id
+        named = event_id and place == NOWHERE and not alone
+        return Fault(f"event {event_id}: {message}" if named else message, field, place)
+
+
+# Given the ledger as it stands, under the write lock.
+Drafter = Callable[[View], Draft]
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """`ids` were stored, or in a dry run would be. Only a dry run has `effects` and `steps`."""
+
+    ids: tuple[str, ...]
+    unchanged: int
+    skipped: int
+    warnings: tuple[str, ...]
+    sequence: int
+    head: str
+    dry_run: bool
+    effects: Table[Effect]
+    steps: Table[IndexStep]

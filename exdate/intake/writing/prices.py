@@ -1,0 +1,106 @@
+"""Drafting a load of closes and rates: new values are events, changed values are corrections."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from itertools import count
+
+import attrs
+
+from exdate.intake.readers import PriceFiles
+from exdate.intake.writing.amendments import Amender, reason_of
+from exdate.intake.writing.draft import Draft
+from ledger.events.quotes import Quotes
+from ledger.events.types import Closes, FxRates, Packed
+from ledger.faults import Fault
+from ledger.versions.lineage import families
+from replay.cache.log_as_of import View
+from replay.market.market_data import History, currency_of
+from replay.questions.table import listed
+
+_MOST_LISTED = 50
+
+
+def draft_prices(view: View, files: PriceFiles, reason: str | None) -> Draft:
+    draft = Draft(warnings=list(files.warnings), factual=True, place_of_quote=files.place)
+    reason = None if reason is None else reason_of(reason)
+    changed: list[tuple[date, str, str, str]] = []
+    kinds: list[tuple[type[Packed], dict[date, Quotes]]] = [
+        (FxRates, files.rates),
+        (Closes, files.closes),
+    ]
+    for cls, days in kinds:
+        if not days:
+            continue
+        stored: dict[date, list[Packed]] = defaultdict(list)
+        for event in view.known.events([cls.type], min(days), max(days)):
+            assert isinstance(event, Packed)
+            stored[event.effective].append(event)
+        taken = view.log.ids_taken(f"{cls.type}-{day}" for day in days)
+        for day, quotes in sorted(days.items()):
+            fresh, corrected = _against(quotes, stored[day], changed)
+            if corrected and reason:
+                known = families(view.log, [each.id for each in corrected], view.sequence)
+                for each in corrected:
+                    Amender(view, draft, known).correct(each.id, each, reason)
+            if fresh:
+                event_id = f"{cls.type}-{day}"
+                event_id = _free_id(view, event_id) if event_id in taken else event_id
+                draft.events.append(cls(id=event_id, effective=day, values=fresh, reason=reason))
+            draft.unchanged += not fresh and not corrected
+    if files.currencies:
+        draft.warnings += _other_currencies(view.history, files)
+    if changed and not reason:
+        draft.faults += [
+            Fault(f"{name} on {day} is stored as {was}, not {now}.", place=files.place(day, name))
+            for day, name, was, now in changed[:_MOST_LISTED]
+        ]
+        how_many = "it" if len(changed) == 1 else f"all {len(changed):,}"
+        draft.faults.append(Fault(f"To correct {how_many}, give --reason TEXT."))
+    return draft
+
+
+def _other_currencies(history: History, files: PriceFiles) -> Iterator[Fault]:
+    """A close is stored without its currency, so this is the only chance to compare the two."""
+    homes = {currency_of(each) for each in history.definitions}
+    # Before there is an index, a file in one currency may well be in that of the index.
+    if not homes and len(stated := set(files.currencies.values())) == 1:
+        homes = stated
+    last_day = {name: day for day, quotes in sorted(files.closes.items()) for name in quotes.names}
+    differing: dict[tuple[str, str | None], list[str]] = defaultdict(list)
+    for name, currency in files.currencies.items():
+        if day := last_day.get(name):
+            declared = history.facts(history.tickers.company(name, day), day).currency
+            if currency not in ({declared} if declared else homes):
+                differing[currency, declared].append(name)
+    for (currency, declared), names in differing.items():
+        message = f"the closes of {listed(names)} are marked {currency}, but count as " + (
+            f"{declared}, as declared. Convert them, or correct the security event."
+            if declared
+            else "the index's currency until a security event declares theirs."
+        )
+        yield Fault(message, "currency", files.place(last_day[names[0]], names[0]))
+
+
+def _against(
+    quotes: Quotes, stored: list[Packed], changed: list[tuple[date, str, str, str]]
+) -> tuple[Quotes | None, list[Packed]]:
+    """The values that the day lacks, and new versions of its events that hold other values."""
+    if not stored:
+        return quotes, []
+    if any(event.values == quotes for event in stored):
+        return None, []
+    given, corrected = quotes.texts(), []
+    for event in stored:
+        had = event.values.texts()
+        now = {name: given.pop(name) for name in had if name in given}
+        if differing := [name for name in now if now[name] != had[name]]:
+            changed += [(event.effective, name, had[name], now[name]) for name in differing]
+            corrected.append(attrs.evolve(event, values=Quotes.of_texts(had | now)))
+    return Quotes.of_texts(given) if given else None, corrected
+
+
+def _free_id(view: View, taken: str) -> str:
+    # The sequence makes a second event of the day unique, unless a user's id got there first.
+    candidates = (f"{taken}-{number}" for number in count(view.sequence + 1))
+    return next(each for each in candidates if not view.log.ids_taken([each]))

@@ -1,0 +1,1 @@
+"""Rule books, reviews and calendars."""

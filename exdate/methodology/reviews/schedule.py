@@ -1,0 +1,92 @@
+"""The dates of an index's reviews, from its rule book and an exchange's calendar."""
+
+from calendar import monthrange
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from exdate.methodology.calendars import Calendar
+from exdate.methodology.rulebooks.schedule_rules import (
+    EFFECTIVE,
+    LAST_DAY,
+    NUMBERED_ANCHORS,
+    WEEKDAY_ANCHORS,
+    Cycle,
+    DayRule,
+    Kind,
+    ScheduleRules,
+)
+from ledger.faults import Refused
+
+
+@dataclass(frozen=True, slots=True)
+class ReviewDates:
+    """`effective` is the first session in force. Some rule books fix no announcement."""
+
+    reference: date
+    announcement: date | None
+    effective: date
+    kind: Kind
+
+
+def reviews_in(year: int, rules: ScheduleRules, calendar: Calendar) -> list[ReviewDates]:
+    """Those that come into force in `year`. A reconstitution precedes the rebalance of its day."""
+    cycles: dict[Kind, Cycle | None] = {
+        "reconstitution": rules.reconstitution,
+        "rebalance": rules.rebalance,
+    }
+    reviews = []
+    for near in (year - 1, year, year + 1):
+        for month in sorted(rules.rebalance.months):
+            start = date(near, month, 1)
+            effective = _day(rules.effective, start, start, calendar)
+            if effective.year != year:
+                continue
+            for kind, cycle in cycles.items():
+                if cycle and month in cycle.months:
+                    notice = cycle.announcement or rules.rebalance.announcement
+                    reference = _day(cycle.reference, start, effective, calendar)
+                    announcement = _day(notice, start, effective, calendar) if notice else None
+                    reviews.append(_in_order(ReviewDates(reference, announcement, effective, kind)))
+    return reviews
+
+
+def uncovered(reviews: list[ReviewDates], calendar: Calendar) -> list[str]:
+    """A warning if any of the dates lies in a year whose holidays are not known."""
+    if all(calendar.covers(each.reference) and calendar.covers(each.effective) for each in reviews):
+        return []
+    return [
+        f"The holidays of {calendar.name} are known from {calendar.first_year} to "
+        f"{calendar.last_year}. Outside those years every weekday counts as a session: "
+        "check the dates against the exchange's notices."
+    ]
+
+
+def _in_order(dates: ReviewDates) -> ReviewDates:
+    late = dates.announcement and dates.announcement > dates.effective
+    if late or dates.reference >= dates.effective:
+        raise Refused(
+            f"The {dates.kind} in force on {dates.effective} has its "
+            f"{'announcement' if late else 'reference'} too late, on "
+            f"{dates.announcement if late else dates.reference}. Correct the rule book's schedule."
+        )
+    return dates
+
+
+def _day(rule: DayRule, month: date, effective: date, calendar: Calendar) -> date:
+    day = effective if rule.on == EFFECTIVE else _anchor(rule, month)
+    day += timedelta(days=rule.days)
+    if rule.if_closed == "next_week" and not calendar.is_session(day):
+        day += timedelta(weeks=1)
+    day = calendar.on_or_before(day) if rule.if_closed == "before" else calendar.on_or_after(day)
+    return calendar.shift(day, rule.sessions)
+
+
+def _anchor(rule: DayRule, start: date) -> date:
+    year, month = divmod(start.year * 12 + start.month - 1 + rule.month, 12)
+    days = [date(year, month + 1, day + 1) for day in range(monthrange(year, month + 1)[1])]
+    if rule.on == LAST_DAY:
+        return days[-1]
+    if rule.on in NUMBERED_ANCHORS:
+        return days[NUMBERED_ANCHORS[rule.on] - 1]
+    position, weekday = WEEKDAY_ANCHORS[rule.on]
+    return [day for day in days if day.weekday() == weekday][position]

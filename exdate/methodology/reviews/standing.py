@@ -1,0 +1,106 @@
+"""What the ledger holds for a review: the members, and the closes and rates of the reference."""
+
+from collections.abc import Collection
+from datetime import date
+from decimal import Decimal
+from functools import partial
+
+from exdate.methodology.pro_forma import roll_of
+from exdate.methodology.reviews.facts import Member
+from exdate.methodology.reviews.timing import Timing
+from exdate.methodology.reviews.universe import Universe
+from exdate.methodology.rulebooks.review_rules import ReviewRules
+from exdate.methodology.rulebooks.review_steps import Weight
+from ledger.events.currencies import parse_currency
+from ledger.events.numbers import divide
+from ledger.events.types import Merger, Rebalance, Removal
+from ledger.faults import Fault, Refused
+from replay.cache.log_as_of import Moment, View
+from replay.market.market_data import DAY, currency_of
+from replay.methods.equity.context import Setting
+
+
+class Standing:
+    """Securities go by their tickers on the effective date. `session` is the reference close's."""
+
+    def __init__(self, view: View, index: str, timing: Timing) -> None:
+        history = self._history = view.history
+        self._index, self._effective = index, timing.effective
+        definition, roll = history.index(index), roll_of(history, index)
+        if timing.reference < definition.effective:
+            raise Refused(
+                f"The reference close, {timing.reference}, is before {index} began on "
+                f"{definition.effective}. Review a later date, or give a later --reference."
+            )
+        self.home = currency_of(definition)
+        self._setting = Setting(history, index, self.home, partial(history.rules, index))
+
+        then, _ = view.at(index, Moment(timing.reference), roll)
+        self.session = then.last_session or timing.reference
+        self.market_value = then.portfolio.values[0]
+        eve, _ = view.at(index, Moment(timing.effective - DAY), roll)
+        self.members: dict[str, Member] = {}
+        for company, latest in eve.portfolio.members.items():
+            weight = shares = None
+            if position := then.portfolio.position(company):
+                held = position.member
+                value = held.index_shares * position.prices[0] * then.home_rate(held.currency)
+                weight = divide(value, self.market_value)
+                shares = held.shares if held.counted else None
+            ticker = history.tickers.ticker(company, timing.effective)
+            self.members[ticker] = Member(weight, shares, latest.float)
+
+    def _company(self, security: str) -> str:
+        return self._history.tickers.company(security, self._effective)
+
+    def _currency(self, security: str) -> str:
+        return self._setting.currency(self._company(security), self._effective)
+
+    def rates(self, universe: Universe) -> dict[str, Decimal]:
+        """Into the index's currency. A currency that the universe states must be the ledger's."""
+        stated = universe.read("currency", "texts", universe.rows, _currency_or_none, default="")
+        currencies = {security: self._currency(security) for security in universe.rows}
+        faults = [
+            Fault(
+                f"the ledger prices {security} in {currencies[security]}, not {currency}. "
+                "Record a security event with its currency, or correct the row.",
+                "currency",
+                universe.place(security),
+            )
+            for security, currency in stated.items()
+            if currency and currency != currencies[security]
+        ]
+        if faults:
+            raise Refused(*faults)
+        return {
+            security: self._setting.rate(currency, self.home, self.session)
+            for security, currency in currencies.items()
+            if currency != self.home
+        }
+
+    def close(self, security: str) -> Decimal | None:
+        company, currency = self._company(security), self._currency(security)
+        prices = self._setting.prices_at(company, self.session, currency)
+        return prices[0] if prices else None
+
+    def new_method(self, rules: ReviewRules) -> date | None:
+        """The `since` of the weight step in force, if no weights have been set from that day on."""
+        days = [step.since for step in rules.weigh if isinstance(step, Weight) and step.since]
+        since = max((day for day in days if day <= self._effective), default=None)
+        if since is None or self._history.index(self._index).effective >= since:
+            return None
+        events = self._history.events(since - DAY, self._effective - DAY, self._index)
+        return None if any(isinstance(event, Rebalance) for event in events) else since
+
+    def delisted(self, securities: Collection[str]) -> list[str]:
+        """Those that a merger or a removal from every index takes away after the reference."""
+        gone = {
+            self._history.company_of(event)
+            for event in self._history.events(self.session, self._effective, self._index)
+            if isinstance(event, Merger) or (isinstance(event, Removal) and not event.index)
+        }
+        return [security for security in securities if self._company(security) in gone]
+
+
+def _currency_or_none(cell: str) -> str | None:
+    return parse_currency(cell) if cell else None

@@ -1,0 +1,95 @@
+"""What makes a rule book unusable although each of its keys is well formed."""
+
+import re
+from collections.abc import Iterator
+from zoneinfo import ZoneInfo, available_timezones
+
+from exdate.methodology.calendars import calendar
+from exdate.methodology.rulebooks.review_rules import review_rules
+from exdate.methodology.rulebooks.schedule_rules import schedule_rules
+from exdate.methodology.rulebooks.tables import Range
+from ledger.events.rulebook import Rulebook
+from ledger.faults import Fault, Refused, quoted, suggest
+
+_SHARE, _PLACES = Range(0, 1, above_low=True), Range(0, 15)
+_RANGES = {
+    "flat_tax": Range(0, 1),
+    "special_above": _SHARE,
+    "special_from": _SHARE,
+    "rights_ratio_below": Range(0, 1000, above_low=True),
+    "share_change_from": _SHARE,
+    "share_change_above": _SHARE,
+    "level_places": _PLACES,
+    "divisor_places": _PLACES,
+    "price_places": _PLACES,
+    "shares_places": _PLACES,
+}
+# Each of these gives a member other index shares than its fixed factor.
+_NOT_PRICE_WEIGHTED = {
+    "special_dividend": ("keep_weight",),
+    "rights": ("keep_weight",),
+    "spin_off": ("keep_weight", "add_child", "add_child_or_zero", "add_child_at_zero"),
+    "merger": ("replace_target",),
+    "replacement": ("leaver_weight",),
+}
+
+
+def faults_in(rules: Rulebook) -> list[Fault]:
+    return [*_clock(rules), *_ranges(rules), *_contradictions(rules), *_tables(rules)]
+
+
+def _clock(rules: Rulebook) -> Iterator[Fault]:
+    try:
+        ZoneInfo(rules.timezone)
+    except (KeyError, ValueError, OSError):
+        near = suggest(rules.timezone, available_timezones())
+        advice = near or " Give an IANA name such as Europe/London."
+        yield Fault(f"There is no time zone {quoted(rules.timezone)}.{advice}", "timezone")
+    if not re.fullmatch(r"([01][0-9]|2[0-3]):[0-5][0-9]", rules.close_time):
+        message = f'{quoted(rules.close_time)} is not a closing time. Write it like "16:00".'
+        yield Fault(message, "close_time")
+    try:
+        calendar(rules.calendar)
+    except Refused as refusal:
+        yield Fault(str(refusal), "calendar")
+
+
+def _tables(rules: Rulebook) -> Iterator[Fault]:
+    for parse in (schedule_rules, review_rules):
+        try:
+            parse(rules)
+        except Refused as refusal:
+            yield from refusal.faults
+
+
+def _ranges(rules: Rulebook) -> Iterator[Fault]:
+    for key, allowed in _RANGES.items():
+        try:
+            if (value := getattr(rules, key)) is not None:
+                allowed.check(value)
+        except ValueError as error:
+            yield Fault(str(error), key)
+
+
+def _contradictions(rules: Rulebook) -> Iterator[Fault]:
+    def clash(key: str, cause: str, cleared: str = '"none"') -> Fault:
+        return Fault(f"{cause} Remove {key}, or set it to {cleared} if it is inherited.", key)
+
+    for key, barred in _NOT_PRICE_WEIGHTED.items():
+        if rules.weighting == "price" and (value := getattr(rules, key)) in barred:
+            yield Fault(
+                f"{value} sets a member's index shares, which price weighting keeps fixed. "
+                f"Choose another {key}, or weight by cap.",
+                key,
+            )
+    thresholds = [key for key in ("share_change_from", "share_change_above") if getattr(rules, key)]
+    if len(thresholds) == 2:
+        yield clash(thresholds[0], "share_change_from and share_change_above are both given.")
+    elif thresholds and rules.share_change == "rebalance":
+        yield clash(thresholds[0], "Share changes wait for the rebalance, whatever their size.")
+    if rules.child_leaves and not rules.spin_off.startswith("add_child"):
+        yield clash("child_leaves", f"With spin_off {rules.spin_off} no child joins.", "false")
+    if rules.rights_ratio_below and rules.rights_shares != "add_if_fungible":
+        yield clash("rights_ratio_below", "It counts only with rights_shares add_if_fungible.")
+    if rules.special_above and rules.special_from and rules.special_from > rules.special_above:
+        yield clash("special_from", "A dividend between the thresholds is special and ordinary.")

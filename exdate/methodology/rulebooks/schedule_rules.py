@@ -1,0 +1,80 @@
+"""The keys of a rule book's `[schedule]`."""
+
+from typing import Annotated, Literal
+
+from attrs import frozen
+
+from exdate.methodology.calendars import calendar
+from exdate.methodology.rulebooks.tables import Month, Range, build
+from ledger.events.rulebook import Rulebook
+from ledger.faults import Refused, quoted, suggest
+
+Kind = Literal["rebalance", "reconstitution"]
+
+EFFECTIVE = "effective"
+LAST_DAY = "last day"
+_WEEKS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "last": -1}
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAY_ANCHORS = {
+    f"{week} {name}": (position, weekday)
+    for week, position in _WEEKS.items()
+    for weekday, name in enumerate(_WEEKDAYS)
+}
+NUMBERED_ANCHORS = {f"day {number}": number for number in range(1, 29)}
+_ANCHORS = (EFFECTIVE, LAST_DAY, *WEEKDAY_ANCHORS, *NUMBERED_ANCHORS)
+
+
+@frozen(kw_only=True)
+class DayRule:
+    """Take `on`, `month` months from the review's; add `days`; find a session; add `sessions`."""
+
+    on: str
+    month: Annotated[int, Range(-11, 1)] = 0
+    days: Annotated[int, Range(-90, 90)] = 0
+    if_closed: Literal["before", "after", "next_week"] = "before"
+    sessions: Annotated[int, Range(-60, 60)] = 0
+
+    def __attrs_post_init__(self) -> None:
+        if self.on not in _ANCHORS:
+            raise ValueError(
+                f"{quoted(self.on)} is not a day.{suggest(self.on, _ANCHORS)} "
+                'Write it like "third friday", "day 15", "last day" or "effective".'
+            )
+        if self.on == EFFECTIVE and self.month:
+            raise ValueError("From the effective date, count in days or sessions, not in months.")
+
+
+@frozen(kw_only=True)
+class Cycle:
+    months: tuple[Month, ...]
+    reference: DayRule = DayRule(on=EFFECTIVE, sessions=-1)
+    announcement: DayRule | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if not self.months or len(set(self.months)) < len(self.months):
+            raise ValueError("Name at least one month, and each only once.")
+
+
+@frozen(kw_only=True)
+class ScheduleRules:
+    """A reconstitution is a rebalance that also chooses the members, on data of its own date."""
+
+    effective: DayRule
+    rebalance: Cycle
+    reconstitution: Cycle | None = None
+    calendar: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.effective.on == EFFECTIVE:
+            raise ValueError('The effective date cannot count from itself. Try "third friday".')
+        if self.reconstitution and set(self.reconstitution.months) - set(self.rebalance.months):
+            raise ValueError("A reconstitution also rebalances. Add its months to the rebalance's.")
+        try:
+            if self.calendar is not None:
+                calendar(self.calendar)
+        except Refused as refusal:
+            raise ValueError(str(refusal)) from None
+
+
+def schedule_rules(rules: Rulebook) -> ScheduleRules | None:
+    return build(ScheduleRules, rules.schedule, "schedule") if rules.schedule else None

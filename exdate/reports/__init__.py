@@ -1,0 +1,1 @@
+"""Answers set out for people: tables, explanations, notices and charts."""

@@ -1,0 +1,105 @@
+"""A write as plain data, so that it can wait in the log and be drafted again later."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, Literal
+
+import msgspec
+from attrs import fields_dict
+from msgspec import Struct
+
+from exdate.access.connection import Access
+from exdate.access.moments import day_of
+from exdate.intake.readers import ReadOptions, Upload
+from exdate.intake.writing.amendments import draft_cancellation, reason_of
+from exdate.intake.writing.draft import Drafter
+from exdate.intake.writing.publications import draft_publication
+from exdate.intake.writing.requests import appending, correcting, pricing, read_options
+from exdate.reports.tables import printable
+from ledger.events.types import Event
+from ledger.faults import Refused
+
+READING = tuple(fields_dict(ReadOptions))
+_SUBJECTS = ("security", "index", "country")
+
+
+class Attachment(Struct, frozen=True):
+    """In the log, `content` is base64."""
+
+    name: str
+    content: bytes
+
+    def upload(self) -> Upload:
+        return Upload(self.name, self.content)
+
+
+class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """`target` is the event to correct or cancel, or the index to publish."""
+
+    action: Literal["append", "prices", "correct", "cancel", "publish"]
+    records: list[dict[str, Any]] = []
+    file: Attachment | None = None
+    reading: dict[str, str] = {}
+    target: str = ""
+    changes: dict[str, str] = {}
+    through: str = ""
+    reason: str | None = None
+    force: bool = False
+    skip_unreadable: bool = False
+
+    def drafter(self, access: Access) -> Drafter:
+        """No string in an instruction is ever taken as a path."""
+        files, reason = [self.file.upload()] if self.file else [], self.reason or ""
+        match self.action:
+            case "append":
+                return appending(
+                    access,
+                    [*files, self.records],
+                    read_options(self.reading),
+                    force=self.force,
+                    skip_unreadable=self.skip_unreadable,
+                    reason=self.reason,
+                    allow_paths=False,
+                )
+            case "prices":
+                return pricing(access, files, read_options(self.reading), self.reason)
+            case "correct":
+                whole = self.records or None
+                return correcting(
+                    access, self.target, reason, self.changes, whole, allow_paths=False
+                )
+            case "cancel":
+                return partial(draft_cancellation, target=self.target, reason=reason)
+            case "publish":
+                last, why = day_of(self.through, "through"), reason_of(reason) if reason else None
+                return partial(draft_publication, index=self.target, through=last, reason=why)
+
+    def summary(self, events: Sequence[Event]) -> str:
+        """`events` are what it would store."""
+        if self.action == "publish":
+            return f"Publish {self.target} through {self.through}"
+        if self.target:
+            return f"{self.action.capitalize()} {self.target}"
+        if self.file:
+            what = "prices" if self.action == "prices" else "events"
+            return f"Load {what} from {printable(self.file.name)}"
+        if len(events) != 1:
+            return f"Append {len(events):,} events"
+        only = events[0]
+        subject = next(filter(None, (getattr(only, name, None) for name in _SUBJECTS)), only.id)
+        return f"Append {only.type.replace('_', ' ')}: {subject}, {only.effective}"
+
+    def stored(self) -> dict[str, Any]:
+        # By way of JSON, so that it equals what is read back from the log.
+        request: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(self))
+        return request
+
+
+def instruction_of(request: dict[str, Any]) -> Instruction:
+    """A part that this version does not know must not be dropped in silence."""
+    try:
+        if request.keys() <= set(Instruction.__struct_fields__):
+            return msgspec.convert(request, Instruction)
+    except msgspec.ValidationError:
+        pass
+    raise Refused("this version of exdate cannot read the proposal. Upgrade exdate, or reject it.")

@@ -1,0 +1,1 @@
+"""Corporate actions on one share: cash, splits, rights and spin-offs."""

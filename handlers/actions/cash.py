@@ -1,0 +1,136 @@
+"""Cash paid to holders: dividends, capital returns and tenders."""
+
+from decimal import Decimal
+
+from handlers.actions.adjustment import Adjustment, alike, in_every_variant, treat
+from handlers.positions.change import Change, nothing
+from handlers.positions.context import Evening, restated
+from handlers.positions.impossible import Impossible
+from handlers.positions.members import Position
+from ledger.events.numbers import ONE, ZERO, divide, percent, settled, shown
+from ledger.events.types import CapitalReturn, Dividend, SpecialDividend, Tender
+
+_ORDINARY = "Ordinary dividend: the return variants reinvest it, and the price variant does not."
+_ORDINARY_FORMULAS = ("P", "P − d", "P − d × (1 − tax)")
+
+
+def dividend(event: Dividend, position: Position, evening: Evening) -> Change:
+    amount, notes = _amount(event, position, evening)
+    rules, tax = evening.rules, evening.tax(position.member.company)
+    rule = _ORDINARY
+    special = type(event) is SpecialDividend
+    if special and rules.special_from and _share(amount, position) < rules.special_from:
+        special = False
+        rule = f"A special dividend under {percent(rules.special_from)} of the price is ordinary."
+    elif special:
+        rule = "Special dividend: it comes off the price in every variant."
+    elif rules.special_above and _share(amount, position) > rules.special_above:
+        special = True
+        rule = f"Any dividend above {percent(rules.special_above)} of the price is special."
+    if special:
+        adjustment = _payout(rule, amount, ZERO, tax, evening, notes)
+    else:
+        paid_in = (ZERO, -amount, amount * (tax - ONE))
+        terms = {"d": amount, "tax": tax}
+        adjustment = Adjustment(rule, terms, _ORDINARY_FORMULAS, paid_in, notes=notes)
+    return treat(position, adjustment, rules)
+
+
+def _share(amount: Decimal, position: Position) -> Decimal:
+    return settled(divide(amount, position.prices[0]))
+
+
+def capital_return(event: CapitalReturn, position: Position, evening: Evening) -> Change:
+    amount, notes = _amount(event, position, evening)
+    company, ordinary = position.member.company, ZERO
+    rule = "Capital return: it comes off the price in every variant, like a special dividend."
+    if evening.rules.capital_return == "ordinary_up_to_last_year" and event.new == event.old:
+        ordinary = min(amount, evening.unused_dividend(company, event))
+        rule = "A capital repayment is an ordinary dividend up to last year's, and special beyond."
+    ratio = (event.new, event.old) if event.new and event.old else None
+    adjustment = _payout(rule, amount, ordinary, evening.tax(company), evening, notes, ratio)
+    return treat(position, adjustment, evening.rules)
+
+
+def _payout(
+    rule: str,
+    amount: Decimal,
+    ordinary: Decimal,
+    tax: Decimal,
+    evening: Evening,
+    notes: tuple[str, ...],
+    consolidation: tuple[Decimal, Decimal] | None = None,
+) -> Adjustment:
+    """Cash that the price variant counts too, all but its `ordinary` part."""
+    terms = {"d": amount, "tax": tax}
+    counted, in_price = amount - ordinary, "P − d"
+    if ordinary:
+        terms["ordinary"], in_price = ordinary, "P − (d − ordinary)"
+    if evening.rules.specials_in_price == "net":
+        counted, in_price = counted * (ONE - tax), f"{in_price} × (1 − tax)"
+        rule += " The price variant counts it net of tax."
+    formulas = (in_price, *_ORDINARY_FORMULAS[1:])
+    new, old = consolidation or (ONE, ONE)
+    if consolidation:
+        terms |= {"A": old, "B": new}
+        price, gross, net = (f"({formula}) × A / B" for formula in formulas)
+        formulas = (price, gross, net)
+    return Adjustment(
+        rule,
+        terms,
+        formulas,
+        paid_in=(-counted * old, -amount * old, amount * (tax - ONE) * old),
+        old=old,
+        new=new,
+        shares_formula="N × B / A" if consolidation else None,
+        treatment=evening.rules.special_dividend if counted else "divisor",
+        notes=notes,
+    )
+
+
+def _amount(
+    event: Dividend | CapitalReturn, position: Position, evening: Evening
+) -> tuple[Decimal, tuple[str, ...]]:
+    """Per share held before that day's split, in the currency of the price."""
+    member, amount = position.member, event.amount
+    notes: tuple[str, ...] = ()
+    if event.basis:
+        amount, notes = restated(event, amount, member.company, evening)
+    if event.currency and event.currency != member.currency:
+        rate = evening.rate(event.currency, member.currency)
+        notes += (f"{shown(amount)} {event.currency} at {shown(rate)} {member.currency} each.",)
+        amount *= rate
+    if amount >= min(position.prices):
+        pence = (event.currency or member.currency) == "GBP"
+        raise Impossible(
+            f"the {event.type.replace('_', ' ')} of {shown(amount)} on {event.security} is not "
+            f"below its price of {shown(min(position.prices))} {member.currency} before "
+            f"{evening.session}. "
+            + ("If it is in pence, give currency GBX." if pence else "Check amount and currency."),
+            "amount",
+        )
+    return amount, notes
+
+
+def tender(event: Tender, position: Position, evening: Evening) -> Change:
+    if evening.rules.share_change == "rebalance":
+        return nothing("share changes wait for the next rebalance, and so does a tender")
+    price, notes = restated(event, event.price, position.member.company, evening)
+    cost = price * event.tendered
+    if cost >= min(position.prices) * event.outstanding:
+        raise Impossible(
+            f"the tender would pay out {shown(cost)}, which is all that {event.security} is "
+            "worth, or more. Check price, tendered and outstanding.",
+            "price",
+        )
+    adjustment = Adjustment(
+        rule="Tender: the company buys back n of its O shares at T.",
+        terms={"T": price, "n": event.tendered, "O": event.outstanding},
+        price_formulas=in_every_variant("(P × O − T × n) / (O − n)"),
+        shares_formula="N × (O − n) / O",
+        paid_in=alike(-cost),
+        old=event.outstanding,
+        new=event.outstanding - event.tendered,
+        notes=notes,
+    )
+    return treat(position, adjustment, evening.rules)

@@ -1,0 +1,108 @@
+"""Shares of another company, handed to holders: spin-offs and distributions."""
+
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from handlers.actions.adjustment import Adjustment, adjusted_prices, alike, in_every_variant, treat
+from handlers.positions.change import EVERY_VARIANT, NO_VARIANT, Change, Move
+from handlers.positions.context import Evening, restated
+from handlers.positions.impossible import Impossible, Unpriced
+from handlers.positions.members import Member, Position, enlarged, sized
+from ledger.events.numbers import ZERO, divide, shown
+from ledger.events.types import Distribution, SpinOff
+
+
+def distribution(event: Distribution, position: Position, evening: Evening) -> Change:
+    rules, parent = evening.rules, position.member
+    other = evening.company(event.other, event.effective)
+    adds_child = type(event) is SpinOff and rules.spin_off.startswith("add_child")
+    price = _price_of_other(event, other, adds_child, evening)
+    currency, warnings = _currency_of_other(event, other, parent, adds_child, evening)
+    new, notes = restated(event, event.new, parent.company, evening)
+    rate = evening.rate(currency, parent.currency)
+    if rate != 1:
+        notes += (f"Pc is {shown(price)} {currency} at {shown(rate)} {parent.currency} each.",)
+    value = price * rate
+    if value and value * new >= min(position.prices) * event.old:
+        raise Impossible(
+            f"the {event.other} shares, {shown(divide(value * new, event.old))} per share, are "
+            f"worth all of {event.security}'s price of {shown(min(position.prices))}, or more. "
+            "Check new, old and price.",
+            "price",
+        )
+    adjustment = Adjustment(
+        rule=f"Holders get B shares of {event.other}, worth Pc each, for every A. "
+        + ("It joins the index." if adds_child else "Their value is taken out."),
+        terms={"A": event.old, "B": new, "Pc": value},
+        price_formulas=in_every_variant("(P × A − Pc × B) / A"),
+        paid_in=alike(-value * new),
+        old=event.old,
+        new=event.old,
+        treatment="keep_weight" if rules.spin_off == "keep_weight" and value else "divisor",
+        notes=notes,
+    )
+    if not adds_child:
+        return replace(treat(position, adjustment, rules), warnings=warnings)
+
+    prices = adjusted_prices(position.prices, adjustment, rules)
+    reduced = Move(
+        *(parent.company, position, Position(parent, prices)),
+        *(adjustment.terms, adjustment.price_formulas),
+    )
+    before = evening.position(other)
+    gained = divide(parent.index_shares * new, event.old)
+    if before:
+        after = Position(enlarged(before.member, gained, rules), before.prices)
+    else:
+        leaves_after = event.id if rules.child_leaves else None
+        blank = replace(parent, company=other, currency=currency, leaves_after=leaves_after)
+        shares = divide(parent.shares * new, event.old)
+        child = sized(blank, rules, shares, parent.float, parent.cap_factor, None, gained)
+        after = Position(child, alike(price))
+    terms = {"A": event.old, "B": new, "parent": parent.index_shares}
+    joined = Move(other, before, after, terms, None, f"{'N + ' if before else ''}parent × B / A")
+    neutral = NO_VARIANT if before else EVERY_VARIANT
+    return Change(adjustment.rule, (reduced, joined), neutral, notes=notes)
+
+
+def _price_of_other(event: Distribution, other: str, adds_child: bool, evening: Evening) -> Decimal:
+    treatment = evening.rules.spin_off if adds_child else None
+    held = evening.position(other)
+    # Shares that the index gains at 0 must not come off the parent's price.
+    joins_at_zero = not held.prices[0] if held else treatment == "add_child_at_zero"
+    if adds_child and joins_at_zero:
+        return ZERO
+    if event.price is not None:
+        return event.price
+    if (prices := evening.last_prices(other)) and prices[0]:
+        return prices[0]
+    if treatment == "add_child_or_zero":
+        return ZERO
+    raise Unpriced(
+        f"{event.other} has no close before {evening.session}, and the rule book "
+        f"{evening.rules.name} needs its value. Give price: the value of one share of "
+        f"{event.other}, such as its when-issued price.",
+        "price",
+    )
+
+
+def _currency_of_other(
+    event: Distribution, other: str, parent: Member, adds_child: bool, evening: Evening
+) -> tuple[str, tuple[str, ...]]:
+    currency = evening.currency(other)
+    if currency == parent.currency or evening.declared_currency(other) or evening.position(other):
+        return currency, ()
+    remedy = f"Declare the currency of {event.other} in a security event."
+    if adds_child or event.price is None:
+        raise Impossible(
+            f"{event.security} is priced in {parent.currency}, but the closes of {event.other} "
+            f"would be read as {currency}. {remedy}",
+            "other",
+        )
+    return parent.currency, (f"its price is taken to be in {parent.currency}. {remedy}",)
+
+
+def child_leaves(position: Position) -> Change:
+    move = Move(position.member.company, position, None)
+    return Change("A spun-off company leaves after its first close.", (move,))

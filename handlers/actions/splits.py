@@ -1,0 +1,43 @@
+"""Splits and stock dividends: more or fewer shares, and no cash."""
+
+from decimal import Decimal
+
+from handlers.actions.adjustment import Adjustment, in_every_variant, treat
+from handlers.positions.change import Change, nothing
+from handlers.positions.context import Evening
+from handlers.positions.members import Position
+from ledger.events.types import Split, StockDividend
+
+
+def shares_after(event: Split | StockDividend) -> Decimal:
+    """What `event.old` shares become."""
+    return event.new if isinstance(event, Split) else event.old + event.new
+
+
+def split(event: Split, position: Position, evening: Evening) -> Change:
+    if event.new == event.old:
+        return nothing("holders have as many shares as before")
+    adjustment = Adjustment(
+        rule="Split: holders have B shares for every A.",
+        terms={"A": event.old, "B": event.new},
+        price_formulas=in_every_variant("P × A / B"),
+        shares_formula="N × B / A",
+        old=event.old,
+        new=event.new,
+    )
+    return treat(position, adjustment, evening.rules)
+
+
+def stock_dividend(event: StockDividend, position: Position, evening: Evening) -> Change:
+    return treat(position, bonus(event.new, event.old), evening.rules)
+
+
+def bonus(new: Decimal, old: Decimal, why: str = "") -> Adjustment:
+    return Adjustment(
+        rule=f"Stock dividend: holders get B more shares for every A.{why}",
+        terms={"A": old, "B": new},
+        price_formulas=in_every_variant("P × A / (A + B)"),
+        shares_formula="N × (A + B) / A",
+        old=old,
+        new=old + new,
+    )

@@ -1,0 +1,1 @@
+"""Who is a member, and with how many shares."""

@@ -1,0 +1,131 @@
+"""Members joining and leaving one at a time: additions, removals and mergers."""
+
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from handlers.actions.adjustment import alike
+from handlers.membership.share_counts import SHARES_FORMULA, count_terms
+from handlers.positions.change import Change, Move
+from handlers.positions.context import Evening, restated
+from handlers.positions.impossible import Impossible, Unpriced
+from handlers.positions.members import ByVariant, Position, enlarged, newcomer, weighted
+from ledger.events.numbers import divide, shown
+from ledger.events.types import Addition, Merger, Removal
+
+_NEAR = Decimal("0.1")
+
+
+def entry_prices(company: str, ticker: str, stated: Decimal | None, evening: Evening) -> ByVariant:
+    if prices := evening.last_prices(company):
+        return prices
+    if stated is None:
+        raise Unpriced(
+            f"{ticker} has no close to join at on {evening.session}. Check the ticker, load its "
+            "closes with exdate prices, or give price.",
+            "security",
+        )
+    return alike(stated)
+
+
+def unused_price(ticker: str, stated: Decimal | None, prices: ByVariant) -> tuple[str, ...]:
+    """A warning, since a close far from the stated price may be old, or another company's."""
+    if stated is None or abs(stated - prices[0]) <= prices[0] * _NEAR:
+        return ()
+    return (
+        f"the price of {shown(stated)} is not used: {ticker} joins at its last close, "
+        f"{shown(prices[0])}. If that is out of date, load a newer one with exdate prices.",
+    )
+
+
+def addition(event: Addition, evening: Evening) -> Change:
+    """`roster` has checked who is a member, here and below."""
+    company = evening.company(event.security, event.effective)
+    price = event.price and restated(event, event.price, company, evening)[0]
+    prices = entry_prices(company, event.security, price, evening)
+    change = _join(event, company, prices, evening)
+    return replace(change, warnings=unused_price(event.security, price, prices))
+
+
+def _join(event: Addition, company: str, prices: ByVariant, evening: Evening) -> Change:
+    rules = evening.rules
+    shares, notes = event.shares, tuple[str, ...]()
+    if shares and rules.weighting == "cap":
+        shares, notes = restated(event, shares, company, evening, count=True)
+    currency = evening.currency(company)
+    member = newcomer(company, currency, shares, event.float, event.cap_factor, rules)
+    member = evening.reference(event.reference).carry(member)
+    joins = Move(company, None, Position(member, prices), count_terms(member), None, SHARES_FORMULA)
+
+    leaver = event.other and evening.position(evening.company(event.other, event.effective))
+    if not leaver and event.other and rules.replacement == "leaver_weight":
+        raise Impossible(
+            f"{event.other} has already left by an earlier step of {evening.session}, so it has no "
+            "weight to take. Date both events alike, or give shares and no other.",
+            "other",
+        )
+    if not leaver:
+        return Change("It joins with the shares stated.", (joins,), notes=notes)
+    leaves = Move(leaver.member.company, leaver, None)
+    if rules.replacement == "stated_shares":
+        rule = f"It replaces {event.other}, with the shares stated."
+        return Change(rule, (joins, leaves), notes=notes)
+
+    rate = evening.rate(leaver.member.currency, currency)
+    value = leaver.member.index_shares * leaver.prices[0] * rate
+    if not value or not prices[0]:
+        raise Impossible(
+            f"{event.security} cannot take the weight of {event.other} at a price of 0. "
+            "Record a removal, and an addition with shares.",
+            "other",
+        )
+    member = weighted(replace(member, counted=shares is not None), divide(value, prices[0]), rules)
+    terms = {"leaver_value": value, "price": prices[0]}
+    joins = Move(company, None, Position(member, prices), terms, None, "leaver_value / price")
+    alone = [prices[v] == prices[0] and leaver.prices[v] == leaver.prices[0] for v in (1, 2)]
+    rule = f"It replaces {event.other}, and takes its weight."
+    return Change(rule, (joins, leaves), (True, alone[0], alone[1]), notes=notes)
+
+
+def removal(event: Removal, position: Position, evening: Evening) -> Change:
+    move = Move(position.member.company, position, None)
+    return Change(f"It leaves at {_exit_price(event)}.", (move,))
+
+
+def merger(event: Merger, position: Position, evening: Evening) -> Change:
+    """`position` is the target, which a replacement or rebalance may have taken out already."""
+    rules, target = evening.rules, position.member
+    moves = (Move(target.company, position, None),) if evening.position(target.company) else ()
+    rule = f"The target leaves at {_exit_price(event)}." if moves else "The target has left."
+    if not (event.other and event.new and event.old):
+        return Change(rule, moves)
+    acquirer = evening.company(event.other, event.effective)
+    before = evening.position(acquirer)
+    if before and (rules.merger == "keep_shares" or rules.weighting == "price"):
+        return Change(f"{rule} {event.other} keeps its own shares.", moves)
+    if not before and not (moves and rules.merger == "replace_target"):
+        return Change(f"{rule} {event.other} is not a member, and does not join.", moves)
+
+    new, notes = restated(event, event.new, acquirer, evening, count=True)
+    gained = divide(target.index_shares * new, event.old)
+    terms = {"A": event.old, "B": new, "target": target.index_shares}
+    if before:
+        after = Position(enlarged(before.member, gained, rules), before.prices)
+        rule += f" {event.other} gains B shares for every A of the target's."
+        formula = "N + target × B / A"
+    else:
+        joining = newcomer(acquirer, evening.currency(acquirer), gained, None, None, rules)
+        prices = evening.last_prices(acquirer)
+        if prices is None:
+            message = f"{event.other} has no close to join at. Load its closes with exdate prices."
+            raise Unpriced(message, "other")
+        after = Position(replace(joining, counted=False), prices)
+        rule += f" {event.other} replaces it, with B shares for every A of the target's."
+        formula = "target × B / A"
+    return Change(rule, (*moves, Move(acquirer, before, after, terms, None, formula)), notes=notes)
+
+
+def _exit_price(event: Removal | Merger) -> str:
+    if event.price is None:
+        return "its last price"
+    return f"{shown(event.price)}, which replaced its close on its last day"

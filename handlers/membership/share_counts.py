@@ -1,0 +1,132 @@
+"""Changes to a company's shares and float, and whether the index follows them."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from handlers.positions.change import EVERY_VARIANT, Change, Move, nothing
+from handlers.positions.context import Evening, restated
+from handlers.positions.members import Held, Member, Position, newcomer, sized
+from ledger.events.numbers import ONE, divide, percent, settled
+from ledger.events.rulebook import Rulebook
+from ledger.events.types import ShareChange
+
+SHARES_FORMULA = "shares × float × cap_factor"
+
+
+def count_terms(member: Member) -> dict[str, Decimal]:
+    return {"shares": member.shares, "float": member.float, "cap_factor": member.cap_factor}
+
+
+def share_change(event: ShareChange, position: Position, evening: Evening) -> Change:
+    member, rules = position.member, evening.rules
+    if rules.weighting == "price" and not event.index:
+        return nothing("a price-weighted index does not follow share counts")
+    shares, notes = _stated_shares(event, member, evening)
+    waiting = member.held or Held(event.id, event.effective, None, None)
+    if event.index:
+        return replace(_by_committee(event, shares, waiting, position, evening), notes=notes)
+
+    held = Held(event.id, event.effective, shares or waiting.shares, event.float or waiting.float)
+    if not member.counted:
+        warning = (
+            f"it is held, because {event.security} joined by weight and its shares were never "
+            "stated. Give shares beside the weight, or name the index."
+        )
+        return _hold(position, held, "the member's shares were never stated", warning)
+    if rules.share_change == "rebalance":
+        return _hold(position, held, "share changes wait for the next rebalance")
+    size = _size(member, held)
+    if not _large_enough(size, rules):
+        why = f"the change so far, {percent(size)}, is not {_threshold(rules)}"
+        return _hold(position, held, why)
+    if rules.share_change == "month_end" and not _month_has_ended(held, evening.session):
+        return _hold(position, held, "share changes wait for the end of the month")
+    return replace(_follow(position, held, rules), notes=notes)
+
+
+def month_end(position: Position, evening: Evening) -> Change | None:
+    """A held change from a month that has ended, if it is large enough to follow."""
+    member, rules = position.member, evening.rules
+    held = member.held
+    due = held and member.counted and _month_has_ended(held, evening.session)
+    if held and due and _large_enough(_size(member, held), rules):
+        return _follow(position, held, rules)
+    return None
+
+
+def _stated_shares(
+    event: ShareChange, member: Member, evening: Evening
+) -> tuple[Decimal | None, tuple[str, ...]]:
+    if event.shares is None or evening.rules.weighting == "price":
+        return event.shares, ()
+    shares, notes = restated(event, event.shares, member.company, evening, count=True)
+    stated = newcomer(member.company, member.currency, shares, None, None, evening.rules)
+    return evening.reference(event.reference).carry(stated).shares, notes
+
+
+def _by_committee(
+    event: ShareChange, shares: Decimal | None, waiting: Held, position: Position, evening: Evening
+) -> Change:
+    member, rules, cap_factor = position.member, evening.rules, event.cap_factor
+    if cap_factor and event.reference:
+        # Actions that keep the weight raise a cap factor, as splits do a share count.
+        stated = newcomer(member.company, member.currency, member.shares, None, cap_factor, rules)
+        cap_factor = evening.reference(event.reference).carry(stated).cap_factor
+    still = replace(
+        waiting,
+        shares=None if shares else waiting.shares,
+        float=None if event.float else waiting.float,
+    )
+    changed = sized(
+        replace(member, counted=member.counted or shares is not None),
+        rules,
+        shares or member.shares,
+        event.float or member.float,
+        cap_factor or member.cap_factor,
+        still if still.shares or still.float else None,
+    )
+    return _resize("A share change that names the index always applies.", position, changed)
+
+
+def _follow(position: Position, held: Held, rules: Rulebook) -> Change:
+    member = position.member
+    shares, free_float = held.shares or member.shares, held.float or member.float
+    changed = sized(member, rules, shares, free_float, member.cap_factor, None)
+    when = "at the end of the month" if rules.share_change == "month_end" else "at once"
+    size = f" {_threshold(rules)}" if _threshold(rules) else ""
+    return _resize(f"The index follows a share change{size} {when}.", position, changed)
+
+
+def _resize(rule: str, position: Position, changed: Member) -> Change:
+    after = Position(changed, position.prices)
+    move = Move(changed.company, position, after, count_terms(changed), None, SHARES_FORMULA)
+    return Change(rule, (move,))
+
+
+def _hold(position: Position, held: Held, why: str, *warnings: str) -> Change:
+    after = Position(replace(position.member, held=held), position.prices)
+    move = Move(position.member.company, position, after)
+    return Change(f"Nothing changes: {why}. It is held.", (move,), EVERY_VARIANT, warnings=warnings)
+
+
+def _size(member: Member, held: Held) -> Decimal:
+    available = (held.shares or member.shares) * (held.float or member.float)
+    return abs(settled(divide(available, member.shares * member.float)) - ONE)
+
+
+def _large_enough(size: Decimal, rules: Rulebook) -> bool:
+    if rules.share_change_above is not None:
+        return size > rules.share_change_above
+    return rules.share_change_from is None or size >= rules.share_change_from
+
+
+def _threshold(rules: Rulebook) -> str:
+    if rules.share_change_above is not None:
+        return f"above {percent(rules.share_change_above)}"
+    return f"of {percent(rules.share_change_from)} or more" if rules.share_change_from else ""
+
+
+def _month_has_ended(held: Held, session: date) -> bool:
+    return held.effective < session.replace(day=1)

@@ -1,0 +1,42 @@
+"""What a handler returns: the members that change, and the working behind it."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from msgspec import Struct
+
+from handlers.positions.members import ByVariant, Position
+
+EVERY_VARIANT = (True, True, True)
+NO_VARIANT = (False, False, False)
+
+
+class Move(Struct, frozen=True, gc=False):
+    """One company before and after. None means that it is not a member.
+
+    The formulas are for the audit. In them P is the price and N the index shares before, and
+    the other symbols are in `terms`.
+    """
+
+    company: str
+    before: Position | None
+    after: Position | None
+    terms: Mapping[str, Decimal] | None = None
+    price_formulas: tuple[str, str, str] | None = None
+    shares_formula: str | None = None
+
+
+class Change(Struct, frozen=True, gc=False):
+    # The treatment chosen and why, as a sentence.
+    rule: str
+    moves: tuple[Move, ...] = ()
+    # By variant: the market value stays by construction, so the divisor is left untouched.
+    neutral: tuple[bool, bool, bool] = NO_VARIANT
+    # Cash that each variant counts beyond the price variant, in the member's currency.
+    income: ByVariant | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def nothing(why: str, *warnings: str) -> Change:
+    return Change(f"Nothing changes: {why}.", neutral=EVERY_VARIANT, warnings=warnings)

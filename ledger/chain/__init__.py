@@ -1,0 +1,1 @@
+"""The canonical bytes of an event, and the hash chain over them."""

@@ -1,0 +1,1 @@
+"""A flat record to an event, and back."""

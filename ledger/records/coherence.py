@@ -1,0 +1,64 @@
+"""Rules that tie one event's fields to each other."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from ledger.events.numbers import exact, plain
+from ledger.events.types import (
+    CapitalReturn,
+    Dividend,
+    Event,
+    Index,
+    Merger,
+    Rebalance,
+    ShareChange,
+    Tender,
+)
+
+# Weights typed to four places can miss 1 by this much.
+_WEIGHT_SLACK = Decimal("0.001")
+
+
+def contradictions(event: Event) -> Iterator[tuple[str, str]]:
+    """Each as (field, cause and remedy)."""
+    other = getattr(event, "other", None)
+    if other is not None and other == getattr(event, "security", None):
+        yield "other", f"it is the same as the security, {other}. Name the other company."
+    reference = getattr(event, "reference", None)
+    if reference is not None and reference > event.effective:
+        yield "reference", f"{reference} is after the effective date, {event.effective}."
+    if isinstance(event, Merger | CapitalReturn) and (event.new is None) != (event.old is None):
+        yield "new" if event.new is None else "old", "it is missing. Give new and old together."
+
+    match event:
+        case Dividend(amount=amount) | CapitalReturn(amount=amount) if not amount:
+            yield "amount", "it must be above 0."
+        case Index() if (event.base_value is None) == (event.divisor is None):
+            yield "base_value", "an index needs either base_value or divisor, and not both."
+        case Merger() if event.new is not None and event.other is None:
+            yield "other", "it is missing. Name the acquirer whose shares holders get."
+        case ShareChange(shares=None, float=None, cap_factor=None):
+            yield "shares", "a share change needs shares, float or cap_factor."
+        case ShareChange(index=None) if event.cap_factor is not None:
+            yield "cap_factor", "a cap factor belongs to one index. Name the index."
+        case Tender() if event.tendered >= event.outstanding:
+            yield "tendered", "it must be below outstanding. Record a full buy-out as a merger."
+        case Rebalance():
+            yield from _weights(event)
+
+
+def _weights(event: Rebalance) -> Iterator[tuple[str, str]]:
+    weights = [target.weight for target in event.members if target.weight is not None]
+    if not weights:
+        return
+    for target in event.members:
+        if target.weight is None:
+            yield "weight", f"{target.security} has none. Give every member a weight, or none."
+            return
+        if target.cap_factor is not None:
+            yield "cap_factor", f"the weight of {target.security} sets it. Leave it empty."
+    with exact():
+        total = sum(weights, Decimal(0))
+        complete = abs(total - 1) <= _WEIGHT_SLACK
+    if not complete:
+        yield "weight", f"the weights add up to {plain(total)}, not 1. List the whole membership."

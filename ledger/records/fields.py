@@ -1,0 +1,121 @@
+"""What each field of a flat record may hold. Every parser raises ValueError with the cause."""
+
+import re
+from collections.abc import Callable
+from datetime import date, datetime, time
+from decimal import Decimal
+
+from ledger.events.currencies import parse_currency
+from ledger.events.numbers import parse_number
+from ledger.events.rulebook import VARIANTS
+from ledger.faults import quoted, suggest
+
+MAX_NAME_LENGTH = 200
+MAX_TEXT_LENGTH = 10_000
+FIRST_YEAR, LAST_YEAR = 1800, 2199
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def parse_text(value: object) -> str:
+    text = str(value).strip()
+    if len(text) > MAX_TEXT_LENGTH:
+        raise ValueError(f"the text is longer than {MAX_TEXT_LENGTH:,} characters. Shorten it.")
+    if _UNSTORABLE.search(text):
+        raise ValueError(f"{quoted(text)} holds a character that is not text. Remove it.")
+    return text
+
+
+def parse_name(value: object) -> str:
+    """An id, a ticker or an index's name. It stays as typed."""
+    text = str(value).strip()
+    if not text or len(text) > MAX_NAME_LENGTH:
+        raise ValueError(f"a name has 1 to {MAX_NAME_LENGTH} characters.")
+    if not text.isprintable():
+        raise ValueError(f"{quoted(text)} holds a control or invisible character. Remove it.")
+    return text
+
+
+def parse_date(value: object) -> date:
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()
+    text = str(value).strip()
+    try:
+        day = date.fromisoformat(text if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else "")
+    except ValueError:
+        raise ValueError(f"{quoted(value)} is not a date. Write it like 2024-03-06.") from None
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise ValueError(f"{day} is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
+    return day
+
+
+def parse_positive(value: object) -> Decimal:
+    number = parse_number(value)
+    if number <= 0:
+        raise ValueError(f"it must be above 0, not {number:f}.")
+    return number
+
+
+def _not_negative(value: object) -> Decimal:
+    number = parse_number(value)
+    if number < 0:
+        raise ValueError(f"it must not be negative, and is {number:f}.")
+    return number
+
+
+def _fraction(parse: Callable[[object], Decimal]) -> Callable[[object], Decimal]:
+    def fraction(value: object) -> Decimal:
+        number = parse(value)
+        if number > 1:
+            raise ValueError(f"{number:f} is above 1. Give a fraction: 0.15 for 15%.")
+        return number
+
+    return fraction
+
+
+def _choice(*choices: str) -> Callable[[object], str]:
+    def choice(value: object) -> str:
+        word = re.sub(r"[\s-]+", "_", str(value).strip().lower())
+        if word not in choices:
+            raise ValueError(
+                f"{quoted(value)} is not one of {', '.join(choices)}.{suggest(word, choices)}"
+            )
+        return word
+
+    return choice
+
+
+def _yes_or_no(value: object) -> bool:
+    word = _choice("true", "false", "yes", "no", "y", "n", "1", "0")(value)
+    return word in ("true", "yes", "y", "1")
+
+
+def _code(value: object) -> str:
+    return parse_name(value).upper()
+
+
+PARSERS: dict[str, Callable[[object], object]] = {
+    **dict.fromkeys(("id", "index", "security", "other", "universe_hash"), parse_name),
+    **dict.fromkeys(
+        ("source", "note", "reason", "name", "issuer", "sector", "rulebook"), parse_text
+    ),
+    **dict.fromkeys(("country", "isin"), _code),
+    "calendar": lambda value: _code(value).replace("WEEKDAYS", "weekdays"),
+    **dict.fromkeys(("effective", "reference"), parse_date),
+    **dict.fromkeys(("new", "old", "rights", "tendered", "outstanding"), parse_positive),
+    **dict.fromkeys(("shares", "cap_factor", "base_value", "divisor"), parse_positive),
+    **dict.fromkeys(("amount", "price"), _not_negative),
+    **dict.fromkeys(("float", "weight"), _fraction(parse_positive)),
+    "rate": _fraction(_not_negative),
+    "currency": parse_currency,
+    "fungible": _yes_or_no,
+    "basis": _choice("before", "after"),
+    "order": _choice("stock_first", "rights_first", "independent"),
+    "variant": _choice(*VARIANTS),
+}
+
+COLUMNS = ("type", *PARSERS)
+DATE_COLUMNS = ("effective", "reference")
+NUMBER_COLUMNS = (
+    *("new", "old", "rights", "tendered", "outstanding", "shares", "cap_factor"),
+    *("base_value", "divisor", "amount", "price", "float", "weight", "rate"),
+)

@@ -1,0 +1,1 @@
+"""Which version of an event stands, as known at a sequence number."""

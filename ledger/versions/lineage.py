@@ -1,0 +1,66 @@
+"""An event and its family: its first version, its corrections and its cancellations."""
+
+from attrs import frozen
+
+from ledger.events.types import Amendment, Cancellation, Event
+from ledger.faults import NotFound, quoted, suggest
+from ledger.store.log import Log
+from ledger.store.rows import Entry, carried, root_of
+from ledger.versions.amendments import ORIGINAL, WITHDRAWN, AmendmentLink, standing_versions
+
+
+@frozen
+class Family:
+    entries: list[Entry]
+
+    @property
+    def id(self) -> str:
+        return self.entries[0].event.id
+
+    def as_known(self, sequence: int) -> "Family":
+        return Family([entry for entry in self.entries if entry.sequence <= sequence])
+
+    def version(self) -> int:
+        """As `standing_versions` gives it. An event not yet recorded counts as withdrawn."""
+        if not self.entries:
+            return WITHDRAWN
+        links = [
+            AmendmentLink(entry.sequence, event.id, event.type, event.target, event.root)
+            for entry in self.entries
+            if isinstance(event := entry.event, Amendment)
+        ]
+        return standing_versions(links).get(self.id, ORIGINAL)
+
+    def is_cancelled(self, event_id: str) -> bool:
+        """Whether a cancellation that is itself in force names this event or amendment."""
+        return any(
+            isinstance(event := entry.event, Cancellation)
+            and event.target == event_id
+            and not self.is_cancelled(event.id)
+            for entry in self.entries
+        )
+
+    def standing(self) -> Entry | None:
+        version = self.version()
+        if version == ORIGINAL:
+            return self.entries[0]
+        return next((entry for entry in self.entries if entry.sequence == version), None)
+
+    def current(self) -> Event | None:
+        entry = self.standing()
+        return carried(entry.event) if entry else None
+
+
+def families(log: Log, ids: list[str], known: int) -> dict[str, Family]:
+    found = {root: Family(entries).as_known(known) for root, entries in log.families(ids).items()}
+    return {root: family for root, family in found.items() if family.entries}
+
+
+def family_of(log: Log, event_id: str, known: int) -> Family:
+    """`event_id` may be the event's own, or that of one of its amendments."""
+    entry = log.by_id([event_id]).get(event_id) if event_id.isprintable() else None
+    if entry is None or entry.sequence > known:
+        hint = suggest(event_id, log.recent_ids(known)) or " exdate log lists them."
+        raise NotFound(f"there is no event {quoted(event_id)}.{hint}")
+    root = root_of(entry.event)
+    return families(log, [root], known)[root]

@@ -1,0 +1,1 @@
+"""Replays that start from snapshots, and the snapshots that they leave."""

@@ -1,0 +1,93 @@
+"""An index's sessions so far, and their packing into snapshots."""
+
+import zlib
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import msgspec
+from msgspec import Struct
+
+from handlers.positions.members import ByVariant, Member
+from ledger.store.snapshots import Snapshot, seal
+from replay.methods.equity.divisors import Divisors
+from replay.methods.outcomes import Figures, Segment
+
+# Change this with anything that changes a replayed figure or a snapshot's form.
+ENGINE = "3"
+
+
+class State(Struct, array_like=True):
+    """All that a replay needs to go on from a session's close."""
+
+    members: list[Member]
+    # Only the prices that are not that session's closes.
+    carried: dict[str, ByVariant]
+    values: ByVariant
+    divisors: Divisors
+    leaving: list[str]
+
+
+_encode = msgspec.json.Encoder().encode
+_DECODE_STATE = msgspec.json.Decoder(State).decode
+_DECODE_SEGMENT = msgspec.json.Decoder(Segment).decode
+
+
+def pack(thing: State | Segment) -> bytes:
+    # Digits hardly repeat, so searching for matches would cost time for little gain.
+    deflater = zlib.compressobj(1, memLevel=9, strategy=zlib.Z_HUFFMAN_ONLY)
+    return seal(deflater.compress(_encode(thing)) + deflater.flush())
+
+
+def unpack_state(packed: bytes) -> State:
+    return _DECODE_STATE(zlib.decompress(packed))
+
+
+def unpack_segment(packed: bytes) -> Segment:
+    return _DECODE_SEGMENT(zlib.decompress(packed))
+
+
+class Journal:
+    """Segments from snapshots are unpacked only when asked for."""
+
+    def __init__(self, start: Sequence[Snapshot]) -> None:
+        self._ends = [snapshot.session for snapshot in start]
+        self._segments: list[Segment | bytes] = [snapshot.levels for snapshot in start]
+        self.open = Segment()
+
+    @property
+    def last_cut(self) -> date | None:
+        return self._ends[-1] if self._ends else None
+
+    def cut(self) -> Segment:
+        finished, self.open = self.open, Segment()
+        self._ends.append(finished.figures[-1].date)
+        self._segments.append(finished)
+        return finished
+
+    def _segment(self, position: int) -> Segment:
+        if position == len(self._segments):
+            return self.open
+        segment = self._segments[position]
+        if not isinstance(segment, Segment):
+            segment = self._segments[position] = unpack_segment(segment)
+        return segment
+
+    def segments(self, first: date, last: date) -> Iterator[Segment]:
+        positions = range(bisect_left(self._ends, first), bisect_left(self._ends, last) + 1)
+        return map(self._segment, positions)
+
+    def figures(self, first: date = date.min, last: date = date.max) -> list[Figures]:
+        return [
+            each
+            for segment in self.segments(first, last)
+            for each in segment.figures
+            if first <= each.date <= last
+        ]
+
+    def on_or_before(self, day: date) -> Figures | None:
+        for position in range(bisect_left(self._ends, day), -1, -1):
+            figures = self._segment(position).figures
+            if found := bisect_right(figures, day, key=lambda each: each.date):
+                return figures[found - 1]
+        return None

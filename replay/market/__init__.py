@@ -1,0 +1,1 @@
+"""The log arranged for reading: closes, rates, tickers and events by day."""

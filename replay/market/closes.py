@@ -1,0 +1,114 @@
+"""Closes by day and company."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledger.events.numbers import EXACT
+from ledger.events.quotes import Limbs, Quotes
+from ledger.events.types import Closes, Event
+from ledger.versions.in_force import Known
+from replay.market.quarters import Shelf
+from replay.market.tickers import Tickers
+
+_REMEMBERED_ROSTERS = 32
+
+
+@cache
+def _unit(scale: int) -> Decimal:
+    return EXACT.scaleb(1, -scale)
+
+
+class Day:
+    """A row per company's column, with 0 for no close. The last row is always 0."""
+
+    __slots__ = ("_flat", "date", "limbs", "scale", "unit")
+
+    def __init__(self, day: date, scale: int, limbs: Limbs) -> None:
+        self.date, self.scale, self.limbs = day, scale, limbs
+        self.unit = _unit(scale)
+        # Nearly every day fits one limb, and a memoryview reads one price fastest.
+        self._flat = (
+            limbs.astype(np.uint32, copy=False).ravel().data if limbs.shape[1] == 1 else None
+        )
+
+    def units(self, column: int) -> int:
+        try:
+            if self._flat:
+                return self._flat[column]
+            return int.from_bytes(self.limbs[column].tobytes(), "little")
+        except IndexError:
+            return 0
+
+    def price(self, column: int) -> Decimal:
+        return self.unit * self.units(column)
+
+
+class _Columns(dict[str, int]):
+    def __missing__(self, company: str) -> int:
+        self[company] = column = len(self)
+        return column
+
+
+class CloseHistory:
+    def __init__(self, known: Known, tickers: Tickers) -> None:
+        self.span = known.span(Closes.type)
+        self.columns = _Columns()
+        self._known, self._tickers = known, tickers
+        self._shelf = Shelf(known, [Closes.type], self.span, self._build)
+        self._rosters: dict[tuple[int, int], tuple[object, NDArray[np.intp]]] = {}
+
+    def since(self, first: date) -> Iterator[Day]:
+        for number in self._shelf.numbers(first, date.max):
+            dates, days = self._shelf.block(number)
+            yield from days[bisect_left(dates, first) :]
+
+    def back_from(self, last: date) -> Iterator[Day]:
+        for number in reversed(self._shelf.numbers(date.min, last)):
+            dates, days = self._shelf.block(number)
+            yield from reversed(days[: bisect_right(dates, last)])
+
+    def on(self, day: date) -> Day | None:
+        """One day, without reading the rest of its quarter."""
+        _, days = self._build(self._known.events([Closes.type], day, day))
+        return days[0] if days else None
+
+    def _build(self, events: list[Event]) -> tuple[list[date], list[Day]]:
+        by_date: dict[date, list[Quotes]] = defaultdict(list)
+        for event in sorted(events, key=lambda each: each.id):
+            assert isinstance(event, Closes)
+            by_date[event.effective].append(event.values)
+        dates = sorted(by_date)
+        return dates, [self._day(day, by_date[day]) for day in dates]
+
+    def _day(self, day: date, parts: list[Quotes]) -> Day:
+        if len(parts) == 1 and parts[0].limbs.shape[1] == 1:
+            columns = self._columns_of(parts[0].names, day)
+            flat = np.zeros(len(self.columns) + 1, "<u4")
+            flat[columns] = parts[0].limbs.ravel()
+            return Day(day, parts[0].scale, flat[:, None])
+        scale = max([part.scale for part in parts])
+        placed = [(self._columns_of(part.names, day), part.rescaled(scale).limbs) for part in parts]
+        width = max([limbs.shape[1] for _, limbs in placed])
+        dense = np.zeros((len(self.columns) + 1, width), "<u4")
+        for columns, limbs in placed:
+            for limb in range(limbs.shape[1]):
+                dense[:, limb][columns] = limbs[:, limb]
+        return Day(day, scale, dense)
+
+    def _columns_of(self, names: tuple[str, ...], day: date) -> NDArray[np.intp]:
+        # Days that list the same securities share one tuple, which the entry keeps alive.
+        key = (id(names), self._tickers.era(day))
+        if key not in self._rosters:
+            if len(self._rosters) >= _REMEMBERED_ROSTERS:
+                self._rosters.clear()
+            companies = [self._tickers.company(name, day) for name in names] if key[1] else names
+            found = np.fromiter(map(self.columns.__getitem__, companies), np.intp, len(names))
+            self._rosters[key] = (names, found)
+        return self._rosters[key][1]

@@ -1,0 +1,166 @@
+"""The log as known at one time, arranged for replay. Indexes share one and never change it."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from handlers.dispatch import REPLAYED_TYPES, day_order
+from ledger.events.rulebook import Rulebook
+from ledger.events.types import (
+    Closes,
+    Event,
+    FxRates,
+    Halt,
+    Index,
+    Rename,
+    Resume,
+    RulebookChange,
+    Security,
+    TaxRate,
+)
+from ledger.faults import NotFound, quoted, suggest
+from ledger.versions.in_force import Known
+from replay.market.closes import CloseHistory
+from replay.market.quarters import Shelf
+from replay.market.rates import Rates
+from replay.market.tickers import Tickers
+
+DEFAULT_CURRENCY = "USD"
+DAY = timedelta(1)
+# Facts that stay in force, and so are read whole.
+_STANDING = tuple(
+    each.type for each in (Index, RulebookChange, Security, Rename, TaxRate, Halt, Resume)
+)
+READ_BY_REPLAY = tuple(dict.fromkeys((*_STANDING, *REPLAYED_TYPES, Closes.type, FxRates.type)))
+
+
+class Facts(NamedTuple):
+    since: date = date.min
+    currency: str | None = None
+    country: str | None = None
+
+
+_UNDECLARED = Facts()
+
+
+class _Block(NamedTuple):
+    dates: list[date]
+    # By date, then by the index named or None, in the day's order.
+    events: list[dict[str | None, list[Event]]]
+
+
+def currency_of(index: Index) -> str:
+    return index.currency or DEFAULT_CURRENCY
+
+
+class History:
+    def __init__(self, known: Known) -> None:
+        standing = known.events(_STANDING, date.min, date.max)
+        standing.sort(key=lambda each: (each.effective, type(each) is Resume, each.id))
+        self.renames = [each for each in standing if isinstance(each, Rename)]
+        self.tickers = Tickers(self.renames)
+        self.closes = CloseHistory(known, self.tickers)
+        self.rates = Rates(known)
+        self.definitions: list[Index] = []
+        self.securities: list[Security] = []
+        self.halts: dict[str, list[Halt | Resume]] = {}
+        self._rule_changes: dict[str, list[RulebookChange]] = defaultdict(list)
+        self._facts: dict[str, list[Facts]] = {}
+        self._taxes: dict[str | None, list[TaxRate]] = {}
+        for event in standing:
+            self._take(event)
+        self.indexes = {each.index: each for each in self.definitions}
+        self._shelf = Shelf(known, REPLAYED_TYPES, self.closes.span, _arrange)
+
+    def _take(self, event: Event) -> None:
+        if isinstance(event, Security):
+            self.securities.append(event)
+            timeline = self._facts.setdefault(self.company_of(event), [])
+            was = timeline[-1] if timeline else _UNDECLARED
+            currency, country = event.currency or was.currency, event.country or was.country
+            timeline.append(Facts(event.effective, currency, country))
+        elif isinstance(event, Index):
+            self.definitions.append(event)
+        elif isinstance(event, RulebookChange):
+            self._rule_changes[event.index].append(event)
+        elif isinstance(event, TaxRate):
+            self._taxes.setdefault(event.country, []).append(event)
+        elif isinstance(event, Halt | Resume):
+            self.halts.setdefault(self.company_of(event), []).append(event)
+
+    def company_of(self, event: Event) -> str:
+        """The company that an event is about. A rename's own ticker is gone by its date."""
+        ticker = event.other if type(event) is Rename else getattr(event, "security", "")
+        return self.tickers.company(ticker, event.effective)
+
+    def index(self, name: str) -> Index:
+        if name not in self.indexes:
+            listed = ", ".join(sorted(self.indexes)[:10]) or "none yet"
+            hint = suggest(name, self.indexes) or f" The ledger has: {listed}."
+            raise NotFound(f"there is no index {quoted(name)}.{hint}")
+        return self.indexes[name]
+
+    def rules(self, index: str, day: date) -> Rulebook:
+        changes = (each for each in reversed(self._rule_changes[index]) if each.effective <= day)
+        return next((each.rules for each in changes), self.index(index).rules)
+
+    def calendar(self, index: str, day: date) -> str:
+        return self.index(index).calendar or self.rules(index, day).calendar
+
+    def facts(self, company: str, day: date) -> Facts:
+        for facts in reversed(self._facts.get(company, ())):
+            if facts.since <= day:
+                return facts
+        return _UNDECLARED
+
+    def tax_rate(self, company: str, day: date) -> Decimal | None:
+        if self._taxes:
+            for event in reversed(self._taxes.get(self.facts(company, day).country, ())):
+                if event.effective <= day:
+                    return event.rate
+        return None
+
+    def halted(self, company: str, day: date, index: str | None) -> bool:
+        for event in reversed(self.halts.get(company, ())):
+            if event.effective <= day and event.index in (None, index):
+                return type(event) is Halt
+        return False
+
+    def last_close(self, company: str, day: date, index: str | None) -> tuple[date, Decimal] | None:
+        column = self.closes.columns[company]
+        for each in self.closes.back_from(day):
+            if each.units(column) and not self.halted(company, each.date, index):
+                return each.date, each.price(column)
+        return None
+
+    def events(self, after: date, through: date, index: str | None) -> list[Event]:
+        """Those dated in the span that can reach the index, in the order of a single day."""
+        parts: list[list[Event]] = []
+        for number in self._shelf.numbers(after + DAY, through):
+            dates, events = self._shelf.block(number)
+            for scopes in events[bisect_right(dates, after) : bisect_right(dates, through)]:
+                parts += [scopes[scope] for scope in {None, index} if scope in scopes]
+        if len(parts) == 1:
+            return parts[0]
+        return sorted((event for part in parts for event in part), key=day_order)
+
+    def every_event(self, after: date, through: date) -> list[Event]:
+        """Those dated in the span, whichever index they name."""
+        return [
+            event
+            for number in self._shelf.numbers(after, through)
+            for day, scopes in zip(*self._shelf.block(number), strict=True)
+            if after < day <= through
+            for part in scopes.values()
+            for event in part
+        ]
+
+
+def _arrange(events: list[Event]) -> _Block:
+    by_date: dict[date, dict[str | None, list[Event]]] = defaultdict(lambda: defaultdict(list))
+    for event in sorted(events, key=day_order):
+        by_date[event.effective][getattr(event, "index", None)].append(event)
+    dates = sorted(by_date)
+    return _Block(dates, [by_date[day] for day in dates])

@@ -1,0 +1,53 @@
+"""Which company a ticker stands for on a day. History follows the company through renames."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from itertools import groupby
+
+from ledger.events.types import Rename
+
+
+class Tickers:
+    """A company is known by its first ticker, and a reused ticker starts another company."""
+
+    def __init__(self, renames: Iterable[Rename]) -> None:
+        self._holders: dict[str, list[tuple[date, str]]] = defaultdict(list)
+        self._names: dict[str, list[tuple[date, str]]] = defaultdict(list)
+        self._days: list[date] = []
+        ordered = sorted(renames, key=lambda each: (each.effective, each.security, each.id))
+        for day, group in groupby(ordered, key=lambda each: each.effective):
+            # One day's renames happen together, so two companies can swap tickers.
+            moves = [(each, self.company(each.security, day)) for each in group]
+            for rename, _ in moves:
+                successor = f"{rename.security} (from {day})"
+                self._holders[rename.security].append((day, successor))
+                self._names[successor].append((date.min, rename.security))
+            for rename, company in moves:
+                self._holders[rename.other].append((day, company))
+                self._names[company].append((day, rename.other))
+            self._days.append(day)
+        # The tickers that have not always meant the same company.
+        self.changed = frozenset(self._holders)
+
+    def company(self, ticker: str, day: date) -> str:
+        return _latest(self._holders[ticker], day, ticker) if ticker in self._holders else ticker
+
+    def ticker(self, company: str, day: date) -> str:
+        return _latest(self._names[company], day, company) if company in self._names else company
+
+    def every_ticker(self, company: str) -> set[str]:
+        return {self.ticker(company, date.min), *(name for _, name in self._names.get(company, ()))}
+
+    def bearers(self, ticker: str) -> list[str]:
+        """Every company that has had the ticker, latest first."""
+        return [*(company for _, company in reversed(self._holders.get(ticker, ()))), ticker]
+
+    def era(self, day: date) -> int:
+        """Days of one era give every ticker the same meaning."""
+        return bisect_right(self._days, day)
+
+
+def _latest(changes: list[tuple[date, str]], day: date, default: str) -> str:
+    return next((value for since, value in reversed(changes) if since <= day), default)

@@ -1,0 +1,1 @@
+"""How an index goes from close to close."""

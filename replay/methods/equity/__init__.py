@@ -1,0 +1,1 @@
+"""The equity method: market value over a divisor."""

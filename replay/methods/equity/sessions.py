@@ -1,0 +1,87 @@
+"""Finding an index's next session: the next day on which any of its members has a close."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from itertools import filterfalse
+from typing import NamedTuple
+
+from handlers.dispatch import day_order
+from handlers.membership import roster
+from handlers.positions.impossible import Impossible
+from ledger.events.types import Event, Rebalance
+from replay.market.closes import Day
+from replay.market.market_data import DAY, History
+
+_ROSTER_TYPES = frozenset(roster.ROSTER_TYPES)
+_SATURDAY = 5
+
+
+class Session(NamedTuple):
+    """Without a `day`, no session follows, and `events` are all that have been announced."""
+
+    day: Day | None
+    events: list[Event]
+
+
+def next_weekday(day: date) -> date:
+    """Plain arithmetic and no calendar, so it can never change history."""
+    day += DAY
+    while day.weekday() >= _SATURDAY:
+        day += DAY
+    return day
+
+
+def next_session(history: History, index: str, after: date, members: Collection[str]) -> Session:
+    events: list[Event] = []
+    columns = history.closes.columns
+    for day in history.closes.since(after + DAY):
+        fresh = history.events(after, day.date, index)
+        events, after = sorted(events + fresh, key=day_order) if events else fresh, day.date
+        for company in _members_after(history, index, events, members):
+            if day.units(columns[company]) and not history.halted(company, after, index):
+                return Session(day, events)
+    return Session(None, sorted(events + history.events(after, date.max, index), key=day_order))
+
+
+def _members_after(
+    history: History, index: str, events: list[Event], members: Collection[str]
+) -> Iterator[str]:
+    """Those that no event names come first, as one of them nearly always settles the question."""
+    changes = [event for event in events if type(event) in _ROSTER_TYPES]
+    if Rebalance not in map(type, changes):
+        named = {
+            history.tickers.company(ticker, event.effective)
+            for event in changes
+            for ticker in (getattr(event, "security", None), getattr(event, "other", None))
+            if ticker
+        }
+        yield from filterfalse(named.__contains__, members)
+    if changes:
+        then = set(members)
+        for _ in follow_roster(history, index, changes, then):
+            pass
+        yield from then
+
+
+def follow_roster(
+    history: History, index: str, events: list[Event], members: set[str]
+) -> Iterator[tuple[Event, Impossible | None]]:
+    """Change `members` by one day's events, without prices.
+
+    Yields each event that concerned the membership, and why it cannot be applied, if so.
+    """
+    departed: set[str] = set()
+    company_of = history.tickers.company
+    for event in events:
+        if type(event) not in _ROSTER_TYPES:
+            continue
+        company = history.company_of(event)
+        if getattr(event, "index", None) or company in members or company in departed:
+            try:
+                roster.check(event, members, departed, company_of)
+                rules = history.rules(index, event.effective)
+                roster.advance(event, members, departed, company_of, rules)
+            except Impossible as error:
+                yield event, error
+            else:
+                yield event, None

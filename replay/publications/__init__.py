@@ -1,0 +1,1 @@
+"""What was given out, how it differs from what is known now, and why."""

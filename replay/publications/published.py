@@ -1,0 +1,42 @@
+"""What was given out, and what there is to give out now."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from ledger.events.types import Publication, PublishedDay
+from replay.cache.log_as_of import View
+from replay.methods.outcomes import Figures
+
+
+class Given(NamedTuple):
+    """A day's figures, and the last event that was known when they were worked out."""
+
+    day: PublishedDay
+    known: int
+
+
+def published(view: View, index: str, since: date = date.min) -> dict[date, Given]:
+    """The latest publication of each day, unless that one withdrew the day."""
+    given: dict[date, Given] = {}
+    for sequence, event in view.known.sequenced([Publication.type], since, date.max, index):
+        assert isinstance(event, Publication)
+        given |= {day.date: Given(day, sequence - 1) for day in event.days if day.date >= since}
+    return {day: each for day, each in sorted(given.items()) if each.day.levels}
+
+
+def as_published(figures: Figures) -> PublishedDay:
+    return PublishedDay(date=figures.date, levels=figures.levels, divisors=figures.divisors)
+
+
+def unpublished(
+    figures: Iterable[Figures], given: dict[date, Given], through: date
+) -> list[PublishedDay]:
+    """New days, restated days, and, with no figures, published days that are no session now."""
+    now = {each.date: as_published(each) for each in figures}
+    gone = {day: PublishedDay(date=day, levels=(), divisors=()) for day in given if day <= through}
+    return [
+        each
+        for day, each in sorted((gone | now).items())
+        if day not in given or given[day].day != each
+    ]

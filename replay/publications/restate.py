@@ -1,0 +1,113 @@
+"""Published levels against what is now known, and the events that make the difference."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from ledger.events.numbers import basis_points
+from ledger.events.rulebook import VARIANTS, Variant
+from ledger.faults import Refused
+from replay.cache.level_history import Journal
+from replay.cache.log_as_of import View
+from replay.methods.outcomes import Obstacle, level_shown
+from replay.publications.causes import Attribution
+from replay.publications.published import Given, as_published, published
+from replay.questions.table import Table
+
+
+@dataclass(frozen=True, slots=True)
+class Restatement:
+    """`restated` is None for a day that is no longer a session.
+
+    `shares_bp` has each cause's part of the difference, or None where too many events changed
+    to replay them one by one.
+    """
+
+    date: date
+    published: Decimal
+    restated: Decimal | None
+    difference_bp: Decimal | None
+    causes: tuple[str, ...]
+    shares_bp: tuple[Decimal | None, ...]
+    material: bool
+    index: str
+
+
+def earlier_figures(view: View, index: str, since: int | None) -> dict[date, Given]:
+    """What was published, or what the ledger would have answered at that sequence."""
+    if since is None:
+        return published(view, index)
+    then = View(view.log, since)
+    if index not in then.history.indexes:
+        return {}
+    figures = then.through(index).journal.figures()
+    return {each.date: Given(as_published(each), since) for each in figures}
+
+
+def restate(
+    view: View, index: str, variant: Variant, since: int | None, threshold_bp: Decimal
+) -> Table[Restatement]:
+    fold = view.through(index)
+    given = earlier_figures(view, index, since)
+    if not given and since is None:
+        raise Refused(
+            f"nothing of {index} has been published. Run exdate publish, or give --since to "
+            "compare with an earlier time."
+        )
+    return compare(view, index, fold.journal, fold.obstacles, given, variant, threshold_bp)
+
+
+def compare(
+    view: View,
+    index: str,
+    journal: Journal,
+    obstacles: list[Obstacle],
+    given: dict[date, Given],
+    variant: Variant,
+    threshold_bp: Decimal,
+) -> Table[Restatement]:
+    if obstacles and obstacles[0].date <= max(given, default=date.min):
+        raise Refused(f"{obstacles[0]} Mend that first: published days follow it.")
+    at = VARIANTS.index(variant)
+    now = {each.date: each.levels for each in journal.figures()}
+    differing: dict[date, Given] = {}
+    others = set()
+    for day, each in given.items():
+        levels = now.get(day)
+        if levels is None or levels[at] != each.day.levels[at]:
+            differing[day] = each
+        elif levels != each.day.levels:
+            others |= {VARIANTS[v] for v in range(3) if levels[v] != each.day.levels[v]}
+    warnings = [
+        f"The {each} variant differs on days not listed: see --variant {each}."
+        for each in sorted(others)
+    ]
+    if not differing:
+        return Table(Restatement, [], warnings)
+
+    attribution = Attribution(
+        view,
+        index,
+        at,
+        {day: (each.day.levels[at], each.known) for day, each in differing.items()},
+        {day: levels[at] for day, levels in now.items()},
+    )
+    causes = attribution.causes()
+    rows = []
+    for day, each in differing.items():
+        was, level = each.day.levels[at], now[day][at] if day in now else None
+        # The log drops the trailing zeros of a level that was given out to fixed places.
+        if (padded := level_shown(was, view.history.rules(index, day))) == was:
+            was = padded
+        difference = basis_points(level, was) if level is not None and was else None
+        shares = {
+            event: basis_points(was + points, was) if points and was else None
+            for event, points in causes[day]
+        }
+        material = difference is None or abs(difference) >= threshold_bp
+        rows.append(
+            Restatement(
+                day, was, level, difference, tuple(shares), tuple(shares.values()), material, index
+            )
+        )
+    return Table(Restatement, rows, warnings + attribution.warnings)

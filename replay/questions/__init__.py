@@ -1,0 +1,1 @@
+"""Levels, holdings, steps, explanations and adjusted closes."""

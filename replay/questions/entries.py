@@ -1,0 +1,102 @@
+"""The log itself, as rows."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from ledger.chain.canonical import record_of
+from ledger.events.types import Amendment, Event, Packed, Publication, Rebalance
+from ledger.store.rows import Entry, carried
+from replay.cache.log_as_of import View
+
+_OWN_COLUMNS = ("id", "type", "effective", "index", "security", "source", "note", "reason")
+
+
+@dataclass(frozen=True, slots=True)
+class LogEntry:
+    """`terms` are the event's other fields; for a correction, those of the new version."""
+
+    sequence: int
+    recorded: str
+    id: str
+    type: str
+    effective: date
+    index: str | None
+    security: str | None
+    terms: dict[str, str]
+    author: str
+    target: str | None
+    reason: str | None
+    source: str | None
+    note: str | None
+    hash: str
+
+
+def describe(entry: Entry) -> LogEntry:
+    outer, event = entry.event, carried(entry.event)
+    terms = _terms(event)
+    if outer is not event:
+        terms = {"type": event.type} | terms
+    return LogEntry(
+        *(entry.sequence, entry.recorded, outer.id, outer.type, outer.effective),
+        *(getattr(event, "index", None), getattr(event, "security", None), terms, entry.author),
+        outer.target if isinstance(outer, Amendment) else None,
+        *(outer.reason, event.source, event.note, entry.hash),
+    )
+
+
+def _terms(event: Event) -> dict[str, str]:
+    record: dict[str, Any]
+    if isinstance(event, Packed):
+        record = {"values": len(event.values.names)}
+    elif isinstance(event, Publication):
+        record = {"days": len(event.days), "program": event.program}
+    elif isinstance(event, Rebalance):
+        record = {"members": len(event.members), "reference": event.reference}
+        record["universe_hash"] = event.universe_hash
+    else:
+        record = record_of(event)
+        for name in (*_OWN_COLUMNS, "rules", "request", "target", "root"):
+            record.pop(name, None)
+    return {
+        name: str(value).lower() if isinstance(value, bool) else str(value)
+        for name, value in record.items()
+        if value is not None
+    }
+
+
+def entries(
+    view: View,
+    index: str | None = None,
+    security: str | None = None,
+    kinds: Collection[str] | None = None,
+    *,
+    before: int | None = None,
+    newest_first: bool = False,
+) -> Iterator[LogEntry]:
+    """Events that name the index or the company, with every amendment to them."""
+    names: set[str] = {index} if index else set()
+    companies = set(view.history.tickers.bearers(security)) if security else set()
+    if security:
+        names = {name for each in companies for name in view.history.tickers.every_ticker(each)}
+
+    def wanted(event: Event) -> bool:
+        if index and getattr(event, "index", None) != index:
+            return False
+        if not security:
+            return True
+        tickers = [each.security for each in getattr(event, "members", ())]
+        tickers += [getattr(event, name, None) for name in ("security", "other")]
+        company = view.history.tickers.company
+        return any(each and company(each, event.effective) in companies for each in tickers)
+
+    through = view.sequence if before is None else min(view.sequence, before - 1)
+    for entry in view.log.entries(
+        through, kinds=kinds, mentioning=names, newest_first=newest_first
+    ):
+        versions = [carried(entry.event)]
+        if names and isinstance(entry.event, Amendment):
+            versions += [each.event for each in view.log.by_id([entry.event.root]).values()]
+        if any(map(wanted, versions)):
+            yield describe(entry)
