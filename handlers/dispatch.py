@@ -9,47 +9,61 @@ from handlers.membership import rebalance, replacements, share_counts
 from handlers.positions.change import Change
 from handlers.positions.context import Evening
 from handlers.positions.members import Position
-from ledger.events import types as events
-from ledger.events.types import Event
+from ledger.events.actions import (
+    CapitalReturn,
+    Distribution,
+    Dividend,
+    RightsIssue,
+    SpecialDividend,
+    SpinOff,
+    Split,
+    StockAndRights,
+    StockDividend,
+    Tender,
+)
+from ledger.events.event import Event
+from ledger.events.indexes import DivisorChange, RulebookChange
+from ledger.events.membership import Addition, Merger, Rebalance, Removal, ShareChange
+from ledger.events.securities import Halt, Rename, Resume, Security
 
 # Actions on one share. Replay, `adjusted` and the carrying of share counts all run these.
 ACTIONS: dict[type[Event], Callable[[Any, Position, Evening], Change]] = {
-    events.Dividend: cash.dividend,
-    events.SpecialDividend: cash.dividend,
-    events.CapitalReturn: cash.capital_return,
-    events.Tender: cash.tender,
-    events.SpinOff: spin_offs.distribution,
-    events.Distribution: spin_offs.distribution,
-    events.RightsIssue: rights.rights_issue,
-    events.StockAndRights: rights.stock_and_rights,
-    events.StockDividend: splits.stock_dividend,
-    events.Split: splits.split,
+    Dividend: cash.dividend,
+    SpecialDividend: cash.dividend,
+    CapitalReturn: cash.capital_return,
+    Tender: cash.tender,
+    SpinOff: spin_offs.distribution,
+    Distribution: spin_offs.distribution,
+    RightsIssue: rights.rights_issue,
+    StockAndRights: rights.stock_and_rights,
+    StockDividend: splits.stock_dividend,
+    Split: splits.split,
 }
 ON_A_MEMBER: dict[type[Event], Callable[[Any, Position, Evening], Change | None]] = {
     **ACTIONS,
-    events.Removal: replacements.removal,
-    events.Merger: replacements.merger,
-    events.ShareChange: share_counts.share_change,
-    events.Halt: listing.halt,
-    events.Resume: listing.resume,
-    events.Rename: listing.rename,
-    events.Security: listing.security,
+    Removal: replacements.removal,
+    Merger: replacements.merger,
+    ShareChange: share_counts.share_change,
+    Halt: listing.halt,
+    Resume: listing.resume,
+    Rename: listing.rename,
+    Security: listing.security,
 }
 ON_AN_INDEX: dict[type[Event], Callable[[Any, Evening], Change]] = {
-    events.Addition: replacements.addition,
-    events.Rebalance: rebalance.rebalance,
+    Addition: replacements.addition,
+    Rebalance: rebalance.rebalance,
 }
 
 # Joiners come before leavers, so that an index is never empty between two steps, and stated
 # share counts come after a merger's, so that its new shares are not counted twice.
 _PHASES: tuple[tuple[type[Event], ...], ...] = (
-    (events.RulebookChange, events.Rename, events.Security, events.Halt, events.Resume),
-    (events.Rebalance, events.Addition, events.Merger, events.Removal, events.ShareChange),
-    (events.Dividend, events.SpecialDividend, events.CapitalReturn, events.Tender),
-    (events.SpinOff, events.Distribution),
-    (events.RightsIssue, events.StockAndRights),
-    (events.StockDividend, events.Split),
-    (events.DivisorChange,),
+    (RulebookChange, Rename, Security, Halt, Resume),
+    (Rebalance, Addition, Merger, Removal, ShareChange),
+    (Dividend, SpecialDividend, CapitalReturn, Tender),
+    (SpinOff, Distribution),
+    (RightsIssue, StockAndRights),
+    (StockDividend, Split),
+    (DivisorChange,),
 )
 MEMBERSHIP_PHASE = 1
 _RANKED_WITHIN = 3

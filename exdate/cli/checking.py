@@ -21,7 +21,7 @@ from exdate.cli.terminal import (
     tell,
     warn,
 )
-from replay.questions.table import counted
+from ledger.phrases import counted
 
 
 @click.command()

@@ -17,7 +17,7 @@ from exdate.cli.terminal import (
     tell,
     warn,
 )
-from replay.questions.table import counted
+from ledger.phrases import counted
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from replay.questions.table import Table, counted
+from ledger.phrases import counted
+from replay.questions.table import Table
 
 if TYPE_CHECKING:
     from exdate.api import Ledger

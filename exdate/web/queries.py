@@ -10,8 +10,9 @@ from exdate.api import Ledger
 from exdate.reports.charts import Point
 from exdate.web.answers import Known
 from exdate.web.approvals.proposals import Case, ProposalRow, Proposals, Status
+from ledger.events.prices import Packed
 from ledger.events.rulebook import VARIANTS, Variant
-from ledger.events.types import EVENT_TYPES, Packed
+from ledger.events.types import EVENT_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.store.proposals import count_waiting
 from ledger.versions.lineage import Family, families, family_of

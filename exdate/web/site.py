@@ -12,7 +12,7 @@ from exdate.web.answers import Known, Memory
 from exdate.web.approvals.desk import Outcome
 from exdate.web.approvals.instructions import Attachment
 from exdate.web.sessions import Sessions, Throttle
-from ledger.events.types import Event
+from ledger.events.event import Event
 from ledger.versions.lineage import Family
 
 _MOST_ROWS = 300_000

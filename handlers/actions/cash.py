@@ -7,8 +7,8 @@ from handlers.positions.change import Change, nothing
 from handlers.positions.context import Evening, restated
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Position
+from ledger.events.actions import CapitalReturn, Dividend, SpecialDividend, Tender
 from ledger.events.numbers import ONE, ZERO, divide, percent, settled, shown
-from ledger.events.types import CapitalReturn, Dividend, SpecialDividend, Tender
 
 _ORDINARY = "Ordinary dividend: the return variants reinvest it, and the price variant does not."
 _ORDINARY_FORMULAS = ("P", "P − d", "P − d × (1 − tax)")

@@ -6,7 +6,7 @@ from handlers.actions.adjustment import in_every_variant
 from handlers.positions.change import EVERY_VARIANT, Change, Move, nothing
 from handlers.positions.context import Evening
 from handlers.positions.members import Position
-from ledger.events.types import Halt, Rename, Resume, Security
+from ledger.events.securities import Halt, Rename, Resume, Security
 
 
 def halt(event: Halt, position: Position, evening: Evening) -> Change:

@@ -7,9 +7,9 @@ from handlers.actions.splits import bonus
 from handlers.positions.change import Change, nothing
 from handlers.positions.context import Evening, restated
 from handlers.positions.members import Position
+from ledger.events.actions import RightsIssue, StockAndRights
 from ledger.events.numbers import ZERO, divide, plain, settled, shown
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import RightsIssue, StockAndRights
 
 
 def rights_issue(event: RightsIssue, position: Position, evening: Evening) -> Change:

@@ -9,8 +9,8 @@ from handlers.positions.change import EVERY_VARIANT, NO_VARIANT, Change, Move
 from handlers.positions.context import Evening, restated
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Member, Position, enlarged, sized
+from ledger.events.actions import Distribution, SpinOff
 from ledger.events.numbers import ZERO, divide, shown
-from ledger.events.types import Distribution, SpinOff
 
 
 def distribution(event: Distribution, position: Position, evening: Evening) -> Change:

@@ -6,7 +6,7 @@ from handlers.actions.adjustment import Adjustment, in_every_variant, treat
 from handlers.positions.change import Change, nothing
 from handlers.positions.context import Evening
 from handlers.positions.members import Position
-from ledger.events.types import Split, StockDividend
+from ledger.events.actions import Split, StockDividend
 
 
 def shares_after(event: Split | StockDividend) -> Decimal:

@@ -10,8 +10,9 @@ from handlers.positions.change import Change, Move
 from handlers.positions.context import Evening, Reference
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Member, Position, enlarged, index_shares, newcomer, weighted
+from ledger.events.actions import SpinOff
+from ledger.events.membership import Merger, Rebalance, Removal, Target
 from ledger.events.numbers import ONE, ZERO, divide
-from ledger.events.types import Merger, Rebalance, Removal, SpinOff, Target
 
 _Stated = tuple[Member, dict[str, Decimal], str]
 

@@ -10,8 +10,8 @@ from handlers.positions.change import Change, Move
 from handlers.positions.context import Evening, restated
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import ByVariant, Position, enlarged, newcomer, weighted
+from ledger.events.membership import Addition, Merger, Removal
 from ledger.events.numbers import divide, shown
-from ledger.events.types import Addition, Merger, Removal
 
 _NEAR = Decimal("0.1")
 

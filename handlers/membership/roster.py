@@ -4,8 +4,10 @@ from collections.abc import Callable, Collection
 from datetime import date
 
 from handlers.positions.impossible import Impossible
+from ledger.events.actions import SpinOff
+from ledger.events.event import Event
+from ledger.events.membership import Addition, Merger, Rebalance, Removal, ShareChange
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import Addition, Event, Merger, Rebalance, Removal, ShareChange, SpinOff
 from ledger.faults import suggest
 
 CompanyOf = Callable[[str, date], str]

@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from handlers.positions.change import EVERY_VARIANT, Change, Move, nothing
 from handlers.positions.context import Evening, restated
 from handlers.positions.members import Held, Member, Position, newcomer, sized
+from ledger.events.membership import ShareChange
 from ledger.events.numbers import ONE, divide, percent, settled
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import ShareChange
 
 SHARES_FORMULA = "shares × float × cap_factor"
 

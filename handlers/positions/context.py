@@ -6,9 +6,10 @@ from decimal import Decimal
 from typing import Protocol
 
 from handlers.positions.members import ByVariant, Member, Position
+from ledger.events.event import Event, PerShareEvent
+from ledger.events.membership import Merger
 from ledger.events.numbers import divide, plain
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import Event, Merger, PerShareEvent
 
 
 class Reference(Protocol):

@@ -10,9 +10,12 @@ from typing import Any
 import attrs
 import msgspec
 
+from ledger.events.amendments import Correction
+from ledger.events.event import Event
 from ledger.events.numbers import plain
+from ledger.events.prices import Packed
 from ledger.events.quotes import Quotes
-from ledger.events.types import EVENT_TYPES, Correction, Event, Packed
+from ledger.events.types import EVENT_TYPES
 from ledger.faults import Refused
 
 # The schema version that new events are written in.

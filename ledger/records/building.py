@@ -7,8 +7,10 @@ import attrs
 from attrs import frozen
 
 from ledger.chain.canonical import derived_id, field_names, record_of
+from ledger.events.event import Event
+from ledger.events.membership import Rebalance, Target
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import EVENT_TYPES, USER_TYPES, Event, Rebalance, Target
+from ledger.events.types import EVENT_TYPES, USER_TYPES
 from ledger.faults import Fault, Place, Refused, quoted, suggest
 from ledger.records.coherence import contradictions
 from ledger.records.fields import COLUMNS, PARSERS

@@ -3,17 +3,11 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from ledger.events.actions import CapitalReturn, Dividend, Tender
+from ledger.events.event import Event
+from ledger.events.indexes import Index
+from ledger.events.membership import Merger, Rebalance, ShareChange
 from ledger.events.numbers import exact, plain
-from ledger.events.types import (
-    CapitalReturn,
-    Dividend,
-    Event,
-    Index,
-    Merger,
-    Rebalance,
-    ShareChange,
-    Tender,
-)
 
 # Weights typed to four places can miss 1 by this much.
 _WEIGHT_SLACK = Decimal("0.001")

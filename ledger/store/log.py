@@ -31,7 +31,9 @@ from ledger.chain.canonical import (
     envelope,
     record_of,
 )
-from ledger.events.types import EVENT_TYPES, Amendment, Event
+from ledger.events.amendments import Amendment
+from ledger.events.event import Event
+from ledger.events.types import EVENT_TYPES
 from ledger.store import rows
 from ledger.store.rows import Entry, Reach
 from ledger.store.schema import events

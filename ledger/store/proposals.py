@@ -2,7 +2,7 @@
 
 from sqlalchemy import case, func, select
 
-from ledger.events.types import Approval, Proposal, Rejection
+from ledger.events.approvals import Approval, Proposal, Rejection
 from ledger.store.log import Log
 from ledger.store.schema import events
 

@@ -12,18 +12,13 @@ import msgspec
 from attrs import frozen
 
 from ledger.chain.canonical import VERSION, Record, canonical_bytes, event_of, record_of
+from ledger.events.amendments import Amendment, Correction
+from ledger.events.approvals import Approval, Proposal, Rejection
+from ledger.events.event import Event
+from ledger.events.prices import Packed
+from ledger.events.publications import Publication
 from ledger.events.quotes import Quotes
-from ledger.events.types import (
-    EVENT_TYPES,
-    Amendment,
-    Approval,
-    Correction,
-    Event,
-    Packed,
-    Proposal,
-    Publication,
-    Rejection,
-)
+from ledger.events.types import EVENT_TYPES
 from ledger.faults import Unavailable
 
 _NEVER_REPLAYED = (Publication, Proposal, Approval, Rejection)

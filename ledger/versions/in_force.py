@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any, Protocol
 
-from ledger.events.types import Event
+from ledger.events.event import Event
 from ledger.store.log import Log
 from ledger.store.rows import can_batch, carried, decode, decode_batch
 from ledger.versions.amendments import ORIGINAL, standing_versions

@@ -2,7 +2,8 @@
 
 from attrs import frozen
 
-from ledger.events.types import Amendment, Cancellation, Event
+from ledger.events.amendments import Amendment, Cancellation
+from ledger.events.event import Event
 from ledger.faults import NotFound, quoted, suggest
 from ledger.store.log import Log
 from ledger.store.rows import Entry, carried, root_of

@@ -10,9 +10,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ledger.events.event import Event
 from ledger.events.numbers import EXACT
+from ledger.events.prices import Closes
 from ledger.events.quotes import Limbs, Quotes
-from ledger.events.types import Closes, Event
 from ledger.versions.in_force import Known
 from replay.market.quarters import Shelf
 from replay.market.tickers import Tickers

@@ -7,19 +7,11 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from handlers.dispatch import REPLAYED_TYPES, day_order
+from ledger.events.event import Event
+from ledger.events.indexes import Index, RulebookChange
+from ledger.events.prices import Closes, FxRates
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import (
-    Closes,
-    Event,
-    FxRates,
-    Halt,
-    Index,
-    Rename,
-    Resume,
-    RulebookChange,
-    Security,
-    TaxRate,
-)
+from ledger.events.securities import Halt, Rename, Resume, Security, TaxRate
 from ledger.faults import NotFound, quoted, suggest
 from ledger.versions.in_force import Known
 from replay.market.closes import CloseHistory

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from datetime import date, timedelta
 from typing import Generic, TypeVar
 
-from ledger.events.types import Event
+from ledger.events.event import Event
 from ledger.versions.in_force import Known
 
 T = TypeVar("T")

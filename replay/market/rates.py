@@ -6,8 +6,9 @@ from decimal import Decimal
 
 from handlers.positions.impossible import Unpriced
 from ledger.events.currencies import whole_unit
+from ledger.events.event import Event
 from ledger.events.numbers import ONE, divide
-from ledger.events.types import Event, FxRates
+from ledger.events.prices import FxRates
 from ledger.versions.in_force import Known
 from replay.market.quarters import Shelf
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import date
 from itertools import groupby
 
-from ledger.events.types import Rename
+from ledger.events.securities import Rename
 
 
 class Tickers:

@@ -12,7 +12,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.chain.canonical import content_of
-from ledger.events.types import Dividend, Event, Merger, Removal
+from ledger.events.actions import Dividend
+from ledger.events.event import Event
+from ledger.events.membership import Merger, Removal
 from ledger.store.log import Touch
 from ledger.versions.lineage import Family, families
 from replay.cache.log_as_of import View

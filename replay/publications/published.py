@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from ledger.events.types import Publication, PublishedDay
+from ledger.events.publications import Publication, PublishedDay
 from replay.cache.log_as_of import View
 from replay.methods.outcomes import Figures
 

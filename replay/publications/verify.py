@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from ledger.events.types import Publication
+from ledger.events.publications import Publication
 from ledger.faults import Fault, Refused
 from ledger.store import snapshots
 from ledger.store.rows import DAMAGE

@@ -9,9 +9,10 @@ from handlers.actions.adjustment import alike
 from handlers.actions.splits import shares_after
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Member, Position
+from ledger.events.actions import CapitalReturn, Split, StockAndRights, StockDividend
+from ledger.events.event import Event
 from ledger.events.numbers import ONE, divide, tidy
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import CapitalReturn, Event, Split, StockAndRights, StockDividend
 from ledger.faults import NotFound, Refused, quoted, suggest
 from replay.market.market_data import DEFAULT_CURRENCY, History, currency_of
 from replay.methods.equity.context import IndexEvening, Setting

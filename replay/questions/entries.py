@@ -6,7 +6,11 @@ from datetime import date
 from typing import Any
 
 from ledger.chain.canonical import record_of
-from ledger.events.types import Amendment, Event, Packed, Publication, Rebalance
+from ledger.events.amendments import Amendment
+from ledger.events.event import Event
+from ledger.events.membership import Rebalance
+from ledger.events.prices import Packed
+from ledger.events.publications import Publication
 from ledger.store.rows import Entry, carried
 from replay.cache.log_as_of import View
 

@@ -9,9 +9,12 @@ from typing import Any
 
 from handlers.dispatch import PHASE
 from handlers.positions.change import Move
+from ledger.events.actions import SpinOff
+from ledger.events.event import Event
+from ledger.events.indexes import Index
+from ledger.events.membership import ShareChange
 from ledger.events.numbers import ZERO, shown, tidy
 from ledger.events.rulebook import VARIANTS, Variant
-from ledger.events.types import Event, Index, ShareChange, SpinOff
 from ledger.faults import Refused
 from ledger.versions.lineage import Family, families, family_of
 from replay.cache.log_as_of import View

@@ -8,12 +8,13 @@ from decimal import Decimal
 from ledger.events.numbers import divide, tidy
 from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Refused
+from ledger.phrases import listed
 from replay.cache.level_history import Journal
 from replay.cache.log_as_of import Moment, View, no_sessions
 from replay.market.market_data import History
 from replay.methods.equity.fold import Fold, Roll
 from replay.methods.outcomes import Figures, Obstacle
-from replay.questions.table import Table, listed
+from replay.questions.table import Table
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,9 +8,9 @@ from decimal import Decimal
 from typing import Literal
 
 from handlers.positions.change import Move
+from ledger.events.actions import Dividend
 from ledger.events.numbers import ZERO, basis_points, plain, tidy
 from ledger.events.rulebook import VARIANTS, Variant
-from ledger.events.types import Dividend
 from ledger.faults import Refused
 from replay.cache.log_as_of import View, no_sessions
 from replay.market.market_data import DAY, History

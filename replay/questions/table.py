@@ -27,14 +27,3 @@ class Table(list[Row]):
 
         cells = [[getattr(row, name) for name in self.columns] for row in self]
         return pandas.DataFrame(cells, columns=list(self.columns))
-
-
-def listed(names: Iterable[str], most: int = 5) -> str:
-    """A few names, for a sentence."""
-    every = list(names)
-    rest = f" and {len(every) - most:,} more" if len(every) > most else ""
-    return ", ".join(every[:most]) + rest
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

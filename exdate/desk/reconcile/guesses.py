@@ -12,7 +12,7 @@ from exdate.desk.reconcile.sessions import Session
 from exdate.desk.reconcile.splits import misbooked, missed
 from exdate.intake.checks.findings import figure
 from exdate.intake.checks.ratios import USUAL, apart
-from ledger.events.types import CapitalReturn, Dividend, SpecialDividend, Split, StockDividend
+from ledger.events.actions import CapitalReturn, Dividend, SpecialDividend, Split, StockDividend
 from replay.market.market_data import DAY
 from replay.methods.outcomes import Step
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from exdate.desk.reconcile.report import Cause
 from exdate.intake.checks.findings import noun
 from exdate.intake.checks.ratios import USUAL, Ratio, apart, share_factor
-from ledger.events.types import Split, StockDividend
+from ledger.events.actions import Split, StockDividend
 from replay.market.market_data import History
 
 ShareEvent = Split | StockDividend

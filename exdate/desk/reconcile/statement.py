@@ -14,8 +14,8 @@ from exdate.intake.readers.limits import listed as listed_faults
 from ledger.events.numbers import ONE, ZERO
 from ledger.events.rulebook import Variant
 from ledger.faults import Fault, Refused, quoted
+from ledger.phrases import listed
 from ledger.records.fields import parse_name
-from replay.questions.table import listed
 
 # The first that a file has is taken.
 _DATES = ("date", "effective", "observation_date", "day")

@@ -8,7 +8,8 @@ from decimal import Decimal
 from exdate.desk.reconcile.report import Difference, Reconciliation, some_days
 from exdate.reports.tables import Figure, for_people
 from ledger.events.numbers import round_half_up
-from replay.questions.table import Table, listed
+from ledger.phrases import listed
+from replay.questions.table import Table
 
 _MOST_CAUSES = 5
 _MOST_EVENTS = 3

@@ -12,11 +12,11 @@ from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import REACH
 from exdate.methodology.calendars import WEEKDAYS, calendar
 from ledger.events.currencies import whole_unit
+from ledger.phrases import listed
 from replay.cache.log_as_of import no_sessions
 from replay.market.market_data import DAY
 from replay.methods.equity.fold import Fold
 from replay.methods.equity.sessions import next_weekday
-from replay.questions.table import listed
 
 # Whether a company's close on a day is of interest.
 Wanted = Callable[[str, date], bool]

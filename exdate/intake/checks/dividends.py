@@ -10,8 +10,9 @@ from exdate.intake.checks.ratios import Splits, apart
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import shifted
 from handlers.positions.impossible import Unpriced
+from ledger.events.actions import CapitalReturn, Dividend
 from ledger.events.currencies import whole_unit
-from ledger.events.types import CapitalReturn, Dividend, Event
+from ledger.events.event import Event
 from replay.market.market_data import DAY
 
 # As shares of the previous close.

@@ -10,16 +10,11 @@ from exdate.intake.checks.findings import Finding, about, noun
 from exdate.intake.checks.ratios import share_factor
 from exdate.intake.checks.survey import Survey
 from handlers.dispatch import ACTIONS
+from ledger.events.actions import Split, StockDividend
 from ledger.events.currencies import whole_unit
-from ledger.events.types import (
-    DivisorChange,
-    Event,
-    Merger,
-    Rebalance,
-    ShareChange,
-    Split,
-    StockDividend,
-)
+from ledger.events.event import Event
+from ledger.events.indexes import DivisorChange
+from ledger.events.membership import Merger, Rebalance, ShareChange
 
 # A weekly dividend is six days after the last when a holiday moves it.
 _FEW_DAYS = timedelta(5)

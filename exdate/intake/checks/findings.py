@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from ledger.events.event import Event
 from ledger.events.numbers import plain
-from ledger.events.types import Event
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,21 +23,13 @@ from exdate.intake.checks.terms import holiday_ex_dates, odd_terms, unpaired_rat
 from exdate.intake.checks.window import REACH
 from exdate.intake.writing.draft import Draft
 from handlers.dispatch import ACTIONS
-from ledger.events.types import (
-    Addition,
-    Amendment,
-    Closes,
-    Event,
-    FxRates,
-    Halt,
-    Index,
-    Merger,
-    Rebalance,
-    Removal,
-    Rename,
-    Resume,
-    SpinOff,
-)
+from ledger.events.actions import SpinOff
+from ledger.events.amendments import Amendment
+from ledger.events.event import Event
+from ledger.events.indexes import Index
+from ledger.events.membership import Addition, Merger, Rebalance, Removal
+from ledger.events.prices import Closes, FxRates
+from ledger.events.securities import Halt, Rename, Resume
 from ledger.faults import NOWHERE, Fault
 from ledger.versions.lineage import families
 from replay.cache.log_as_of import View

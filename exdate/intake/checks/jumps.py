@@ -14,9 +14,10 @@ from exdate.intake.checks.window import JUMP, REACH, Close
 from handlers.actions.adjustment import alike
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Member, Position
+from ledger.events.actions import Dividend, Split, StockDividend
+from ledger.events.event import Event
 from ledger.events.numbers import ONE
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import Dividend, Event, Split, StockDividend
 from replay.market.market_data import DEFAULT_CURRENCY
 from replay.methods.equity.context import Setting
 

@@ -8,7 +8,9 @@ from functools import cache, partial
 from exdate.intake.checks.findings import Finding, about, noun, period
 from exdate.intake.checks.survey import Survey
 from handlers.dispatch import ACTIONS
-from ledger.events.types import Addition, Event, Halt, Merger, Rename, Resume, ShareChange
+from ledger.events.event import Event
+from ledger.events.membership import Addition, Merger, ShareChange
+from ledger.events.securities import Halt, Rename, Resume
 from ledger.faults import suggest
 from replay.market.market_data import DAY
 

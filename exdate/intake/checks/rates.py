@@ -8,7 +8,7 @@ from exdate.intake.checks.findings import Finding, figure
 from exdate.intake.checks.ratios import apart
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import REACH, shifted
-from ledger.events.types import FxRates
+from ledger.events.prices import FxRates
 
 _JUMP = 1.1
 # Wide enough for an inverse that is rounded to three significant digits.

@@ -6,7 +6,7 @@ from math import log, prod
 from typing import NamedTuple
 
 from handlers.actions.splits import shares_after
-from ledger.events.types import Split, StockDividend
+from ledger.events.actions import Split, StockDividend
 from replay.cache.log_as_of import View
 
 

@@ -8,7 +8,9 @@ from itertools import takewhile
 from exdate.intake.checks.findings import Finding, about, figure, noun
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import REACH, shifted
-from ledger.events.types import Event, Halt, RulebookChange, Security, TaxRate
+from ledger.events.event import Event
+from ledger.events.indexes import RulebookChange
+from ledger.events.securities import Halt, Security, TaxRate
 
 FACT_TYPES = (RulebookChange.type, Security.type, TaxRate.type)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from exdate.intake.checks.membership import Membership
 from exdate.intake.checks.window import REACH, Window, shifted
 from handlers.dispatch import ACTIONS
-from ledger.events.types import Event
+from ledger.events.event import Event
 from replay.cache.log_as_of import View
 from replay.market.market_data import DAY, currency_of
 

@@ -8,10 +8,14 @@ from exdate.intake.checks.findings import Finding, about, noun
 from exdate.intake.checks.survey import Survey
 from exdate.methodology.calendars import WEEKDAYS, calendar
 from handlers.dispatch import ACTIONS
+from ledger.events.actions import Split
 from ledger.events.currencies import whole_unit
-from ledger.events.types import Addition, Event, FxRates, Halt, Resume, Split
+from ledger.events.event import Event
+from ledger.events.membership import Addition
+from ledger.events.prices import FxRates
+from ledger.events.securities import Halt, Resume
+from ledger.phrases import listed
 from replay.market.market_data import History, currency_of
-from replay.questions.table import listed
 
 # Replay itself refuses a removal, merger or share change that names the wrong index.
 _IGNORED_IF_NOT_HELD = frozenset((*ACTIONS, Halt, Resume))

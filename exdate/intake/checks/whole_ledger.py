@@ -14,10 +14,12 @@ from exdate.intake.checks.standing import contradictions, open_halts
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
 from exdate.methodology.pro_forma import with_announced
-from ledger.events.types import Event, TaxRate
+from ledger.events.event import Event
+from ledger.events.securities import TaxRate
+from ledger.phrases import listed
 from replay.cache.log_as_of import View, no_sessions
 from replay.methods.equity.fold import Fold
-from replay.questions.table import Table, listed
+from replay.questions.table import Table
 
 
 def check(view: View, index: str | None, first: date, last: date) -> Table[Finding]:

@@ -8,18 +8,13 @@ import attrs
 from exdate.intake.writing.draft import Draft
 from exdate.intake.writing.notices import outdated
 from ledger.chain.canonical import content_of
+from ledger.events.amendments import Amendment, Cancellation, Correction
+from ledger.events.event import Event
+from ledger.events.membership import Rebalance, Target
+from ledger.events.prices import Packed
+from ledger.events.publications import Publication
 from ledger.events.quotes import Quotes
-from ledger.events.types import (
-    USER_TYPES,
-    Amendment,
-    Cancellation,
-    Correction,
-    Event,
-    Packed,
-    Publication,
-    Rebalance,
-    Target,
-)
+from ledger.events.types import USER_TYPES
 from ledger.faults import NOWHERE, Fault, Place, Refused
 from ledger.records.building import ResolveRulebook, build_events, flat_records
 from ledger.records.fields import parse_name, parse_positive, parse_text

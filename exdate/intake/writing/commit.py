@@ -7,8 +7,10 @@ from exdate.intake.checks.incoming import Incoming
 from exdate.intake.writing.consistency import doubled_quotes, idle_removals, inconsistencies
 from exdate.intake.writing.draft import Draft, Drafter, Progress, Receipt
 from exdate.methodology.pro_forma import with_announced
-from ledger.events.types import Amendment, Event
+from ledger.events.amendments import Amendment
+from ledger.events.event import Event
 from ledger.faults import Conflict, Fault, Refused
+from ledger.phrases import counted
 from ledger.store import snapshots
 from ledger.store.log import Log
 from ledger.store.rows import root_of
@@ -19,7 +21,7 @@ from replay.methods.outcomes import Obstacle
 from replay.publications.effects import Effect, effects
 from replay.publications.published import published
 from replay.questions.steps import IndexStep, index_steps
-from replay.questions.table import Table, counted
+from replay.questions.table import Table
 
 # An exit price changes the close before its date, and a session can follow a long closure.
 _LOOK_BACK = timedelta(31)

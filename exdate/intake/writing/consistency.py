@@ -6,19 +6,17 @@ from datetime import date
 
 from exdate.intake.writing.draft import Draft
 from exdate.methodology.calendars import calendar
-from ledger.events.types import (
-    Event,
-    Index,
-    Packed,
-    Publication,
-    Removal,
-    Rename,
-)
+from ledger.events.event import Event
+from ledger.events.indexes import Index
+from ledger.events.membership import Removal
+from ledger.events.prices import Packed
+from ledger.events.publications import Publication
+from ledger.events.securities import Rename
 from ledger.faults import Fault, Refused
+from ledger.phrases import listed
 from replay.cache.log_as_of import View
 from replay.market.market_data import DAY
 from replay.methods.equity.fold import Fold
-from replay.questions.table import listed
 
 
 def inconsistencies(view: View, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:

@@ -6,7 +6,7 @@ from datetime import date
 
 from attrs import Factory, define
 
-from ledger.events.types import Event
+from ledger.events.event import Event
 from ledger.faults import NOWHERE, Fault, Place
 from replay.cache.log_as_of import View
 from replay.publications.effects import Effect

@@ -11,8 +11,8 @@ from exdate.intake.readers import File, ReadOptions, read_events
 from exdate.intake.writing.amendments import Amender
 from exdate.intake.writing.draft import Draft
 from ledger.chain.canonical import content_of
+from ledger.events.event import Event
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import Event
 from ledger.faults import Fault, Place, Refused
 from ledger.records.building import Built, ResolveRulebook, build_events
 from ledger.records.submission import Submission

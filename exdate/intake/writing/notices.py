@@ -3,7 +3,8 @@
 import re
 
 from ledger.chain.canonical import content_of
-from ledger.events.types import Correction, Event
+from ledger.events.amendments import Correction
+from ledger.events.event import Event
 from ledger.records.submission import Submission
 from ledger.versions.lineage import Family
 

@@ -10,13 +10,13 @@ import attrs
 from exdate.intake.readers import PriceFiles
 from exdate.intake.writing.amendments import Amender, reason_of
 from exdate.intake.writing.draft import Draft
+from ledger.events.prices import Closes, FxRates, Packed
 from ledger.events.quotes import Quotes
-from ledger.events.types import Closes, FxRates, Packed
 from ledger.faults import Fault
+from ledger.phrases import listed
 from ledger.versions.lineage import families
 from replay.cache.log_as_of import View
 from replay.market.market_data import History, currency_of
-from replay.questions.table import listed
 
 _MOST_LISTED = 50
 

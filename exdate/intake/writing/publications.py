@@ -4,12 +4,12 @@ from datetime import date
 
 from exdate.intake.writing.draft import Draft
 from exdate.version import __version__
-from ledger.events.types import Publication
+from ledger.events.publications import Publication
 from ledger.faults import Fault, Refused
+from ledger.phrases import listed
 from replay.cache.log_as_of import View
 from replay.methods.equity.sessions import next_weekday
 from replay.publications.published import published, unpublished
-from replay.questions.table import listed
 
 
 def draft_publication(view: View, index: str, through: date, reason: str | None) -> Draft:

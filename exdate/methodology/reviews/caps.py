@@ -28,7 +28,7 @@ from exdate.methodology.rulebooks.review_steps import (
 )
 from ledger.events.numbers import ONE, ZERO
 from ledger.faults import Refused
-from replay.questions.table import listed
+from ledger.phrases import listed
 
 
 @frozen

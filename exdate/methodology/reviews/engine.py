@@ -16,7 +16,7 @@ from exdate.methodology.rulebooks import review_steps as steps
 from exdate.methodology.rulebooks.review_rules import ReviewRules
 from ledger.events.numbers import ZERO, tidy
 from ledger.faults import Refused
-from replay.questions.table import listed
+from ledger.phrases import listed
 
 S = TypeVar("S", bound=steps.Step)
 

@@ -14,7 +14,7 @@ from exdate.methodology.rulebooks.review_rules import ReviewRules, Sector, Stand
 from exdate.methodology.rulebooks.schedule_rules import Kind
 from ledger.events.numbers import ONE, ZERO, parse_number
 from ledger.faults import Refused, quoted, suggest
-from replay.questions.table import listed
+from ledger.phrases import listed
 
 # Each derived column, and the universe's columns that it is made from.
 DERIVED = {

@@ -25,9 +25,9 @@ from exdate.methodology.rulebooks.review_steps import CurrentWeights
 from exdate.methodology.rulebooks.schedule_rules import Kind
 from exdate.methodology.rulebooks.tables import convert
 from handlers.positions.impossible import Impossible
+from ledger.events.membership import Rebalance
 from ledger.events.numbers import plain
 from ledger.events.rulebook import Rulebook
-from ledger.events.types import Rebalance
 from ledger.faults import Refused
 from ledger.records.fields import FIRST_YEAR, LAST_YEAR
 from ledger.records.submission import Submission

@@ -12,8 +12,8 @@ from exdate.methodology.reviews.universe import Universe
 from exdate.methodology.rulebooks.review_rules import ReviewRules
 from exdate.methodology.rulebooks.review_steps import Weight
 from ledger.events.currencies import parse_currency
+from ledger.events.membership import Merger, Rebalance, Removal
 from ledger.events.numbers import divide
-from ledger.events.types import Merger, Rebalance, Removal
 from ledger.faults import Fault, Refused
 from replay.cache.log_as_of import Moment, View
 from replay.market.market_data import DAY, currency_of

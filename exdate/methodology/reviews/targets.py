@@ -8,9 +8,9 @@ from attrs import frozen
 from exdate.methodology.reviews.arithmetic import Weights, exceeds, shown
 from exdate.methodology.reviews.engine import Outcome
 from exdate.methodology.reviews.standing import Standing
+from ledger.events.membership import Target
 from ledger.events.numbers import ONE, ZERO, divide, round_half_up, tidy
-from ledger.events.types import Target
-from replay.questions.table import listed
+from ledger.phrases import listed
 
 # A stored number has at most 30 places.
 _PLACES = 28

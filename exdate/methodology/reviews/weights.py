@@ -7,7 +7,7 @@ from exdate.methodology.reviews.facts import Facts
 from exdate.methodology.rulebooks.review_steps import CurrentWeights, Weight
 from ledger.events.numbers import ONE, ZERO
 from ledger.faults import Fault, Refused
-from replay.questions.table import listed
+from ledger.phrases import listed
 
 # A share count that moves this much between reviews is more likely on another basis.
 _LARGE_CHANGE = Decimal("0.25")

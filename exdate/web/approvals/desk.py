@@ -14,8 +14,9 @@ from exdate.intake.writing.draft import Draft, Drafter, Receipt
 from exdate.web.accounts import may
 from exdate.web.approvals.instructions import Instruction
 from exdate.web.approvals.proposals import Case, Proposals
+from ledger.events.approvals import Approval, Proposal, Rejection
+from ledger.events.event import Event
 from ledger.events.numbers import exact
-from ledger.events.types import Approval, Event, Proposal, Rejection
 from ledger.faults import Conflict, Fault, Refused
 from ledger.store.accounts import AccountRows
 from ledger.store.log import Log

@@ -16,7 +16,7 @@ from exdate.intake.writing.draft import Drafter
 from exdate.intake.writing.publications import draft_publication
 from exdate.intake.writing.requests import appending, correcting, pricing, read_options
 from exdate.reports.tables import printable
-from ledger.events.types import Event
+from ledger.events.event import Event
 from ledger.faults import Refused
 
 READING = tuple(fields_dict(ReadOptions))

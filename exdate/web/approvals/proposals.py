@@ -6,7 +6,7 @@ from typing import Literal
 from attrs import frozen
 
 from exdate.web.approvals.instructions import Instruction, instruction_of
-from ledger.events.types import Approval, Proposal, Rejection
+from ledger.events.approvals import Approval, Proposal, Rejection
 from ledger.faults import NotFound, quoted
 from ledger.store.log import Log
 from ledger.store.proposals import proposal_ids

@@ -16,7 +16,9 @@ from exdate.web.pages.indexes import about_index
 from exdate.web.pages.listings import PAGE_ROWS, Listing
 from exdate.web.pages.page import Page
 from exdate.web.pages.writing import sequence_in
-from ledger.events.types import EVENT_TYPES, USER_TYPES, Packed, Publication
+from ledger.events.prices import Packed
+from ledger.events.publications import Publication
+from ledger.events.types import EVENT_TYPES, USER_TYPES
 from ledger.faults import Fault, Refused
 from replay.publications.restate import Restatement
 from replay.questions.explain import Explanation, MemberChange

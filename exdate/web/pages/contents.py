@@ -7,7 +7,10 @@ from typing import Any
 
 from msgspec.structs import astuple
 
-from ledger.events.types import Closes, Event, FxRates, Publication, Rebalance
+from ledger.events.event import Event
+from ledger.events.membership import Rebalance
+from ledger.events.prices import Closes, FxRates
+from ledger.events.publications import Publication
 from replay.questions.table import Table
 
 

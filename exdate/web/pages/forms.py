@@ -9,7 +9,9 @@ from exdate.intake.writing.amendments import quote_fields
 from exdate.reports.tables import text_of
 from exdate.web.approvals.instructions import READING, Attachment, Instruction
 from exdate.web.pages.notices import fields_of, form_fields
-from ledger.events.types import Event, Packed, Rebalance, Target
+from ledger.events.event import Event
+from ledger.events.membership import Rebalance, Target
+from ledger.events.prices import Packed
 from ledger.faults import Fault, Refused, quoted
 
 Typed = Mapping[str, str]

@@ -14,9 +14,9 @@ from exdate.web import queries, routing
 from exdate.web.pages.listings import PAGE_ROWS, Listing, words
 from exdate.web.pages.page import Page
 from ledger.events.numbers import ZERO, basis_points
+from ledger.phrases import listed
 from replay.questions.levels import Level
 from replay.questions.steps import DivisorStep
-from replay.questions.table import listed
 
 router = routing.pages("reader")
 _MOST_MARKS = 60

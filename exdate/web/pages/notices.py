@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from exdate.reports.tables import text_of
 from ledger.chain.canonical import record_of
-from ledger.events.types import USER_TYPES, Event
+from ledger.events.event import Event
+from ledger.events.types import USER_TYPES
 from ledger.records.building import user_fields
 from ledger.records.fields import PARSERS
 from replay.market.market_data import DEFAULT_CURRENCY

@@ -23,7 +23,8 @@ from exdate.web.routing import Visitor, cookie_of, set_cookie
 from exdate.web.sessions import new_cookie
 from exdate.web.site import site_of
 from ledger.faults import Fault, Refused, Unavailable, quoted
-from replay.questions.table import Table, counted
+from ledger.phrases import counted
+from replay.questions.table import Table
 
 T = TypeVar("T")
 _TEMPLATES = Environment(

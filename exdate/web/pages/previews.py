@@ -10,7 +10,8 @@ from exdate.web.pages import notices
 from exdate.web.pages.contents import contents_of
 from exdate.web.pages.indexes import ANNOUNCED
 from exdate.web.pages.page import Page
-from ledger.events.types import Cancellation, Correction, Event
+from ledger.events.amendments import Cancellation, Correction
+from ledger.events.event import Event
 from ledger.store.rows import Entry, carried
 from replay.questions.entries import describe
 from replay.questions.table import Table

@@ -17,7 +17,8 @@ from exdate.web.pages import forms, notices
 from exdate.web.pages.page import Page
 from exdate.web.pages.previews import preview_of
 from exdate.web.routing import desk_of, posted_in, visitor_of
-from ledger.events.types import USER_TYPES, Packed
+from ledger.events.prices import Packed
+from ledger.events.types import USER_TYPES
 from ledger.faults import NotFound, Refused, quoted, suggest
 
 router = routing.pages("operator")

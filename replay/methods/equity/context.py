@@ -14,18 +14,18 @@ from handlers.dispatch import ACTIONS, day_order
 from handlers.positions.context import restated
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import ByVariant, Member, Position, multiplied
-from ledger.events.numbers import ONE, ZERO, divide
-from ledger.events.rulebook import Rulebook
-from ledger.events.types import (
+from ledger.events.actions import (
     CapitalReturn,
     Distribution,
     Dividend,
-    Event,
-    Merger,
     Split,
     StockAndRights,
     StockDividend,
 )
+from ledger.events.event import Event
+from ledger.events.membership import Merger
+from ledger.events.numbers import ONE, ZERO, divide
+from ledger.events.rulebook import Rulebook
 from replay.market.closes import Day
 from replay.market.market_data import DAY, History
 from replay.methods.equity.portfolio import Portfolio

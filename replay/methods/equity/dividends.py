@@ -4,8 +4,9 @@ Nine events in ten are plain dividends, and going through `handlers.cash.dividen
 times as much. The arithmetic is the same to the last digit, and a test holds the two together.
 """
 
+from ledger.events.actions import Dividend
+from ledger.events.event import Event
 from ledger.events.numbers import ONE, divide
-from ledger.events.types import Dividend, Event
 from replay.methods.equity.context import IndexEvening
 from replay.methods.equity.divisors import Divisors
 from replay.methods.equity.portfolio import Portfolio

@@ -6,9 +6,9 @@ from msgspec import Struct
 
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import ByVariant
+from ledger.events.indexes import DivisorChange
 from ledger.events.numbers import ONE, ZERO, divide, round_half_up
 from ledger.events.rulebook import VARIANTS
-from ledger.events.types import DivisorChange
 
 Shown = tuple[Decimal, Decimal | None, Decimal | None]
 _NO_INCOME = (ZERO, ZERO, ZERO)

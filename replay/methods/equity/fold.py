@@ -14,8 +14,10 @@ from handlers.dispatch import day_order
 from handlers.positions.change import Move
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Position
+from ledger.events.event import Event
+from ledger.events.membership import Merger, Removal
 from ledger.events.numbers import divide
-from ledger.events.types import Event, Halt, Merger, Removal, Resume
+from ledger.events.securities import Halt, Resume
 from ledger.store.snapshots import Snapshot
 from replay.cache.level_history import ENGINE, Journal, State, pack, unpack_state
 from replay.market.closes import Day

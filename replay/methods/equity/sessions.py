@@ -8,7 +8,8 @@ from typing import NamedTuple
 from handlers.dispatch import day_order
 from handlers.membership import roster
 from handlers.positions.impossible import Impossible
-from ledger.events.types import Event, Rebalance
+from ledger.events.event import Event
+from ledger.events.membership import Rebalance
 from replay.market.closes import Day
 from replay.market.market_data import DAY, History
 

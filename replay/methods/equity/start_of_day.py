@@ -13,20 +13,12 @@ from handlers.membership.share_counts import month_end
 from handlers.positions.change import EVERY_VARIANT, Change, Move, nothing
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import ByVariant, Position
+from ledger.events.actions import Dividend, Split, StockDividend
+from ledger.events.event import Event
+from ledger.events.indexes import DivisorChange, RulebookChange
+from ledger.events.membership import Merger, Rebalance, Removal, ShareChange
 from ledger.events.numbers import shown
-from ledger.events.types import (
-    Dividend,
-    DivisorChange,
-    Event,
-    Merger,
-    Rebalance,
-    Removal,
-    Rename,
-    RulebookChange,
-    ShareChange,
-    Split,
-    StockDividend,
-)
+from ledger.events.securities import Rename
 from replay.market.market_data import DAY
 from replay.methods.equity.context import IndexEvening
 from replay.methods.equity.dividends import pay_plain_dividends

@@ -1,0 +1,39 @@
+"""What every event has, and the shapes that several families share."""
+
+from datetime import date
+from typing import ClassVar, Literal
+
+from attrs import frozen
+
+Basis = Literal["before", "after"]
+
+
+# Without slots, msgspec fills in an event's absent fields twice as fast.
+@frozen(kw_only=True, slots=False)
+class Event:
+    type: ClassVar[str]
+    id: str
+    effective: date
+    source: str | None = None
+    note: str | None = None
+    reason: str | None = None
+
+
+@frozen(kw_only=True, slots=False)
+class IndexEvent(Event):
+    index: str
+
+
+@frozen(kw_only=True, slots=False)
+class SecurityEvent(Event):
+    """Acts on every index that holds the security, or only on `index`."""
+
+    security: str
+    index: str | None = None
+
+
+@frozen(kw_only=True, slots=False)
+class PerShareEvent(SecurityEvent):
+    """Has terms per share, stated before that day's split unless `basis` is after."""
+
+    basis: Basis | None = None
