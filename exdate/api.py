@@ -13,7 +13,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, get_args
 
 from exdate.access.connection import Access
-from exdate.access.moments import Day, KnownAt, day_of, moment_of, sequence_of, span_of
+from exdate.access.moments import DateLike, KnownAt, day_of, moment_of, sequence_of, span_of
 from exdate.methodology.pro_forma import roll_of
 from ledger.events.numbers import parse_number
 from ledger.events.rulebook import VARIANTS, Variant
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from exdate.intake.readers import File
     from exdate.intake.writing.draft import Receipt
     from exdate.methodology.reviews.report import Review
-    from replay.cache.log_as_of import View
+    from replay.cache.log_as_of import LogAsOf
     from replay.publications.restate import Restatement
     from replay.publications.verify import Verdict
     from replay.questions.adjusted import Adjust, AdjustedClose
@@ -134,7 +134,7 @@ class Ledger:
 
         return self._access.write(partial(draft_cancellation, target=id, reason=reason), dry_run)
 
-    def publish(self, index: str, *, through: Day, reason: str | None = None) -> Receipt:
+    def publish(self, index: str, *, through: DateLike, reason: str | None = None) -> Receipt:
         """Record the levels given out, in every variant: new days, and restated ones."""
         from exdate.intake.writing.amendments import reason_of
         from exdate.intake.writing.publications import draft_publication
@@ -156,43 +156,43 @@ class Ledger:
 
         kind = type and _one_of(type.strip().lower().replace("-", "_"), EVENT_TYPES, "type")
         kinds = [kind] if kind else None
-        with self._access.asking(known_at, index) as view:
-            found = entries(view, index, security, kinds, newest_first=last is not None)
+        with self._access.asking(known_at, index) as as_of:
+            found = entries(as_of, index, security, kinds, newest_first=last is not None)
             rows = list(found) if last is None else list(islice(found, max(last, 0)))[::-1]
             if index and not rows:
-                view.history.index(index)
+                as_of.market.index(index)
             return Table(LogEntry, rows)
 
     def indexes(self, *, known_at: KnownAt | None = None) -> list[str]:
-        with self._access.asking(known_at) as view:
-            return sorted(view.history.indexes)
+        with self._access.asking(known_at) as as_of:
+            return sorted(as_of.market.indexes)
 
     def levels(
         self,
         index: str,
         *,
-        start: Day | None = None,
-        end: Day | None = None,
-        at: Day | None = None,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        at: DateLike | None = None,
         open: bool = False,
         variant: Variant = "price",
         known_at: KnownAt | None = None,
     ) -> Table[Level]:
         """A row per session from `start` to `end`, or the one row `at` a moment."""
         variant, span = _variant(variant), span_of(start, end)
-        with self._access.asking(known_at, index) as view:
-            moment = moment_of(view.history, index, at, open)
+        with self._access.asking(known_at, index) as as_of:
+            moment = moment_of(as_of.market, index, at, open)
             if moment is None:
-                return levels(view, index, variant, *span)
+                return levels(as_of, index, variant, *span)
             if start or end:
                 raise Refused("give either a moment (--at) or a span (--from, --to).")
-            return level_at(view, index, variant, moment, roll_of(view.history, index))
+            return level_at(as_of, index, variant, moment, roll_of(as_of.market, index))
 
     def levels_all(
         self,
         *,
-        start: Day | None = None,
-        end: Day | None = None,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
         variant: Variant = "price",
         known_at: KnownAt | None = None,
         jobs: int = 1,
@@ -202,59 +202,59 @@ class Ledger:
         from exdate.desk.all_indexes import all_levels, workers_for
 
         workers, (first, last) = workers_for(jobs, scheduler), span_of(start, end)
-        with self._access.asking(known_at) as view:
-            return all_levels(view, _variant(variant), first, last, workers, self._access.progress)
+        with self._access.asking(known_at) as as_of:
+            return all_levels(as_of, _variant(variant), first, last, workers, self._access.progress)
 
     def holdings(
         self,
         index: str,
         *,
-        at: Day | None = None,
+        at: DateLike | None = None,
         open: bool = False,
         variant: Variant = "price",
         known_at: KnownAt | None = None,
     ) -> Table[Holding]:
         """A row per member, at a date or a timestamp; by default at the last close."""
-        with self._access.asking(known_at, index) as view:
-            moment, roll = moment_of(view.history, index, at, open), roll_of(view.history, index)
-            return holdings(view, index, _variant(variant), moment, roll)
+        with self._access.asking(known_at, index) as as_of:
+            moment, roll = moment_of(as_of.market, index, at, open), roll_of(as_of.market, index)
+            return holdings(as_of, index, _variant(variant), moment, roll)
 
     def divisors(
         self,
         index: str,
         *,
-        start: Day | None = None,
-        end: Day | None = None,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
         variant: Variant = "price",
         known_at: KnownAt | None = None,
     ) -> Table[DivisorStep]:
         """A row per step, dated by the first session in force."""
         from replay.questions.steps import divisors
 
-        with self._access.asking(known_at, index) as view:
-            return divisors(view, index, _variant(variant), *span_of(start, end))
+        with self._access.asking(known_at, index) as as_of:
+            return divisors(as_of, index, _variant(variant), *span_of(start, end))
 
     def adjusted(
         self,
         security: str,
         *,
         adjust: Adjust = "capital",
-        start: Day | None = None,
-        end: Day | None = None,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
         known_at: KnownAt | None = None,
     ) -> Table[AdjustedClose]:
         """Back-adjusted closes and their factors. The latest close is unadjusted."""
         from replay.questions.adjusted import Adjust, adjusted
 
         adjust = _one_of(adjust, get_args(Adjust), "adjust")
-        with self._access.asking(known_at) as view:
-            return adjusted(view.history, security, adjust, *span_of(start, end))
+        with self._access.asking(known_at) as as_of:
+            return adjusted(as_of.market, security, adjust, *span_of(start, end))
 
     def explain(
         self,
         subject: str,
         *,
-        on: Day | None = None,
+        on: DateLike | None = None,
         variant: Variant = "price",
         known_at: KnownAt | None = None,
     ) -> Table[Explanation]:
@@ -262,28 +262,28 @@ class Ledger:
         from replay.questions.explain import explain_day, explain_event
 
         variant = _variant(variant)
-        with self._access.asking(known_at, subject) as view:
-            roll_for = partial(roll_of, view.history)
+        with self._access.asking(known_at, subject) as as_of:
+            roll_for = partial(roll_of, as_of.market)
             if on is not None:
-                return explain_day(view, subject, variant, day_of(on, "on"), roll_for(subject))
-            if subject in view.history.indexes and not view.log.ids_taken([subject]):
+                return explain_day(as_of, subject, variant, day_of(on, "on"), roll_for(subject))
+            if subject in as_of.market.indexes and not as_of.log.ids_taken([subject]):
                 raise Refused(f"{subject} is an index. Give --on DATE, or --from and --to.")
-            return explain_event(view, subject, variant, roll_for)
+            return explain_event(as_of, subject, variant, roll_for)
 
     def bridge(
         self,
         index: str,
         *,
-        start: Day | None = None,
-        end: Day | None = None,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
         variant: Variant = "price",
         known_at: KnownAt | None = None,
     ) -> Table[BridgePart]:
         """From the divisor at one day's close to that at another's, by event and by type."""
         from replay.questions.steps import bridge
 
-        with self._access.asking(known_at, index) as view:
-            return bridge(view, index, _variant(variant), *span_of(start, end))
+        with self._access.asking(known_at, index) as as_of:
+            return bridge(as_of, index, _variant(variant), *span_of(start, end))
 
     def upcoming(
         self,
@@ -295,9 +295,9 @@ class Ledger:
         """Events announced for after the last close, with their pro forma effect."""
         from replay.questions.steps import upcoming
 
-        with self._access.asking(known_at, index) as view:
-            indexes = [index] if index else sorted(view.history.indexes)
-            return upcoming(view, indexes, _variant(variant), partial(roll_of, view.history))
+        with self._access.asking(known_at, index) as as_of:
+            indexes = [index] if index else sorted(as_of.market.indexes)
+            return upcoming(as_of, indexes, _variant(variant), partial(roll_of, as_of.market))
 
     def restate(
         self,
@@ -312,9 +312,9 @@ class Ledger:
         from replay.publications.restate import restate
 
         threshold = _not_negative(threshold_bp, "threshold-bp")
-        with self._access.asking(known_at, index) as view:
-            before = _before(view, since, index)
-            return restate(view, index, _variant(variant), before, threshold)
+        with self._access.asking(known_at, index) as as_of:
+            before = _before(as_of, since, index)
+            return restate(as_of, index, _variant(variant), before, threshold)
 
     def restate_all(
         self,
@@ -333,9 +333,9 @@ class Ledger:
             _not_negative(threshold_bp, "threshold-bp"),
             workers_for(jobs, scheduler),
         )
-        with self._access.asking(known_at) as view:
-            before, progress = _before(view, since, None), self._access.progress
-            return all_restatements(view, _variant(variant), before, threshold, workers, progress)
+        with self._access.asking(known_at) as as_of:
+            before, progress = _before(as_of, since, None), self._access.progress
+            return all_restatements(as_of, _variant(variant), before, threshold, workers, progress)
 
     def schedule(self, index: str, *, year: int, known_at: KnownAt | None = None) -> Table[Any]:
         """The dates of the reviews that come into force in that year."""
@@ -347,9 +347,9 @@ class Ledger:
         self,
         index: str,
         *,
-        on: Day,
+        on: DateLike,
         universe: File,
-        reference: Day | None = None,
+        reference: DateLike | None = None,
         kind: Literal["rebalance", "reconstitution"] | None = None,
         append: bool = False,
         known_at: KnownAt | None = None,
@@ -374,15 +374,15 @@ class Ledger:
         self,
         index: str | None = None,
         *,
-        start: Day | None = None,
-        end: Day | None = None,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
         known_at: KnownAt | None = None,
     ) -> Table[Finding]:
         """Likely mistakes in the whole ledger, or in one index: a row for each."""
         from exdate.intake.checks.whole_ledger import check
 
-        with self._access.asking(known_at, index) as view:
-            return check(view, index, *span_of(start, end))
+        with self._access.asking(known_at, index) as as_of:
+            return check(as_of, index, *span_of(start, end))
 
     def reconcile(
         self,
@@ -390,7 +390,7 @@ class Ledger:
         file: File,
         *,
         tolerance: Number | None = None,
-        at: Day | None = None,
+        at: DateLike | None = None,
         open: bool = False,
         variant: Variant = "price",
         known_at: KnownAt | None = None,
@@ -406,15 +406,15 @@ class Ledger:
 
         bp = None if tolerance is None else _not_negative(tolerance, "tolerance")
         table = read_table(file, read_options(reading))
-        with self._access.asking(known_at, index) as view:
-            return reconcile(view, index, table, _variant(variant), bp, at, open)
+        with self._access.asking(known_at, index) as as_of:
+            return reconcile(as_of, index, table, _variant(variant), bp, at, open)
 
     def verify(self, *, head: str | None = None) -> Table[Verdict]:
         """Check the hash chain, the snapshots and the publications. Look at each row's `ok`."""
         from replay.publications.verify import verify
 
-        with self._access.asking() as view:
-            return verify(view, head, self._access.progress)
+        with self._access.asking() as as_of:
+            return verify(as_of, head, self._access.progress)
 
     def export(self, *, known_at: KnownAt | None = None) -> Iterator[bytes]:
         """The whole log as JSON lines, with its hashes."""
@@ -451,8 +451,8 @@ def _not_negative(value: Number, field: str) -> Decimal:
     return number
 
 
-def _before(view: View, since: KnownAt | None, index: str | None) -> int | None:
-    sequence = None if since is None else sequence_of(view.log, since, index, "since")
-    if sequence is not None and sequence > view.sequence:
+def _before(as_of: LogAsOf, since: KnownAt | None, index: str | None) -> int | None:
+    sequence = None if since is None else sequence_of(as_of.log, since, index, "since")
+    if sequence is not None and sequence > as_of.sequence:
         raise Refused(Fault("it is later than --known-at.", "since"))
     return sequence

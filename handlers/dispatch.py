@@ -7,7 +7,7 @@ from typing import Any
 from handlers.actions import cash, listing, rights, spin_offs, splits
 from handlers.membership import rebalance, replacements, share_counts
 from handlers.positions.change import Change
-from handlers.positions.context import Evening
+from handlers.positions.context import ActionContext
 from handlers.positions.members import Position
 from ledger.events.actions import (
     CapitalReturn,
@@ -27,7 +27,7 @@ from ledger.events.membership import Addition, Merger, Rebalance, Removal, Share
 from ledger.events.securities import Halt, Rename, Resume, Security
 
 # Actions on one share. Replay, `adjusted` and the carrying of share counts all run these.
-ACTIONS: dict[type[Event], Callable[[Any, Position, Evening], Change]] = {
+ACTIONS: dict[type[Event], Callable[[Any, Position, ActionContext], Change]] = {
     Dividend: cash.dividend,
     SpecialDividend: cash.dividend,
     CapitalReturn: cash.capital_return,
@@ -39,7 +39,7 @@ ACTIONS: dict[type[Event], Callable[[Any, Position, Evening], Change]] = {
     StockDividend: splits.stock_dividend,
     Split: splits.split,
 }
-ON_A_MEMBER: dict[type[Event], Callable[[Any, Position, Evening], Change | None]] = {
+ON_A_MEMBER: dict[type[Event], Callable[[Any, Position, ActionContext], Change | None]] = {
     **ACTIONS,
     Removal: replacements.removal,
     Merger: replacements.merger,
@@ -49,7 +49,7 @@ ON_A_MEMBER: dict[type[Event], Callable[[Any, Position, Evening], Change | None]
     Rename: listing.rename,
     Security: listing.security,
 }
-ON_AN_INDEX: dict[type[Event], Callable[[Any, Evening], Change]] = {
+ON_AN_INDEX: dict[type[Event], Callable[[Any, ActionContext], Change]] = {
     Addition: replacements.addition,
     Rebalance: rebalance.rebalance,
 }

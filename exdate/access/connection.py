@@ -12,7 +12,7 @@ from ledger.faults import Fault, NotFound, Refused, Unavailable
 from ledger.records.fields import parse_name
 from ledger.store import snapshots
 from ledger.store.database import Database
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 
 if TYPE_CHECKING:
     from exdate.intake.writing.draft import Drafter, Progress, Receipt
@@ -42,16 +42,18 @@ class Access:
             raise Refused("the system gives no user name. Set EXDATE_AUTHOR.") from None
 
     @contextmanager
-    def asking(self, known_at: KnownAt | None = None, index: str | None = None) -> Iterator[View]:
+    def asking(
+        self, known_at: KnownAt | None = None, index: str | None = None
+    ) -> Iterator[LogAsOf]:
         with exact(), self.database.reading() as log:
-            view = View(log, sequence_of(log, known_at, index))
+            as_of = LogAsOf(log, sequence_of(log, known_at, index))
             try:
-                yield view
+                yield as_of
             except NotFound as error:
-                if view.is_latest():
+                if as_of.is_latest():
                     raise
-                raise NotFound(f"as known at sequence {view.sequence}, {error}") from None
-        if made := view.new_snapshots():
+                raise NotFound(f"as known at sequence {as_of.sequence}, {error}") from None
+        if made := as_of.new_snapshots():
             # The cache is a favour to the next question: a busy or read-only ledger goes without.
             with suppress(Unavailable), self.database.writing(wait=False) as log:
                 for run in made:

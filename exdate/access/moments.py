@@ -7,23 +7,23 @@ from zoneinfo import ZoneInfo
 from ledger.faults import Fault, Refused, quoted
 from ledger.records.fields import parse_date
 from ledger.store.log import Log
-from replay.cache.log_as_of import Moment, View
-from replay.market.market_data import History
+from replay.cache.log_as_of import LogAsOf, Moment
+from replay.market.market_data import MarketData
 
-Day = date | str
+DateLike = date | str
 # A sequence number, a timestamp, or a date, which means the end of that day.
 KnownAt = int | datetime | date | str
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:?\d\d.*", re.IGNORECASE)
 
 
-def day_of(value: Day, field: str) -> date:
+def day_of(value: DateLike, field: str) -> date:
     try:
         return parse_date(value)
     except ValueError as error:
         raise Refused(Fault(str(error), field)) from None
 
 
-def span_of(start: Day | None, end: Day | None) -> tuple[date, date]:
+def span_of(start: DateLike | None, end: DateLike | None) -> tuple[date, date]:
     first = date.min if start is None else day_of(start, "from")
     last = date.max if end is None else day_of(end, "to")
     if first > last:
@@ -31,7 +31,7 @@ def span_of(start: Day | None, end: Day | None) -> tuple[date, date]:
     return first, last
 
 
-def _timestamp(value: Day, field: str) -> datetime | None:
+def _timestamp(value: DateLike, field: str) -> datetime | None:
     """None for a plain date. The result is naive if no zone was given."""
     if isinstance(value, datetime):
         return value
@@ -54,7 +54,7 @@ def _timestamp(value: Day, field: str) -> datetime | None:
         raise Refused(Fault(message, field)) from None
 
 
-def moment_of(history: History, index: str, at: Day | None, at_open: bool) -> Moment | None:
+def moment_of(market: MarketData, index: str, at: DateLike | None, at_open: bool) -> Moment | None:
     """A timestamp before the day's closing time means the start of that day."""
     if at is None:
         if at_open:
@@ -63,7 +63,7 @@ def moment_of(history: History, index: str, at: Day | None, at_open: bool) -> Mo
     stamp = _timestamp(at, "at")
     if stamp is None:
         return Moment(day_of(at, "at"), at_open)
-    rules = history.rules(index, stamp.date())
+    rules = market.rules(index, stamp.date())
     local = stamp.astimezone(ZoneInfo(rules.timezone)) if stamp.tzinfo else stamp
     before_close = local.time() < time.fromisoformat(rules.close_time)
     return Moment(day_of(local.date(), "at"), at_open or before_close)
@@ -82,12 +82,12 @@ def sequence_of(
         return sequence
     stamp = _timestamp(known_at, field) or datetime.combine(day_of(known_at, field), time.max)
     if stamp.tzinfo is None:
-        stamp = stamp.replace(tzinfo=_zone(View(log, head).history, index, stamp.date()))
+        stamp = stamp.replace(tzinfo=_zone(LogAsOf(log, head).market, index, stamp.date()))
     return log.sequence_at(stamp)
 
 
-def _zone(history: History, index: str | None, day: date) -> ZoneInfo:
+def _zone(market: MarketData, index: str | None, day: date) -> ZoneInfo:
     """The index's zone. For the whole ledger, the one that its indexes share, or else UTC."""
-    names = [index] if index in history.indexes else list(history.indexes)
-    zones = {history.rules(name, day).timezone for name in names if name}
+    names = [index] if index in market.indexes else list(market.indexes)
+    zones = {market.rules(name, day).timezone for name in names if name}
     return ZoneInfo(zones.pop() if len(zones) == 1 else "UTC")

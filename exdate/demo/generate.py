@@ -19,7 +19,7 @@ from exdate.intake.writing.publications import draft_publication
 from exdate.methodology.calendars import calendar
 from ledger.events.numbers import exact, round_half_up
 from ledger.faults import Refused
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 
 _SEED = 7
 _AUTHOR = "demo"
@@ -37,7 +37,7 @@ def build(ledger: Ledger) -> None:
         if each is not reset
     ]
 
-    def resetting(view: View) -> Draft:
+    def resetting(view: LogAsOf) -> Draft:
         divisor = view.through(INDEX, reset["effective"]).figures().divisors[0]
         why = {"divisor": round_half_up(divisor, 0), "reason": "the committee keeps it whole"}
         return requests.appending(access, [[reset | why | {"source": SOURCE}]], options)(view)

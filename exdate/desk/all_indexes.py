@@ -9,11 +9,11 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from exdate.desk.workers import Replayed, Shared, Workers, receive, replay_family
+from exdate.desk.workers import Replayed, Shared, Workers, receive, replay_indexes
 from exdate.intake.writing.draft import Progress
 from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Fault, Refused, Unavailable
-from replay.cache.log_as_of import View, no_sessions
+from replay.cache.log_as_of import LogAsOf, no_sessions
 from replay.publications.restate import Restatement, compare, earlier_figures
 from replay.questions.levels import Level, caveats, cells
 from replay.questions.table import Table
@@ -68,17 +68,17 @@ def _cluster(address: str, shared: Shared) -> Iterator[tuple[Executor, Any]]:
 
 
 def _replayed(
-    view: View, until: date, workers: Workers | None, progress: Progress
+    as_of: LogAsOf, until: date, workers: Workers | None, progress: Progress
 ) -> list[tuple[str, Replayed]]:
-    indexes, done = sorted(view.history.indexes), {}
-    for index, replayed in replay_family(view, indexes, until, workers):
+    indexes, done = sorted(as_of.market.indexes), {}
+    for index, replayed in replay_indexes(as_of, indexes, until, workers):
         done[index] = replayed
         progress("Replaying", len(done), len(indexes))
     return [(index, done[index]) for index in indexes]
 
 
 def all_levels(
-    view: View,
+    as_of: LogAsOf,
     variant: Variant,
     first: date,
     last: date,
@@ -86,16 +86,16 @@ def all_levels(
     progress: Progress,
 ) -> Table[IndexLevel]:
     rows, warnings, at = [], [], VARIANTS.index(variant)
-    for index, (journal, obstacles) in _replayed(view, last, workers, progress):
-        rows += [IndexLevel(*cells(each, at), index) for each in journal.figures(first, last)]
-        warnings += caveats(view.history, index, journal, obstacles, variant, last)
-        if last == date.max and not obstacles and not journal.on_or_before(last):
+    for index, (level_history, obstacles) in _replayed(as_of, last, workers, progress):
+        rows += [IndexLevel(*cells(each, at), index) for each in level_history.figures(first, last)]
+        warnings += caveats(as_of.market, index, level_history, obstacles, variant, last)
+        if last == date.max and not obstacles and not level_history.on_or_before(last):
             warnings.append(no_sessions(index))
     return Table(IndexLevel, rows, warnings)
 
 
 def all_restatements(
-    view: View,
+    as_of: LogAsOf,
     variant: Variant,
     since: int | None,
     threshold_bp: Decimal,
@@ -104,9 +104,9 @@ def all_restatements(
 ) -> Table[Restatement]:
     rows: list[Restatement] = []
     warnings = []
-    for index, (journal, obstacles) in _replayed(view, date.max, workers, progress):
-        if given := earlier_figures(view, index, since):
-            found = compare(view, index, journal, obstacles, given, variant, threshold_bp)
+    for index, (level_history, obstacles) in _replayed(as_of, date.max, workers, progress):
+        if given := earlier_figures(as_of, index, since):
+            found = compare(as_of, index, level_history, obstacles, given, variant, threshold_bp)
             rows += found
             warnings += [f"{index}: {each}" for each in found.warnings]
         else:

@@ -11,9 +11,9 @@ from uuid import uuid4
 from ledger.events.numbers import exact
 from ledger.store.snapshots import Snapshot
 from ledger.versions.in_force import Extract
-from replay.cache.level_history import Journal, pack, unpack_segment
-from replay.cache.log_as_of import View
-from replay.market.market_data import READ_BY_REPLAY, History
+from replay.cache.level_history import LevelHistory, pack, unpack_period
+from replay.cache.log_as_of import LogAsOf
+from replay.market.market_data import READ_BY_REPLAY, MarketData
 from replay.methods.equity.fold import Fold
 from replay.methods.outcomes import Obstacle
 
@@ -29,7 +29,7 @@ class Shared(NamedTuple):
 
 
 class Replayed(NamedTuple):
-    journal: Journal
+    level_history: LevelHistory
     obstacles: list[Obstacle]
 
 
@@ -44,7 +44,7 @@ class _Result(NamedTuple):
 Workers = Callable[[Shared], AbstractContextManager[tuple[Executor, Any]]]
 
 _received: list[Shared] = []
-_decoded: dict[tuple[str, int], History] = {}
+_decoded: dict[tuple[str, int], MarketData] = {}
 
 
 def receive(shared: Shared) -> None:
@@ -57,38 +57,40 @@ def replay_in_worker(
     shared = shared or _received[0]
     # A history fills in as it is read, so threads do not share one.
     key = (shared.token, get_ident())
-    history = _decoded.get(key)
-    if history is None:
+    market = _decoded.get(key)
+    if market is None:
         for outdated in [each for each in list(_decoded) if each[0] != shared.token]:
             _decoded.pop(outdated, None)
-        history = _decoded[key] = History(shared.extract)
+        market = _decoded[key] = MarketData(shared.extract)
     with exact():
-        fold = Fold(history, index, start)
+        fold = Fold(market, index, start)
         fold.run(until)
-        return _Result(fold.snapshots(shared.sequence), pack(fold.journal.open), fold.obstacles)
+        return _Result(
+            fold.snapshots(shared.sequence), pack(fold.level_history.open), fold.obstacles
+        )
 
 
-def replay_family(
-    view: View, indexes: Sequence[str], until: date, workers: Workers | None
+def replay_indexes(
+    as_of: LogAsOf, indexes: Sequence[str], until: date, workers: Workers | None
 ) -> Iterator[tuple[str, Replayed]]:
     """In any order. Work lost with a worker is done again, at last in this process."""
     remaining = dict.fromkeys(indexes)
     if workers and indexes:
-        shared = Shared(uuid4().hex, view.sequence, Extract(view.known, READ_BY_REPLAY))
+        shared = Shared(uuid4().hex, as_of.sequence, Extract(as_of.known, READ_BY_REPLAY))
         for _ in range(_ATTEMPTS):
             if remaining:
-                for index, replayed in _on_workers(view, list(remaining), until, shared, workers):
+                for index, replayed in _on_workers(as_of, list(remaining), until, shared, workers):
                     del remaining[index]
                     yield index, replayed
     for index in remaining:
-        fold = view.through(index, until)
-        yield index, Replayed(fold.journal, fold.obstacles)
+        fold = as_of.through(index, until)
+        yield index, Replayed(fold.level_history, fold.obstacles)
 
 
 def _on_workers(
-    view: View, indexes: list[str], until: date, shared: Shared, workers: Workers
+    as_of: LogAsOf, indexes: list[str], until: date, shared: Shared, workers: Workers
 ) -> Iterator[tuple[str, Replayed]]:
-    starts = {index: view.start(index, until) for index in indexes}
+    starts = {index: as_of.start(index, until) for index in indexes}
     with workers(shared) as (executor, handle):
         tasks = {}
         try:
@@ -101,7 +103,7 @@ def _on_workers(
             if task.cancelled() or task.exception():
                 continue
             index, result = tasks[task], task.result()
-            journal = Journal([*starts[index], *result.made])
-            journal.open = unpack_segment(result.rest)
-            view.remember(result.made)
-            yield index, Replayed(journal, result.obstacles)
+            level_history = LevelHistory([*starts[index], *result.made])
+            level_history.open = unpack_period(result.rest)
+            as_of.remember(result.made)
+            yield index, Replayed(level_history, result.obstacles)

@@ -14,7 +14,7 @@ from exdate.reports.charts import Series, line_chart
 from exdate.reports.tables import for_people, text_of
 from exdate.version import __version__
 from ledger.faults import Fault, Refused
-from ledger.versions.lineage import families
+from ledger.versions.lineage import lineages
 from replay.publications.restate import Restatement
 from replay.questions.entries import LogEntry, describe
 from replay.questions.table import Table
@@ -41,11 +41,11 @@ def write_notice(
     target = Path(path)
     if target.exists() and target.suffix.lower() not in (".html", ".htm"):
         raise Refused(Fault(f"{path} exists and is no HTML file. Name another.", "report"))
-    with ledger._access.asking(known_at, index) as view:
-        sequence, head = view.sequence, view.log.hash_at(view.sequence)
+    with ledger._access.asking(known_at, index) as as_of:
+        sequence, head = as_of.sequence, as_of.log.hash_at(as_of.sequence)
         rows = ledger.restate(index, known_at=sequence, **options)
         causes = list(dict.fromkeys(cause for row in rows for cause in row.causes))
-        known = families(view.log, causes, sequence)
+        known = lineages(as_of.log, causes, sequence)
     versions = {cause: [describe(entry) for entry in known[cause].entries] for cause in causes}
     footer = f"As known at sequence {sequence}, hash {head}. Written by exdate {__version__}."
     variant = options["variant"]

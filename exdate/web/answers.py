@@ -75,8 +75,8 @@ class Known:
         return self.keep((question, arguments), lambda: self.read_afresh(question, *arguments))
 
     def read_afresh(self, question: Callable[..., T], *arguments: Any) -> T:
-        with self._access.asking(self.sequence) as view:
-            return question(view, *arguments)
+        with self._access.asking(self.sequence) as as_of:
+            return question(as_of, *arguments)
 
     def keep(self, key: Hashable, work: Callable[[], T]) -> T:
         return cast(T, self._memory.get((self.sequence, self.hash, key), work))

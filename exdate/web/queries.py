@@ -15,8 +15,8 @@ from ledger.events.rulebook import VARIANTS, Variant
 from ledger.events.types import EVENT_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.store.proposals import count_waiting
-from ledger.versions.lineage import Family, families, family_of
-from replay.cache.log_as_of import View
+from ledger.versions.lineage import Lineage, lineage_of, lineages
+from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import currency_of
 from replay.publications.published import published
 from replay.publications.restate import earlier_figures
@@ -64,19 +64,19 @@ class Heading(NamedTuple):
     waiting: int
 
 
-def heading(view: View) -> Heading:
-    last = next(view.log.entries(view.sequence, after=view.sequence - 1), None)
-    return Heading(last.recorded if last else None, count_waiting(view.log, view.sequence))
+def heading(as_of: LogAsOf) -> Heading:
+    last = next(as_of.log.entries(as_of.sequence, after=as_of.sequence - 1), None)
+    return Heading(last.recorded if last else None, count_waiting(as_of.log, as_of.sequence))
 
 
-def standing(view: View, index: str) -> Standing:
-    journal, definition = view.through(index).journal, view.history.index(index)
-    last, given = journal.on_or_before(date.max), published(view, index)
-    now = {each.date: each.levels for each in journal.figures()} if given else {}
+def standing(as_of: LogAsOf, index: str) -> Standing:
+    level_history, definition = as_of.through(index).level_history, as_of.market.index(index)
+    last, given = level_history.on_or_before(date.max), published(as_of, index)
+    now = {each.date: each.levels for each in level_history.figures()} if given else {}
     return Standing(
         index=index,
         name=definition.name,
-        rulebook=view.history.rules(index, last.date if last else date.max).name,
+        rulebook=as_of.market.rules(index, last.date if last else date.max).name,
         currency=currency_of(definition),
         base_date=definition.effective,
         date=last.date if last else None,
@@ -101,7 +101,7 @@ def index_rows(ledger: Ledger, known: Known, names: list[str]) -> Table[IndexRow
 
 
 def newest_entries(
-    view: View,
+    as_of: LogAsOf,
     index: str | None,
     security: str | None,
     kind: str | None,
@@ -115,25 +115,25 @@ def newest_entries(
         kinds = [name for name, cls in EVENT_TYPES.items() if not issubclass(cls, Packed)]
     if kind and kind not in EVENT_TYPES:
         raise Refused(Fault(f"{quoted(kind)} is not known.{suggest(kind, EVENT_TYPES)}", "type"))
-    found = entries(view, index, security, kinds, before=before, newest_first=True)
+    found = entries(as_of, index, security, kinds, before=before, newest_first=True)
     rows = Table(LogEntry, islice(found, most))
     if index and not rows:
-        view.history.index(index)
+        as_of.market.index(index)
     return rows
 
 
-def family(view: View, event_id: str) -> Family:
-    return family_of(view.log, event_id, view.sequence)
+def lineage(as_of: LogAsOf, event_id: str) -> Lineage:
+    return lineage_of(as_of.log, event_id, as_of.sequence)
 
 
-def versions(view: View, event_id: str) -> Table[Version]:
-    return versions_of(view, (family(view, event_id).id,))
+def versions(as_of: LogAsOf, event_id: str) -> Table[Version]:
+    return versions_of(as_of, (lineage(as_of, event_id).id,))
 
 
-def versions_of(view: View, roots: tuple[str, ...]) -> Table[Version]:
+def versions_of(as_of: LogAsOf, roots: tuple[str, ...]) -> Table[Version]:
     known, decided = (
-        families(view.log, list(roots), view.sequence),
-        Proposals(view.log, view.sequence),
+        lineages(as_of.log, list(roots), as_of.sequence),
+        Proposals(as_of.log, as_of.sequence),
     )
     rows = []
     for entry in (entry for root in roots if root in known for entry in known[root].entries):
@@ -145,30 +145,30 @@ def versions_of(view: View, roots: tuple[str, ...]) -> Table[Version]:
     return Table(Version, rows)
 
 
-def entries_in(view: View, sequences: range) -> Table[LogEntry]:
-    return Table(LogEntry, map(describe, view.log.entries(sequences[-1], after=sequences[0] - 1)))
+def entries_in(as_of: LogAsOf, sequences: range) -> Table[LogEntry]:
+    return Table(LogEntry, map(describe, as_of.log.entries(sequences[-1], after=sequences[0] - 1)))
 
 
 def both_levels(
-    view: View, index: str, variant: Variant, since: int | None, first: date, last: date
+    as_of: LogAsOf, index: str, variant: Variant, since: int | None, first: date, last: date
 ) -> tuple[list[Point], list[Point]]:
     """As published, or as known `since`; and as known now."""
-    at, given = VARIANTS.index(variant), earlier_figures(view, index, since)
+    at, given = VARIANTS.index(variant), earlier_figures(as_of, index, since)
     was = [(day, each.day.levels[at]) for day, each in given.items() if first <= day <= last]
-    figures = view.through(index, last).journal.figures(first, last)
+    figures = as_of.through(index, last).level_history.figures(first, last)
     return was, [(each.date, each.levels[at]) for each in figures]
 
 
-def proposal_ids(view: View, status: str | None) -> list[str]:
+def proposal_ids(as_of: LogAsOf, status: str | None) -> list[str]:
     if status not in (None, *get_args(Status)):
         raise Refused(Fault("it is waiting, approved or rejected.", "status"))
-    return Proposals(view.log, view.sequence).ids(status)
+    return Proposals(as_of.log, as_of.sequence).ids(status)
 
 
-def proposal_rows(view: View, ids: tuple[str, ...]) -> Table[ProposalRow]:
-    known = Proposals(view.log, view.sequence)
+def proposal_rows(as_of: LogAsOf, ids: tuple[str, ...]) -> Table[ProposalRow]:
+    known = Proposals(as_of.log, as_of.sequence)
     return Table(ProposalRow, (known.case(each).row() for each in ids))
 
 
-def case(view: View, proposal_id: str) -> Case:
-    return Proposals(view.log, view.sequence).case(proposal_id)
+def case(as_of: LogAsOf, proposal_id: str) -> Case:
+    return Proposals(as_of.log, as_of.sequence).case(proposal_id)

@@ -13,7 +13,7 @@ from exdate.web.approvals.desk import Outcome
 from exdate.web.approvals.instructions import Attachment
 from exdate.web.sessions import Sessions, Throttle
 from ledger.events.event import Event
-from ledger.versions.lineage import Family
+from ledger.versions.lineage import Lineage
 
 _MOST_ROWS = 300_000
 _CHARACTERS_PER_ROW = 300
@@ -66,7 +66,7 @@ def _rows_in_event(event: Event) -> int:
 def _rows_in(answer: object) -> int:
     if isinstance(answer, dict):  # Charts, by name.
         return 20 + sum(map(len, answer.values())) // _CHARACTERS_PER_ROW
-    if isinstance(answer, Family):
+    if isinstance(answer, Lineage):
         return sum(_rows_in_event(entry.event) for entry in answer.entries)
     if isinstance(answer, Outcome):
         return 20 + sum(map(_rows_in_event, answer.events))

@@ -39,7 +39,7 @@ def in_every_variant(formula: str) -> tuple[str, str, str]:
     return formula, formula, formula
 
 
-def alike(figure: Decimal) -> ByVariant:
+def same_in_all_variants(figure: Decimal) -> ByVariant:
     return figure, figure, figure
 
 

@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
-from handlers.actions.adjustment import Adjustment, alike, in_every_variant, treat
+from handlers.actions.adjustment import Adjustment, in_every_variant, same_in_all_variants, treat
 from handlers.positions.change import Change, nothing
-from handlers.positions.context import Evening, restated
+from handlers.positions.context import ActionContext, before_split
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Position
 from ledger.events.actions import CapitalReturn, Dividend, SpecialDividend, Tender
@@ -14,9 +14,9 @@ _ORDINARY = "Ordinary dividend: the return variants reinvest it, and the price v
 _ORDINARY_FORMULAS = ("P", "P − d", "P − d × (1 − tax)")
 
 
-def dividend(event: Dividend, position: Position, evening: Evening) -> Change:
-    amount, notes = _amount(event, position, evening)
-    rules, tax = evening.rules, evening.tax(position.member.company)
+def dividend(event: Dividend, position: Position, context: ActionContext) -> Change:
+    amount, notes = _amount(event, position, context)
+    rules, tax = context.rules, context.tax(position.member.company)
     rule = _ORDINARY
     special = type(event) is SpecialDividend
     if special and rules.special_from and _share(amount, position) < rules.special_from:
@@ -28,7 +28,7 @@ def dividend(event: Dividend, position: Position, evening: Evening) -> Change:
         special = True
         rule = f"Any dividend above {percent(rules.special_above)} of the price is special."
     if special:
-        adjustment = _payout(rule, amount, ZERO, tax, evening, notes)
+        adjustment = _payout(rule, amount, ZERO, tax, context, notes)
     else:
         paid_in = (ZERO, -amount, amount * (tax - ONE))
         terms = {"d": amount, "tax": tax}
@@ -40,16 +40,16 @@ def _share(amount: Decimal, position: Position) -> Decimal:
     return settled(divide(amount, position.prices[0]))
 
 
-def capital_return(event: CapitalReturn, position: Position, evening: Evening) -> Change:
-    amount, notes = _amount(event, position, evening)
+def capital_return(event: CapitalReturn, position: Position, context: ActionContext) -> Change:
+    amount, notes = _amount(event, position, context)
     company, ordinary = position.member.company, ZERO
     rule = "Capital return: it comes off the price in every variant, like a special dividend."
-    if evening.rules.capital_return == "ordinary_up_to_last_year" and event.new == event.old:
-        ordinary = min(amount, evening.unused_dividend(company, event))
+    if context.rules.capital_return == "ordinary_up_to_last_year" and event.new == event.old:
+        ordinary = min(amount, context.unused_dividend(company, event))
         rule = "A capital repayment is an ordinary dividend up to last year's, and special beyond."
     ratio = (event.new, event.old) if event.new and event.old else None
-    adjustment = _payout(rule, amount, ordinary, evening.tax(company), evening, notes, ratio)
-    return treat(position, adjustment, evening.rules)
+    adjustment = _payout(rule, amount, ordinary, context.tax(company), context, notes, ratio)
+    return treat(position, adjustment, context.rules)
 
 
 def _payout(
@@ -57,7 +57,7 @@ def _payout(
     amount: Decimal,
     ordinary: Decimal,
     tax: Decimal,
-    evening: Evening,
+    context: ActionContext,
     notes: tuple[str, ...],
     consolidation: tuple[Decimal, Decimal] | None = None,
 ) -> Adjustment:
@@ -66,7 +66,7 @@ def _payout(
     counted, in_price = amount - ordinary, "P − d"
     if ordinary:
         terms["ordinary"], in_price = ordinary, "P − (d − ordinary)"
-    if evening.rules.specials_in_price == "net":
+    if context.rules.specials_in_price == "net":
         counted, in_price = counted * (ONE - tax), f"{in_price} × (1 − tax)"
         rule += " The price variant counts it net of tax."
     formulas = (in_price, *_ORDINARY_FORMULAS[1:])
@@ -83,21 +83,21 @@ def _payout(
         old=old,
         new=new,
         shares_formula="N × B / A" if consolidation else None,
-        treatment=evening.rules.special_dividend if counted else "divisor",
+        treatment=context.rules.special_dividend if counted else "divisor",
         notes=notes,
     )
 
 
 def _amount(
-    event: Dividend | CapitalReturn, position: Position, evening: Evening
+    event: Dividend | CapitalReturn, position: Position, context: ActionContext
 ) -> tuple[Decimal, tuple[str, ...]]:
     """Per share held before that day's split, in the currency of the price."""
     member, amount = position.member, event.amount
     notes: tuple[str, ...] = ()
     if event.basis:
-        amount, notes = restated(event, amount, member.company, evening)
+        amount, notes = before_split(event, amount, member.company, context)
     if event.currency and event.currency != member.currency:
-        rate = evening.rate(event.currency, member.currency)
+        rate = context.rate(event.currency, member.currency)
         notes += (f"{shown(amount)} {event.currency} at {shown(rate)} {member.currency} each.",)
         amount *= rate
     if amount >= min(position.prices):
@@ -105,17 +105,17 @@ def _amount(
         raise Impossible(
             f"the {event.type.replace('_', ' ')} of {shown(amount)} on {event.security} is not "
             f"below its price of {shown(min(position.prices))} {member.currency} before "
-            f"{evening.session}. "
+            f"{context.session}. "
             + ("If it is in pence, give currency GBX." if pence else "Check amount and currency."),
             "amount",
         )
     return amount, notes
 
 
-def tender(event: Tender, position: Position, evening: Evening) -> Change:
-    if evening.rules.share_change == "rebalance":
+def tender(event: Tender, position: Position, context: ActionContext) -> Change:
+    if context.rules.share_change == "rebalance":
         return nothing("share changes wait for the next rebalance, and so does a tender")
-    price, notes = restated(event, event.price, position.member.company, evening)
+    price, notes = before_split(event, event.price, position.member.company, context)
     cost = price * event.tendered
     if cost >= min(position.prices) * event.outstanding:
         raise Impossible(
@@ -128,9 +128,9 @@ def tender(event: Tender, position: Position, evening: Evening) -> Change:
         terms={"T": price, "n": event.tendered, "O": event.outstanding},
         price_formulas=in_every_variant("(P × O − T × n) / (O − n)"),
         shares_formula="N × (O − n) / O",
-        paid_in=alike(-cost),
+        paid_in=same_in_all_variants(-cost),
         old=event.outstanding,
         new=event.outstanding - event.tendered,
         notes=notes,
     )
-    return treat(position, adjustment, evening.rules)
+    return treat(position, adjustment, context.rules)

@@ -2,50 +2,50 @@
 
 from decimal import Decimal
 
-from handlers.actions.adjustment import Adjustment, alike, in_every_variant, treat
+from handlers.actions.adjustment import Adjustment, in_every_variant, same_in_all_variants, treat
 from handlers.actions.splits import bonus
 from handlers.positions.change import Change, nothing
-from handlers.positions.context import Evening, restated
+from handlers.positions.context import ActionContext, before_split
 from handlers.positions.members import Position
 from ledger.events.actions import RightsIssue, StockAndRights
 from ledger.events.numbers import ZERO, divide, plain, settled, shown
 from ledger.events.rulebook import Rulebook
 
 
-def rights_issue(event: RightsIssue, position: Position, evening: Evening) -> Change:
+def rights_issue(event: RightsIssue, position: Position, context: ActionContext) -> Change:
     stated = event.price + (event.amount or ZERO)
-    cost, notes = restated(event, stated, position.member.company, evening)
+    cost, notes = before_split(event, stated, position.member.company, context)
     if settled(cost) >= settled(position.prices[0]):
         return nothing(_out_of_the_money(cost, position.prices[0]))
     if event.amount:
         missed = f"S is the price, {plain(event.price)}, plus the dividend missed."
         notes = (missed, *notes)
     fungible = not event.amount if event.fungible is None else event.fungible
-    added, why = _adds_shares(evening.rules, event.new, event.old, fungible)
+    added, why = _adds_shares(context.rules, event.new, event.old, fungible)
     adjustment = Adjustment(
         rule=f"Rights issue: B new shares for every A, at S. {why}",
         terms={"A": event.old, "B": event.new, "S": cost},
         price_formulas=in_every_variant("(P × A + S × B) / (A + B)"),
         shares_formula="N × (A + B) / A" if added else None,
-        paid_in=alike(cost * event.new),
+        paid_in=same_in_all_variants(cost * event.new),
         old=event.old,
         new=event.old + event.new,
-        treatment=evening.rules.rights,
+        treatment=context.rules.rights,
         notes=notes,
     )
-    return treat(position, adjustment, evening.rules)
+    return treat(position, adjustment, context.rules)
 
 
-def stock_and_rights(event: StockAndRights, position: Position, evening: Evening) -> Change:
+def stock_and_rights(event: StockAndRights, position: Position, context: ActionContext) -> Change:
     a, b, c = event.old, event.new, event.rights
-    cost, notes = restated(event, event.price, position.member.company, evening)
+    cost, notes = before_split(event, event.price, position.member.company, context)
     # A subscribed share is worth a whole old one only if it gets the stock dividend too.
     worth = position.prices[0]
     if event.order != "rights_first":
         worth = divide(worth * a, a + b)
     if settled(cost) >= settled(worth):
         why = f" It comes alone, as {_out_of_the_money(cost, worth)}."
-        return treat(position, bonus(b, a, why), evening.rules)
+        return treat(position, bonus(b, a, why), context.rules)
 
     if event.order == "independent":
         old, new, paid_in, stock_only = a, a + b + c, cost * c, a + b
@@ -59,20 +59,20 @@ def stock_and_rights(event: StockAndRights, position: Position, evening: Evening
             paid_in = cost * c * a
             price = "(P × A + S × C) / ((A + C) × (1 + B / A))"
         shares = "N × (A + B) × (1 + C / A) / A"
-    added, why = _adds_shares(evening.rules, c, a, fungible=True)
+    added, why = _adds_shares(context.rules, c, a, fungible=True)
     adjustment = Adjustment(
         rule=f"B shares and C rights at S for every A, {event.order.replace('_', ' ')}. {why}",
         terms={"A": a, "B": b, "C": c, "S": cost},
         price_formulas=in_every_variant(price),
         shares_formula=shares if added else "N × (A + B) / A",
-        paid_in=alike(paid_in),
+        paid_in=same_in_all_variants(paid_in),
         old=old,
         new=new,
         taken=new if added else stock_only,
-        treatment=evening.rules.rights,
+        treatment=context.rules.rights,
         notes=notes,
     )
-    return treat(position, adjustment, evening.rules)
+    return treat(position, adjustment, context.rules)
 
 
 def _out_of_the_money(cost: Decimal, worth: Decimal) -> str:

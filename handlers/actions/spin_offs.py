@@ -4,23 +4,29 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from handlers.actions.adjustment import Adjustment, adjusted_prices, alike, in_every_variant, treat
+from handlers.actions.adjustment import (
+    Adjustment,
+    adjusted_prices,
+    in_every_variant,
+    same_in_all_variants,
+    treat,
+)
 from handlers.positions.change import EVERY_VARIANT, NO_VARIANT, Change, Move
-from handlers.positions.context import Evening, restated
+from handlers.positions.context import ActionContext, before_split
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Member, Position, enlarged, sized
 from ledger.events.actions import Distribution, SpinOff
 from ledger.events.numbers import ZERO, divide, shown
 
 
-def distribution(event: Distribution, position: Position, evening: Evening) -> Change:
-    rules, parent = evening.rules, position.member
-    other = evening.company(event.other, event.effective)
+def distribution(event: Distribution, position: Position, context: ActionContext) -> Change:
+    rules, parent = context.rules, position.member
+    other = context.company(event.other, event.effective)
     adds_child = type(event) is SpinOff and rules.spin_off.startswith("add_child")
-    price = _price_of_other(event, other, adds_child, evening)
-    currency, warnings = _currency_of_other(event, other, parent, adds_child, evening)
-    new, notes = restated(event, event.new, parent.company, evening)
-    rate = evening.rate(currency, parent.currency)
+    price = _price_of_other(event, other, adds_child, context)
+    currency, warnings = _currency_of_other(event, other, parent, adds_child, context)
+    new, notes = before_split(event, event.new, parent.company, context)
+    rate = context.rate(currency, parent.currency)
     if rate != 1:
         notes += (f"Pc is {shown(price)} {currency} at {shown(rate)} {parent.currency} each.",)
     value = price * rate
@@ -36,7 +42,7 @@ def distribution(event: Distribution, position: Position, evening: Evening) -> C
         + ("It joins the index." if adds_child else "Their value is taken out."),
         terms={"A": event.old, "B": new, "Pc": value},
         price_formulas=in_every_variant("(P × A − Pc × B) / A"),
-        paid_in=alike(-value * new),
+        paid_in=same_in_all_variants(-value * new),
         old=event.old,
         new=event.old,
         treatment="keep_weight" if rules.spin_off == "keep_weight" and value else "divisor",
@@ -50,7 +56,7 @@ def distribution(event: Distribution, position: Position, evening: Evening) -> C
         *(parent.company, position, Position(parent, prices)),
         *(adjustment.terms, adjustment.price_formulas),
     )
-    before = evening.position(other)
+    before = context.position(other)
     gained = divide(parent.index_shares * new, event.old)
     if before:
         after = Position(enlarged(before.member, gained, rules), before.prices)
@@ -59,39 +65,41 @@ def distribution(event: Distribution, position: Position, evening: Evening) -> C
         blank = replace(parent, company=other, currency=currency, leaves_after=leaves_after)
         shares = divide(parent.shares * new, event.old)
         child = sized(blank, rules, shares, parent.float, parent.cap_factor, None, gained)
-        after = Position(child, alike(price))
+        after = Position(child, same_in_all_variants(price))
     terms = {"A": event.old, "B": new, "parent": parent.index_shares}
     joined = Move(other, before, after, terms, None, f"{'N + ' if before else ''}parent × B / A")
     neutral = NO_VARIANT if before else EVERY_VARIANT
     return Change(adjustment.rule, (reduced, joined), neutral, notes=notes)
 
 
-def _price_of_other(event: Distribution, other: str, adds_child: bool, evening: Evening) -> Decimal:
-    treatment = evening.rules.spin_off if adds_child else None
-    held = evening.position(other)
+def _price_of_other(
+    event: Distribution, other: str, adds_child: bool, context: ActionContext
+) -> Decimal:
+    treatment = context.rules.spin_off if adds_child else None
+    held = context.position(other)
     # Shares that the index gains at 0 must not come off the parent's price.
     joins_at_zero = not held.prices[0] if held else treatment == "add_child_at_zero"
     if adds_child and joins_at_zero:
         return ZERO
     if event.price is not None:
         return event.price
-    if (prices := evening.last_prices(other)) and prices[0]:
+    if (prices := context.last_prices(other)) and prices[0]:
         return prices[0]
     if treatment == "add_child_or_zero":
         return ZERO
     raise Unpriced(
-        f"{event.other} has no close before {evening.session}, and the rule book "
-        f"{evening.rules.name} needs its value. Give price: the value of one share of "
+        f"{event.other} has no close before {context.session}, and the rule book "
+        f"{context.rules.name} needs its value. Give price: the value of one share of "
         f"{event.other}, such as its when-issued price.",
         "price",
     )
 
 
 def _currency_of_other(
-    event: Distribution, other: str, parent: Member, adds_child: bool, evening: Evening
+    event: Distribution, other: str, parent: Member, adds_child: bool, context: ActionContext
 ) -> tuple[str, tuple[str, ...]]:
-    currency = evening.currency(other)
-    if currency == parent.currency or evening.declared_currency(other) or evening.position(other):
+    currency = context.currency(other)
+    if currency == parent.currency or context.declared_currency(other) or context.position(other):
         return currency, ()
     remedy = f"Declare the currency of {event.other} in a security event."
     if adds_child or event.price is None:

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from handlers.actions.adjustment import Adjustment, in_every_variant, treat
 from handlers.positions.change import Change, nothing
-from handlers.positions.context import Evening
+from handlers.positions.context import ActionContext
 from handlers.positions.members import Position
 from ledger.events.actions import Split, StockDividend
 
@@ -14,7 +14,7 @@ def shares_after(event: Split | StockDividend) -> Decimal:
     return event.new if isinstance(event, Split) else event.old + event.new
 
 
-def split(event: Split, position: Position, evening: Evening) -> Change:
+def split(event: Split, position: Position, context: ActionContext) -> Change:
     if event.new == event.old:
         return nothing("holders have as many shares as before")
     adjustment = Adjustment(
@@ -25,11 +25,11 @@ def split(event: Split, position: Position, evening: Evening) -> Change:
         old=event.old,
         new=event.new,
     )
-    return treat(position, adjustment, evening.rules)
+    return treat(position, adjustment, context.rules)
 
 
-def stock_dividend(event: StockDividend, position: Position, evening: Evening) -> Change:
-    return treat(position, bonus(event.new, event.old), evening.rules)
+def stock_dividend(event: StockDividend, position: Position, context: ActionContext) -> Change:
+    return treat(position, bonus(event.new, event.old), context.rules)
 
 
 def bonus(new: Decimal, old: Decimal, why: str = "") -> Adjustment:

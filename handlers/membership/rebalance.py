@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from handlers.membership.replacements import entry_prices, unused_price
 from handlers.membership.share_counts import SHARES_FORMULA, count_terms
 from handlers.positions.change import Change, Move
-from handlers.positions.context import Evening, Reference
+from handlers.positions.context import ActionContext, Reference
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Member, Position, enlarged, index_shares, newcomer, weighted
 from ledger.events.actions import SpinOff
@@ -17,19 +17,19 @@ from ledger.events.numbers import ONE, ZERO, divide
 _Stated = tuple[Member, dict[str, Decimal], str]
 
 
-def rebalance(event: Rebalance, evening: Evening) -> Change:
+def rebalance(event: Rebalance, context: ActionContext) -> Change:
     by_weight = event.members[0].weight is not None
-    reference = evening.reference(event.reference, weights=by_weight)
+    reference = context.reference(event.reference, weights=by_weight)
     moves: dict[str, Move] = {}
     taken_over: list[tuple[Merger, Member]] = []
     warnings = []
     for target in event.members:
-        company = evening.company(target.security, event.effective)
-        before = evening.position(company)
+        company = context.company(target.security, event.effective)
+        before = context.position(company)
         stated, terms, formula = (
-            _from_weight(target, company, before, reference, evening)
+            _from_weight(target, company, before, reference, context)
             if by_weight
-            else _from_shares(target, company, evening)
+            else _from_shares(target, company, context)
         )
         member = stated
         if not reference.latest and (actions := reference.actions(company)):
@@ -46,22 +46,22 @@ def rebalance(event: Rebalance, evening: Evening) -> Change:
                 f"{target.security} spun off {each.other} after the reference close. "
                 "Check that the rebalance allows for it."
                 for each in actions
-                if isinstance(each, SpinOff) and evening.rules.spin_off != "keep_weight"
+                if isinstance(each, SpinOff) and context.rules.spin_off != "keep_weight"
             ]
         if before:
             prices = before.prices
         else:
-            prices = entry_prices(company, target.security, target.price, evening)
+            prices = entry_prices(company, target.security, target.price, context)
             warnings += unused_price(target.security, target.price, prices)
         moves[company] = Move(company, before, Position(member, prices), terms, None, formula)
     if not moves:
         raise Impossible("all of its members have gone since the reference close.", "security")
 
     unstated = [each.security for each in event.members if by_weight and each.shares is None]
-    up_to_date = {evening.company(each, event.effective) for each in unstated if taken_over}
-    _pass_to_acquirers(taken_over, moves, up_to_date, evening)
-    for company in sorted(set(evening.members()).difference(moves)):
-        moves[company] = Move(company, evening.position(company), None)
+    up_to_date = {context.company(each, event.effective) for each in unstated if taken_over}
+    _pass_to_acquirers(taken_over, moves, up_to_date, context)
+    for company in sorted(set(context.members()).difference(moves)):
+        moves[company] = Move(company, context.position(company), None)
     rule = (
         f"Rebalance: weights become index shares at the close of {reference.day}."
         if by_weight
@@ -74,21 +74,25 @@ def _ends_listing(event: object) -> bool:
     return isinstance(event, Merger) or (isinstance(event, Removal) and not event.index)
 
 
-def _from_shares(target: Target, company: str, evening: Evening) -> _Stated:
-    if target.shares is None and evening.rules.weighting == "cap":
+def _from_shares(target: Target, company: str, context: ActionContext) -> _Stated:
+    if target.shares is None and context.rules.weighting == "cap":
         message = f"{target.security} has neither shares nor a weight. Give one of them."
         raise Impossible(message, "shares")
-    currency = evening.currency(company)
+    currency = context.currency(company)
     member = newcomer(
-        company, currency, target.shares, target.float, target.cap_factor, evening.rules
+        company, currency, target.shares, target.float, target.cap_factor, context.rules
     )
     return member, count_terms(member), SHARES_FORMULA
 
 
 def _from_weight(
-    target: Target, company: str, before: Position | None, reference: Reference, evening: Evening
+    target: Target,
+    company: str,
+    before: Position | None,
+    reference: Reference,
+    context: ActionContext,
 ) -> _Stated:
-    rules, currency = evening.rules, before.member.currency if before else evening.currency(company)
+    rules, currency = context.rules, before.member.currency if before else context.currency(company)
     price = (
         before.prices[0] if before and reference.latest else reference.price(company)
     ) or target.price
@@ -113,7 +117,7 @@ def _from_weight(
         if shares is None:
             shares = (held and held.shares) or (was.shares if was.counted else None)
             if shares and not reference.latest:
-                shares = _as_of_reference(shares, company, currency, reference, evening)
+                shares = _as_of_reference(shares, company, currency, reference, context)
     free_float, total = free_float or ONE, index_shares(wanted, rules)
     if shares:
         cap_factor = divide(wanted, shares * free_float)
@@ -126,12 +130,12 @@ def _from_weight(
 
 
 def _as_of_reference(
-    shares: Decimal, company: str, currency: str, reference: Reference, evening: Evening
+    shares: Decimal, company: str, currency: str, reference: Reference, context: ActionContext
 ) -> Decimal:
     """A member's count is today's, and carrying must not apply the same split to it again."""
     if not reference.actions(company):
         return shares
-    today = newcomer(company, currency, shares, None, None, evening.rules)
+    today = newcomer(company, currency, shares, None, None, context.rules)
     return divide(shares * shares, reference.carry(today).shares)
 
 
@@ -139,13 +143,13 @@ def _pass_to_acquirers(
     taken_over: list[tuple[Merger, Member]],
     moves: dict[str, Move],
     up_to_date: set[str],
-    evening: Evening,
+    context: ActionContext,
 ) -> None:
     """In the order of the mergers, as an acquirer may itself have been taken over since.
 
     The share counts of those `up_to_date` are today's, so their cap factors take the gain.
     """
-    rules = evening.rules
+    rules = context.rules
     if rules.merger == "keep_shares" or rules.weighting == "price":
         return
     targets = {member.company: member for _, member in taken_over}
@@ -155,13 +159,13 @@ def _pass_to_acquirers(
         target = targets.pop(listed.company)
         if not (merger.other and merger.new and merger.old):
             continue
-        acquirer = evening.company(merger.other, merger.effective)
+        acquirer = context.company(merger.other, merger.effective)
         move, later_target = moves.get(acquirer), targets.get(acquirer)
         if not (move or later_target or rules.merger == "replace_target"):
             continue
         count = divide(target.index_shares * merger.new, merger.old)
-        issued = newcomer(acquirer, evening.currency(acquirer), count, None, None, rules)
-        issued = evening.since_merger(merger, replace(issued, counted=False))
+        issued = newcomer(acquirer, context.currency(acquirer), count, None, None, rules)
+        issued = context.since_merger(merger, replace(issued, counted=False))
         extra = issued.index_shares
         if later_target:
             targets[acquirer] = enlarged(later_target, extra, rules)
@@ -177,13 +181,13 @@ def _pass_to_acquirers(
             terms["merged"] = terms.get("merged", ZERO) + extra
             moves[acquirer] = replace(move, after=after, terms=terms, shares_formula=formula)
         elif later := next(
-            filter(_ends_listing, evening.reference(merger.effective).actions(acquirer)), None
+            filter(_ends_listing, context.reference(merger.effective).actions(acquirer)), None
         ):
             message = (
                 f"{merger.other} would replace {merger.security}, but has gone too: {later.id}."
             )
             raise Impossible(f"{message} Give a later reference.", "reference")
         else:
-            after = Position(issued, entry_prices(acquirer, merger.other, None, evening))
-            before = evening.position(acquirer)
+            after = Position(issued, entry_prices(acquirer, merger.other, None, context))
+            before = context.position(acquirer)
             moves[acquirer] = Move(acquirer, before, after, {"merged": extra}, None, "merged")

@@ -4,10 +4,10 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from handlers.actions.adjustment import alike
+from handlers.actions.adjustment import same_in_all_variants
 from handlers.membership.share_counts import SHARES_FORMULA, count_terms
 from handlers.positions.change import Change, Move
-from handlers.positions.context import Evening, restated
+from handlers.positions.context import ActionContext, before_split
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import ByVariant, Position, enlarged, newcomer, weighted
 from ledger.events.membership import Addition, Merger, Removal
@@ -16,16 +16,18 @@ from ledger.events.numbers import divide, shown
 _NEAR = Decimal("0.1")
 
 
-def entry_prices(company: str, ticker: str, stated: Decimal | None, evening: Evening) -> ByVariant:
-    if prices := evening.last_prices(company):
+def entry_prices(
+    company: str, ticker: str, stated: Decimal | None, context: ActionContext
+) -> ByVariant:
+    if prices := context.last_prices(company):
         return prices
     if stated is None:
         raise Unpriced(
-            f"{ticker} has no close to join at on {evening.session}. Check the ticker, load its "
+            f"{ticker} has no close to join at on {context.session}. Check the ticker, load its "
             "closes with exdate prices, or give price.",
             "security",
         )
-    return alike(stated)
+    return same_in_all_variants(stated)
 
 
 def unused_price(ticker: str, stated: Decimal | None, prices: ByVariant) -> tuple[str, ...]:
@@ -38,29 +40,29 @@ def unused_price(ticker: str, stated: Decimal | None, prices: ByVariant) -> tupl
     )
 
 
-def addition(event: Addition, evening: Evening) -> Change:
+def addition(event: Addition, context: ActionContext) -> Change:
     """`roster` has checked who is a member, here and below."""
-    company = evening.company(event.security, event.effective)
-    price = event.price and restated(event, event.price, company, evening)[0]
-    prices = entry_prices(company, event.security, price, evening)
-    change = _join(event, company, prices, evening)
+    company = context.company(event.security, event.effective)
+    price = event.price and before_split(event, event.price, company, context)[0]
+    prices = entry_prices(company, event.security, price, context)
+    change = _join(event, company, prices, context)
     return replace(change, warnings=unused_price(event.security, price, prices))
 
 
-def _join(event: Addition, company: str, prices: ByVariant, evening: Evening) -> Change:
-    rules = evening.rules
+def _join(event: Addition, company: str, prices: ByVariant, context: ActionContext) -> Change:
+    rules = context.rules
     shares, notes = event.shares, tuple[str, ...]()
     if shares and rules.weighting == "cap":
-        shares, notes = restated(event, shares, company, evening, count=True)
-    currency = evening.currency(company)
+        shares, notes = before_split(event, shares, company, context, count=True)
+    currency = context.currency(company)
     member = newcomer(company, currency, shares, event.float, event.cap_factor, rules)
-    member = evening.reference(event.reference).carry(member)
+    member = context.reference(event.reference).carry(member)
     joins = Move(company, None, Position(member, prices), count_terms(member), None, SHARES_FORMULA)
 
-    leaver = event.other and evening.position(evening.company(event.other, event.effective))
+    leaver = event.other and context.position(context.company(event.other, event.effective))
     if not leaver and event.other and rules.replacement == "leaver_weight":
         raise Impossible(
-            f"{event.other} has already left by an earlier step of {evening.session}, so it has no "
+            f"{event.other} has already left by an earlier step of {context.session}, so it has no "
             "weight to take. Date both events alike, or give shares and no other.",
             "other",
         )
@@ -71,7 +73,7 @@ def _join(event: Addition, company: str, prices: ByVariant, evening: Evening) ->
         rule = f"It replaces {event.other}, with the shares stated."
         return Change(rule, (joins, leaves), notes=notes)
 
-    rate = evening.rate(leaver.member.currency, currency)
+    rate = context.rate(leaver.member.currency, currency)
     value = leaver.member.index_shares * leaver.prices[0] * rate
     if not value or not prices[0]:
         raise Impossible(
@@ -87,26 +89,26 @@ def _join(event: Addition, company: str, prices: ByVariant, evening: Evening) ->
     return Change(rule, (joins, leaves), (True, alone[0], alone[1]), notes=notes)
 
 
-def removal(event: Removal, position: Position, evening: Evening) -> Change:
+def removal(event: Removal, position: Position, context: ActionContext) -> Change:
     move = Move(position.member.company, position, None)
     return Change(f"It leaves at {_exit_price(event)}.", (move,))
 
 
-def merger(event: Merger, position: Position, evening: Evening) -> Change:
+def merger(event: Merger, position: Position, context: ActionContext) -> Change:
     """`position` is the target, which a replacement or rebalance may have taken out already."""
-    rules, target = evening.rules, position.member
-    moves = (Move(target.company, position, None),) if evening.position(target.company) else ()
+    rules, target = context.rules, position.member
+    moves = (Move(target.company, position, None),) if context.position(target.company) else ()
     rule = f"The target leaves at {_exit_price(event)}." if moves else "The target has left."
     if not (event.other and event.new and event.old):
         return Change(rule, moves)
-    acquirer = evening.company(event.other, event.effective)
-    before = evening.position(acquirer)
+    acquirer = context.company(event.other, event.effective)
+    before = context.position(acquirer)
     if before and (rules.merger == "keep_shares" or rules.weighting == "price"):
         return Change(f"{rule} {event.other} keeps its own shares.", moves)
     if not before and not (moves and rules.merger == "replace_target"):
         return Change(f"{rule} {event.other} is not a member, and does not join.", moves)
 
-    new, notes = restated(event, event.new, acquirer, evening, count=True)
+    new, notes = before_split(event, event.new, acquirer, context, count=True)
     gained = divide(target.index_shares * new, event.old)
     terms = {"A": event.old, "B": new, "target": target.index_shares}
     if before:
@@ -114,8 +116,8 @@ def merger(event: Merger, position: Position, evening: Evening) -> Change:
         rule += f" {event.other} gains B shares for every A of the target's."
         formula = "N + target × B / A"
     else:
-        joining = newcomer(acquirer, evening.currency(acquirer), gained, None, None, rules)
-        prices = evening.last_prices(acquirer)
+        joining = newcomer(acquirer, context.currency(acquirer), gained, None, None, rules)
+        prices = context.last_prices(acquirer)
         if prices is None:
             message = f"{event.other} has no close to join at. Load its closes with exdate prices."
             raise Unpriced(message, "other")

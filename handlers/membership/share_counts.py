@@ -6,8 +6,8 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from handlers.positions.change import EVERY_VARIANT, Change, Move, nothing
-from handlers.positions.context import Evening, restated
-from handlers.positions.members import Held, Member, Position, newcomer, sized
+from handlers.positions.context import ActionContext, before_split
+from handlers.positions.members import Member, PendingCount, Position, newcomer, sized
 from ledger.events.membership import ShareChange
 from ledger.events.numbers import ONE, divide, percent, settled
 from ledger.events.rulebook import Rulebook
@@ -19,16 +19,18 @@ def count_terms(member: Member) -> dict[str, Decimal]:
     return {"shares": member.shares, "float": member.float, "cap_factor": member.cap_factor}
 
 
-def share_change(event: ShareChange, position: Position, evening: Evening) -> Change:
-    member, rules = position.member, evening.rules
+def share_change(event: ShareChange, position: Position, context: ActionContext) -> Change:
+    member, rules = position.member, context.rules
     if rules.weighting == "price" and not event.index:
         return nothing("a price-weighted index does not follow share counts")
-    shares, notes = _stated_shares(event, member, evening)
-    waiting = member.held or Held(event.id, event.effective, None, None)
+    shares, notes = _stated_shares(event, member, context)
+    waiting = member.held or PendingCount(event.id, event.effective, None, None)
     if event.index:
-        return replace(_by_committee(event, shares, waiting, position, evening), notes=notes)
+        return replace(_by_committee(event, shares, waiting, position, context), notes=notes)
 
-    held = Held(event.id, event.effective, shares or waiting.shares, event.float or waiting.float)
+    held = PendingCount(
+        event.id, event.effective, shares or waiting.shares, event.float or waiting.float
+    )
     if not member.counted:
         warning = (
             f"it is held, because {event.security} joined by weight and its shares were never "
@@ -41,39 +43,43 @@ def share_change(event: ShareChange, position: Position, evening: Evening) -> Ch
     if not _large_enough(size, rules):
         why = f"the change so far, {percent(size)}, is not {_threshold(rules)}"
         return _hold(position, held, why)
-    if rules.share_change == "month_end" and not _month_has_ended(held, evening.session):
+    if rules.share_change == "month_end" and not _month_has_ended(held, context.session):
         return _hold(position, held, "share changes wait for the end of the month")
     return replace(_follow(position, held, rules), notes=notes)
 
 
-def month_end(position: Position, evening: Evening) -> Change | None:
+def month_end(position: Position, context: ActionContext) -> Change | None:
     """A held change from a month that has ended, if it is large enough to follow."""
-    member, rules = position.member, evening.rules
+    member, rules = position.member, context.rules
     held = member.held
-    due = held and member.counted and _month_has_ended(held, evening.session)
+    due = held and member.counted and _month_has_ended(held, context.session)
     if held and due and _large_enough(_size(member, held), rules):
         return _follow(position, held, rules)
     return None
 
 
 def _stated_shares(
-    event: ShareChange, member: Member, evening: Evening
+    event: ShareChange, member: Member, context: ActionContext
 ) -> tuple[Decimal | None, tuple[str, ...]]:
-    if event.shares is None or evening.rules.weighting == "price":
+    if event.shares is None or context.rules.weighting == "price":
         return event.shares, ()
-    shares, notes = restated(event, event.shares, member.company, evening, count=True)
-    stated = newcomer(member.company, member.currency, shares, None, None, evening.rules)
-    return evening.reference(event.reference).carry(stated).shares, notes
+    shares, notes = before_split(event, event.shares, member.company, context, count=True)
+    stated = newcomer(member.company, member.currency, shares, None, None, context.rules)
+    return context.reference(event.reference).carry(stated).shares, notes
 
 
 def _by_committee(
-    event: ShareChange, shares: Decimal | None, waiting: Held, position: Position, evening: Evening
+    event: ShareChange,
+    shares: Decimal | None,
+    waiting: PendingCount,
+    position: Position,
+    context: ActionContext,
 ) -> Change:
-    member, rules, cap_factor = position.member, evening.rules, event.cap_factor
+    member, rules, cap_factor = position.member, context.rules, event.cap_factor
     if cap_factor and event.reference:
         # Actions that keep the weight raise a cap factor, as splits do a share count.
         stated = newcomer(member.company, member.currency, member.shares, None, cap_factor, rules)
-        cap_factor = evening.reference(event.reference).carry(stated).cap_factor
+        cap_factor = context.reference(event.reference).carry(stated).cap_factor
     still = replace(
         waiting,
         shares=None if shares else waiting.shares,
@@ -90,7 +96,7 @@ def _by_committee(
     return _resize("A share change that names the index always applies.", position, changed)
 
 
-def _follow(position: Position, held: Held, rules: Rulebook) -> Change:
+def _follow(position: Position, held: PendingCount, rules: Rulebook) -> Change:
     member = position.member
     shares, free_float = held.shares or member.shares, held.float or member.float
     changed = sized(member, rules, shares, free_float, member.cap_factor, None)
@@ -105,13 +111,13 @@ def _resize(rule: str, position: Position, changed: Member) -> Change:
     return Change(rule, (move,))
 
 
-def _hold(position: Position, held: Held, why: str, *warnings: str) -> Change:
+def _hold(position: Position, held: PendingCount, why: str, *warnings: str) -> Change:
     after = Position(replace(position.member, held=held), position.prices)
     move = Move(position.member.company, position, after)
     return Change(f"Nothing changes: {why}. It is held.", (move,), EVERY_VARIANT, warnings=warnings)
 
 
-def _size(member: Member, held: Held) -> Decimal:
+def _size(member: Member, held: PendingCount) -> Decimal:
     available = (held.shares or member.shares) * (held.float or member.float)
     return abs(settled(divide(available, member.shares * member.float)) - ONE)
 
@@ -128,5 +134,5 @@ def _threshold(rules: Rulebook) -> str:
     return f"of {percent(rules.share_change_from)} or more" if rules.share_change_from else ""
 
 
-def _month_has_ended(held: Held, session: date) -> bool:
+def _month_has_ended(held: PendingCount, session: date) -> bool:
     return held.effective < session.replace(day=1)

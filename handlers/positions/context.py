@@ -33,7 +33,7 @@ class Reference(Protocol):
         """The events on the company since, up to this evening."""
 
 
-class Evening(Protocol):
+class ActionContext(Protocol):
     session: date
     rules: Rulebook
 
@@ -69,13 +69,18 @@ class Evening(Protocol):
         """Per share: last calendar year's payouts, less this year's before the event."""
 
 
-def restated(
-    event: PerShareEvent, figure: Decimal, company: str, evening: Evening, *, count: bool = False
+def before_split(
+    event: PerShareEvent,
+    figure: Decimal,
+    company: str,
+    context: ActionContext,
+    *,
+    count: bool = False,
 ) -> tuple[Decimal, tuple[str, ...]]:
     """A figure per share, or with `count` a number of shares, as before that day's split."""
     if event.basis != "after":
         return figure, ()
-    after, before = evening.split_ratio(company)
+    after, before = context.split_ratio(company)
     if after == before:
         return figure, ("It is stated after a split, but none falls on this day.",)
     up, down = (before, after) if count else (after, before)

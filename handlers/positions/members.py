@@ -18,7 +18,7 @@ _SHARE_UNIT = Decimal((0, (1,), -SHARE_PLACES))
 _FEWEST_SHARES, _MOST_SHARES = Decimal("1e-15"), Decimal("1e30")
 
 
-class Held(Struct, frozen=True, array_like=True, gc=False):
+class PendingCount(Struct, frozen=True, array_like=True, gc=False):
     """A company's latest share count and float, which the index has not followed yet."""
 
     event: str
@@ -38,7 +38,7 @@ class Member(Struct, frozen=True, array_like=True, gc=False, omit_defaults=True)
     index_shares: Decimal
     # False where a weight gave the index shares and the company's count was never stated.
     counted: bool = True
-    held: Held | None = None
+    held: PendingCount | None = None
     # The spin-off that added it, if it must leave after its first close.
     leaves_after: str | None = None
 
@@ -78,7 +78,7 @@ def sized(
     shares: Decimal,
     free_float: Decimal,
     cap_factor: Decimal,
-    held: Held | None,
+    held: PendingCount | None,
     total: Decimal | None = None,
 ) -> Member:
     """An action gives the `total`, as it starts from index shares that may have been rounded."""
@@ -98,7 +98,7 @@ def multiplied(member: Member, new: Decimal, old: Decimal, rules: Rulebook) -> M
         return member
     held = member.held
     if held and held.shares:
-        held = Held(held.event, held.effective, divide(held.shares * new, old), held.float)
+        held = PendingCount(held.event, held.effective, divide(held.shares * new, old), held.float)
     shares, total = divide(member.shares * new, old), divide(member.index_shares * new, old)
     return sized(member, rules, shares, member.float, member.cap_factor, held, total)
 
@@ -116,6 +116,8 @@ def enlarged(member: Member, extra: Decimal, rules: Rulebook) -> Member:
     """The company issued shares, of which the index got `extra`. A held count gains them too."""
     held, issued = member.held, divide(extra, member.float * member.cap_factor)
     if held and held.shares:
-        held = Held(held.event, held.effective, divide(held.shares + issued, ONE), held.float)
+        held = PendingCount(
+            held.event, held.effective, divide(held.shares + issued, ONE), held.float
+        )
     shares, total = divide(member.shares + issued, ONE), member.index_shares + extra
     return sized(member, rules, shares, member.float, member.cap_factor, held, total)

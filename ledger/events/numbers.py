@@ -43,7 +43,7 @@ def exact() -> AbstractContextManager[Context]:
     return localcontext(EXACT)
 
 
-def tidy(number: Decimal) -> Decimal:
+def to_20_digits(number: Decimal) -> Decimal:
     """The 20 significant digits that are given out, with no trailing zeros after the point."""
     shown = _SHOWN.normalize(number)
     return EXACT.add(shown, ZERO)
@@ -62,7 +62,7 @@ def plain(number: Decimal) -> str:
 
 def basis_points(value: Decimal, reference: Decimal) -> Decimal:
     """How far `value` is from `reference`."""
-    return tidy(divide(EXACT.scaleb(EXACT.subtract(value, reference), 4), reference))
+    return to_20_digits(divide(EXACT.scaleb(EXACT.subtract(value, reference), 4), reference))
 
 
 def parse_number(value: object) -> Decimal:
@@ -86,7 +86,7 @@ def parse_number(value: object) -> Decimal:
 
 def shown(number: Decimal) -> str:
     """A number inside a sentence."""
-    return plain(tidy(number))
+    return plain(to_20_digits(number))
 
 
 def percent(fraction: Decimal) -> str:

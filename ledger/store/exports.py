@@ -20,7 +20,7 @@ from ledger.chain.canonical import (
 from ledger.events.quotes import Quotes
 from ledger.faults import Fault, Place, Refused, Unavailable
 from ledger.store.log import Log, pages, table_row, timestamp_text
-from ledger.store.rows import Reach
+from ledger.store.rows import RowScope
 from ledger.store.tampering import UNSOUND, stored_envelope
 
 _PLAIN = re.compile(r"(?=.*[1-9])[0-9]{1,100}(\.[0-9]{1,100})?")
@@ -58,7 +58,7 @@ def import_lines(log: Log, lines: Iterable[bytes], file: str) -> None:
 
 def _checked_rows(lines: Iterable[bytes], file: str) -> Iterator[dict[str, Any]]:
     previous = _Line(0, "", "", VERSION, {}, GENESIS)
-    reaches: dict[str, Reach] = {}
+    reaches: dict[str, RowScope] = {}
     ids: set[str] = set()
     for number, text in enumerate(lines, start=1):
         if not text.strip():
@@ -81,7 +81,7 @@ def _checked_rows(lines: Iterable[bytes], file: str) -> Iterator[dict[str, Any]]
         raise Refused(Fault(message, place=Place(file)))
 
 
-def _row(line: _Line, previous: _Line, reaches: dict[str, Reach]) -> dict[str, Any]:
+def _row(line: _Line, previous: _Line, reaches: dict[str, RowScope]) -> dict[str, Any]:
     stamp = envelope(line.sequence, line.recorded, line.author, line.version, line.event)
     if line.sequence != previous.sequence + 1:
         raise ValueError(f"event {previous.sequence + 1} should come next, not {line.sequence}")

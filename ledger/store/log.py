@@ -35,7 +35,7 @@ from ledger.events.amendments import Amendment
 from ledger.events.event import Event
 from ledger.events.types import EVENT_TYPES
 from ledger.store import rows
-from ledger.store.rows import Entry, Reach
+from ledger.store.rows import Entry, RowScope
 from ledger.store.schema import events
 from ledger.versions.amendments import AmendmentLink
 
@@ -73,7 +73,7 @@ class Head(NamedTuple):
     recorded: str
 
 
-class Touch(NamedTuple):
+class ReplayedRow(NamedTuple):
     """A row that can change a replay."""
 
     sequence: int
@@ -183,11 +183,11 @@ class Log:
         query = select(_c.scope, func.min(_c.touches)).where(_c.sequence > after).group_by(_c.scope)
         return {scope: day for scope, day in self.connection.execute(query) if day}
 
-    def touching(self, after: int, through: int, index: str, by: date) -> list[Touch]:
+    def touching(self, after: int, through: int, index: str, by: date) -> list[ReplayedRow]:
         query = select(
             _c.sequence, func.coalesce(_c.root, _c.id), _c.touches, _c.kind, _c.root.is_not(None)
         ).where(_c.sequence > after, _c.sequence <= through, _c.touches <= by, *_reaches(index))
-        return sorted(Touch(*row) for row in self.connection.execute(query))
+        return sorted(ReplayedRow(*row) for row in self.connection.execute(query))
 
     def recent_ids(self, known: int) -> list[str]:
         """Enough to offer a near miss from, and few enough to search at once."""
@@ -201,7 +201,7 @@ class Log:
         queries = (select(_c.id).where(_c.id.in_(page)) for page in pages(ids))
         return {taken for query in queries for taken in self.connection.scalars(query)}
 
-    def families(self, roots: Collection[str]) -> dict[str, list[Entry]]:
+    def with_amendments(self, roots: Collection[str]) -> dict[str, list[Entry]]:
         """Each event that exists, followed by its amendments in order."""
         found = {root: [entry] for root, entry in self.by_id(roots).items()}
         for entry in sorted(self._among(_c.root, found), key=lambda each: each.sequence):
@@ -278,7 +278,7 @@ class Log:
         sequence, digest, last_recorded = self.head()
         first = sequence
         recorded = max(timestamp_text(pendulum.now("UTC")), last_recorded)
-        reaches = self._family_reaches({each.root for each in new if isinstance(each, Amendment)})
+        reaches = self._scopes_of_roots({each.root for each in new if isinstance(each, Amendment)})
         for page in pages(new):
             batch = []
             for event in page:
@@ -293,22 +293,22 @@ class Log:
     def insert(self, batch: list[dict[str, Any]]) -> None:
         self.connection.execute(events.insert(), batch)
 
-    def _family_reaches(self, roots: Collection[str]) -> dict[str, Reach]:
+    def _scopes_of_roots(self, roots: Collection[str]) -> dict[str, RowScope]:
         reaches = {}
         for page in pages(roots):
             query = select(func.coalesce(_c.root, _c.id), _c.touches, _c.scope).where(
                 or_(_c.id.in_(page), _c.root.in_(page))
             )
             for root, touches, scope in self.connection.execute(query.order_by(_c.sequence)):
-                reaches[root] = Reach(touches, scope)
+                reaches[root] = RowScope(touches, scope)
         return reaches
 
 
 def table_row(
-    stamp: dict[str, Any], digest: str, event: Event, reaches: dict[str, Reach]
+    stamp: dict[str, Any], digest: str, event: Event, reaches: dict[str, RowScope]
 ) -> dict[str, Any]:
     """The row for an enveloped event. `reaches` is kept up to date for the rows that follow."""
-    reach = reaches[rows.root_of(event)] = rows.reach_of(event, reaches)
+    reach = reaches[rows.root_of(event)] = rows.scope_of(event, reaches)
     return {
         **{name: stamp[name] for name in ("sequence", "recorded", "author", "version")},
         "hash": bytes.fromhex(digest),

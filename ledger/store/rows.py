@@ -62,7 +62,7 @@ class Entry:
     event: Event
 
 
-class Reach(NamedTuple):
+class RowScope(NamedTuple):
     """The earliest day that an event can change, and its index if it concerns only one."""
 
     touches: date | None
@@ -124,22 +124,22 @@ def content_columns(event: Event) -> dict[str, Any]:
     }
 
 
-def reach_of(event: Event, earlier: Mapping[str, Reach]) -> Reach:
+def scope_of(event: Event, earlier: Mapping[str, RowScope]) -> RowScope:
     """An amendment reaches as far as any version of its event; `earlier` has those by root."""
     inner = carried(event)
     touches = None if isinstance(inner, _NEVER_REPLAYED) else inner.effective
-    own = Reach(touches, getattr(inner, "index", None))
+    own = RowScope(touches, getattr(inner, "index", None))
     if not isinstance(event, Amendment):
         return own
     family = earlier[event.root]
     if not isinstance(event, Correction) or family.touches is None:
         return family
-    return Reach(
+    return RowScope(
         min(family.touches, inner.effective), own.scope if own.scope == family.scope else None
     )
 
 
-def search_columns(event: Event, reach: Reach) -> dict[str, Any]:
+def search_columns(event: Event, reach: RowScope) -> dict[str, Any]:
     amendment = event if isinstance(event, Amendment) else None
     return {
         "id": event.id,

@@ -15,7 +15,7 @@ from ledger.chain.canonical import GENESIS, Record, canonical_bytes, chain_hash,
 from ledger.events.quotes import Quotes
 from ledger.store import rows
 from ledger.store.log import Log
-from ledger.store.rows import DAMAGE, Reach
+from ledger.store.rows import DAMAGE, RowScope
 
 # SQLite lets any column hold any type.
 _HASHED_TYPES = {"recorded": str, "author": str, "version": int, "body": str, "hash": bytes}
@@ -61,7 +61,7 @@ def _ascending(names: tuple[str, ...]) -> bool:
     return all(first < second for first, second in pairwise(names))
 
 
-def _consistent(row: Row[Any], reaches: dict[str, Reach]) -> bool:
+def _consistent(row: Row[Any], reaches: dict[str, RowScope]) -> bool:
     """Replay goes by parts of a row that the hash covers only through their meaning.
 
     A changed search column, a respelled body or a doubled name could each change an answer.
@@ -74,7 +74,7 @@ def _consistent(row: Row[Any], reaches: dict[str, Reach]) -> bool:
         if quotes is not None and not _ascending(quotes.names):
             return False
         event = event_of(record, row.version, quotes)
-        reach = reaches[rows.root_of(event)] = rows.reach_of(event, reaches)
+        reach = reaches[rows.root_of(event)] = rows.scope_of(event, reaches)
     except UNSOUND:
         return False
     expected = rows.search_columns(event, reach)
@@ -91,7 +91,7 @@ def first_break(
 ) -> tuple[Break | None, int | None]:
     """The first break, if any, and the sequence before it at which the hash is `sought`."""
     found = 0 if sought == GENESIS else None
-    reaches: dict[str, Reach] = {}
+    reaches: dict[str, RowScope] = {}
     sound = _Sound(0, GENESIS, None, GENESIS)
     with closing(log.table_rows(known)) as remaining:
         for sequence, row in enumerate(remaining, start=1):

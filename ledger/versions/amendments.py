@@ -16,7 +16,7 @@ class AmendmentLink(NamedTuple):
     root: str
 
 
-def standing_versions(links: Iterable[AmendmentLink]) -> dict[str, int]:
+def versions_in_force(links: Iterable[AmendmentLink]) -> dict[str, int]:
     """By event id: the sequence of the correction in force, ORIGINAL or WITHDRAWN.
 
     Cancelling a correction brings back the version before it, and cancelling a cancellation

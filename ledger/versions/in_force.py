@@ -9,10 +9,10 @@ from typing import Any, Protocol
 from ledger.events.event import Event
 from ledger.store.log import Log
 from ledger.store.rows import can_batch, carried, decode, decode_batch
-from ledger.versions.amendments import ORIGINAL, standing_versions
+from ledger.versions.amendments import ORIGINAL, versions_in_force
 
 
-class Known(Protocol):
+class EventSource(Protocol):
     """All that a replay may read."""
 
     def events(self, kinds: Collection[str], first: date, last: date) -> list[Event]:
@@ -22,7 +22,7 @@ class Known(Protocol):
         """Dates that enclose every event of the kind."""
 
 
-class KnownLog:
+class EventsInForce:
     def __init__(self, log: Log, sequence: int, rewound: Mapping[str, int] | None = None) -> None:
         """`rewound` puts some events back to another version, to ask what they caused."""
         self.log = log
@@ -33,7 +33,7 @@ class KnownLog:
     def standing(self) -> dict[str, int]:
         """Read late, so that `verify` reaches a damaged amendment before anything else does."""
         links = (link for link in self.log.amendments() if link.sequence <= self.sequence)
-        return standing_versions(links) | self._rewound
+        return versions_in_force(links) | self._rewound
 
     def stored(
         self, kinds: Collection[str], first: date, last: date, scope: str | None = None
@@ -88,7 +88,7 @@ class KnownLog:
 class Extract:
     """A copy of what is known, in memory and still packed, for workers with no database."""
 
-    def __init__(self, known: KnownLog, kinds: Collection[str]) -> None:
+    def __init__(self, known: EventsInForce, kinds: Collection[str]) -> None:
         self._dates: dict[str, list[date]] = {}
         self._stored: dict[str, list[Any]] = {}
         for kind in kinds:

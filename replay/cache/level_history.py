@@ -11,7 +11,7 @@ from msgspec import Struct
 from handlers.positions.members import ByVariant, Member
 from ledger.store.snapshots import Snapshot, seal
 from replay.methods.equity.divisors import Divisors
-from replay.methods.outcomes import Figures, Segment
+from replay.methods.outcomes import Figures, LevelPeriod
 
 # Change this with anything that changes a replayed figure or a snapshot's form.
 ENGINE = "3"
@@ -30,10 +30,10 @@ class State(Struct, array_like=True):
 
 _encode = msgspec.json.Encoder().encode
 _DECODE_STATE = msgspec.json.Decoder(State).decode
-_DECODE_SEGMENT = msgspec.json.Decoder(Segment).decode
+_DECODE_PERIOD = msgspec.json.Decoder(LevelPeriod).decode
 
 
-def pack(thing: State | Segment) -> bytes:
+def pack(thing: State | LevelPeriod) -> bytes:
     # Digits hardly repeat, so searching for matches would cost time for little gain.
     deflater = zlib.compressobj(1, memLevel=9, strategy=zlib.Z_HUFFMAN_ONLY)
     return seal(deflater.compress(_encode(thing)) + deflater.flush())
@@ -43,51 +43,51 @@ def unpack_state(packed: bytes) -> State:
     return _DECODE_STATE(zlib.decompress(packed))
 
 
-def unpack_segment(packed: bytes) -> Segment:
-    return _DECODE_SEGMENT(zlib.decompress(packed))
+def unpack_period(packed: bytes) -> LevelPeriod:
+    return _DECODE_PERIOD(zlib.decompress(packed))
 
 
-class Journal:
+class LevelHistory:
     """Segments from snapshots are unpacked only when asked for."""
 
     def __init__(self, start: Sequence[Snapshot]) -> None:
         self._ends = [snapshot.session for snapshot in start]
-        self._segments: list[Segment | bytes] = [snapshot.levels for snapshot in start]
-        self.open = Segment()
+        self._periods: list[LevelPeriod | bytes] = [snapshot.levels for snapshot in start]
+        self.open = LevelPeriod()
 
     @property
     def last_cut(self) -> date | None:
         return self._ends[-1] if self._ends else None
 
-    def cut(self) -> Segment:
-        finished, self.open = self.open, Segment()
+    def cut(self) -> LevelPeriod:
+        finished, self.open = self.open, LevelPeriod()
         self._ends.append(finished.figures[-1].date)
-        self._segments.append(finished)
+        self._periods.append(finished)
         return finished
 
-    def _segment(self, position: int) -> Segment:
-        if position == len(self._segments):
+    def _period(self, position: int) -> LevelPeriod:
+        if position == len(self._periods):
             return self.open
-        segment = self._segments[position]
-        if not isinstance(segment, Segment):
-            segment = self._segments[position] = unpack_segment(segment)
-        return segment
+        period = self._periods[position]
+        if not isinstance(period, LevelPeriod):
+            period = self._periods[position] = unpack_period(period)
+        return period
 
-    def segments(self, first: date, last: date) -> Iterator[Segment]:
+    def periods(self, first: date, last: date) -> Iterator[LevelPeriod]:
         positions = range(bisect_left(self._ends, first), bisect_left(self._ends, last) + 1)
-        return map(self._segment, positions)
+        return map(self._period, positions)
 
     def figures(self, first: date = date.min, last: date = date.max) -> list[Figures]:
         return [
             each
-            for segment in self.segments(first, last)
-            for each in segment.figures
+            for period in self.periods(first, last)
+            for each in period.figures
             if first <= each.date <= last
         ]
 
     def on_or_before(self, day: date) -> Figures | None:
         for position in range(bisect_left(self._ends, day), -1, -1):
-            figures = self._segment(position).figures
+            figures = self._period(position).figures
             if found := bisect_right(figures, day, key=lambda each: each.date):
                 return figures[found - 1]
         return None

@@ -9,9 +9,9 @@ from ledger.faults import Refused
 from ledger.store import snapshots
 from ledger.store.log import Log
 from ledger.store.snapshots import Snapshot
-from ledger.versions.in_force import KnownLog
+from ledger.versions.in_force import EventsInForce
 from replay.cache.level_history import ENGINE
-from replay.market.market_data import DAY, History
+from replay.market.market_data import DAY, MarketData
 from replay.methods.equity.fold import Fold, Roll
 
 
@@ -22,7 +22,7 @@ class Moment(NamedTuple):
     open: bool = False
 
 
-class View:
+class LogAsOf:
     def __init__(
         self,
         log: Log,
@@ -33,14 +33,14 @@ class View:
     ) -> None:
         """With `rewound` events, `cached_until` must be before the first day that they touch."""
         self.log, self.sequence = log, sequence
-        self.known = KnownLog(log, sequence, rewound)
+        self.known = EventsInForce(log, sequence, rewound)
         self._cached_until = cached_until
         self._folds: list[Fold] = []
         self._made_elsewhere: list[list[Snapshot]] = []
 
     @cached_property
-    def history(self) -> History:
-        return History(self.known)
+    def market(self) -> MarketData:
+        return MarketData(self.known)
 
     def is_latest(self) -> bool:
         return self.sequence == self.log.last_sequence()
@@ -54,8 +54,8 @@ class View:
     ) -> Fold:
         """A fold that has yet to open any session from `by` on. With `steps`, it keeps those."""
         steps_from = by if steps else date.max
-        start = self.start(self.history.index(index).index, by)
-        fold = Fold(self.history, index, start, steps_from=steps_from, tolerant=tolerant)
+        start = self.start(self.market.index(index).index, by)
+        fold = Fold(self.market, index, start, steps_from=steps_from, tolerant=tolerant)
         self._folds.append(fold)
         return fold
 

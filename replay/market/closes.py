@@ -14,8 +14,8 @@ from ledger.events.event import Event
 from ledger.events.numbers import EXACT
 from ledger.events.prices import Closes
 from ledger.events.quotes import Limbs, Quotes
-from ledger.versions.in_force import Known
-from replay.market.quarters import Shelf
+from ledger.versions.in_force import EventSource
+from replay.market.quarters import QuarterCache
 from replay.market.tickers import Tickers
 
 _REMEMBERED_ROSTERS = 32
@@ -26,7 +26,7 @@ def _unit(scale: int) -> Decimal:
     return EXACT.scaleb(1, -scale)
 
 
-class Day:
+class DayCloses:
     """A row per company's column, with 0 for no close. The last row is always 0."""
 
     __slots__ = ("_flat", "date", "limbs", "scale", "unit")
@@ -58,29 +58,29 @@ class _Columns(dict[str, int]):
 
 
 class CloseHistory:
-    def __init__(self, known: Known, tickers: Tickers) -> None:
+    def __init__(self, known: EventSource, tickers: Tickers) -> None:
         self.span = known.span(Closes.type)
         self.columns = _Columns()
         self._known, self._tickers = known, tickers
-        self._shelf = Shelf(known, [Closes.type], self.span, self._build)
+        self._quarters = QuarterCache(known, [Closes.type], self.span, self._build)
         self._rosters: dict[tuple[int, int], tuple[object, NDArray[np.intp]]] = {}
 
-    def since(self, first: date) -> Iterator[Day]:
-        for number in self._shelf.numbers(first, date.max):
-            dates, days = self._shelf.block(number)
+    def since(self, first: date) -> Iterator[DayCloses]:
+        for number in self._quarters.numbers(first, date.max):
+            dates, days = self._quarters.block(number)
             yield from days[bisect_left(dates, first) :]
 
-    def back_from(self, last: date) -> Iterator[Day]:
-        for number in reversed(self._shelf.numbers(date.min, last)):
-            dates, days = self._shelf.block(number)
+    def back_from(self, last: date) -> Iterator[DayCloses]:
+        for number in reversed(self._quarters.numbers(date.min, last)):
+            dates, days = self._quarters.block(number)
             yield from reversed(days[: bisect_right(dates, last)])
 
-    def on(self, day: date) -> Day | None:
+    def on(self, day: date) -> DayCloses | None:
         """One day, without reading the rest of its quarter."""
         _, days = self._build(self._known.events([Closes.type], day, day))
         return days[0] if days else None
 
-    def _build(self, events: list[Event]) -> tuple[list[date], list[Day]]:
+    def _build(self, events: list[Event]) -> tuple[list[date], list[DayCloses]]:
         by_date: dict[date, list[Quotes]] = defaultdict(list)
         for event in sorted(events, key=lambda each: each.id):
             assert isinstance(event, Closes)
@@ -88,12 +88,12 @@ class CloseHistory:
         dates = sorted(by_date)
         return dates, [self._day(day, by_date[day]) for day in dates]
 
-    def _day(self, day: date, parts: list[Quotes]) -> Day:
+    def _day(self, day: date, parts: list[Quotes]) -> DayCloses:
         if len(parts) == 1 and parts[0].limbs.shape[1] == 1:
             columns = self._columns_of(parts[0].names, day)
             flat = np.zeros(len(self.columns) + 1, "<u4")
             flat[columns] = parts[0].limbs.ravel()
-            return Day(day, parts[0].scale, flat[:, None])
+            return DayCloses(day, parts[0].scale, flat[:, None])
         scale = max([part.scale for part in parts])
         placed = [(self._columns_of(part.names, day), part.rescaled(scale).limbs) for part in parts]
         width = max([limbs.shape[1] for _, limbs in placed])
@@ -101,7 +101,7 @@ class CloseHistory:
         for columns, limbs in placed:
             for limb in range(limbs.shape[1]):
                 dense[:, limb][columns] = limbs[:, limb]
-        return Day(day, scale, dense)
+        return DayCloses(day, scale, dense)
 
     def _columns_of(self, names: tuple[str, ...], day: date) -> NDArray[np.intp]:
         # Days that list the same securities share one tuple, which the entry keeps alive.

@@ -13,9 +13,9 @@ from ledger.events.prices import Closes, FxRates
 from ledger.events.rulebook import Rulebook
 from ledger.events.securities import Halt, Rename, Resume, Security, TaxRate
 from ledger.faults import NotFound, quoted, suggest
-from ledger.versions.in_force import Known
+from ledger.versions.in_force import EventSource
 from replay.market.closes import CloseHistory
-from replay.market.quarters import Shelf
+from replay.market.quarters import QuarterCache
 from replay.market.rates import Rates
 from replay.market.tickers import Tickers
 
@@ -47,8 +47,8 @@ def currency_of(index: Index) -> str:
     return index.currency or DEFAULT_CURRENCY
 
 
-class History:
-    def __init__(self, known: Known) -> None:
+class MarketData:
+    def __init__(self, known: EventSource) -> None:
         standing = known.events(_STANDING, date.min, date.max)
         standing.sort(key=lambda each: (each.effective, type(each) is Resume, each.id))
         self.renames = [each for each in standing if isinstance(each, Rename)]
@@ -64,7 +64,7 @@ class History:
         for event in standing:
             self._take(event)
         self.indexes = {each.index: each for each in self.definitions}
-        self._shelf = Shelf(known, REPLAYED_TYPES, self.closes.span, _arrange)
+        self._quarters = QuarterCache(known, REPLAYED_TYPES, self.closes.span, _arrange)
 
     def _take(self, event: Event) -> None:
         if isinstance(event, Security):
@@ -130,8 +130,8 @@ class History:
     def events(self, after: date, through: date, index: str | None) -> list[Event]:
         """Those dated in the span that can reach the index, in the order of a single day."""
         parts: list[list[Event]] = []
-        for number in self._shelf.numbers(after + DAY, through):
-            dates, events = self._shelf.block(number)
+        for number in self._quarters.numbers(after + DAY, through):
+            dates, events = self._quarters.block(number)
             for scopes in events[bisect_right(dates, after) : bisect_right(dates, through)]:
                 parts += [scopes[scope] for scope in {None, index} if scope in scopes]
         if len(parts) == 1:
@@ -142,8 +142,8 @@ class History:
         """Those dated in the span, whichever index they name."""
         return [
             event
-            for number in self._shelf.numbers(after, through)
-            for day, scopes in zip(*self._shelf.block(number), strict=True)
+            for number in self._quarters.numbers(after, through)
+            for day, scopes in zip(*self._quarters.block(number), strict=True)
             if after < day <= through
             for part in scopes.values()
             for event in part

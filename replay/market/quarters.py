@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Generic, TypeVar
 
 from ledger.events.event import Event
-from ledger.versions.in_force import Known
+from ledger.versions.in_force import EventSource
 
 T = TypeVar("T")
 
@@ -18,12 +18,12 @@ def _first_day(number: int) -> date:
     return date(number // 4, number % 4 * 3 + 1, 1)
 
 
-class Shelf(Generic[T]):
+class QuarterCache(Generic[T]):
     """All that lies before `span` is one block, and so is all that lies after it."""
 
     def __init__(
         self,
-        known: Known,
+        known: EventSource,
         kinds: Collection[str],
         span: tuple[date, date] | None,
         build: Callable[[list[Event]], T],

@@ -9,8 +9,8 @@ from ledger.events.currencies import whole_unit
 from ledger.events.event import Event
 from ledger.events.numbers import ONE, divide
 from ledger.events.prices import FxRates
-from ledger.versions.in_force import Known
-from replay.market.quarters import Shelf
+from ledger.versions.in_force import EventSource
+from replay.market.quarters import QuarterCache
 
 # The currency that a rate without a pair is quoted in.
 _HOME = "*"
@@ -19,9 +19,9 @@ _Links = dict[str, dict[str, tuple[Decimal, Decimal]]]
 
 
 class Rates:
-    def __init__(self, known: Known) -> None:
+    def __init__(self, known: EventSource) -> None:
         self._known = known
-        self._shelf: Shelf[list[tuple[date, _Links]]] | None = None
+        self._quarters: QuarterCache[list[tuple[date, _Links]]] | None = None
         self._found: dict[tuple[str, str, date, str], Decimal] = {}
 
     def rate(self, source: str, target: str, day: date, home: str) -> Decimal:
@@ -38,13 +38,13 @@ class Rates:
     def _between(self, source: str, target: str, day: date, home: str) -> tuple[Decimal, Decimal]:
         if source == target:
             return ONE, ONE
-        if self._shelf is None:
+        if self._quarters is None:
             span = self._known.span(FxRates.type)
-            self._shelf = Shelf(self._known, [FxRates.type], span, _links_by_day)
+            self._quarters = QuarterCache(self._known, [FxRates.type], span, _links_by_day)
         # Going back only until the two connect gives the freshest quotes that can link them.
         links: _Links = {}
-        for number in reversed(self._shelf.numbers(date.min, day)):
-            for quoted_on, quoted in self._shelf.block(number):
+        for number in reversed(self._quarters.numbers(date.min, day)):
+            for quoted_on, quoted in self._quarters.block(number):
                 if quoted_on > day:
                     continue
                 links = _with_older(links, quoted)

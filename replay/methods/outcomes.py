@@ -8,9 +8,9 @@ from msgspec import Struct
 
 from handlers.positions.change import Change
 from handlers.positions.members import ByVariant
-from ledger.events.numbers import round_half_up, tidy
+from ledger.events.numbers import round_half_up, to_20_digits
 from ledger.events.rulebook import Rulebook
-from replay.methods.equity.divisors import Divisors, Shown
+from replay.methods.equity.divisors import Divisors, ShownDivisors
 
 
 class Figures(Struct, frozen=True, array_like=True, gc=False):
@@ -18,7 +18,7 @@ class Figures(Struct, frozen=True, array_like=True, gc=False):
 
     date: date
     levels: ByVariant
-    divisors: Shown
+    divisors: ShownDivisors
     values: ByVariant
 
 
@@ -30,7 +30,7 @@ class Remark(Struct, frozen=True, array_like=True):
     text: str
 
 
-class Segment(Struct, array_like=True):
+class LevelPeriod(Struct, array_like=True):
     """The sessions between two snapshots."""
 
     figures: list[Figures] = []
@@ -51,7 +51,7 @@ class Step(Struct, frozen=True, gc=False):
     change: Change
     rules: Rulebook
     values: tuple[ByVariant, ByVariant]
-    divisors: tuple[Shown, Shown]
+    divisors: tuple[ShownDivisors, ShownDivisors]
     levels: tuple[ByVariant, ByVariant]
     rates: Mapping[str, Decimal]
     pro_forma: bool
@@ -72,15 +72,23 @@ class Obstacle(Struct, frozen=True):
 
 
 def level_shown(level: Decimal, rules: Rulebook) -> Decimal:
-    return tidy(level) if rules.level_places is None else round_half_up(level, rules.level_places)
+    return (
+        to_20_digits(level)
+        if rules.level_places is None
+        else round_half_up(level, rules.level_places)
+    )
 
 
 def figures_of(day: date, divisors: Divisors, values: ByVariant, rules: Rulebook) -> Figures:
     price, gross, net = divisors.levels(values)
     levels = (level_shown(price, rules), level_shown(gross, rules), level_shown(net, rules))
     price, maybe_gross, maybe_net = divisors.shown()
-    shown = (tidy(price), maybe_gross and tidy(maybe_gross), maybe_net and tidy(maybe_net))
-    value = tidy(values[0])
+    shown = (
+        to_20_digits(price),
+        maybe_gross and to_20_digits(maybe_gross),
+        maybe_net and to_20_digits(maybe_net),
+    )
+    value = to_20_digits(values[0])
     if values[0] == values[1] == values[2]:
         return Figures(day, levels, shown, (value, value, value))
-    return Figures(day, levels, shown, (value, tidy(values[1]), tidy(values[2])))
+    return Figures(day, levels, shown, (value, to_20_digits(values[1]), to_20_digits(values[2])))

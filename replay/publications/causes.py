@@ -15,9 +15,9 @@ from ledger.chain.canonical import content_of
 from ledger.events.actions import Dividend
 from ledger.events.event import Event
 from ledger.events.membership import Merger, Removal
-from ledger.store.log import Touch
-from ledger.versions.lineage import Family, families
-from replay.cache.log_as_of import View
+from ledger.store.log import ReplayedRow
+from ledger.versions.lineage import Lineage, lineages
+from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.equity.sessions import next_weekday
 
@@ -39,7 +39,7 @@ class _Change(NamedTuple):
 class Attribution:
     def __init__(
         self,
-        view: View,
+        as_of: LogAsOf,
         index: str,
         variant: int,
         differing: dict[date, tuple[Decimal, int]],
@@ -47,7 +47,7 @@ class Attribution:
     ) -> None:
         """`differing` has each day's published level, and the sequence known at the time."""
         self.warnings: list[str] = []
-        self._view, self._index, self._variant = view, index, variant
+        self._as_of, self._index, self._variant = as_of, index, variant
         self._differing, self._now, self._sessions = differing, now, list(now)
         self._last = max(differing)
         self._replays: dict[frozenset[_Change], _Levels] = {frozenset(): now}
@@ -57,7 +57,9 @@ class Attribution:
     def causes(self) -> dict[date, list[Cause]]:
         touches = self._late_rows()
         sequences = [each.sequence for each in touches]
-        known = families(self._view.log, list({each.root for each in touches}), self._view.sequence)
+        known = lineages(
+            self._as_of.log, list({each.root for each in touches}), self._as_of.sequence
+        )
         # Days published between the same two late rows have the same changes behind them.
         groups: dict[int, list[date]] = defaultdict(list)
         for day, (_, sequence) in self._differing.items():
@@ -79,14 +81,14 @@ class Attribution:
         position = bisect_right(self._sessions, day)
         return self._sessions[position] if position < len(self._sessions) else next_weekday(day)
 
-    def _late_rows(self) -> list[Touch]:
+    def _late_rows(self) -> list[ReplayedRow]:
         """Rows recorded after the publication of a day that they can change."""
         days = list(self._differing)
         oldest = [sequence for _, sequence in self._differing.values()]
         for position in reversed(range(len(days) - 1)):
             oldest[position] = min(oldest[position], oldest[position + 1])
         horizons = [self._following(day) for day in days]
-        rows = self._view.log.touching(oldest[0], self._view.sequence, self._index, horizons[-1])
+        rows = self._as_of.log.touching(oldest[0], self._as_of.sequence, self._index, horizons[-1])
         late = []
         for row in rows:
             # An exit price changes the close before its date, and so may any amendment of one.
@@ -97,7 +99,7 @@ class Attribution:
         return late
 
     def _changes(
-        self, touches: list[Touch], known: dict[str, Family], sequence: int, last: date
+        self, touches: list[ReplayedRow], known: dict[str, Lineage], sequence: int, last: date
     ) -> list[_Change]:
         changes = []
         for root, touched in {row.root: row.touches for row in touches}.items():
@@ -113,8 +115,8 @@ class Attribution:
 
     def _may_matter(self, event: Event) -> bool:
         """False only where it is plain without a replay that the event moves nothing."""
-        history = self._view.history
-        rules = history.rules(self._index, event.effective)
+        market = self._as_of.market
+        rules = market.rules(self._index, event.effective)
         if type(event) is Dividend and self._variant == 0:
             return rules.special_above is not None or rules.capital_return != "special"
         return True
@@ -156,13 +158,13 @@ class Attribution:
                 return None
             first = min(each.touches for each in rewound)
             versions = {each.id: each.version for each in rewound}
-            view = View(
-                self._view.log, self._view.sequence, rewound=versions, cached_until=first - DAY
+            as_of = LogAsOf(
+                self._as_of.log, self._as_of.sequence, rewound=versions, cached_until=first - DAY
             )
-            if self._index not in view.history.indexes:
+            if self._index not in as_of.market.indexes:
                 return None
-            fold = view.through(self._index, self._last)
-            figures = fold.journal.figures(min(self._differing))
+            fold = as_of.through(self._index, self._last)
+            figures = fold.level_history.figures(min(self._differing))
             self._budget -= len(self._sessions) - bisect_right(self._sessions, first) + 100
             if fold.obstacles:
                 return None
@@ -171,6 +173,6 @@ class Attribution:
 
     def _exits_come_due(self, day: date) -> list[Cause]:
         """Before a holiday, only the next closes show that this was a member's last day."""
-        events = self._view.history.events(day, self._following(day), self._index)
+        events = self._as_of.market.events(day, self._following(day), self._index)
         exits = [each for each in events if isinstance(each, Removal | Merger)]
         return [(each.id, None) for each in exits if each.price is not None]

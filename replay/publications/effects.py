@@ -9,7 +9,7 @@ from ledger.events.numbers import basis_points
 from ledger.events.rulebook import VARIANTS, Variant
 from replay.methods.equity.fold import Fold
 from replay.methods.outcomes import Figures
-from replay.publications.published import Given
+from replay.publications.published import PublishedFigures
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,18 +33,22 @@ class Effect:
 
 
 def _by_day(fold: Fold | None, since: date) -> dict[date, Figures]:
-    return {each.date: each for each in fold.journal.figures(since)} if fold else {}
+    return {each.date: each for each in fold.level_history.figures(since)} if fold else {}
 
 
 def _ends(fold: Fold | None, variant: int) -> tuple[Decimal | None, Decimal | None]:
-    last = fold.journal.on_or_before(date.max) if fold else None
+    last = fold.level_history.on_or_before(date.max) if fold else None
     if fold is None or last is None:
         return None, None
     return last.levels[variant], fold.figures().divisors[variant]
 
 
 def effects(
-    index: str, before: Fold | None, after: Fold | None, since: date, given: Mapping[date, Given]
+    index: str,
+    before: Fold | None,
+    after: Fold | None,
+    since: date,
+    given: Mapping[date, PublishedFigures],
 ) -> Iterator[Effect]:
     was, now = _by_day(before, since), _by_day(after, since)
     for at, variant in enumerate(VARIANTS):

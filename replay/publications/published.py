@@ -5,23 +5,25 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.events.publications import Publication, PublishedDay
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 from replay.methods.outcomes import Figures
 
 
-class Given(NamedTuple):
+class PublishedFigures(NamedTuple):
     """A day's figures, and the last event that was known when they were worked out."""
 
     day: PublishedDay
     known: int
 
 
-def published(view: View, index: str, since: date = date.min) -> dict[date, Given]:
+def published(as_of: LogAsOf, index: str, since: date = date.min) -> dict[date, PublishedFigures]:
     """The latest publication of each day, unless that one withdrew the day."""
-    given: dict[date, Given] = {}
-    for sequence, event in view.known.sequenced([Publication.type], since, date.max, index):
+    given: dict[date, PublishedFigures] = {}
+    for sequence, event in as_of.known.sequenced([Publication.type], since, date.max, index):
         assert isinstance(event, Publication)
-        given |= {day.date: Given(day, sequence - 1) for day in event.days if day.date >= since}
+        given |= {
+            day.date: PublishedFigures(day, sequence - 1) for day in event.days if day.date >= since
+        }
     return {day: each for day, each in sorted(given.items()) if each.day.levels}
 
 
@@ -30,7 +32,7 @@ def as_published(figures: Figures) -> PublishedDay:
 
 
 def unpublished(
-    figures: Iterable[Figures], given: dict[date, Given], through: date
+    figures: Iterable[Figures], given: dict[date, PublishedFigures], through: date
 ) -> list[PublishedDay]:
     """New days, restated days, and, with no figures, published days that are no session now."""
     now = {each.date: as_published(each) for each in figures}

@@ -7,11 +7,11 @@ from decimal import Decimal
 from ledger.events.numbers import basis_points
 from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Refused
-from replay.cache.level_history import Journal
-from replay.cache.log_as_of import View
+from replay.cache.level_history import LevelHistory
+from replay.cache.log_as_of import LogAsOf
 from replay.methods.outcomes import Obstacle, level_shown
 from replay.publications.causes import Attribution
-from replay.publications.published import Given, as_published, published
+from replay.publications.published import PublishedFigures, as_published, published
 from replay.questions.table import Table
 
 
@@ -33,44 +33,44 @@ class Restatement:
     index: str
 
 
-def earlier_figures(view: View, index: str, since: int | None) -> dict[date, Given]:
+def earlier_figures(as_of: LogAsOf, index: str, since: int | None) -> dict[date, PublishedFigures]:
     """What was published, or what the ledger would have answered at that sequence."""
     if since is None:
-        return published(view, index)
-    then = View(view.log, since)
-    if index not in then.history.indexes:
+        return published(as_of, index)
+    then = LogAsOf(as_of.log, since)
+    if index not in then.market.indexes:
         return {}
-    figures = then.through(index).journal.figures()
-    return {each.date: Given(as_published(each), since) for each in figures}
+    figures = then.through(index).level_history.figures()
+    return {each.date: PublishedFigures(as_published(each), since) for each in figures}
 
 
 def restate(
-    view: View, index: str, variant: Variant, since: int | None, threshold_bp: Decimal
+    as_of: LogAsOf, index: str, variant: Variant, since: int | None, threshold_bp: Decimal
 ) -> Table[Restatement]:
-    fold = view.through(index)
-    given = earlier_figures(view, index, since)
+    fold = as_of.through(index)
+    given = earlier_figures(as_of, index, since)
     if not given and since is None:
         raise Refused(
             f"nothing of {index} has been published. Run exdate publish, or give --since to "
             "compare with an earlier time."
         )
-    return compare(view, index, fold.journal, fold.obstacles, given, variant, threshold_bp)
+    return compare(as_of, index, fold.level_history, fold.obstacles, given, variant, threshold_bp)
 
 
 def compare(
-    view: View,
+    as_of: LogAsOf,
     index: str,
-    journal: Journal,
+    level_history: LevelHistory,
     obstacles: list[Obstacle],
-    given: dict[date, Given],
+    given: dict[date, PublishedFigures],
     variant: Variant,
     threshold_bp: Decimal,
 ) -> Table[Restatement]:
     if obstacles and obstacles[0].date <= max(given, default=date.min):
         raise Refused(f"{obstacles[0]} Mend that first: published days follow it.")
     at = VARIANTS.index(variant)
-    now = {each.date: each.levels for each in journal.figures()}
-    differing: dict[date, Given] = {}
+    now = {each.date: each.levels for each in level_history.figures()}
+    differing: dict[date, PublishedFigures] = {}
     others = set()
     for day, each in given.items():
         levels = now.get(day)
@@ -86,7 +86,7 @@ def compare(
         return Table(Restatement, [], warnings)
 
     attribution = Attribution(
-        view,
+        as_of,
         index,
         at,
         {day: (each.day.levels[at], each.known) for day, each in differing.items()},
@@ -97,7 +97,7 @@ def compare(
     for day, each in differing.items():
         was, level = each.day.levels[at], now[day][at] if day in now else None
         # The log drops the trailing zeros of a level that was given out to fixed places.
-        if (padded := level_shown(was, view.history.rules(index, day))) == was:
+        if (padded := level_shown(was, as_of.market.rules(index, day))) == was:
             was = padded
         difference = basis_points(level, was) if level is not None and was else None
         shares = {

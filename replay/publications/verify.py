@@ -12,8 +12,8 @@ from ledger.store.rows import DAMAGE
 from ledger.store.snapshots import Snapshot
 from ledger.store.tampering import first_break
 from ledger.store.triggers import guarded
-from replay.cache.level_history import ENGINE, unpack_segment, unpack_state
-from replay.cache.log_as_of import View
+from replay.cache.level_history import ENGINE, unpack_period, unpack_state
+from replay.cache.log_as_of import LogAsOf
 from replay.methods.equity.fold import Fold
 from replay.methods.outcomes import Figures
 from replay.publications.published import as_published
@@ -35,43 +35,45 @@ class Verdict:
 
 
 def verify(
-    view: View, earlier_head: str | None, progress: Callable[[str, int, int], None]
+    as_of: LogAsOf, earlier_head: str | None, progress: Callable[[str, int, int], None]
 ) -> Table[Verdict]:
     if earlier_head is not None:
         earlier_head = earlier_head.strip().lower()
         if not re.fullmatch("[0-9a-f]{64}", earlier_head):
             raise Refused(Fault("give all 64 hexadecimal digits of a hash.", "head"))
-    last = view.sequence
+    last = as_of.sequence
     broken, found = first_break(
-        view.log, last, earlier_head, lambda done: progress("Checking the chain", done, last)
+        as_of.log, last, earlier_head, lambda done: progress("Checking the chain", done, last)
     )
     if broken:
         detail = f"event {broken.sequence} was {broken.problem}"
         rows = [Verdict("chain", False, broken.sequence, broken.id, detail)]
     else:
         rows = [
-            Verdict("chain", True, view.sequence, None, f"head {view.log.hash_at(view.sequence)}")
+            Verdict(
+                "chain", True, as_of.sequence, None, f"head {as_of.log.hash_at(as_of.sequence)}"
+            )
         ]
     if earlier_head:
         where = "is in the chain" if found is not None else "is not in the sound part of the chain"
         why = "" if found is not None else ": the log was cut short or rewritten"
         rows.append(Verdict("head", found is not None, found, None, f"{earlier_head} {where}{why}"))
-    warnings = [] if guarded(view.log) else [_UNGUARDED]
+    warnings = [] if guarded(as_of.log) else [_UNGUARDED]
     if broken:
         return Table(Verdict, rows, [*warnings, "Snapshots and publications were not checked."])
 
     faults: dict[str, list[Verdict]] = {"snapshots": [], "publications": []}
     counts = dict.fromkeys(faults, 0)
-    by_index: dict[str, list[tuple[int, Publication]]] = {name: [] for name in view.history.indexes}
-    for entry in view.log.entries(view.sequence, kinds=[Publication.type]):
+    by_index: dict[str, list[tuple[int, Publication]]] = {name: [] for name in as_of.market.indexes}
+    for entry in as_of.log.entries(as_of.sequence, kinds=[Publication.type]):
         if isinstance(entry.event, Publication):
             by_index.setdefault(entry.event.index, []).append((entry.sequence, entry.event))
     for done, (index, publications) in enumerate(sorted(by_index.items())):
         progress("Replaying", done, len(by_index))
-        fold = _replayed(view, index)
-        stored = snapshots.stored(view.log, index, ENGINE, view.sequence) if fold else []
+        fold = _replayed(as_of, index)
+        stored = snapshots.stored(as_of.log, index, ENGINE, as_of.sequence) if fold else []
         faults["snapshots"] += _snapshot_faults(stored, fold.snapshots(0) if fold else [])
-        faults["publications"] += _publication_faults(view, index, publications, fold)
+        faults["publications"] += _publication_faults(as_of, index, publications, fold)
         counts["snapshots"] += len(stored)
         counts["publications"] += len(publications)
     for check, found_faults in faults.items():
@@ -79,17 +81,17 @@ def verify(
     return Table(Verdict, rows, warnings)
 
 
-def _replayed(view: View, index: str) -> Fold | None:
-    if index not in view.history.indexes:
+def _replayed(as_of: LogAsOf, index: str) -> Fold | None:
+    if index not in as_of.market.indexes:
         return None
-    fold = Fold(view.history, index)
+    fold = Fold(as_of.market, index)
     fold.run()
     return fold
 
 
 def _content(snapshot: Snapshot) -> object:
     dates = (snapshot.previous, snapshot.horizon)
-    return dates, unpack_segment(snapshot.levels), unpack_state(snapshot.state)
+    return dates, unpack_period(snapshot.levels), unpack_state(snapshot.state)
 
 
 def _snapshot_faults(stored: list[Snapshot], replayed: list[Snapshot]) -> Iterator[Verdict]:
@@ -108,20 +110,20 @@ def _snapshot_faults(stored: list[Snapshot], replayed: list[Snapshot]) -> Iterat
 
 
 def _by_day(fold: Fold | None) -> dict[date, Figures]:
-    return {each.date: each for each in fold.journal.figures()} if fold else {}
+    return {each.date: each for each in fold.level_history.figures()} if fold else {}
 
 
 def _publication_faults(
-    view: View, index: str, publications: list[tuple[int, Publication]], latest: Fold | None
+    as_of: LogAsOf, index: str, publications: list[tuple[int, Publication]], latest: Fold | None
 ) -> Iterator[Verdict]:
     """Newest first, so that one replay serves until an event lies between it and the next."""
-    touches = view.log.touching(0, view.sequence, index, date.max) if publications else []
+    touches = as_of.log.touching(0, as_of.sequence, index, date.max) if publications else []
     figures, good_until = _by_day(latest), date.max
     for sequence, publication in reversed(publications):
         while touches and touches[-1].sequence > sequence:
             good_until = min(good_until, touches.pop().touches)
         if good_until <= publication.effective or _mismatch(publication, figures):
-            figures = _by_day(_replayed(View(view.log, sequence - 1), index))
+            figures = _by_day(_replayed(LogAsOf(as_of.log, sequence - 1), index))
             good_until = date.max
         if day := _mismatch(publication, figures):
             detail = (

@@ -5,17 +5,17 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from handlers.actions.adjustment import alike
+from handlers.actions.adjustment import same_in_all_variants
 from handlers.actions.splits import shares_after
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Member, Position
 from ledger.events.actions import CapitalReturn, Split, StockAndRights, StockDividend
 from ledger.events.event import Event
-from ledger.events.numbers import ONE, divide, tidy
+from ledger.events.numbers import ONE, divide, to_20_digits
 from ledger.events.rulebook import Rulebook
 from ledger.faults import NotFound, Refused, quoted, suggest
-from replay.market.market_data import DEFAULT_CURRENCY, History, currency_of
-from replay.methods.equity.context import IndexEvening, Setting
+from replay.market.market_data import DEFAULT_CURRENCY, MarketData, currency_of
+from replay.methods.equity.context import DayContext, IndexContext
 from replay.questions.table import Table
 
 Adjust = Literal["splits", "capital", "total"]
@@ -31,21 +31,24 @@ class AdjustedClose:
 
 
 def adjusted(
-    history: History, ticker: str, adjust: Adjust, first: date, last: date
+    market: MarketData, ticker: str, adjust: Adjust, first: date, last: date
 ) -> Table[AdjustedClose]:
-    company, closes = _closes(history, ticker)
-    home = min(map(currency_of, history.definitions), default=None)
-    events = history.every_event(closes[0][0], closes[-1][0])
+    company, closes = _closes(market, ticker)
+    home = min(map(currency_of, market.definitions), default=None)
+    events = market.every_event(closes[0][0], closes[-1][0])
     # An action that names an index is that committee's, and no fact about the company.
     own = [
         event
         for event in events
-        if not getattr(event, "index", None) and history.company_of(event) == company
+        if not getattr(event, "index", None) and market.company_of(event) == company
     ]
     paid_in = next(filter(None, (getattr(event, "currency", None) for event in own)), None)
-    setting = Setting(history, None, home or paid_in or DEFAULT_CURRENCY, lambda day: _STANDARD)
+    index_context = IndexContext(
+        market, None, home or paid_in or DEFAULT_CURRENCY, lambda day: _STANDARD
+    )
     factors = [
-        (evening.session, _factor(evening, company, adjust)) for evening in setting.evenings(own)
+        (context.session, _factor(context, company, adjust))
+        for context in index_context.contexts(own)
     ]
 
     rows, factor = [], ONE
@@ -53,39 +56,43 @@ def adjusted(
         while factors and factors[-1][0] > day:
             factor = divide(factor * factors.pop()[1], ONE)
         if first <= day <= last:
-            rows.append(AdjustedClose(day, tidy(close), tidy(factor), tidy(close * factor)))
+            rows.append(
+                AdjustedClose(
+                    day, to_20_digits(close), to_20_digits(factor), to_20_digits(close * factor)
+                )
+            )
     return Table(AdjustedClose, reversed(rows))
 
 
-def _closes(history: History, ticker: str) -> tuple[str, list[tuple[date, Decimal]]]:
+def _closes(market: MarketData, ticker: str) -> tuple[str, list[tuple[date, Decimal]]]:
     """Of the company that has the ticker now, or else of the last one that had it."""
-    for company in history.tickers.bearers(ticker):
-        column = history.closes.columns[company]
+    for company in market.tickers.bearers(ticker):
+        column = market.closes.columns[company]
         closes = [
             (day.date, day.price(column))
-            for day in history.closes.since(date.min)
-            if day.units(column) and not history.halted(company, day.date, None)
+            for day in market.closes.since(date.min)
+            if day.units(column) and not market.halted(company, day.date, None)
         ]
         if closes:
             return company, closes
-    others = (name for name in history.closes.columns if name != ticker)
+    others = (name for name in market.closes.columns if name != ticker)
     raise NotFound(f"the ledger has no close for {quoted(ticker)}.{suggest(ticker, others)}")
 
 
-def _factor(evening: IndexEvening, company: str, adjust: Adjust) -> Decimal:
+def _factor(context: DayContext, company: str, adjust: Adjust) -> Decimal:
     factor = ONE
     if adjust == "splits":
-        for event in evening.events:
+        for event in context.events:
             factor = divide(factor, _share_ratio(event))
         return factor
     # The gross variant counts every payout, and the price variant all but ordinary dividends.
     variant = 1 if adjust == "total" else 0
     try:
-        prices = evening.last_prices(company) or alike(ONE)
-        share = Member(company, evening.currency(company), ONE, ONE, ONE, ONE)
-        return divide(evening.run(Position(share, prices)).prices[variant], prices[variant])
+        prices = context.last_prices(company) or same_in_all_variants(ONE)
+        share = Member(company, context.currency(company), ONE, ONE, ONE, ONE)
+        return divide(context.run(Position(share, prices)).prices[variant], prices[variant])
     except Impossible as error:
-        raise Refused(f"its closes before {evening.session} cannot be adjusted: {error}") from None
+        raise Refused(f"its closes before {context.session} cannot be adjusted: {error}") from None
 
 
 def _share_ratio(event: Event) -> Decimal:

@@ -12,7 +12,7 @@ from ledger.events.membership import Rebalance
 from ledger.events.prices import Packed
 from ledger.events.publications import Publication
 from ledger.store.rows import Entry, carried
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 
 _OWN_COLUMNS = ("id", "type", "effective", "index", "security", "source", "note", "reason")
 
@@ -71,7 +71,7 @@ def _terms(event: Event) -> dict[str, str]:
 
 
 def entries(
-    view: View,
+    as_of: LogAsOf,
     index: str | None = None,
     security: str | None = None,
     kinds: Collection[str] | None = None,
@@ -81,9 +81,9 @@ def entries(
 ) -> Iterator[LogEntry]:
     """Events that name the index or the company, with every amendment to them."""
     names: set[str] = {index} if index else set()
-    companies = set(view.history.tickers.bearers(security)) if security else set()
+    companies = set(as_of.market.tickers.bearers(security)) if security else set()
     if security:
-        names = {name for each in companies for name in view.history.tickers.every_ticker(each)}
+        names = {name for each in companies for name in as_of.market.tickers.every_ticker(each)}
 
     def wanted(event: Event) -> bool:
         if index and getattr(event, "index", None) != index:
@@ -92,15 +92,15 @@ def entries(
             return True
         tickers = [each.security for each in getattr(event, "members", ())]
         tickers += [getattr(event, name, None) for name in ("security", "other")]
-        company = view.history.tickers.company
+        company = as_of.market.tickers.company
         return any(each and company(each, event.effective) in companies for each in tickers)
 
-    through = view.sequence if before is None else min(view.sequence, before - 1)
-    for entry in view.log.entries(
+    through = as_of.sequence if before is None else min(as_of.sequence, before - 1)
+    for entry in as_of.log.entries(
         through, kinds=kinds, mentioning=names, newest_first=newest_first
     ):
         versions = [carried(entry.event)]
         if names and isinstance(entry.event, Amendment):
-            versions += [each.event for each in view.log.by_id([entry.event.root]).values()]
+            versions += [each.event for each in as_of.log.by_id([entry.event.root]).values()]
         if any(map(wanted, versions)):
             yield describe(entry)

@@ -13,11 +13,11 @@ from ledger.events.actions import SpinOff
 from ledger.events.event import Event
 from ledger.events.indexes import Index
 from ledger.events.membership import ShareChange
-from ledger.events.numbers import ZERO, shown, tidy
+from ledger.events.numbers import ZERO, shown, to_20_digits
 from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Refused
-from ledger.versions.lineage import Family, families, family_of
-from replay.cache.log_as_of import View
+from ledger.versions.lineage import Lineage, lineage_of, lineages
+from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.equity.fold import Fold, Roll
 from replay.methods.outcomes import Step, level_shown
@@ -84,63 +84,65 @@ class Explanation:
 
 
 def explain_day(
-    view: View, index: str, variant: Variant, day: date, roll: Roll
+    as_of: LogAsOf, index: str, variant: Variant, day: date, roll: Roll
 ) -> Table[Explanation]:
     """The steps of the first session on or after that day."""
-    fold = _opened(view, index, day, roll)
+    fold = _opened(as_of, index, day, roll)
     if fold.obstacles:
         raise Refused(str(fold.obstacles[0]))
-    if fold.last_session == fold.date >= day and not fold.journal.on_or_before(fold.date - DAY):
-        family = families(view.log, [fold.definition.id], view.sequence)[fold.definition.id]
-        return Table(Explanation, [_start(fold, variant, family)])
-    known = families(view.log, [step.event for step in fold.steps if step.event], view.sequence)
+    if fold.last_session == fold.date >= day and not fold.level_history.on_or_before(
+        fold.date - DAY
+    ):
+        lineage = lineages(as_of.log, [fold.definition.id], as_of.sequence)[fold.definition.id]
+        return Table(Explanation, [_start(fold, variant, lineage)])
+    known = lineages(as_of.log, [step.event for step in fold.steps if step.event], as_of.sequence)
     rows = [_explained(fold, step, variant, known.get(step.event or "")) for step in fold.steps]
     nothing = f"No event reaches {index} on {max(day, fold.date)}, so its divisor stays."
     return Table(Explanation, rows, [] if rows else [nothing])
 
 
 def explain_event(
-    view: View, event_id: str, variant: Variant, roll_for: Callable[[str], Roll]
+    as_of: LogAsOf, event_id: str, variant: Variant, roll_for: Callable[[str], Roll]
 ) -> Table[Explanation]:
-    family = family_of(view.log, event_id, view.sequence)
-    event = family.current()
+    lineage = lineage_of(as_of.log, event_id, as_of.sequence)
+    event = lineage.current()
     rows: list[Explanation] = []
     warnings: list[str] = []
-    for index in _reached(view, event):
+    for index in _reached(as_of, event):
         assert event is not None
-        fold = _opened(view, index, event.effective, roll_for(index))
+        fold = _opened(as_of, index, event.effective, roll_for(index))
         if isinstance(event, Index) and fold.divisors:
-            rows.append(_start(fold, variant, family))
+            rows.append(_start(fold, variant, lineage))
         if isinstance(event, ShareChange | SpinOff) and fold.last_session == fold.date:
             fold.run(event.effective + _LATER_STEPS_WITHIN)
         steps = [step for step in fold.steps if step.event == event.id]
-        rows += [_explained(fold, step, variant, family) for step in steps]
+        rows += [_explained(fold, step, variant, lineage) for step in steps]
         warnings += map(str, fold.obstacles[:1])
     if not rows:
-        named = event or family.entries[0].event
+        named = event or lineage.entries[0].event
         rows.append(
             Explanation(
                 date=named.effective,
-                event=family.id,
+                event=lineage.id,
                 type=named.type,
                 security=getattr(named, "security", None),
                 variant=variant,
                 treatment=_why_no_step(event, blocked=bool(warnings)),
-                **_record(family),
+                **_record(lineage),
             )
         )
     return Table(Explanation, rows, warnings)
 
 
-def _reached(view: View, event: Event | None) -> list[str]:
+def _reached(as_of: LogAsOf, event: Event | None) -> list[str]:
     if event is None or not (type(event) in PHASE or isinstance(event, Index)):
         return []
     named = getattr(event, "index", None)
-    return sorted(index for index in view.history.indexes if named in (None, index))
+    return sorted(index for index in as_of.market.indexes if named in (None, index))
 
 
-def _opened(view: View, index: str, day: date, roll: Roll) -> Fold:
-    fold = view.fold(index, day, steps=True)
+def _opened(as_of: LogAsOf, index: str, day: date, roll: Roll) -> Fold:
+    fold = as_of.fold(index, day, steps=True)
     fold.run(day - DAY)
     if fold.upcoming.day:
         fold.run(fold.upcoming.day.date)
@@ -163,12 +165,12 @@ def _why_no_step(event: Event | None, blocked: bool) -> str:
     return "Nothing changes: no running index holds the security on that day."
 
 
-def _record(family: Family | None) -> dict[str, Any]:
-    if family is None:
+def _record(lineage: Lineage | None) -> dict[str, Any]:
+    if lineage is None:
         return {}
-    entry = family.standing() or family.entries[-1]
-    source = (family.current() or entry.event).source
-    versions = tuple(map(describe, family.entries))
+    entry = lineage.standing() or lineage.entries[-1]
+    source = (lineage.current() or entry.event).source
+    versions = tuple(map(describe, lineage.entries))
     return {
         "author": entry.author,
         "recorded": entry.recorded,
@@ -177,13 +179,13 @@ def _record(family: Family | None) -> dict[str, Any]:
     }
 
 
-def _start(fold: Fold, variant: Variant, family: Family) -> Explanation:
-    first, at = fold.journal.figures()[0], VARIANTS.index(variant)
+def _start(fold: Fold, variant: Variant, lineage: Lineage) -> Explanation:
+    first, at = fold.level_history.figures()[0], VARIANTS.index(variant)
     value, level, base_value = first.values[at], first.levels[at], fold.definition.base_value
     how = "its divisor makes the level the base value" if base_value else "its divisor is stated"
     return Explanation(
         date=first.date,
-        event=family.id,
+        event=lineage.id,
         type=Index.type,
         value_after=value,
         divisor_after=first.divisors[at],
@@ -194,20 +196,20 @@ def _start(fold: Fold, variant: Variant, family: Family) -> Explanation:
         edition=fold.definition.rules.edition or None,
         treatment=f"The index starts at this close, and {how}.",
         divisor_working=f"{shown(value)} / {shown(base_value)}" if base_value else None,
-        **_record(family),
+        **_record(lineage),
     )
 
 
-def _explained(fold: Fold, step: Step, variant: Variant, family: Family | None) -> Explanation:
+def _explained(fold: Fold, step: Step, variant: Variant, lineage: Lineage | None) -> Explanation:
     at, change = VARIANTS.index(variant), step.change
     day, event, kind, security, value_before, value_after, before, after = step_cells(step, at)
-    prices_and_shares = move_cells(own_move(step, fold.history), at)
+    prices_and_shares = move_cells(own_move(step, fold.market), at)
     working = None
     if before and before != after and change.moves:
         working = f"{shown(before)} × {shown(value_after)} / {shown(value_before)}"
     income, notes = None, change.notes + change.warnings
     if change.income and change.income[at] and (payer := change.moves[0].before):
-        income = tidy(change.income[at] * step.rates[payer.member.currency])
+        income = to_20_digits(change.income[at] * step.rates[payer.member.currency])
         notes += ("The income, over the day's price divisor, is added to the close as points.",)
     return Explanation(
         date=day,
@@ -234,7 +236,7 @@ def _explained(fold: Fold, step: Step, variant: Variant, family: Family | None) 
         pro_forma=step.pro_forma,
         notes=notes + _roundings(step),
         members=tuple(_member_change(fold, step, move, at) for move in change.moves),
-        **_record(family),
+        **_record(lineage),
     )
 
 
@@ -260,21 +262,23 @@ def _member_change(fold: Fold, step: Step, move: Move, variant: int) -> MemberCh
     if after:
         terms["adjusted_price"] = after.prices[0]
         value += after.member.index_shares * after.prices[at] * step.rates[after.member.currency]
-    if len(step.change.moves) == 1 and tidy(step.values[0][at]) == tidy(step.values[1][at]):
+    if len(step.change.moves) == 1 and to_20_digits(step.values[0][at]) == to_20_digits(
+        step.values[1][at]
+    ):
         value = ZERO
     held = after or before
     assert held is not None
     price_formula = move.price_formulas[at] if move.price_formulas else None
     return MemberChange(
-        fold.history.tickers.ticker(move.company, step.date),
+        fold.market.tickers.ticker(move.company, step.date),
         held.member.currency,
-        tidy(step.rates[held.member.currency]),
+        to_20_digits(step.rates[held.member.currency]),
         *move_cells(move, at),
         price_formula=price_formula,
         price_working=_filled(price_formula, terms),
         shares_formula=move.shares_formula,
         shares_working=_filled(move.shares_formula, terms),
-        value_change=tidy(value),
+        value_change=to_20_digits(value),
     )
 
 

@@ -9,11 +9,11 @@ from typing import Literal
 
 from handlers.positions.change import Move
 from ledger.events.actions import Dividend
-from ledger.events.numbers import ZERO, basis_points, plain, tidy
+from ledger.events.numbers import ZERO, basis_points, plain, to_20_digits
 from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Refused
-from replay.cache.log_as_of import View, no_sessions
-from replay.market.market_data import DAY, History
+from replay.cache.log_as_of import LogAsOf, no_sessions
+from replay.market.market_data import DAY, MarketData
 from replay.methods.equity.fold import Fold, Roll
 from replay.methods.outcomes import Step
 from replay.questions.levels import caveats
@@ -64,14 +64,14 @@ def step_cells(
     before, after = (each[variant] for each in step.divisors)
     return (
         *(step.date, step.event, step.type, step.security),
-        *(tidy(step.values[0][variant]), tidy(step.values[1][variant])),
-        *(before and tidy(before), after and tidy(after)),
+        *(to_20_digits(step.values[0][variant]), to_20_digits(step.values[1][variant])),
+        *(before and to_20_digits(before), after and to_20_digits(after)),
     )
 
 
-def own_move(step: Step, history: History) -> Move | None:
+def own_move(step: Step, market: MarketData) -> Move | None:
     """What the step did to the security that its event names."""
-    ticker = history.tickers.ticker
+    ticker = market.tickers.ticker
     moves = step.change.moves if step.security else ()
     return next((each for each in moves if ticker(each.company, step.date) == step.security), None)
 
@@ -86,9 +86,9 @@ def move_cells(
     was, now = before or after, after or before
     assert was and now
     return (
-        *(tidy(was.prices[variant]), tidy(now.prices[variant])),
-        tidy(before.member.index_shares) if before else ZERO,
-        tidy(after.member.index_shares) if after else ZERO,
+        *(to_20_digits(was.prices[variant]), to_20_digits(now.prices[variant])),
+        to_20_digits(before.member.index_shares) if before else ZERO,
+        to_20_digits(after.member.index_shares) if after else ZERO,
     )
 
 
@@ -98,14 +98,14 @@ def is_step_of(step: Step, variant: int) -> bool:
 
 
 def divisors(
-    view: View, index: str, variant: Variant, first: date, last: date
+    as_of: LogAsOf, index: str, variant: Variant, first: date, last: date
 ) -> Table[DivisorStep]:
-    fold, at = view.fold(index, first, steps=True), VARIANTS.index(variant)
+    fold, at = as_of.fold(index, first, steps=True), VARIANTS.index(variant)
     fold.run(last)
     blocked = fold.obstacles[0].date if fold.obstacles else date.max
     steps = (each for each in fold.steps if each.date < blocked and is_step_of(each, at))
     rows = [DivisorStep(*step_cells(step, at)) for step in steps]
-    warnings = caveats(view.history, index, fold.journal, fold.obstacles, variant, last)
+    warnings = caveats(as_of.market, index, fold.level_history, fold.obstacles, variant, last)
     if any(row.divisor_after is None for row in rows):
         warnings.append(f"The {variant} variant works by dividend points, and has no divisor.")
     return Table(DivisorStep, rows, warnings)
@@ -116,17 +116,17 @@ def index_steps(fold: Fold, variant: int, keep: Callable[[Step], bool]) -> list[
     for step in filter(keep, fold.steps):
         *_, before, after = cells = step_cells(step, variant)
         difference = basis_points(after, before) if before and after else None
-        moved = move_cells(own_move(step, fold.history), variant)
+        moved = move_cells(own_move(step, fold.market), variant)
         rows.append(IndexStep(*cells, fold.index, difference, *moved, step.pro_forma))
     return rows
 
 
 def upcoming(
-    view: View, indexes: list[str], variant: Variant, roll_for: Callable[[str], Roll]
+    as_of: LogAsOf, indexes: list[str], variant: Variant, roll_for: Callable[[str], Roll]
 ) -> Table[IndexStep]:
     rows, warnings = [], []
     for index in indexes:
-        fold = view.through(index)
+        fold = as_of.through(index)
         fold.steps_from = date.min
         if fold.last_session:
             fold.project(date.max, roll_for(index))
@@ -137,16 +137,18 @@ def upcoming(
     return Table(IndexStep, sorted(rows, key=lambda row: (row.date, row.index)), warnings)
 
 
-def bridge(view: View, index: str, variant: Variant, first: date, last: date) -> Table[BridgePart]:
+def bridge(
+    as_of: LogAsOf, index: str, variant: Variant, first: date, last: date
+) -> Table[BridgePart]:
     """From the divisor at one day's close to that at another's."""
-    fold, at = view.fold(index, first + DAY, steps=True), VARIANTS.index(variant)
+    fold, at = as_of.fold(index, first + DAY, steps=True), VARIANTS.index(variant)
     fold.run(last)
     if fold.obstacles:
         raise Refused(str(fold.obstacles[0]))
-    end = fold.journal.on_or_before(last)
+    end = fold.level_history.on_or_before(last)
     if end is None:
         raise Refused(f"{index} has no session by then.")
-    start = fold.journal.on_or_before(first) or fold.journal.figures()[0]
+    start = fold.level_history.on_or_before(first) or fold.level_history.figures()[0]
     rows = [BridgePart("start", start.date, None, None, None, None, start.divisors[at])]
     by_type: dict[str, Decimal] = defaultdict(Decimal)
     for step in fold.steps:

@@ -38,15 +38,15 @@ class History:
             self.days.append(day + DAY * {5: 2, 6: 1}.get(day.weekday(), 0))
         deck = (KINDS + COMMON + ["rebalance", "addition", "merger"]) * decks
         deck += ["dividend"] * dividends
-        evenings = {day: [] for day in self.days[2:]}
+        contexts = {day: [] for day in self.days[2:]}
         for kind in deck:
-            evenings[random.choice(self.days[3:])].append(kind)
-        evenings[self.days[2]] = random.sample(list(TERMS), 2)
-        evenings[self.days[-2]].append("rulebook")
+            contexts[random.choice(self.days[3:])].append(kind)
+        contexts[self.days[2]] = random.sample(list(TERMS), 2)
+        contexts[self.days[-2]].append("rulebook")
         self._begin()
         for previous, day in pairwise(self.days[1:]):
             self.previous, self.day = previous, day
-            self._evening(sorted(evenings[day], key=KINDS.index))
+            self._evening(sorted(contexts[day], key=KINDS.index))
 
     def _begin(self):
         self.previous = self.day = self.days[0]

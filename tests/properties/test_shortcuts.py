@@ -28,7 +28,7 @@ def inner_figures(ledger, index, resume_by=date.min):
             assert not fold.obstacles
             portfolio = fold.portfolio
             found[fold.date] = portfolio.values, astuple(fold.divisors), portfolio.positions()
-        return found, [each.untaxed for each in fold.journal.segments(date.min, date.max)]
+        return found, [each.untaxed for each in fold.level_history.periods(date.min, date.max)]
 
 
 @seeded(4)

@@ -17,8 +17,8 @@ from exdate.desk.reconcile.statement import Stated
 from exdate.desk.reconcile.tolerance import Tolerance, rounding
 from exdate.intake.checks.findings import figure
 from ledger.events.rulebook import VARIANTS
-from replay.cache.log_as_of import View
-from replay.market.market_data import History
+from replay.cache.log_as_of import LogAsOf
+from replay.market.market_data import MarketData
 from replay.methods.outcomes import Figures, Step
 
 # The first opening of a gap is always looked into, and then the widest.
@@ -42,7 +42,7 @@ class Pair(NamedTuple):
 
 @define(slots=False)
 class Series:
-    history: History
+    market: MarketData
     index: str
     field: str
     variant: int
@@ -62,7 +62,7 @@ class Series:
         return by_variant[self.variant if variant is None else variant]
 
     def _places(self, position: int) -> int | None:
-        rules = self.history.rules(self.index, self.dates[position])
+        rules = self.market.rules(self.index, self.dates[position])
         return rules.level_places if self.field == "level" else rules.divisor_places
 
     def agrees(self, position: int, theirs: Stated, variant: int | None = None) -> bool:
@@ -93,7 +93,7 @@ class _Opening(NamedTuple):
     closes_next: bool
 
 
-def explain(view: View, series: Series, last: date) -> tuple[dict[date, Cause], list[Step]]:
+def explain(as_of: LogAsOf, series: Series, last: date) -> tuple[dict[date, Cause], list[Step]]:
     """Causes by day, and the steps of the differing days. `last` is the last real session."""
     dates = series.dates
     differing = [dates[pair.position] for pair in series.pairs if not pair.agrees]
@@ -103,7 +103,7 @@ def explain(view: View, series: Series, last: date) -> tuple[dict[date, Cause], 
     widest = sorted(openings[1:], key=lambda each: -abs(each.growth))[:_MOST_EXPLAINED]
     openings = sorted(each for each in openings[:1] + widest if dates[each.position] <= last)
     start = min([differing[0], *(dates[each.since + 1] for each in openings)])
-    fold = view.fold(series.index, start, steps=True)
+    fold = as_of.fold(series.index, start, steps=True)
     for opening in openings:
         days = dates[opening.since + 1 : opening.position + 1][-_MOST_SESSIONS:]
         sessions = [each for day in days if (each := run_session(fold, day, series.variant))]

@@ -54,21 +54,21 @@ def guesses(session: Session) -> Iterator[Guess]:
         if was and now and apart(was, now) > _A_DAYS_MOVE:
             for ratio in USUAL:
                 if apart(was / now, ratio.new / ratio.old) <= _A_DAYS_MOVE:
-                    cause = missed(session.history, session.index, company, session.date, ratio)
+                    cause = missed(session.market, session.index, company, session.date, ratio)
                     yield _with_split(session, company, ratio.new / ratio.old, cause)
 
 
 def _with_split(session: Session, company: str, shares: float, cause: Cause) -> Guess:
-    if session.history.rules(session.index, session.date).weighting == "price":
+    if session.market.rules(session.index, session.date).weighting == "price":
         return Guess(session.opening[company].value * (1 / shares - 1), 0, cause)
     return Guess(0, session.closing[company].value * (shares - 1), cause)
 
 
 def _other_splits(session: Session, step: Step) -> Iterator[Guess]:
     # An event dated on a closed day rolls forward to this session.
-    for event in session.history.events(session.date - 35 * DAY, session.date, session.index):
+    for event in session.market.events(session.date - 35 * DAY, session.date, session.index):
         if event.id == step.event and isinstance(event, Split | StockDividend):
-            company = session.history.company_of(event)
+            company = session.market.company_of(event)
             if company in session.opening and company in session.closing:
                 for shares, cause in misbooked(event, session.ticker(company)):
                     yield _with_split(session, company, shares, cause)
@@ -104,7 +104,7 @@ def _closing_change(session: Session, step: Step) -> float | None:
         if stake := session.closing.get(move.company):
             price = stake.price * stake.rate
         elif move.before and (
-            close := session.history.last_close(move.company, session.date, session.index)
+            close := session.market.last_close(move.company, session.date, session.index)
         ):
             price = float(close[1] * step.rates.get(move.before.member.currency, 1))
         else:
@@ -117,12 +117,12 @@ def missed_payout(session: Session, field: str, effect: float) -> Cause | None:
     """The one member whose fall a payout of just that size would turn into an ordinary day."""
     kept = effect if field == "divisor" else 1 / effect
     paid, found = session.opening_value * (1 - kept), []
-    market = session.closing_value / (session.opening_value * kept)
+    market_move = session.closing_value / (session.opening_value * kept)
     for company, was in session.opening.items():
         now = session.closing.get(company)
         if now and 0 < paid < was.value:
-            fall = now.value / was.value / market - 1
-            left = now.value / (was.value - paid) / market - 1
+            fall = now.value / was.value / market_move - 1
+            left = now.value / (was.value - paid) / market_move - 1
             if fall < -_STANDS_OUT and abs(left) < min(-fall / 3, 2 * _STANDS_OUT):
                 found.append((session.ticker(company), was, now))
     if len(found) != 1:
@@ -140,11 +140,11 @@ def missed_payout(session: Session, field: str, effect: float) -> Cause | None:
 def bad_close(session: Session, effect: float) -> Cause:
     """For a gap that is gone the next session."""
     short = session.closing_value * (effect - 1)
-    market, found = session.closing_value * effect / session.opening_value, []
+    market_move, found = session.closing_value * effect / session.opening_value, []
     for company, now in session.closing.items():
         if (was := session.opening.get(company)) and was.value and now.value + short > 0:
             seen, left = (
-                value / was.value / market - 1 for value in (now.value, now.value + short)
+                value / was.value / market_move - 1 for value in (now.value, now.value + short)
             )
             if abs(seen) > _STANDS_OUT and abs(left) < min(abs(seen) / 3, 2 * _STANDS_OUT):
                 found.append(company)

@@ -15,7 +15,7 @@ from exdate.intake.checks.ratios import USUAL, apart
 from exdate.methodology.pro_forma import roll_of
 from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Fault, Refused, suggest
-from replay.cache.log_as_of import Moment, View, no_sessions
+from replay.cache.log_as_of import LogAsOf, Moment, no_sessions
 from replay.market.market_data import DAY
 from replay.methods.equity.fold import Fold
 from replay.questions.levels import Holding, holdings_of
@@ -28,7 +28,7 @@ _SAME_RATIO = 1.002
 
 
 def compare_members(
-    view: View,
+    as_of: LogAsOf,
     index: str,
     statement: Statement,
     variant: Variant,
@@ -37,19 +37,19 @@ def compare_members(
     at_open: bool,
 ) -> Reconciliation:
     """`moment` dates a file with no dates, or picks a day from one that has them."""
-    whole, warnings = view.through(index), list(statement.warnings)
+    whole, warnings = as_of.through(index), list(statement.warnings)
     if whole.last_session is None:
         raise Refused(str(whole.obstacles[0]) if whole.obstacles else no_sessions(index))
-    first, last = whole.journal.figures()[0].date, whole.last_session
+    first, last = whole.level_history.figures()[0].date, whole.last_session
     lists = _by_day(statement, moment, at_open, last)
     latest = date.max if None in statement.figures and not moment else max(lists)
     if whole.obstacles and whole.obstacles[0].date <= latest:
         raise Refused(f"{whole.obstacles[0]} Mend that first.")
-    roll, at_open = roll_of(view.history, index), at_open or bool(moment and moment.open)
+    roll, at_open = roll_of(as_of.market, index), at_open or bool(moment and moment.open)
     # Beyond the last close, only the next open or a moment that was asked for is pro forma.
     end = date.max if moment else roll(last + DAY) if at_open else last
     days = sorted(day for day in lists if first + at_open * DAY <= day <= end)
-    due = roll(last + DAY) if view.is_latest() else date.max
+    due = roll(last + DAY) if as_of.is_latest() else date.max
     lacking = sorted(day for day in lists if days and day > end and day >= due)
     if outside := sorted(lists.keys() - days - set(lacking)):
         warnings.append(
@@ -60,7 +60,7 @@ def compare_members(
         raise Refused(f"nothing in {statement.name} could be compared. {' '.join(warnings)}")
 
     rows: list[Difference] = []
-    running = view.fold(index, days[0], steps=True)
+    running = as_of.fold(index, days[0], steps=True)
     for day in days:
         seen = len(running.steps)
         running.run(day)
@@ -68,7 +68,7 @@ def compare_members(
             running.project(day, roll)
             warnings.append(f"Ours of {day} are pro forma, at the prices of {last}.")
         events = events_by_day(running.steps[seen:], VARIANTS.index(variant)).get(day, [])
-        fold = view.at(index, Moment(day, at_open), roll)[0] if at_open or day > last else running
+        fold = as_of.at(index, Moment(day, at_open), roll)[0] if at_open or day > last else running
         rows += _of_day(fold, day, lists[day], variant, tolerance, events)
     message = f"The closes of {index} end on {last}. Load the later ones, or pick a day with --at."
     cause = Cause("no_session", None, message)
@@ -150,8 +150,8 @@ def _shares(row: Mapping[str, Stated]) -> Decimal | None:
 
 def _cause(fold: Fold, ours: Holding, field: str, ratio: float, slack: float) -> Cause | None:
     """`ratio` is their figure over ours."""
-    name, history = ours.security, fold.history
-    company = history.tickers.company(name, fold.date)
+    name, market = ours.security, fold.market
+    company = market.tickers.company(name, fold.date)
     if field == "price":
         if apart(apart(ratio, 1), 100) < 1.05:
             message = f"The prices of {name} are a hundredfold apart. Check for pence and pounds."
@@ -162,7 +162,7 @@ def _cause(fold: Fold, ours: Holding, field: str, ratio: float, slack: float) ->
             )
     # A split that gives them more shares gives them a lower price.
     shares = 1 / ratio if field == "price" else ratio
-    recent = splits_of(history, fold.index, company, fold.date - _LOOK_BACK, fold.date)
+    recent = splits_of(market, fold.index, company, fold.date - _LOOK_BACK, fold.date)
     for event in reversed(recent):
         for factor, cause in misbooked(event, name):
             if apart(shares, factor) <= slack:

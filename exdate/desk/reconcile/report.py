@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.events.numbers import basis_points, tidy
+from ledger.events.numbers import basis_points, to_20_digits
 from replay.questions.table import Table
 
 
@@ -53,7 +53,7 @@ def difference(
 ) -> Difference:
     gap = bp = None
     if ours is not None and theirs is not None:
-        gap, bp = tidy(ours - theirs), gap_bp(field, ours, theirs)
+        gap, bp = to_20_digits(ours - theirs), gap_bp(field, ours, theirs)
     kind, named, message = cause or (None, None, None)
     return Difference(
         day, field, ours, theirs, gap, bp, security or named, kind, tuple(events), message
@@ -63,7 +63,7 @@ def difference(
 def gap_bp(field: str, ours: Decimal, theirs: Decimal) -> Decimal | None:
     """A weight is a share of the index already, so its basis points are the index's."""
     if field == "weight":
-        return tidy((ours - theirs).scaleb(4))
+        return to_20_digits((ours - theirs).scaleb(4))
     return basis_points(ours, theirs) if theirs else None
 
 

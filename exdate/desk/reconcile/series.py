@@ -12,25 +12,25 @@ from exdate.desk.reconcile.tolerance import Tolerance
 from exdate.methodology.pro_forma import roll_of
 from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Refused
-from replay.cache.log_as_of import View, no_sessions
+from replay.cache.log_as_of import LogAsOf, no_sessions
 from replay.market.market_data import DAY
 from replay.questions.levels import caveats
 
 
 def compare_series(
-    view: View, index: str, statement: Statement, variant: Variant, tolerance: Tolerance
+    as_of: LogAsOf, index: str, statement: Statement, variant: Variant, tolerance: Tolerance
 ) -> Reconciliation:
     stated = {day: rows[None] for day, rows in statement.figures.items() if day and rows}
-    fold, at = view.through(index), VARIANTS.index(variant)
+    fold, at = as_of.through(index), VARIANTS.index(variant)
     if fold.obstacles and fold.obstacles[0].date <= max(stated):
         raise Refused(f"{fold.obstacles[0]} Mend that first: {statement.name} has later days.")
-    figures = fold.journal.figures()
+    figures = fold.level_history.figures()
     if not figures:
         raise Refused(no_sessions(index))
     first, last = figures[0].date, figures[-1].date
-    warnings = caveats(view.history, index, fold.journal, [], variant, max(stated))
+    warnings = caveats(as_of.market, index, fold.level_history, [], variant, max(stated))
     # Providers give out the next session's divisor the evening before.
-    roll, announced = roll_of(view.history, index), []
+    roll, announced = roll_of(as_of.market, index), []
     if "divisor" in stated.get(coming := roll(last + DAY), ()):
         fold.steps_from = coming
         fold.project(coming, roll)
@@ -47,9 +47,9 @@ def compare_series(
             warnings.append(f"The {variant} variant works by dividend points, and has no divisor.")
         elif theirs:
             ours = figures + announced if field == "divisor" else figures
-            series = Series(view.history, index, field, at, ours, tolerance)
+            series = Series(as_of.market, index, field, at, ours, tolerance)
             # A divisor may be announced ahead. A later level means that we lack closes.
-            end = date.max if field == "level" and view.is_latest() else ours[-1].date
+            end = date.max if field == "level" and as_of.is_latest() else ours[-1].date
             inside = {day: each for day, each in theirs.items() if first <= day <= end}
             strays += _pair_up(series, inside)
             days.update(day for day in inside if day <= ours[-1].date)
@@ -63,7 +63,7 @@ def compare_series(
     if not days:
         why = " ".join(warnings) or f"The sessions of {index} run from {first} to {last}."
         raise Refused(f"nothing in {statement.name} could be compared. {why}")
-    rows = _differences(view, every, events_by_day(fold.steps, at), last)
+    rows = _differences(as_of, every, events_by_day(fold.steps, at), last)
     days.update(row.date for row in strays)
     return Reconciliation([*rows, *strays], days, [*statement.warnings, *warnings])
 
@@ -101,13 +101,13 @@ def _left_out(series: Series, name: str) -> Iterator[str]:
 
 
 def _differences(
-    view: View, every: list[Series], announced: dict[date, list[str]], last: date
+    as_of: LogAsOf, every: list[Series], announced: dict[date, list[str]], last: date
 ) -> Iterator[Difference]:
     for series in every:
         differing = [pair for pair in series.pairs if not pair.agrees]
         if not differing:
             continue
-        causes, steps = explain(view, series, last)
+        causes, steps = explain(as_of, series, last)
         events = events_by_day(steps, series.variant) | announced
         for position, theirs, _ in differing:
             day, ours = series.dates[position], series.ours(position)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from replay.market.market_data import DAY, History
+from replay.market.market_data import DAY, MarketData
 from replay.methods.equity.fold import Fold
 from replay.methods.outcomes import Step
 from replay.questions.steps import is_step_of
@@ -29,7 +29,7 @@ class Stake(NamedTuple):
 class Session:
     """`opening` is the previous close with the day's `steps` applied."""
 
-    history: History
+    market: MarketData
     index: str
     date: date
     variant: int
@@ -41,7 +41,7 @@ class Session:
     closing_value: float
 
     def ticker(self, company: str) -> str:
-        return self.history.tickers.ticker(company, self.date)
+        return self.market.tickers.ticker(company, self.date)
 
 
 def run_session(fold: Fold, day: date, variant: int) -> Session | None:
@@ -61,11 +61,11 @@ def run_session(fold: Fold, day: date, variant: int) -> Session | None:
             else:
                 opening.pop(move.company, None)
     closing = _stakes(fold, variant)
-    gaps = (gap for segment in fold.journal.segments(day, day) for gap in segment.gaps)
+    gaps = (gap for period in fold.level_history.periods(day, day) for gap in period.gaps)
     unpriced = [company for when, companies in gaps if when == day for company in companies]
     values = (sum(each.value for each in stakes.values()) for stakes in (opening, closing))
     return Session(
-        fold.history, fold.index, day, variant, steps, opening, closing, unpriced, *values
+        fold.market, fold.index, day, variant, steps, opening, closing, unpriced, *values
     )
 
 

@@ -7,19 +7,19 @@ from exdate.desk.reconcile.report import Cause
 from exdate.intake.checks.findings import noun
 from exdate.intake.checks.ratios import USUAL, Ratio, apart, share_factor
 from ledger.events.actions import Split, StockDividend
-from replay.market.market_data import History
+from replay.market.market_data import MarketData
 
 ShareEvent = Split | StockDividend
 _NEARBY = timedelta(35)
 
 
 def splits_of(
-    history: History, index: str, company: str, after: date, through: date
+    market: MarketData, index: str, company: str, after: date, through: date
 ) -> list[ShareEvent]:
     found = [
         event
-        for event in history.events(after, through, index)
-        if isinstance(event, Split | StockDividend) and history.company_of(event) == company
+        for event in market.events(after, through, index)
+        if isinstance(event, Split | StockDividend) and market.company_of(event) == company
     ]
     return sorted(found, key=lambda event: event.effective)
 
@@ -57,11 +57,11 @@ def misbooked(event: ShareEvent, ticker: str) -> Iterator[tuple[float, Cause]]:
     yield bonus
 
 
-def missed(history: History, index: str, company: str, day: date, ratio: Ratio) -> Cause:
+def missed(market: MarketData, index: str, company: str, day: date, ratio: Ratio) -> Cause:
     """A split on that day that the ledger lacks, or has on another."""
-    ticker = history.tickers.ticker(company, day)
+    ticker = market.tickers.ticker(company, day)
     subject = f"Their figures are as if {ticker} split {ratio} on {day}"
-    for event in splits_of(history, index, company, day - _NEARBY, day + _NEARBY):
+    for event in splits_of(market, index, company, day - _NEARBY, day + _NEARBY):
         if event.effective != day and apart(share_factor(event), ratio.new / ratio.old) < 1.001:
             message = (
                 f"{subject}, and {event.id} has it on {event.effective}. "

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from attrs import frozen
 
-from exdate.intake.readers import Table
+from exdate.intake.readers import InputTable
 from exdate.intake.readers.headers import column_name, snake_case
 from exdate.intake.readers.limits import listed as listed_faults
 from ledger.events.numbers import ONE, ZERO
@@ -50,7 +50,7 @@ class Statement:
 
 
 def read_statement(
-    table: Table, index: str, variant: Variant, indexes: Collection[str]
+    table: InputTable, index: str, variant: Variant, indexes: Collection[str]
 ) -> Statement:
     of_holdings = _lists_members(table)
     columns = _holding_columns(table) if of_holdings else _series_columns(table, index, variant)
@@ -123,7 +123,7 @@ def _no_member(
     return None
 
 
-def _lists_members(table: Table) -> bool:
+def _lists_members(table: InputTable) -> bool:
     """In a download of levels, the one symbol is the index's own."""
     if not table.has("security"):
         return False
@@ -134,7 +134,7 @@ def _lists_members(table: Table) -> bool:
     return not table.first_of(*_DATES) or len(set(table.texts("security"))) > 1
 
 
-def _series_columns(table: Table, index: str, variant: Variant) -> dict[str, str]:
+def _series_columns(table: InputTable, index: str, variant: Variant) -> dict[str, str]:
     own = [] if column_name(index) in ("index", *_DATES) else [index]
     level = table.first_of(*_BY_VARIANT[variant], "level", *own, *_LEVELS)
     if not level and not table.has("divisor") and variant != "price":
@@ -153,7 +153,7 @@ def _series_columns(table: Table, index: str, variant: Variant) -> dict[str, str
     return {field: name for field, name in found.items() if name}
 
 
-def _holding_columns(table: Table) -> dict[str, str]:
+def _holding_columns(table: InputTable) -> dict[str, str]:
     found = {
         "shares": table.first_of("shares"),
         "price": table.first_of(*_PRICES),
@@ -167,7 +167,7 @@ def _holding_columns(table: Table) -> dict[str, str]:
 
 
 def _rows_of_index(
-    table: Table,
+    table: InputTable,
     column: str,
     names: list[Any],
     index: str,

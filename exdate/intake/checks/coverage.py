@@ -36,7 +36,7 @@ def missing_closes(
     gaps: dict[tuple[date, date], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for fold in folds:
         for company, span in _gaps(fold, survey.first, last, wanted):
-            gaps[span][survey.history.tickers.ticker(company, span[0])].append(fold.index)
+            gaps[span][survey.market.tickers.ticker(company, span[0])].append(fold.index)
     searched = 0
     for span, holders in sorted(gaps.items()):
         tickers = sorted(holders)
@@ -55,11 +55,11 @@ def missing_closes(
 
 def _under_another_name(survey: Survey, ticker: str, day: date) -> str:
     """A like name that has a close that day and had none the day before: a slip, or a rename."""
-    history = survey.history
-    days = list(islice(history.closes.back_from(day), 2))
+    market = survey.market
+    days = list(islice(market.closes.back_from(day), 2))
     new = {
-        unicodedata.normalize("NFKC", name := history.tickers.ticker(company, day)).casefold(): name
-        for company, column in history.closes.columns.items()
+        unicodedata.normalize("NFKC", name := market.tickers.ticker(company, day)).casefold(): name
+        for company, column in market.closes.columns.items()
         if days[0].units(column) and not any(each.units(column) for each in days[1:])
     }
     near = get_close_matches(ticker.casefold(), new, n=1, cutoff=0.7)
@@ -70,10 +70,10 @@ def _gaps(
     fold: Fold, first: date, last: date, wanted: Wanted
 ) -> Iterator[tuple[str, tuple[date, date]]]:
     running: dict[str, tuple[date, date]] = {}
-    segments = list(fold.journal.segments(first, last))
-    sessions = [each.date for segment in segments for each in segment.figures]
+    periods = list(fold.level_history.periods(first, last))
+    sessions = [each.date for part in periods for each in part.figures]
     following = dict(pairwise(sessions))
-    for day, companies in (gap for segment in segments for gap in segment.gaps):
+    for day, companies in (gap for part in periods for gap in part.gaps):
         for company in companies if first <= day <= last else ():
             if wanted(company, day):
                 span = running.get(company)
@@ -88,10 +88,10 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
     """Sessions of the calendar that an index lacks, and its own on a weekend or a holiday."""
     found: dict[tuple[date, str, str], list[str]] = defaultdict(list)
     for fold in folds:
-        days = [each.date for each in fold.journal.figures(survey.first, last)]
+        days = [each.date for each in fold.level_history.figures(survey.first, last)]
         if not days:
             continue
-        if earlier := fold.journal.on_or_before(days[0] - DAY):
+        if earlier := fold.level_history.on_or_before(days[0] - DAY):
             days.insert(0, earlier.date)
         else:
             yield from _late_start(survey, fold, days[0])
@@ -100,7 +100,7 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
             if weekend := calendar(WEEKDAYS).closed_for(day):
                 text = f"has a session on {day}, a {weekend}. Check the date of those closes."
                 found[day, "weekend_session", text].append(fold.index)
-            exchange = calendar(survey.history.calendar(fold.index, day))
+            exchange = calendar(survey.market.calendar(fold.index, day))
             if not weekend and (holiday := exchange.closed_for(day)) and not abroad:
                 text = (
                     f"has a session on {day}, when {exchange.name} was shut ({holiday}). "
@@ -124,7 +124,7 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
 def _late_start(survey: Survey, fold: Fold, first: date) -> Iterator[Finding]:
     """The base value lands on the first session, so every level rests on which day that is."""
     index, base = fold.index, fold.definition.effective
-    if calendar(survey.history.calendar(index, base)).on_or_after(base) < first:
+    if calendar(survey.market.calendar(index, base)).on_or_after(base) < first:
         message = (
             f"{index} starts on {first}, as no member has a close on its base date, {base}. "
             "Load that day's closes, or correct the base date."
@@ -136,7 +136,7 @@ def unstarted(survey: Survey, folds: Iterable[Fold]) -> Iterator[Finding]:
     """Closes have arrived from the base date on, and none is a member's."""
     for fold in folds:
         base = fold.definition.effective
-        if fold.last_session or fold.obstacles or not any(survey.history.closes.since(base)):
+        if fold.last_session or fold.obstacles or not any(survey.market.closes.since(base)):
             continue
         message = f"{no_sessions(fold.index)} Check the tickers, or load their closes."
         yield Finding(base, "no_session", fold.index, None, fold.definition.id, message)
@@ -144,24 +144,24 @@ def unstarted(survey: Survey, folds: Iterable[Fold]) -> Iterator[Finding]:
 
 def _holds_abroad(survey: Survey, fold: Fold) -> bool:
     """A member priced in another currency trades elsewhere, under other holidays."""
-    history, home = survey.history, whole_unit(fold.portfolio.currency)[0]
+    market, home = survey.market, whole_unit(fold.portfolio.currency)[0]
     foreign = {
-        history.company_of(each)
-        for each in history.securities
+        market.company_of(each)
+        for each in market.securities
         if each.currency and whole_unit(each.currency)[0] != home
     }
     return bool(foreign) and not foreign.isdisjoint(survey.membership(fold.index).companies())
 
 
 def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:
-    history = survey.history
+    market = survey.market
     for run in survey.window.scan.runs:
         day = min(run.last, survey.last)
         if max(run.first, survey.first) > day or not wanted(run.company, day):
             continue
         holders = survey.holders(run.company, day)
-        if indexes := [each for each in holders if not history.halted(run.company, day, each)]:
-            ticker = history.tickers.ticker(run.company, day)
+        if indexes := [each for each in holders if not market.halted(run.company, day, each)]:
+            ticker = market.tickers.ticker(run.company, day)
             message = (
                 f"the close of {ticker} looks stale: it is {figure(run.price)} on {run.closes} "
                 f"sessions running, {period(run.first, run.last)}. Check it, or record a halt."

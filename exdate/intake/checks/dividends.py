@@ -32,16 +32,16 @@ def odd_payouts(survey: Survey, events: Iterable[Event], *, by_past: bool) -> It
     if not payouts:
         return
     first = shifted(survey.first, -_LOOK_BACK)
-    splits = Splits(survey.view, first, survey.last)
+    splits = Splits(survey.as_of, first, survey.last)
     past: dict[str, list[Dividend]] = defaultdict(list)
     if by_past:
         # The span's own are decoded already.
-        older = survey.view.known.events([Dividend.type], first, shifted(survey.first, -DAY))
+        older = survey.as_of.known.events([Dividend.type], first, shifted(survey.first, -DAY))
         for each in sorted(older, key=_effective) + survey.events:
             if type(each) is Dividend:
-                past[survey.history.company_of(each)].append(each)
+                past[survey.market.company_of(each)].append(each)
     for event in payouts:
-        company = survey.history.company_of(event)
+        company = survey.market.company_of(event)
         why = _against_price(survey, event, company, splits)
         if why is None and type(event) is Dividend and company in past:
             why = _against_past(event, company, past[company], splits)
@@ -64,15 +64,15 @@ def _against_price(survey: Survey, event: Payout, company: str, splits: Splits) 
     close = survey.window.before(company, event.effective)
     if close is None:
         return None
-    history = survey.history
-    currency = history.facts(company, event.effective).currency or survey.home
+    market = survey.market
+    currency = market.facts(company, event.effective).currency or survey.home
     amount = float(event.amount) * splits.shares(company, close.date, _stated_as_of(event))
     if event.currency and event.currency != currency and (currency or survey.indexes):
         if currency is None:
             return None
         try:
             home = survey.home or currency
-            amount *= float(history.rates.rate(event.currency, currency, close.date, home))
+            amount *= float(market.rates.rate(event.currency, currency, close.date, home))
         except Unpriced:
             return None
     share = amount / close.price

@@ -69,7 +69,7 @@ def pairs(survey: Survey, events: Collection[Event]) -> Iterator[Pair]:
 def _groups(survey: Survey) -> Iterator[list[Event]]:
     """Runs of events of one kind and subject, each within a few days of the one before."""
     groups: dict[tuple[type[Event], str], list[Event]] = defaultdict(list)
-    company_of = survey.history.company_of
+    company_of = survey.market.company_of
     for event in survey.nearby:
         cls = type(event)
         if cls in _ON_A_SECURITY:

@@ -31,8 +31,8 @@ from ledger.events.membership import Addition, Merger, Rebalance, Removal
 from ledger.events.prices import Closes, FxRates
 from ledger.events.securities import Halt, Rename, Resume
 from ledger.faults import NOWHERE, Fault
-from ledger.versions.lineage import families
-from replay.cache.log_as_of import View
+from ledger.versions.lineage import lineages
+from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.equity.fold import Fold
 from replay.methods.equity.sessions import next_weekday
@@ -42,12 +42,14 @@ _FORCE = "If it is one, leave it out, or correct that event. If both are real, g
 
 
 class Incoming:
-    def __init__(self, before: View, after: View, standing: Sequence[Event], draft: Draft) -> None:
+    def __init__(
+        self, before: LogAsOf, after: LogAsOf, standing: Sequence[Event], draft: Draft
+    ) -> None:
         """`standing` are the versions that the write brings in. There is at least one event."""
         self._before, self._draft, self._standing = before, draft, standing
         amended = sorted({each.root for each in draft.events if isinstance(each, Amendment)})
-        earlier = families(before.log, amended, before.sequence).values()
-        self._replaced = [event for family in earlier if (event := family.current())]
+        earlier = lineages(before.log, amended, before.sequence).values()
+        self._replaced = [event for lineage in earlier if (event := lineage.current())]
         days = [each.effective for each in (*standing, *self._replaced) or draft.events]
         self._survey = Survey(after, min(days), max(days))
         self._found: list[Finding] = []
@@ -85,7 +87,7 @@ class Incoming:
         return Fault(finding.message, place=place)
 
     def _of_events(self, folds: Sequence[Fold]) -> Iterator[Finding]:
-        survey, events, history = self._survey, self._standing, self._survey.history
+        survey, events, market = self._survey, self._standing, self._survey.market
         yield from odd_terms(survey, events)
         yield from holiday_ex_dates(survey, events)
         yield from odd_payouts(survey, events, by_past=True)
@@ -94,12 +96,12 @@ class Incoming:
         if facts := {each.id for each in events if each.type in FACT_TYPES}:
             yield from contradictions(survey, facts)
         halts = (each for each in (*events, *self._replaced) if isinstance(each, Halt | Resume))
-        yield from open_halts(survey, set(map(history.company_of, halts)))
+        yield from open_halts(survey, set(map(market.company_of, halts)))
 
         acted: dict[str, list[date]] = defaultdict(list)
         for event in (*events, *self._replaced):
             if type(event) in ACTIONS:
-                acted[history.company_of(event)].append(event.effective)
+                acted[market.company_of(event)].append(event.effective)
         for jump in jumps(survey, acted):
             if any(jump.first < day <= jump.last for day in acted[jump.company]):
                 yield jump.finding
@@ -110,12 +112,12 @@ class Incoming:
             yield from stale_closes(survey, lambda each, day: each in joiners)
         if defined := {each.index for each in events if isinstance(each, Index)}:
             yield from odd_sessions(survey, (f for f in folds if f.index in defined), date.max)
-            if rated := survey.view.known.span(FxRates.type):
+            if rated := survey.as_of.known.span(FxRates.type):
                 yield from unpaired_rates(survey, rated[1] - REACH, rated[1])
 
     def _joiners(self) -> Iterator[str]:
         """Companies that need closes because of this write, or need them under another ticker."""
-        company = self._survey.history.tickers.company
+        company = self._survey.market.tickers.company
         kept = {each.id for each in self._standing}
         for event in self._replaced:
             if isinstance(event, Removal | Merger | Halt | Rename) and event.id not in kept:
@@ -132,7 +134,7 @@ class Incoming:
         """Events already on file under a ticker that this write renames away."""
         gone = {each.security: each.effective for each in self._standing if type(each) is Rename}
         if gone:
-            for event in self._survey.history.every_event(min(gone.values()) - DAY, date.max):
+            for event in self._survey.market.every_event(min(gone.values()) - DAY, date.max):
                 since = gone.get(getattr(event, "security", ""), date.max)
                 if event.effective >= since and event.id not in self._draft.places:
                     yield event
@@ -145,7 +147,7 @@ class Incoming:
         quoted = _changed_closes(self._standing, self._replaced)
         if not quoted:
             return
-        ticker = survey.history.tickers.ticker
+        ticker = survey.market.tickers.ticker
 
         def is_new(company: str, day: date) -> bool:
             return any(ticker(company, day) in names for names in quoted.get(day, ()))
@@ -155,7 +157,7 @@ class Incoming:
             return any(is_new(jump.company, day) for day in days)
 
         def follows_new(event: Event) -> bool:
-            company = survey.history.company_of(event)
+            company = survey.market.company_of(event)
             close = survey.window.before(company, event.effective)
             return close is not None and is_new(company, close.date)
 
@@ -167,7 +169,7 @@ class Incoming:
         yield from copied_days(survey)
         yield from open_halts(survey)
         # An announced dividend is judged again by the last close before it, not by every close.
-        due = survey.history.every_event(survey.first, next_weekday(last))
+        due = survey.market.every_event(survey.first, next_weekday(last))
         odd = {f.event: f for f in odd_payouts(survey, due, by_past=False)}
         yield from (odd[each.id] for each in due if each.id in odd and follows_new(each))
         if self._before.known.span(Closes.type) is None:

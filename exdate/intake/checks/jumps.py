@@ -11,7 +11,7 @@ from exdate.intake.checks.findings import Finding, figure, noun
 from exdate.intake.checks.ratios import apart, usual_ratio
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import JUMP, REACH, Close
-from handlers.actions.adjustment import alike
+from handlers.actions.adjustment import same_in_all_variants
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Member, Position
 from ledger.events.actions import Dividend, Split, StockDividend
@@ -19,7 +19,7 @@ from ledger.events.event import Event
 from ledger.events.numbers import ONE
 from ledger.events.rulebook import Rulebook
 from replay.market.market_data import DEFAULT_CURRENCY
-from replay.methods.equity.context import Setting
+from replay.methods.equity.context import IndexContext
 
 # An action that moves the price by less than this is lost in a day's trading.
 _VISIBLE = 1.15
@@ -86,7 +86,7 @@ def jumps(survey: Survey, only: Collection[str] | None = None) -> Iterator[Jump]
             for move in _moves(survey, company, day)
             if move.suspect
         ]
-        ticker = survey.history.tickers.ticker
+        ticker = survey.market.tickers.ticker
         while moves:
             move = moves.pop(0)
             other = next((each for each in moves[:10] if _undoes(move, each)), None)
@@ -109,7 +109,7 @@ def jumps(survey: Survey, only: Collection[str] | None = None) -> Iterator[Jump]
 
 def _candidates(survey: Survey) -> dict[str, set[date]]:
     """The days on which a company's close jumps, or should."""
-    window, halts, found = survey.window, survey.history.halts, dict[str, set[date]]()
+    window, halts, found = survey.window, survey.market.halts, dict[str, set[date]]()
     for company, day in window.scan.jumps:
         found.setdefault(company, set()).add(day)
     for company in survey.actions.keys() | halts.keys():
@@ -121,11 +121,11 @@ def _candidates(survey: Survey) -> dict[str, set[date]]:
 
 def _moves(survey: Survey, company: str, day: date) -> Iterator[_Move]:
     """One move, or where actions name indexes, one as each index sees it."""
-    history, window = survey.history, survey.window
+    market, window = survey.market, survey.window
     was, now = window.before(company, day), window.since(company, day)
     if was is None or now is None or now.date != day:
         return
-    if history.facts(company, was.date).currency != history.facts(company, day).currency:
+    if market.facts(company, was.date).currency != market.facts(company, day).currency:
         return
     actions = [e for e in survey.actions.get(company, ()) if was.date < e.effective <= day]
     scopes: list[str | None] = [None]
@@ -143,12 +143,12 @@ def _implied(survey: Survey, company: str, was: Close, actions: list[Event]) -> 
         return 1
     paid_in = next(filter(None, (getattr(each, "currency", None) for each in actions)), None)
     home = survey.home or paid_in or DEFAULT_CURRENCY
-    setting = Setting(survey.history, None, home, lambda day: _STANDARD)
-    share = Member(company, setting.currency(company, was.date), ONE, ONE, ONE, ONE)
-    position = Position(share, alike(Decimal(repr(was.price))))
+    index_context = IndexContext(survey.market, None, home, lambda day: _STANDARD)
+    share = Member(company, index_context.currency(company, was.date), ONE, ONE, ONE, ONE)
+    position = Position(share, same_in_all_variants(Decimal(repr(was.price))))
     try:
-        for evening in setting.evenings(actions):
-            position = evening.run(position)
+        for context in index_context.contexts(actions):
+            position = context.run(position)
     except (Impossible, ArithmeticError):
         return None
     return float(position.prices[1]) / was.price

@@ -7,26 +7,26 @@ from itertools import groupby
 
 from handlers.membership.roster import ROSTER_TYPES
 from replay.cache.level_history import unpack_state
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.equity.sessions import follow_roster
 
 
 class Membership:
-    def __init__(self, view: View, index: str, first: date, last: date) -> None:
-        history = view.history
-        after, members = history.index(index).effective - DAY, set[str]()
-        if start := view.start(index, first):
+    def __init__(self, as_of: LogAsOf, index: str, first: date, last: date) -> None:
+        market = as_of.market
+        after, members = market.index(index).effective - DAY, set[str]()
+        if start := as_of.start(index, first):
             after = start[-1].session
             members = {each.company for each in unpack_state(start[-1].state).members}
         # The days on which a company joins and leaves, by turns.
         self._turns: dict[str, list[date]] = defaultdict(list)
         self._turns.update((company, [date.min]) for company in members)
-        events = [each for each in history.events(after, last, index) if type(each) in ROSTER_TYPES]
+        events = [each for each in market.events(after, last, index) if type(each) in ROSTER_TYPES]
         events.sort(key=lambda each: each.effective)
         for day, group in groupby(events, lambda each: each.effective):
             before = members.copy()
-            for _ in follow_roster(history, index, list(group), members):
+            for _ in follow_roster(market, index, list(group), members):
                 pass
             for company in before ^ members:
                 self._turns[company].append(day)

@@ -21,14 +21,14 @@ _MOST_SEARCHED = 50
 
 def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
     """One finding for each company that has no close, no `security` event and no index."""
-    history = survey.history
+    market = survey.market
     by_company: dict[str, list[Event]] = defaultdict(list)
     for event in events:
         if type(event) in _ON_A_TICKER:
-            by_company[history.company_of(event)].append(event)
+            by_company[market.company_of(event)].append(event)
     if not by_company:
         return
-    known = survey.window.scan.priced | set(map(history.company_of, history.securities))
+    known = survey.window.scan.priced | set(map(market.company_of, market.securities))
     searched, former = 0, cache(partial(_ever_added, survey))
     for company, own in by_company.items():
         event = own[0]
@@ -38,7 +38,7 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
         more = f" (and {len(own) - 1:,} more)" if len(own) > 1 else ""
         subject = f"the {noun(event)} of {event.effective}{more} is on {ticker}"
         if rename := _rename_missed(survey, event, ticker):
-            if survey.concerns(history.company_of(rename), event.effective):
+            if survey.concerns(market.company_of(rename), event.effective):
                 yield about(event, "renamed", f"{subject}, but {_about_rename(rename, ticker)}")
         elif company not in former() and (dates := survey.window.dates):
             searched += 1
@@ -55,18 +55,18 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
 
 def misspelt_acquirers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
     """Many an acquirer is rightly unknown, so only one with a name near a member's is found."""
-    history = survey.history
+    market = survey.market
     for event in events:
         if not (isinstance(event, Merger) and event.other and event.new):
             continue
-        day, target = event.effective, history.company_of(event)
-        acquirer = history.tickers.company(event.other, day)
+        day, target = event.effective, market.company_of(event)
+        acquirer = market.tickers.company(event.other, day)
         indexes = survey.holders(target, day - DAY)
         if not indexes or acquirer in survey.window.scan.priced or _held(survey, acquirer, day):
             continue
         members = {each for index in indexes for each in survey.membership(index).companies()}
-        hint = suggest(event.other, {history.tickers.ticker(m, day) for m in members - {target}})
-        if hint and acquirer not in map(history.company_of, history.securities):
+        hint = suggest(event.other, {market.tickers.ticker(m, day) for m in members - {target}})
+        if hint and acquirer not in map(market.company_of, market.securities):
             message = (
                 f"{event.security} merges on {day} into {event.other}, an unknown security, so no "
                 f"member gains shares.{hint} If it is right, declare it in a security event."
@@ -80,18 +80,18 @@ def _held(survey: Survey, company: str, day: date) -> bool:
 
 def _ever_added(survey: Survey) -> set[str]:
     """A feed goes on reporting on a company that has left, and whose closes have stopped."""
-    additions = survey.view.known.events([Addition.type], date.min, date.max)
-    return set(map(survey.history.company_of, additions))
+    additions = survey.as_of.known.events([Addition.type], date.min, date.max)
+    return set(map(survey.market.company_of, additions))
 
 
 def _nearest(survey: Survey, ticker: str, day: date, known: set[str]) -> str:
     companies = survey.membership(survey.index).companies() if survey.index else known
-    return suggest(ticker, {survey.history.tickers.ticker(each, day) for each in companies})
+    return suggest(ticker, {survey.market.tickers.ticker(each, day) for each in companies})
 
 
 def _rename_missed(survey: Survey, event: Event, ticker: str) -> Rename | None:
     """The rename that took the ticker away before the event, or gives it only afterwards."""
-    renames = [each for each in survey.history.renames if each.id != event.id]
+    renames = [each for each in survey.market.renames if each.id != event.id]
     gone = [e for e in renames if e.security == ticker and e.effective <= event.effective]
     early = [e for e in renames if e.other == ticker and e.effective > event.effective]
     return gone[-1] if gone else early[0] if early else None

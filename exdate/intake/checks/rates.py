@@ -24,7 +24,7 @@ class _Quote(NamedTuple):
 def odd_rates(survey: Survey) -> Iterator[Finding]:
     """Each quote against the last of its pair, whichever way round that was given."""
     first, last = survey.first, survey.last
-    events = survey.view.known.events([FxRates.type], shifted(first, -REACH), shifted(last, REACH))
+    events = survey.as_of.known.events([FxRates.type], shifted(first, -REACH), shifted(last, REACH))
     latest: dict[frozenset[str], _Quote] = {}
     for event in sorted(events, key=lambda each: (each.effective, each.id)):
         assert isinstance(event, FxRates)

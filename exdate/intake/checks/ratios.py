@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from handlers.actions.splits import shares_after
 from ledger.events.actions import Split, StockDividend
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 
 
 class Ratio(NamedTuple):
@@ -41,11 +41,11 @@ def share_factor(event: Split | StockDividend) -> float:
 class Splits:
     """The splits and stock dividends of a span that act on every index."""
 
-    def __init__(self, view: View, first: date, last: date) -> None:
+    def __init__(self, as_of: LogAsOf, first: date, last: date) -> None:
         self._factors: dict[str, list[tuple[date, float]]] = defaultdict(list)
-        for event in view.known.events([Split.type, StockDividend.type], first, last):
+        for event in as_of.known.events([Split.type, StockDividend.type], first, last):
             if isinstance(event, Split | StockDividend) and not event.index:
-                company = view.history.company_of(event)
+                company = as_of.market.company_of(event)
                 self._factors[company].append((event.effective, share_factor(event)))
 
     def shares(self, company: str, after: date, through: date) -> float:

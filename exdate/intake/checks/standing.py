@@ -18,7 +18,7 @@ FACT_TYPES = (RulebookChange.type, Security.type, TaxRate.type)
 def contradictions(survey: Survey, among: Collection[str] | None = None) -> Iterator[Finding]:
     """Two values of one fact from one day. With `among`, only where one has such an id."""
     stated: dict[tuple[date, str, str], list[tuple[Event, object]]] = defaultdict(list)
-    for event in survey.view.known.events(FACT_TYPES, survey.first, survey.last):
+    for event in survey.as_of.known.events(FACT_TYPES, survey.first, survey.last):
         for fact, subject, value in _facts(survey, event):
             stated[event.effective, fact, subject].append((event, value))
     for (day, fact, subject), group in stated.items():
@@ -45,22 +45,22 @@ def _facts(survey: Survey, event: Event) -> Iterator[tuple[str, str, object]]:
 
 def open_halts(survey: Survey, among: Collection[str] | None = None) -> Iterator[Finding]:
     """A member that trades again with no `resume`. A halt that names an index is a decision."""
-    history = survey.history
+    market = survey.market
     # A halt that is booked late is judged by the closes after it.
     last = survey.last if among is None else shifted(survey.last, REACH)
-    for company, events in history.halts.items():
+    for company, events in market.halts.items():
         halt = events[-1]
         if type(halt) is not Halt or halt.index or not (among is None or company in among):
             continue
-        column, previous = history.closes.columns[company], None
-        days = history.closes.since(max(halt.effective, shifted(survey.first, -REACH)))
+        column, previous = market.closes.columns[company], None
+        days = market.closes.since(max(halt.effective, shifted(survey.first, -REACH)))
         for day in takewhile(lambda each: each.date <= last, days):
             if not day.units(column):
                 continue
             price = day.price(column)
             if previous not in (None, price) and day.date >= survey.first:
                 if survey.holders(company, day.date):
-                    ticker = history.tickers.ticker(company, day.date)
+                    ticker = market.tickers.ticker(company, day.date)
                     message = (
                         f"the close of {ticker} moves to {figure(price)} on {day.date}, but it is "
                         f"halted since {halt.effective}, so its closes are ignored. Record a "

@@ -17,14 +17,14 @@ from exdate.methodology.pro_forma import with_announced
 from ledger.events.event import Event
 from ledger.events.securities import TaxRate
 from ledger.phrases import listed
-from replay.cache.log_as_of import View, no_sessions
+from replay.cache.log_as_of import LogAsOf, no_sessions
 from replay.methods.equity.fold import Fold
 from replay.questions.table import Table
 
 
-def check(view: View, index: str | None, first: date, last: date) -> Table[Finding]:
-    survey = Survey(view, first, last, index and view.history.index(index).index)
-    folds = [with_announced(view, each) for each in survey.indexes]
+def check(as_of: LogAsOf, index: str | None, first: date, last: date) -> Table[Finding]:
+    survey = Survey(as_of, first, last, index and as_of.market.index(index).index)
+    folds = [with_announced(as_of, each) for each in survey.indexes]
     events = [each for each in survey.events if _reaches(survey, each)]
     found = [
         *(pair.finding("If it is, cancel one.") for pair in pairs(survey, events)),
@@ -45,7 +45,7 @@ def check(view: View, index: str | None, first: date, last: date) -> Table[Findi
         *(finding for fold in folds for finding in _of_replay(fold, first, last)),
     ]
     # Many ledgers give out no net variant. One with a tax rate means to.
-    if view.known.events([TaxRate.type], date.min, date.max):
+    if as_of.known.events([TaxRate.type], date.min, date.max):
         found += (finding for fold in folds for finding in _untaxed(fold, first, last))
     found.sort(key=lambda each: (each.date, each.kind, each.security or "", each.message))
     return Table(Finding, found)
@@ -56,7 +56,7 @@ def _reaches(survey: Survey, event: Event) -> bool:
         return True
     if named := getattr(event, "index", None):
         return bool(named == survey.index)
-    return survey.concerns(survey.history.company_of(event), event.effective)
+    return survey.concerns(survey.market.company_of(event), event.effective)
 
 
 def _of_replay(fold: Fold, first: date, last: date) -> Iterator[Finding]:
@@ -70,19 +70,19 @@ def _of_replay(fold: Fold, first: date, last: date) -> Iterator[Finding]:
     if fold.last_session is None and not fold.obstacles:
         day = fold.definition.effective
         yield Finding(day, "no_session", index, None, fold.definition.id, no_sessions(index))
-    for segment in fold.journal.segments(first, last):
-        for remark in segment.remarks:
+    for period in fold.level_history.periods(first, last):
+        for remark in period.remarks:
             if first <= remark.date <= last:
                 message = f"in {index}, event {remark.event}: {remark.text}"
                 yield Finding(remark.date, "remark", index, None, remark.event, message)
 
 
 def _untaxed(fold: Fold, first: date, last: date) -> Iterator[Finding]:
-    index, history, untaxed = fold.index, fold.history, dict[str, date]()
-    for segment in fold.journal.segments(first, last):
-        untaxed = {name: day for name, day in segment.untaxed.items() if day <= last} | untaxed
+    index, market, untaxed = fold.index, fold.market, dict[str, date]()
+    for period in fold.level_history.periods(first, last):
+        untaxed = {name: day for name, day in period.untaxed.items() if day <= last} | untaxed
     if untaxed:
-        tickers = sorted(history.tickers.ticker(company, day) for company, day in untaxed.items())
+        tickers = sorted(market.tickers.ticker(company, day) for company, day in untaxed.items())
         message = (
             f"the net variant of {index} counts no tax on the dividends of {listed(tickers)}. "
             "Give each a country in a security event, and each country a tax_rate."

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledger.events.quotes import LIMB_BITS
-from replay.market.closes import Day
-from replay.market.market_data import History
+from replay.market.closes import DayCloses
+from replay.market.market_data import MarketData
 
 # Closes further apart than this are not compared, so a check never reads the whole history.
 REACH = timedelta(35)
@@ -52,13 +52,13 @@ def shifted(day: date, by: timedelta) -> date:
 
 
 class Window:
-    def __init__(self, history: History, first: date, last: date) -> None:
+    def __init__(self, market: MarketData, first: date, last: date) -> None:
         """A span beyond either end of the closes is moved to that end."""
-        self._history = history
-        self._days: list[Day] = []
-        if span := history.closes.span:
+        self._market = market
+        self._days: list[DayCloses] = []
+        if span := market.closes.span:
             start, end = shifted(min(first, span[1]), -REACH), shifted(max(last, span[0]), REACH)
-            self._days = list(takewhile(lambda day: day.date <= end, history.closes.since(start)))
+            self._days = list(takewhile(lambda day: day.date <= end, market.closes.since(start)))
         self.dates = [day.date for day in self._days]
 
     def before(self, company: str, day: date) -> Close | None:
@@ -73,18 +73,18 @@ class Window:
         return self._first(company, positions)
 
     def _first(self, company: str, positions: range) -> Close | None:
-        history = self._history
-        if (column := history.closes.columns.get(company)) is not None:
+        market = self._market
+        if (column := market.closes.columns.get(company)) is not None:
             for position in positions:
                 day = self._days[position]
-                if (units := day.units(column)) and not history.halted(company, day.date, None):
+                if (units := day.units(column)) and not market.halted(company, day.date, None):
                     return Close(day.date, units / 10**day.scale)
         return None
 
     @cached_property
     def scan(self) -> Scan:
         """One pass, which holds a day at a time."""
-        companies, dates = list(self._history.closes.columns), self.dates
+        companies, dates = list(self._market.closes.columns), self.dates
         found = Scan([], [], [], set())
         last = np.full(len(companies), np.nan)
         # For each company: how often its last close has been repeated, and where it first stood.
@@ -117,7 +117,7 @@ class Window:
         return found
 
 
-def _floats(day: Day, size: int) -> NDArray[np.float64]:
+def _floats(day: DayCloses, size: int) -> NDArray[np.float64]:
     limbs, prices = day.limbs[:size], np.zeros(size)
     for position in range(limbs.shape[1]):
         prices[: len(limbs)] += limbs[:, position] * 2.0 ** (position * LIMB_BITS)

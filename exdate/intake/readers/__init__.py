@@ -4,16 +4,16 @@ from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.events import read_events
 from exdate.intake.readers.files import SOURCES, File, ReadOptions, Upload
 from exdate.intake.readers.prices import PriceFiles, read_prices
-from exdate.intake.readers.table import Row, Table, read_table
+from exdate.intake.readers.table import InputTable, Row, read_table
 
 __all__ = [
     "SOURCES",
     "EventFile",
     "File",
+    "InputTable",
     "PriceFiles",
     "ReadOptions",
     "Row",
-    "Table",
     "Upload",
     "read_events",
     "read_prices",

@@ -8,7 +8,7 @@ from exdate.intake.readers.grid import Number, text_of
 from exdate.intake.readers.headers import snake_case
 from exdate.intake.readers.limits import listed
 from exdate.intake.readers.numerals import currencies_of, unit_of
-from exdate.intake.readers.table import Parsed, Table
+from exdate.intake.readers.table import InputTable, Parsed
 from ledger.events.types import USER_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.records.fields import COLUMNS, DATE_COLUMNS, NUMBER_COLUMNS
@@ -36,7 +36,7 @@ _FRACTIONS = ("float", "weight", "rate", "cap_factor")
 _RATIO_HINT = " A ratio goes in two columns, new and old, since 2:1 is read both ways."
 
 
-def read_event_rows(table: Table) -> EventFile:
+def read_event_rows(table: InputTable) -> EventFile:
     positions = _positions(table)
     columns = _parse(table, positions)
     records: list[dict[str, object]] = [{} for _ in range(len(table))]
@@ -65,7 +65,7 @@ def read_event_rows(table: Table) -> EventFile:
     return found
 
 
-def _positions(table: Table) -> dict[str, int]:
+def _positions(table: InputTable) -> dict[str, int]:
     """The column of each field. An unknown column is refused, since it may change the meaning."""
     positions: dict[str, int] = {}
     faults = []
@@ -90,11 +90,11 @@ def _positions(table: Table) -> dict[str, int]:
     return positions
 
 
-def _counts_rows(table: Table, position: int) -> bool:
+def _counts_rows(table: InputTable, position: int) -> bool:
     return all(text_of(cell).isdigit() for cell in table.grid.columns[position].cells)
 
 
-def _parse(table: Table, positions: dict[str, int]) -> dict[str, Parsed[Any]]:
+def _parse(table: InputTable, positions: dict[str, int]) -> dict[str, Parsed[Any]]:
     numbers = [field for field in positions if field in NUMBER_COLUMNS]
     dates = [field for field in positions if field in DATE_COLUMNS]
     parsed_numbers, parsed_dates = table.parse_numbers_and_dates(
@@ -120,7 +120,7 @@ def _type(cell: str | Number) -> str:
 
 
 def _reverse_splits_that_are_not(
-    table: Table, position: int, records: list[dict[str, object]]
+    table: InputTable, position: int, records: list[dict[str, object]]
 ) -> dict[int, Fault]:
     column = table.grid.columns[position]
     said = [text_of(cell).lower().startswith(("reverse", "consolid")) for cell in column.cells]
@@ -134,7 +134,7 @@ def _reverse_splits_that_are_not(
 
 
 def _wrong_currency_signs(
-    table: Table, position: int, records: list[dict[str, object]], found: EventFile
+    table: InputTable, position: int, records: list[dict[str, object]], found: EventFile
 ) -> dict[int, Fault]:
     """£0.62 beside currency GBX is a hundredfold doubt. With no currency, it earns a warning."""
     column, field = table.grid.columns[position], table.grid.headers[position]

@@ -11,9 +11,9 @@ from exdate.intake.readers.feeds.swift import is_swift
 from exdate.intake.readers.files import File, ReadOptions, Upload, load
 from exdate.intake.readers.formats.detection import is_binary
 from exdate.intake.readers.limits import refusal
-from exdate.intake.readers.table import Table, read_table
+from exdate.intake.readers.table import InputTable, read_table
 
-_FEEDS: dict[str, tuple[Callable[[Table], bool], Callable[[Table], EventFile]]] = {
+_FEEDS: dict[str, tuple[Callable[[InputTable], bool], Callable[[InputTable], EventFile]]] = {
     "bse": (bse.recognises, bse.read_events),
     "nse": (nse.recognises, nse.read_events),
     "polygon": (polygon.recognises, polygon.read_events),
@@ -48,7 +48,7 @@ def _looks_like_swift(file: Upload) -> bool:
     return not is_binary(file.content) and is_swift(start.replace("\r", "\n"))
 
 
-def _recognise(table: Table) -> str:
+def _recognise(table: InputTable) -> str:
     if table.first_of("type", "action", "event"):
         return "exdate"
     feeds = (source for source, (recognises, _) in _FEEDS.items() if recognises(table))

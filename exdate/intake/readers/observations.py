@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from exdate.intake.readers.grid import Codes
 from exdate.intake.readers.limits import MAX_LISTED_FAULTS, listed
-from exdate.intake.readers.table import Parsed, Table
+from exdate.intake.readers.table import InputTable, Parsed
 from ledger.events.numbers import EXACT
 from ledger.events.quotes import Quotes
 from ledger.faults import Fault, Place, Refused
@@ -37,7 +37,7 @@ class Observations:
 
 
 def observe(
-    table: Table, days: Parsed[date], names: Parsed[str], values: Parsed[str]
+    table: InputTable, days: Parsed[date], names: Parsed[str], values: Parsed[str]
 ) -> Observations:
     """The rows that have a value, in plain digits. Refuses if one lacks its day or its name."""
     priced = np.array([value is not None for value in values.distinct], np.bool_)[values.codes]

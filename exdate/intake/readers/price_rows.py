@@ -12,7 +12,7 @@ from exdate.intake.readers.headers import snake_case
 from exdate.intake.readers.limits import listed, refusal
 from exdate.intake.readers.numerals import CURRENCIES, means_no_value
 from exdate.intake.readers.observations import Observations, observe
-from exdate.intake.readers.table import Parsed, Table
+from exdate.intake.readers.table import InputTable, Parsed
 from ledger.events.currencies import parse_currency, whole_unit
 from ledger.faults import Fault, Refused, quoted
 from ledger.records.fields import parse_name
@@ -69,7 +69,7 @@ class PriceSheet:
     currencies: dict[str, str] = Factory(dict)
 
 
-def read_price_rows(table: Table) -> PriceSheet:
+def read_price_rows(table: InputTable) -> PriceSheet:
     if table.has("type") and table.first_of("effective", "id"):
         raise Refused(table.header_fault("it holds events. Load it with `exdate append`."))
     # LAST may be a ticker in a wide file.
@@ -85,7 +85,7 @@ def read_price_rows(table: Table) -> PriceSheet:
     return _read_wide(table)
 
 
-def _read_long_closes(table: Table, at: int) -> PriceSheet:
+def _read_long_closes(table: InputTable, at: int) -> PriceSheet:
     names = securities(table)
     sheet = PriceSheet([read_long(table, names, at, "close")], warnings=marker_warning(table, [at]))
     if table.has("rate"):
@@ -99,7 +99,7 @@ def _read_long_closes(table: Table, at: int) -> PriceSheet:
     return sheet
 
 
-def _one_currency_each(table: Table, names: Parsed[str]) -> dict[str, str]:
+def _one_currency_each(table: InputTable, names: Parsed[str]) -> dict[str, str]:
     """A close is stored without its currency, so one that changes would pass for a move."""
     currencies = table.parse(table.position("currency"), lambda cell: parse_currency(text_of(cell)))
     pairs = names.codes.astype(np.int64) * len(currencies.distinct) + currencies.codes
@@ -118,13 +118,13 @@ def _one_currency_each(table: Table, names: Parsed[str]) -> dict[str, str]:
     return first
 
 
-def date_position(table: Table) -> int:
+def date_position(table: InputTable) -> int:
     if name := table.first_of("date", "datetime", "timestamp", "effective", "session", "day"):
         return table.position(name)
     return 0 if table.columns[:1] == ("",) else table.position("date")
 
 
-def securities(table: Table) -> Parsed[str]:
+def securities(table: InputTable) -> Parsed[str]:
     """The security of each row: from its column, or from --security."""
     given = table.options.security
     if table.has("security"):
@@ -142,12 +142,12 @@ def securities(table: Table) -> Parsed[str]:
         raise Refused(f"--security: {error}") from None
 
 
-def _constant(table: Table, name: str) -> Parsed[str]:
+def _constant(table: InputTable, name: str) -> Parsed[str]:
     return Parsed(name, [name], np.zeros(len(table), np.int32), {})
 
 
 def parse_values(
-    table: Table, positions: Sequence[int], kind: str
+    table: InputTable, positions: Sequence[int], kind: str
 ) -> tuple[list[Parsed[str]], Parsed[date]]:
     """Columns of closes or rates, and the days that they are for."""
     remedy = ", or record a removal at price 0" if kind == "close" else ""
@@ -163,14 +163,14 @@ def parse_values(
     return values, days
 
 
-def read_long(table: Table, names: Parsed[str], position: int, kind: str) -> Observations:
+def read_long(table: InputTable, names: Parsed[str], position: int, kind: str) -> Observations:
     (values,), days = parse_values(table, [position], kind)
     if faults := table.faults([days, names, values]):
         raise Refused(*faults)
     return observe(table, days, names, values)
 
 
-def read_columns(table: Table, names: dict[int, str], kind: str) -> list[Observations]:
+def read_columns(table: InputTable, names: dict[int, str], kind: str) -> list[Observations]:
     """A wide file. `names` gives the security or rate at each position."""
     columns, days = parse_values(table, list(names), kind)
     if faults := table.faults([days, *columns]):
@@ -181,7 +181,7 @@ def read_columns(table: Table, names: dict[int, str], kind: str) -> list[Observa
     ]
 
 
-def wide_headers(table: Table) -> dict[int, str]:
+def wide_headers(table: InputTable) -> dict[int, str]:
     """The headers of a wide file, by position, but for its dates and any notes."""
     day = date_position(table)
     return {
@@ -191,7 +191,7 @@ def wide_headers(table: Table) -> dict[int, str]:
     }
 
 
-def _read_wide(table: Table) -> PriceSheet:
+def _read_wide(table: InputTable) -> PriceSheet:
     day, headers = date_position(table), wide_headers(table)
     _check_wide(table, list(headers.values()))
     names, pairs = {}, {}
@@ -212,7 +212,7 @@ def _read_wide(table: Table) -> PriceSheet:
     )
 
 
-def _check_wide(table: Table, headers: list[str]) -> None:
+def _check_wide(table: InputTable, headers: list[str]) -> None:
     """Any header will do for a ticker, so refuse the files that only look like a wide one."""
     words = [snake_case(header) for header in headers]
     layouts = "Give the columns date, security and close, or date and a column for each security."
@@ -245,7 +245,7 @@ def _check_wide(table: Table, headers: list[str]) -> None:
         raise refusal(table.name, message, table.grid.first_short_row)
 
 
-def _rate_names(table: Table) -> Parsed[str] | None:
+def _rate_names(table: InputTable) -> Parsed[str] | None:
     for base, quote in (
         *(("base", "quote"), ("base_currency", "quote_currency")),
         *(("from", "to"), ("from_currency", "to_currency")),
@@ -262,7 +262,7 @@ def _rate_names(table: Table) -> Parsed[str] | None:
     return table.parse(table.position(column), _rate_name) if column else None
 
 
-def _joined(table: Table, base: int, quote: int) -> Parsed[str]:
+def _joined(table: InputTable, base: int, quote: int) -> Parsed[str]:
     left, right = (table.parse(at, _currency) for at in (base, quote))
     if faults := table.faults([left, right]):
         raise Refused(*faults)
@@ -285,7 +285,7 @@ def _currency(cell: str | Number) -> str:
     return currency
 
 
-def marker_warning(table: Table, positions: list[int]) -> list[Fault]:
+def marker_warning(table: InputTable, positions: list[int]) -> list[Fault]:
     """N/A is no price, as an empty cell is, but it may be a look-up that failed."""
     first, total = None, 0
     for at in positions:

@@ -12,11 +12,11 @@ from exdate.intake.readers.files import File, ReadOptions, Upload, load
 from exdate.intake.readers.limits import refusal
 from exdate.intake.readers.observations import Observations, pack_by_day, place_of
 from exdate.intake.readers.price_rows import PriceSheet, read_price_rows
-from exdate.intake.readers.table import Table, read_table
+from exdate.intake.readers.table import InputTable, read_table
 from ledger.events.quotes import Quotes
 from ledger.faults import NOWHERE, Fault, Place, Refused
 
-_FEEDS: dict[str, tuple[Callable[[Table], bool], Callable[[Table], PriceSheet]]] = {
+_FEEDS: dict[str, tuple[Callable[[InputTable], bool], Callable[[InputTable], PriceSheet]]] = {
     "ecb": (ecb.recognises, ecb.read_prices),
     "quandl": (quandl.recognises, quandl.read_prices),
     "yfinance": (yfinance.recognises, yfinance.read_prices),
@@ -103,7 +103,7 @@ def _read_in_bulk(
     return PriceSheet([closes]) if closes else None
 
 
-def _read_sheet(table: Table) -> PriceSheet:
+def _read_sheet(table: InputTable) -> PriceSheet:
     recognised = (source for source, (recognises, _) in _FEEDS.items() if recognises(table))
     source = table.options.source or next(recognised, "exdate")
     if table.has("purpose") or (source != "exdate" and source not in _FEEDS):

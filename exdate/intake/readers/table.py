@@ -64,7 +64,7 @@ class Parsed(Generic[T]):
         return {row: self.causes[int(self.codes[row])] for row in rows.tolist()}
 
 
-class Table:
+class InputTable:
     """Rows under a header. A column may be asked for by any spelling or synonym of its name."""
 
     def __init__(self, name: str, content: bytes, grid: Grid, options: ReadOptions) -> None:
@@ -281,7 +281,7 @@ class Table:
         return Fault(str(error), place=Place(self.name))
 
 
-def read_table(file: File, options: ReadOptions) -> Table:
+def read_table(file: File, options: ReadOptions) -> InputTable:
     """Read CSV, TSV, xlsx, JSON, JSON Lines or Parquet, told apart by content."""
     upload = load(file)
-    return Table(upload.name, upload.content, read_grid(upload, options), options)
+    return InputTable(upload.name, upload.content, read_grid(upload, options), options)

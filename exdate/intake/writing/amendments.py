@@ -20,8 +20,8 @@ from ledger.records.building import ResolveRulebook, build_events, flat_records
 from ledger.records.fields import parse_name, parse_positive, parse_text
 from ledger.records.submission import Submission
 from ledger.store.rows import Entry
-from ledger.versions.lineage import Family, family_of
-from replay.cache.log_as_of import View
+from ledger.versions.lineage import Lineage, lineage_of
+from replay.cache.log_as_of import LogAsOf
 
 _MEMBER_FIELDS = frozenset(Target.__struct_fields__)
 
@@ -29,15 +29,15 @@ _MEMBER_FIELDS = frozenset(Target.__struct_fields__)
 class Amender:
     """Adds to a draft, keeping each family up to date with what the draft already holds."""
 
-    def __init__(self, view: View, draft: Draft, known: dict[str, Family]) -> None:
-        self._view, self._draft, self._known = view, draft, known
+    def __init__(self, as_of: LogAsOf, draft: Draft, known: dict[str, Lineage]) -> None:
+        self._as_of, self._draft, self._known = as_of, draft, known
 
     def add(self, event: Event, place: Place = NOWHERE) -> None:
         root = event.root if isinstance(event, Amendment) else event.id
         self._draft.events.append(event)
         self._draft.places.setdefault(root, place)
-        entry = Entry(self._view.sequence + len(self._draft.events), "", "", "", event)
-        self._known.setdefault(root, Family([])).entries.append(entry)
+        entry = Entry(self._as_of.sequence + len(self._draft.events), "", "", "", event)
+        self._known.setdefault(root, Lineage([])).entries.append(entry)
 
     def correct(
         self,
@@ -48,15 +48,15 @@ class Amender:
         named: str | None = None,
         even_if_same: bool = False,
     ) -> None:
-        family = self._known[new.id]
-        current = family.current()
+        lineage = self._known[new.id]
+        current = lineage.current()
         if current is None:
             last = next(
                 event.id
-                for entry in reversed(family.entries)
+                for entry in reversed(lineage.entries)
                 if isinstance(event := entry.event, Cancellation)
                 and event.target == new.id
-                and not family.is_cancelled(event.id)
+                and not lineage.is_cancelled(event.id)
             )
             message = f"{new.id} is cancelled. To bring it back, run exdate cancel {last}."
             self._draft.faults.append(Fault(message, place=place))
@@ -64,7 +64,7 @@ class Amender:
             self._draft.unchanged += 1
         else:
             correction = Correction(
-                id=named or self._next_id(family),
+                id=named or self._next_id(lineage),
                 effective=new.effective,
                 target=target,
                 root=new.id,
@@ -76,36 +76,36 @@ class Amender:
     def cancel(
         self,
         target: str,
-        family: Family,
+        lineage: Lineage,
         reason: str,
         place: Place = NOWHERE,
         named: str | None = None,
     ) -> None:
-        if family.is_cancelled(target):
+        if lineage.is_cancelled(target):
             self._draft.unchanged += 1
             return
         cancellation = Cancellation(
-            id=named or self._next_id(family),
-            effective=(family.current() or family.entries[0].event).effective,
+            id=named or self._next_id(lineage),
+            effective=(lineage.current() or lineage.entries[0].event).effective,
             target=target,
-            root=family.id,
+            root=lineage.id,
             reason=reason,
         )
         self.add(cancellation, place)
 
     def replace_notice(self, new: Event, notice: Submission) -> None:
-        family = self._known[new.id]
-        first = family.entries[0].event
+        lineage = self._known[new.id]
+        first = lineage.entries[0].event
         # A first version that came as a replacement is known by the reason that it was given.
         came_first = notice.reason is not None and first.reason == notice.reason
-        if self._seen(family, notice) or (came_first and content_of(first) == content_of(new)):
+        if self._seen(lineage, notice) or (came_first and content_of(first) == content_of(new)):
             self._draft.unchanged += 1
-        elif why := outdated(notice, new, family):
+        elif why := outdated(notice, new, lineage):
             self._draft.unchanged += 1
             message = f"this notice is passed over: {why}. {new.id} stays as it is."
             self._draft.warnings.append(Fault(message, place=notice.place))
         else:
-            standing, current = family.standing(), family.current()
+            standing, current = lineage.standing(), lineage.current()
             by_hand = standing and standing.event.id.startswith(f"{new.id}~")
             if standing and by_hand and current and content_of(current) != content_of(new):
                 message = f"this notice overrides the correction {standing.event.id}. Check it."
@@ -119,14 +119,14 @@ class Amender:
 
     def withdraw_notice(self, notice: Submission) -> None:
         target = str(notice.fields.get("id"))
-        family = self._known.get(target)
-        if family is None:
+        lineage = self._known.get(target)
+        if lineage is None:
             self._withdraw_nothing(target, notice)
-        elif self._seen(family, notice):
+        elif self._seen(lineage, notice):
             self._draft.unchanged += 1
         else:
             reason = notice.reason or "withdrawn by its sender"
-            self.cancel(target, family, reason, notice.place, notice.amendment_id)
+            self.cancel(target, lineage, reason, notice.place, notice.amendment_id)
 
     def _withdraw_nothing(self, target: str, notice: Submission) -> None:
         """The log cannot keep it, so the action would count if it came later."""
@@ -140,14 +140,14 @@ class Amender:
             remedy = "Append it with its action or after it, or give --skip-unreadable."
             draft.faults.append(Fault(f"{what} {remedy}", place=notice.place))
 
-    def _seen(self, family: Family, notice: Submission) -> bool:
-        return any(entry.event.id == notice.amendment_id for entry in family.entries)
+    def _seen(self, lineage: Lineage, notice: Submission) -> bool:
+        return any(entry.event.id == notice.amendment_id for entry in lineage.entries)
 
-    def _next_id(self, family: Family) -> str:
-        number = len(family.entries)
-        while self._view.log.by_id([f"{family.id}~{number}"]):
+    def _next_id(self, lineage: Lineage) -> str:
+        number = len(lineage.entries)
+        while self._as_of.log.by_id([f"{lineage.id}~{number}"]):
             number += 1
-        return f"{family.id}~{number}"
+        return f"{lineage.id}~{number}"
 
 
 def reason_of(reason: str | None) -> str:
@@ -159,18 +159,18 @@ def reason_of(reason: str | None) -> str:
         raise Refused(Fault(str(error), "reason")) from None
 
 
-def draft_cancellation(view: View, target: str, reason: str) -> Draft:
-    draft, family = Draft(), family_of(view.log, target, view.sequence)
-    first = family.entries[0].event
+def draft_cancellation(as_of: LogAsOf, target: str, reason: str) -> Draft:
+    draft, lineage = Draft(), lineage_of(as_of.log, target, as_of.sequence)
+    first = lineage.entries[0].event
     if first.type not in USER_TYPES and not isinstance(first, Packed | Publication):
         raise Refused(f"{target} is a record of who decided what, and cannot be cancelled.")
     draft.factual = isinstance(first, Packed)
-    Amender(view, draft, {family.id: family}).cancel(target, family, reason_of(reason))
+    Amender(as_of, draft, {lineage.id: lineage}).cancel(target, lineage, reason_of(reason))
     return draft
 
 
 def draft_correction(
-    view: View,
+    as_of: LogAsOf,
     target: str,
     reason: str,
     changes: Mapping[str, object],
@@ -178,9 +178,9 @@ def draft_correction(
     replacement: Sequence[Submission] = (),
 ) -> Draft:
     """The new version is the standing one with `changes`, or the records of `replacement`."""
-    reason, family = reason_of(reason), family_of(view.log, target, view.sequence)
-    named = next(entry.event for entry in family.entries if entry.event.id == target)
-    current = family.current() or family.entries[0].event
+    reason, lineage = reason_of(reason), lineage_of(as_of.log, target, as_of.sequence)
+    named = next(entry.event for entry in lineage.entries if entry.event.id == target)
+    current = lineage.current() or lineage.entries[0].event
     if isinstance(named, Cancellation):
         raise Refused(f"{target} is a cancellation. To undo it, run exdate cancel {target}.")
     if not changes and not replacement:
@@ -196,7 +196,7 @@ def draft_correction(
     else:
         raise Refused(f"{target} is a record of who decided what, and cannot be corrected.")
     draft = Draft(factual=isinstance(current, Packed))
-    Amender(view, draft, {family.id: family}).correct(target, new, reason)
+    Amender(as_of, draft, {lineage.id: lineage}).correct(target, new, reason)
     return draft
 
 

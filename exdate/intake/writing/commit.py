@@ -14,8 +14,8 @@ from ledger.phrases import counted
 from ledger.store import snapshots
 from ledger.store.log import Log
 from ledger.store.rows import root_of
-from ledger.versions.lineage import families
-from replay.cache.log_as_of import View
+from ledger.versions.lineage import lineages
+from replay.cache.log_as_of import LogAsOf
 from replay.methods.equity.fold import Fold
 from replay.methods.outcomes import Obstacle
 from replay.publications.effects import Effect, effects
@@ -31,7 +31,7 @@ _MOST_REMARKS = 50
 def write(log: Log, drafter: Drafter, author: str, dry_run: bool, progress: Progress) -> Receipt:
     """The caller holds the write lock, and rolls back after a refusal or a dry run."""
     head = log.head()
-    before = View(log, head.sequence)
+    before = LogAsOf(log, head.sequence)
     draft = drafter(before)
     outcome = _Outcome(before, draft, dry_run, progress)
     if draft.events and not (draft.faults and draft.incomplete):
@@ -58,7 +58,7 @@ def _in_file_order(fault: Fault) -> tuple[bool, str, int]:
 
 
 class _Outcome:
-    def __init__(self, before: View, draft: Draft, dry_run: bool, progress: Progress) -> None:
+    def __init__(self, before: LogAsOf, draft: Draft, dry_run: bool, progress: Progress) -> None:
         self.effects: list[Effect] = []
         self.steps: list[IndexStep] = []
         self._before, self._draft, self._dry_run, self._progress = before, draft, dry_run, progress
@@ -73,7 +73,7 @@ class _Outcome:
         total = len(draft.events)
         log.append(draft.events, author, lambda done: self._progress("Storing", done, total))
         snapshots.invalidate(log, old)
-        after = View(log, log.head().sequence)
+        after = LogAsOf(log, log.head().sequence)
         standing = self._standing(after)
         found = [*doubled_quotes(after, standing, draft)]
         touched = log.earliest_by_scope(old)
@@ -85,7 +85,7 @@ class _Outcome:
 
         incoming = Incoming(self._before, after, standing, draft)
         incoming.refuse_duplicates()
-        indexes = sorted(each for each in after.history.indexes if touched.keys() & {None, each})
+        indexes = sorted(each for each in after.market.indexes if touched.keys() & {None, each})
         folds = []
         for done, index in enumerate(indexes):
             self._progress("Checking", done, len(indexes))
@@ -93,7 +93,7 @@ class _Outcome:
             folds.append(self._check(after, index, since))
         draft.faults += idle_removals(after, standing, folds, draft)
         if any(isinstance(each, Amendment) for each in draft.events):
-            ended = self._before.history.indexes.keys() - after.history.indexes.keys()
+            ended = self._before.market.indexes.keys() - after.market.indexes.keys()
             for index in sorted(ended):
                 self._end(index)
         if draft.faults:
@@ -110,22 +110,22 @@ class _Outcome:
         if self._dry_run:
             self.effects += effects(index, self._earlier_fold(index), None, date.min, given)
 
-    def _standing(self, after: View) -> list[Event]:
+    def _standing(self, after: LogAsOf) -> list[Event]:
         """The version now in force of each event in the write."""
         events = self._draft.events
         amended = {each.root for each in events if isinstance(each, Amendment)}
-        known = families(after.log, sorted(amended), after.sequence)
-        current = filter(None, (family.current() for family in known.values()))
+        known = lineages(after.log, sorted(amended), after.sequence)
+        current = filter(None, (lineage.current() for lineage in known.values()))
         return [*(each for each in events if root_of(each) not in amended), *current]
 
     def _earlier_fold(self, index: str) -> Fold | None:
         """The index without this write. It costs a replay, so it is made only when needed."""
         if index not in self._earlier:
-            known = index in self._before.history.indexes
+            known = index in self._before.market.indexes
             self._earlier[index] = with_announced(self._before, index) if known else None
         return self._earlier[index]
 
-    def _check(self, after: View, index: str, since: date) -> Fold:
+    def _check(self, after: LogAsOf, index: str, since: date) -> Fold:
         draft = self._draft
         fold = with_announced(after, index, since if self._dry_run else date.max)
         for obstacle, new in self._obstacles(fold):
@@ -141,8 +141,8 @@ class _Outcome:
         ]
         remarks = [
             draft.fault(remark.event, f"in {index}, {remark.text}")
-            for segment in fold.journal.segments(since, date.max)
-            for remark in segment.remarks
+            for period in fold.level_history.periods(since, date.max)
+            for remark in period.remarks
             if remark.event in self._roots or (draft.factual and remark.date >= since)
         ]
         draft.warnings += remarks[:_MOST_REMARKS]
@@ -163,16 +163,18 @@ class _Outcome:
     def _refusal(self, obstacle: Obstacle) -> Fault:
         if obstacle.event in self._roots:
             several = (
-                len(self._before.history.indexes) > 1 and obstacle.index not in obstacle.message
+                len(self._before.market.indexes) > 1 and obstacle.index not in obstacle.message
             )
             message = f"in {obstacle.index}, {obstacle.message}" if several else obstacle.message
             return self._draft.fault(obstacle.event, message, obstacle.field)
         return Fault(f"with this, {obstacle}")
 
-    def _compare(self, after: View, fold: Fold, since: date) -> None:
+    def _compare(self, after: LogAsOf, fold: Fold, since: date) -> None:
         index = fold.index
         given = published(after, index, since)
-        now = {each.date: each.levels for each in fold.journal.figures(since)} if given else {}
+        now = (
+            {each.date: each.levels for each in fold.level_history.figures(since)} if given else {}
+        )
         differs = any(now.get(day) != each.day.levels for day, each in given.items())
         if not differs and not self._dry_run:
             return

@@ -14,23 +14,23 @@ from ledger.events.publications import Publication
 from ledger.events.securities import Rename
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.equity.fold import Fold
 
 
-def inconsistencies(view: View, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:
+def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:
     """`events` are the standing versions that the write brings in."""
-    history = view.history
-    defined = Counter(each.index for each in history.definitions)
+    market = as_of.market
+    defined = Counter(each.index for each in market.definitions)
     for event in events:
         if isinstance(event, Index):
-            yield from _definition(view, event, defined[event.index], draft)
+            yield from _definition(as_of, event, defined[event.index], draft)
         elif isinstance(event, Rename):
-            yield from _rename(view, event, draft)
+            yield from _rename(as_of, event, draft)
         elif (index := getattr(event, "index", None)) and not isinstance(event, Publication):
             try:
-                base = history.index(index).effective
+                base = market.index(index).effective
             except Refused as refusal:
                 yield draft.fault(event.id, str(refusal), "index")
                 continue
@@ -39,9 +39,9 @@ def inconsistencies(view: View, events: Sequence[Event], draft: Draft) -> Iterat
                 yield draft.fault(event.id, message, "effective")
 
 
-def _definition(view: View, event: Index, times: int, draft: Draft) -> Iterator[Fault]:
+def _definition(as_of: LogAsOf, event: Index, times: int, draft: Draft) -> Iterator[Fault]:
     if times > 1:
-        other = next(e for e in view.history.definitions if e.index == event.index and e != event)
+        other = next(e for e in as_of.market.definitions if e.index == event.index and e != event)
         message = f"{event.index} is already defined, by {other.id}. Correct that event instead."
         yield draft.fault(event.id, message, "index")
     try:
@@ -49,26 +49,26 @@ def _definition(view: View, event: Index, times: int, draft: Draft) -> Iterator[
     except Refused as refusal:
         yield draft.fault(event.id, str(refusal), "calendar")
     if event.id not in {each.id for each in draft.events}:
-        earlier = view.history.events(date.min, event.effective - DAY, event.index)
+        earlier = as_of.market.events(date.min, event.effective - DAY, event.index)
         if stranded := [each.id for each in earlier if getattr(each, "index", None)]:
             message = f"these events would fall before the base date: {listed(stranded)}."
             yield draft.fault(event.id, f"{message} Move them first.", "effective")
 
 
-def _rename(view: View, event: Rename, draft: Draft) -> Iterator[Fault]:
-    for other in view.history.renames:
+def _rename(as_of: LogAsOf, event: Rename, draft: Draft) -> Iterator[Fault]:
+    for other in as_of.market.renames:
         clash = other.security == event.security or other.other == event.other
         if clash and other.effective == event.effective and other.id != event.id:
             message = f"{other.id} renames {other.security} to {other.other} on the same day."
             yield draft.fault(event.id, message, "other")
 
 
-def doubled_quotes(view: View, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:
+def doubled_quotes(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:
     """Bringing back an old version of a day's values must not give a name two values."""
     first_versions = {each.id for each in draft.events}
     for event in events:
         if isinstance(event, Packed) and event.id not in first_versions:
-            for other in view.known.events([event.type], event.effective, event.effective):
+            for other in as_of.known.events([event.type], event.effective, event.effective):
                 assert isinstance(other, Packed)
                 if other.id != event.id and (
                     both := set(event.values.names) & set(other.values.names)
@@ -78,24 +78,24 @@ def doubled_quotes(view: View, events: Sequence[Event], draft: Draft) -> Iterato
 
 
 def idle_removals(
-    view: View, events: Sequence[Event], folds: Sequence[Fold], draft: Draft
+    as_of: LogAsOf, events: Sequence[Event], folds: Sequence[Fold], draft: Draft
 ) -> Iterator[Fault]:
     """A removal that names no index must take its security out of at least one."""
     new = [each for each in events if isinstance(each, Removal)]
     if not new or any(fold.obstacles for fold in folds):
         return
-    history = view.history
+    market = as_of.market
     applied = {event_id for fold in folds for event_id in fold.removals}
     for event in new:
         if not event.index and event.id not in applied:
             message = f"{event.security} is not a member of any index on {event.effective}."
             yield draft.fault(event.id, f"{message} Check the ticker and the date.", "security")
-    if len(folds) < len(history.indexes):
+    if len(folds) < len(market.indexes):
         return
-    by_company = {history.company_of(each): each for each in new if each.id in applied}
+    by_company = {market.company_of(each): each for each in new if each.id in applied}
     since = min(each.effective for each in new) - DAY
-    for later in history.events(since, date.max, None) if by_company else ():
-        first = by_company.get(history.company_of(later))
+    for later in market.events(since, date.max, None) if by_company else ():
+        first = by_company.get(market.company_of(later))
         idle = later.id not in applied and later not in new
         if first and isinstance(later, Removal) and idle and later.effective >= first.effective:
             message = f"{later.id} already removes {later.security}, on {later.effective}."

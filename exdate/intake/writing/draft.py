@@ -8,7 +8,7 @@ from attrs import Factory, define
 
 from ledger.events.event import Event
 from ledger.faults import NOWHERE, Fault, Place
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 from replay.publications.effects import Effect
 from replay.questions.steps import IndexStep
 from replay.questions.table import Table
@@ -45,7 +45,7 @@ class Draft:
 
 
 # Given the ledger as it stands, under the write lock.
-Drafter = Callable[[View], Draft]
+Drafter = Callable[[LogAsOf], Draft]
 
 
 @dataclass(frozen=True, slots=True)

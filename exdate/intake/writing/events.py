@@ -16,9 +16,9 @@ from ledger.events.rulebook import Rulebook
 from ledger.faults import Fault, Place, Refused
 from ledger.records.building import Built, ResolveRulebook, build_events
 from ledger.records.submission import Submission
-from ledger.versions.lineage import Family, families
-from replay.cache.log_as_of import View
-from replay.market.market_data import History
+from ledger.versions.lineage import Lineage, lineages
+from replay.cache.log_as_of import LogAsOf
+from replay.market.market_data import MarketData
 
 # A faulty row of one of these types cannot change who is a member, or what an index is.
 _HARMLESS_TO_LOSE = frozenset(
@@ -47,16 +47,14 @@ def read_files(
     files: Sequence[File],
     options: ReadOptions,
     skip_unreadable: bool,
-    history: Callable[[], History],
+    market: Callable[[], MarketData],
 ) -> tuple[list[Submission], Draft]:
     """The records of every file, and a draft that holds what went wrong in reading them."""
 
     def security_of_isin(isin: str, day: date) -> str | None:
-        declared = [each for each in history().securities if each.isin == isin.upper()]
+        declared = [each for each in market().securities if each.isin == isin.upper()]
         in_force = [each for each in declared if each.effective <= day] or declared[:1]
-        return (
-            history().tickers.ticker(history().company_of(in_force[-1]), day) if in_force else None
-        )
+        return market().tickers.ticker(market().company_of(in_force[-1]), day) if in_force else None
 
     submissions: list[Submission] = []
     draft = Draft(skip_unreadable=skip_unreadable)
@@ -83,7 +81,7 @@ def read_files(
 
 
 def draft_events(
-    view: View, submissions: Sequence[Submission], draft: Draft, resolve: ResolveRulebook
+    as_of: LogAsOf, submissions: Sequence[Submission], draft: Draft, resolve: ResolveRulebook
 ) -> Draft:
     """`draft` is left as it was, so that the same request can be drafted again."""
     draft = attrs.evolve(
@@ -99,8 +97,8 @@ def draft_events(
         for each in submissions
     )
     ids = [each.event.id for each in built] + [str(each.fields.get("id")) for each in withdrawals]
-    known = families(view.log, ids, view.sequence)
-    amender = Amender(view, draft, known)
+    known = lineages(as_of.log, ids, as_of.sequence)
+    amender = Amender(as_of, draft, known)
     items: list[Built | Submission] = [*built, *withdrawals]
     early: list[Submission] = []
     for item in sorted(items, key=lambda i: order[id(i.submission if isinstance(i, Built) else i)]):
@@ -125,9 +123,9 @@ def _first_version(built: Built) -> Event:
     return built.event if reason == built.event.reason else attrs.evolve(built.event, reason=reason)
 
 
-def _repeat(event: Event, place: Place, family: Family, draft: Draft) -> None:
+def _repeat(event: Event, place: Place, lineage: Lineage, draft: Draft) -> None:
     """An id that is already taken: by the same content, or by other content."""
-    first, current, content = family.entries[0].event, family.current(), content_of(event)
+    first, current, content = lineage.entries[0].event, lineage.current(), content_of(event)
     earlier = draft.places.get(event.id)
     if current and content_of(current) == content:
         draft.unchanged += 1

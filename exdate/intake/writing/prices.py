@@ -14,14 +14,14 @@ from ledger.events.prices import Closes, FxRates, Packed
 from ledger.events.quotes import Quotes
 from ledger.faults import Fault
 from ledger.phrases import listed
-from ledger.versions.lineage import families
-from replay.cache.log_as_of import View
-from replay.market.market_data import History, currency_of
+from ledger.versions.lineage import lineages
+from replay.cache.log_as_of import LogAsOf
+from replay.market.market_data import MarketData, currency_of
 
 _MOST_LISTED = 50
 
 
-def draft_prices(view: View, files: PriceFiles, reason: str | None) -> Draft:
+def draft_prices(as_of: LogAsOf, files: PriceFiles, reason: str | None) -> Draft:
     draft = Draft(warnings=list(files.warnings), factual=True, place_of_quote=files.place)
     reason = None if reason is None else reason_of(reason)
     changed: list[tuple[date, str, str, str]] = []
@@ -33,23 +33,23 @@ def draft_prices(view: View, files: PriceFiles, reason: str | None) -> Draft:
         if not days:
             continue
         stored: dict[date, list[Packed]] = defaultdict(list)
-        for event in view.known.events([cls.type], min(days), max(days)):
+        for event in as_of.known.events([cls.type], min(days), max(days)):
             assert isinstance(event, Packed)
             stored[event.effective].append(event)
-        taken = view.log.ids_taken(f"{cls.type}-{day}" for day in days)
+        taken = as_of.log.ids_taken(f"{cls.type}-{day}" for day in days)
         for day, quotes in sorted(days.items()):
             fresh, corrected = _against(quotes, stored[day], changed)
             if corrected and reason:
-                known = families(view.log, [each.id for each in corrected], view.sequence)
+                known = lineages(as_of.log, [each.id for each in corrected], as_of.sequence)
                 for each in corrected:
-                    Amender(view, draft, known).correct(each.id, each, reason)
+                    Amender(as_of, draft, known).correct(each.id, each, reason)
             if fresh:
                 event_id = f"{cls.type}-{day}"
-                event_id = _free_id(view, event_id) if event_id in taken else event_id
+                event_id = _free_id(as_of, event_id) if event_id in taken else event_id
                 draft.events.append(cls(id=event_id, effective=day, values=fresh, reason=reason))
             draft.unchanged += not fresh and not corrected
     if files.currencies:
-        draft.warnings += _other_currencies(view.history, files)
+        draft.warnings += _other_currencies(as_of.market, files)
     if changed and not reason:
         draft.faults += [
             Fault(f"{name} on {day} is stored as {was}, not {now}.", place=files.place(day, name))
@@ -60,9 +60,9 @@ def draft_prices(view: View, files: PriceFiles, reason: str | None) -> Draft:
     return draft
 
 
-def _other_currencies(history: History, files: PriceFiles) -> Iterator[Fault]:
+def _other_currencies(market: MarketData, files: PriceFiles) -> Iterator[Fault]:
     """A close is stored without its currency, so this is the only chance to compare the two."""
-    homes = {currency_of(each) for each in history.definitions}
+    homes = {currency_of(each) for each in market.definitions}
     # Before there is an index, a file in one currency may well be in that of the index.
     if not homes and len(stated := set(files.currencies.values())) == 1:
         homes = stated
@@ -70,7 +70,7 @@ def _other_currencies(history: History, files: PriceFiles) -> Iterator[Fault]:
     differing: dict[tuple[str, str | None], list[str]] = defaultdict(list)
     for name, currency in files.currencies.items():
         if day := last_day.get(name):
-            declared = history.facts(history.tickers.company(name, day), day).currency
+            declared = market.facts(market.tickers.company(name, day), day).currency
             if currency not in ({declared} if declared else homes):
                 differing[currency, declared].append(name)
     for (currency, declared), names in differing.items():
@@ -100,7 +100,7 @@ def _against(
     return Quotes.of_texts(given) if given else None, corrected
 
 
-def _free_id(view: View, taken: str) -> str:
+def _free_id(as_of: LogAsOf, taken: str) -> str:
     # The sequence makes a second event of the day unique, unless a user's id got there first.
-    candidates = (f"{taken}-{number}" for number in count(view.sequence + 1))
-    return next(each for each in candidates if not view.log.ids_taken([each]))
+    candidates = (f"{taken}-{number}" for number in count(as_of.sequence + 1))
+    return next(each for each in candidates if not as_of.log.ids_taken([each]))

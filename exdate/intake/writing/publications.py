@@ -7,19 +7,19 @@ from exdate.version import __version__
 from ledger.events.publications import Publication
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 from replay.methods.equity.sessions import next_weekday
 from replay.publications.published import published, unpublished
 
 
-def draft_publication(view: View, index: str, through: date, reason: str | None) -> Draft:
-    fold = view.through(index, through)
+def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | None) -> Draft:
+    fold = as_of.through(index, through)
     if fold.obstacles:
         raise Refused(f"{fold.obstacles[0]} Mend that, or publish through an earlier day.")
-    figures = fold.journal.figures(last=through)
+    figures = fold.level_history.figures(last=through)
     if not figures:
         raise Refused(f"{index} has no session on or before {through}.")
-    given, draft = published(view, index), Draft()
+    given, draft = published(as_of, index), Draft()
     if fold.upcoming.day is None and next_weekday(figures[-1].date) <= through:
         draft.warnings.append(Fault(f"{index} has no close after {figures[-1].date}."))
     days = unpublished(figures, given, through)
@@ -30,13 +30,13 @@ def draft_publication(view: View, index: str, through: date, reason: str | None)
         days_are = "day is" if restated == 1 else "days are"
         message = f"{restated:,} published {days_are} restated."
         draft.warnings.append(Fault(f"{message} The earlier figures stay in the log."))
-    for segment in fold.journal.segments(days[-1].date, days[-1].date):
-        for day, companies in segment.gaps:
+    for period in fold.level_history.periods(days[-1].date, days[-1].date):
+        for day, companies in period.gaps:
             if day == days[-1].date:
-                names = listed(view.history.tickers.ticker(each, day) for each in companies)
+                names = listed(as_of.market.tickers.ticker(each, day) for each in companies)
                 draft.warnings.append(Fault(f"{day} has no close for {names}: older prices count."))
     publication = Publication(
-        id=f"publication-{index}-{days[-1].date}-{view.sequence + 1}",
+        id=f"publication-{index}-{days[-1].date}-{as_of.sequence + 1}",
         effective=days[-1].date,
         index=index,
         days=tuple(days),

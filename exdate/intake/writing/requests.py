@@ -58,9 +58,9 @@ def _gather(
             records += _submissions([source] if isinstance(source, Mapping) else source)
     if not files:
         return records, Draft()
-    with access.asking() as view:
-        history = cache(lambda: view.history)
-        submissions, draft = read_files(files, options, skip_unreadable, history)
+    with access.asking() as as_of:
+        market = cache(lambda: as_of.market)
+        submissions, draft = read_files(files, options, skip_unreadable, market)
     return submissions + records, draft
 
 
@@ -81,7 +81,7 @@ def appending(
         submissions = [attrs.evolve(each, reason=each.reason or reason) for each in submissions]
     draft.force = force
     resolve = rulebook_resolver(allow_paths)
-    return lambda view: draft_events(view, submissions, draft, resolve)
+    return lambda as_of: draft_events(as_of, submissions, draft, resolve)
 
 
 def pricing(
@@ -90,7 +90,7 @@ def pricing(
     with access.database.reading():
         pass  # A ledger that is not there is refused before a long read.
     found = read_prices(list(files), options, partial(access.progress, "Reading"))
-    return lambda view: draft_prices(view, found, reason)
+    return lambda as_of: draft_prices(as_of, found, reason)
 
 
 def correcting(
@@ -107,4 +107,4 @@ def correcting(
     if draft.faults:
         raise Refused(*draft.faults)
     resolve = rulebook_resolver(allow_paths)
-    return lambda view: draft_correction(view, target, reason, changes, resolve, submissions)
+    return lambda as_of: draft_correction(as_of, target, reason, changes, resolve, submissions)

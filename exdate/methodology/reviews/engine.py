@@ -14,11 +14,11 @@ from exdate.methodology.reviews.universe import Universe
 from exdate.methodology.reviews.weights import current_weights, weigh
 from exdate.methodology.rulebooks import review_steps as steps
 from exdate.methodology.rulebooks.review_rules import ReviewRules
-from ledger.events.numbers import ZERO, tidy
+from ledger.events.numbers import ZERO, to_20_digits
 from ledger.faults import Refused
 from ledger.phrases import listed
 
-S = TypeVar("S", bound=steps.Step)
+S = TypeVar("S", bound=steps.ReviewStep)
 
 _SELECT: dict[type, Callable[[Any, list[str], Facts], ranks.Ranking]] = {
     steps.Screen: lambda *given: ranks.Ranking(out=screens.screen(*given)),
@@ -78,7 +78,7 @@ def run_review(rules: ReviewRules, universe: Universe, occasion: Occasion) -> Ou
             stages[f"weight_after_{number}_{step.step}"] = weights
         before = {s: member.weight or ZERO for s, member in occasion.members.items()}
         bought = total(max(weight - before.get(s, ZERO), ZERO) for s, weight in weights.items())
-        turnover = tidy(round(bought, 25))
+        turnover = to_20_digits(round(bought, 25))
     return Outcome(
         weights=weights,
         stages=stages,
@@ -101,7 +101,7 @@ def _in_force(every: Sequence[S], occasion: Occasion) -> list[S]:
     ]
 
 
-def _select(selecting: Sequence[steps.Step], facts: Facts) -> ranks.Ranking:
+def _select(selecting: Sequence[steps.ReviewStep], facts: Facts) -> ranks.Ranking:
     eligible = sorted(facts.universe.rows)
     facts.numbers("price", eligible)
     result = ranks.Ranking(chosen=dict.fromkeys(eligible, "eligible"))
@@ -135,7 +135,7 @@ def _check_count(members: list[str], selection: ranks.Ranking, facts: Facts) -> 
         facts.warn(f"The review gives {len(members)} members; the rule book has {rules.members}.")
 
 
-def _require_columns(in_force: Sequence[steps.Step], facts: Facts) -> None:
+def _require_columns(in_force: Sequence[steps.ReviewStep], facts: Facts) -> None:
     """Name all the missing columns at once. Those that only some securities need come later."""
     # A fixed value, like `equal`, is made from no column.
     stand_ins = {each.column: each.use or "equal" for each in facts.rules.stand_ins}
@@ -148,7 +148,7 @@ def _require_columns(in_force: Sequence[steps.Step], facts: Facts) -> None:
         raise Refused(*map(facts.universe.missing, missing))
 
 
-def _columns(step: steps.Step) -> Iterator[str]:
+def _columns(step: steps.ReviewStep) -> Iterator[str]:
     match step:
         case steps.Screen(when=(), default=None):
             yield from filter(None, (step.column, step.times))

@@ -9,7 +9,7 @@ from exdate.methodology.reviews.arithmetic import Weights, largest_first
 from exdate.methodology.reviews.engine import Outcome
 from exdate.methodology.reviews.targets import stored
 from exdate.methodology.reviews.timing import Timing
-from ledger.events.numbers import ZERO, tidy
+from ledger.events.numbers import ZERO, to_20_digits
 from replay.questions.table import Table
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def report(outcome: Outcome, index_shares: Weights, timing: Timing, warnings: li
             row_type(
                 security,
                 weights.get(security, ZERO),
-                tidy(index_shares[security]) if chosen else ZERO,
+                to_20_digits(index_shares[security]) if chosen else ZERO,
                 _STATUS[member is not None, chosen],
                 outcome.ranks.get(security),
                 prices.get(security),

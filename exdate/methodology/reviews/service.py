@@ -7,7 +7,7 @@ from typing import Any
 from msgspec.structs import asdict
 
 from exdate.access.connection import Access
-from exdate.access.moments import Day, KnownAt, day_of
+from exdate.access.moments import DateLike, KnownAt, day_of
 from exdate.intake.readers import File, read_table
 from exdate.intake.writing.draft import Draft
 from exdate.intake.writing.events import draft_events, rulebook_resolver
@@ -31,7 +31,7 @@ from ledger.events.rulebook import Rulebook
 from ledger.faults import Refused
 from ledger.records.fields import FIRST_YEAR, LAST_YEAR
 from ledger.records.submission import Submission
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.questions.table import Table
 
@@ -39,9 +39,9 @@ from replay.questions.table import Table
 def schedule(access: Access, index: str, year: int, known_at: KnownAt | None) -> Table[ReviewDates]:
     if not isinstance(year, int) or not FIRST_YEAR <= year <= LAST_YEAR:
         raise Refused(f"{year!r} is not a year from {FIRST_YEAR} to {LAST_YEAR}.")
-    with access.asking(known_at, index) as view:
-        reviews, warnings = scheduled(view.history, index, year)
-        rules = view.history.rules(index, date(year, 12, 31))
+    with access.asking(known_at, index) as as_of:
+        reviews, warnings = scheduled(as_of.market, index, year)
+        rules = as_of.market.rules(index, date(year, 12, 31))
     if not reviews and not rules.schedule:
         raise Refused(
             f"{index} follows {rules.name}, which fixes no review dates. Extend it with a "
@@ -54,9 +54,9 @@ def review(
     access: Access,
     index: str,
     *,
-    on: Day,
+    on: DateLike,
     universe: File,
-    reference: Day | None,
+    reference: DateLike | None,
     kind: Kind | None,
     append: bool,
     known_at: KnownAt | None,
@@ -68,22 +68,22 @@ def review(
     kind = kind and convert(Kind, kind, "kind")
     candidates = Universe(read_table(universe, read_options(reading)))
 
-    def worked(view: View) -> _Working:
-        timing = timing_of(view.history, index, day, close, kind)
+    def worked(as_of: LogAsOf) -> _Working:
+        timing = timing_of(as_of.market, index, day, close, kind)
         try:
-            return _Working(view, index, timing, candidates)
+            return _Working(as_of, index, timing, candidates)
         except Impossible as error:
             raise Refused(f"{index} cannot be reviewed: {error}") from None
 
     if not append:
-        with access.asking(known_at, index) as view:
-            return worked(view).result
+        with access.asking(known_at, index) as as_of:
+            return worked(as_of).result
 
     # Worked out under the write lock, so that the members cannot change before it is stored.
     results: list[Review] = []
 
-    def drafter(view: View) -> Draft:
-        working = worked(view)
+    def drafter(as_of: LogAsOf) -> Draft:
+        working = worked(as_of)
         results.append(working.result)
         return working.draft()
 
@@ -93,10 +93,10 @@ def review(
 
 
 class _Working:
-    def __init__(self, view: View, index: str, timing: Timing, universe: Universe) -> None:
-        self._view, self._index, self._timing, self._universe = view, index, timing, universe
-        rules = _rules_of(index, view.history.rules(index, timing.effective))
-        standing = self._standing = Standing(view, index, timing)
+    def __init__(self, as_of: LogAsOf, index: str, timing: Timing, universe: Universe) -> None:
+        self._as_of, self._index, self._timing, self._universe = as_of, index, timing, universe
+        rules = _rules_of(index, as_of.market.rules(index, timing.effective))
+        standing = self._standing = Standing(as_of, index, timing)
         occasion = Occasion(
             effective=timing.effective,
             cutoff=timing.cutoff,
@@ -128,11 +128,11 @@ class _Working:
         self.result = report(self._outcome, self._targets.index_shares, timing, warnings)
 
     def draft(self) -> Draft:
-        timing, history = self._timing, self._view.history
+        timing, market = self._timing, self._as_of.market
         if timing.guessed:
             raise Refused(f"{timing.warnings[-1]} To record it all the same, give --reference.")
         held = any(stage.endswith(CurrentWeights.step) for stage in self._outcome.stages)
-        if held and not any(history.closes.since(timing.reference)):
+        if held and not any(market.closes.since(timing.reference)):
             raise Refused(
                 f"This review starts from the weights at the close of {timing.reference}, which "
                 "the ledger does not have. Load those closes first."
@@ -150,8 +150,10 @@ class _Working:
                 k: v if isinstance(v, str) else plain(v) for k, v in asdict(target).items() if v
             }
             submissions.append(Submission(event | cells, self._universe.place(target.security)))
-        draft = draft_events(self._view, submissions, Draft(), rulebook_resolver(allow_paths=False))
-        for other in history.events(timing.effective - DAY, timing.effective, self._index):
+        draft = draft_events(
+            self._as_of, submissions, Draft(), rulebook_resolver(allow_paths=False)
+        )
+        for other in market.events(timing.effective - DAY, timing.effective, self._index):
             if draft.events and isinstance(other, Rebalance):
                 raise Refused(
                     f"{self._index} already has the rebalance {other.id} on {timing.effective}. "

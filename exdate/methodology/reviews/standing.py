@@ -15,30 +15,30 @@ from ledger.events.currencies import parse_currency
 from ledger.events.membership import Merger, Rebalance, Removal
 from ledger.events.numbers import divide
 from ledger.faults import Fault, Refused
-from replay.cache.log_as_of import Moment, View
+from replay.cache.log_as_of import LogAsOf, Moment
 from replay.market.market_data import DAY, currency_of
-from replay.methods.equity.context import Setting
+from replay.methods.equity.context import IndexContext
 
 
 class Standing:
     """Securities go by their tickers on the effective date. `session` is the reference close's."""
 
-    def __init__(self, view: View, index: str, timing: Timing) -> None:
-        history = self._history = view.history
+    def __init__(self, as_of: LogAsOf, index: str, timing: Timing) -> None:
+        market = self._market = as_of.market
         self._index, self._effective = index, timing.effective
-        definition, roll = history.index(index), roll_of(history, index)
+        definition, roll = market.index(index), roll_of(market, index)
         if timing.reference < definition.effective:
             raise Refused(
                 f"The reference close, {timing.reference}, is before {index} began on "
                 f"{definition.effective}. Review a later date, or give a later --reference."
             )
         self.home = currency_of(definition)
-        self._setting = Setting(history, index, self.home, partial(history.rules, index))
+        self._setting = IndexContext(market, index, self.home, partial(market.rules, index))
 
-        then, _ = view.at(index, Moment(timing.reference), roll)
+        then, _ = as_of.at(index, Moment(timing.reference), roll)
         self.session = then.last_session or timing.reference
         self.market_value = then.portfolio.values[0]
-        eve, _ = view.at(index, Moment(timing.effective - DAY), roll)
+        eve, _ = as_of.at(index, Moment(timing.effective - DAY), roll)
         self.members: dict[str, Member] = {}
         for company, latest in eve.portfolio.members.items():
             weight = shares = None
@@ -47,11 +47,11 @@ class Standing:
                 value = held.index_shares * position.prices[0] * then.home_rate(held.currency)
                 weight = divide(value, self.market_value)
                 shares = held.shares if held.counted else None
-            ticker = history.tickers.ticker(company, timing.effective)
+            ticker = market.tickers.ticker(company, timing.effective)
             self.members[ticker] = Member(weight, shares, latest.float)
 
     def _company(self, security: str) -> str:
-        return self._history.tickers.company(security, self._effective)
+        return self._market.tickers.company(security, self._effective)
 
     def _currency(self, security: str) -> str:
         return self._setting.currency(self._company(security), self._effective)
@@ -87,16 +87,16 @@ class Standing:
         """The `since` of the weight step in force, if no weights have been set from that day on."""
         days = [step.since for step in rules.weigh if isinstance(step, Weight) and step.since]
         since = max((day for day in days if day <= self._effective), default=None)
-        if since is None or self._history.index(self._index).effective >= since:
+        if since is None or self._market.index(self._index).effective >= since:
             return None
-        events = self._history.events(since - DAY, self._effective - DAY, self._index)
+        events = self._market.events(since - DAY, self._effective - DAY, self._index)
         return None if any(isinstance(event, Rebalance) for event in events) else since
 
     def delisted(self, securities: Collection[str]) -> list[str]:
         """Those that a merger or a removal from every index takes away after the reference."""
         gone = {
-            self._history.company_of(event)
-            for event in self._history.events(self.session, self._effective, self._index)
+            self._market.company_of(event)
+            for event in self._market.events(self.session, self._effective, self._index)
             if isinstance(event, Merger) or (isinstance(event, Removal) and not event.index)
         }
         return [security for security in securities if self._company(security) in gone]

@@ -9,7 +9,7 @@ from exdate.methodology.reviews.arithmetic import Weights, exceeds, shown
 from exdate.methodology.reviews.engine import Outcome
 from exdate.methodology.reviews.standing import Standing
 from ledger.events.membership import Target
-from ledger.events.numbers import ONE, ZERO, divide, round_half_up, tidy
+from ledger.events.numbers import ONE, ZERO, divide, round_half_up, to_20_digits
 from ledger.phrases import listed
 
 # A stored number has at most 30 places.
@@ -25,7 +25,7 @@ class Targets:
 
 
 def stored(number: Decimal) -> Decimal:
-    return tidy(round_half_up(number, _PLACES))
+    return to_20_digits(round_half_up(number, _PLACES))
 
 
 def targets_of(outcome: Outcome, standing: Standing) -> Targets:

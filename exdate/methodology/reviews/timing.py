@@ -8,7 +8,7 @@ from exdate.methodology.calendars import calendar
 from exdate.methodology.reviews.schedule import ReviewDates, reviews_in, uncovered
 from exdate.methodology.rulebooks.schedule_rules import Kind, schedule_rules
 from ledger.faults import Fault, Refused
-from replay.market.market_data import History
+from replay.market.market_data import MarketData
 
 
 @frozen(kw_only=True)
@@ -23,27 +23,27 @@ class Timing:
     warnings: list[str]
 
 
-def scheduled(history: History, index: str, year: int) -> tuple[list[ReviewDates], list[str]]:
+def scheduled(market: MarketData, index: str, year: int) -> tuple[list[ReviewDates], list[str]]:
     """Each review follows the rule book that is in force on its effective date."""
     days = (date(year, 1, 1) + timedelta(number) for number in range(366))
-    books = {id(history.rules(index, day)): day for day in days if day.year == year}
+    books = {id(market.rules(index, day)): day for day in days if day.year == year}
     reviews, warnings = [], []
     for day in books.values():
-        rules = history.rules(index, day)
+        rules = market.rules(index, day)
         if schedule := schedule_rules(rules):
-            sessions = calendar(schedule.calendar or history.calendar(index, day))
+            sessions = calendar(schedule.calendar or market.calendar(index, day))
             found = reviews_in(year, schedule, sessions)
-            reviews += [each for each in found if history.rules(index, each.effective) is rules]
+            reviews += [each for each in found if market.rules(index, each.effective) is rules]
             warnings += uncovered(found, sessions)
     return reviews, list(dict.fromkeys(warnings))
 
 
 def timing_of(
-    history: History, index: str, on: date, reference: date | None, kind: Kind | None
+    market: MarketData, index: str, on: date, reference: date | None, kind: Kind | None
 ) -> Timing:
-    sessions = calendar(history.calendar(index, on))
+    sessions = calendar(market.calendar(index, on))
     effective = sessions.on_or_after(on)
-    reviews, warnings = scheduled(history, index, effective.year)
+    reviews, warnings = scheduled(market, index, effective.year)
     due = {r.kind: r for r in reviews if sessions.on_or_after(r.effective) == effective}
     kind = kind or ("reconstitution" if "reconstitution" in due else "rebalance")
     guessed = bool(reviews) and not due and reference is None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import Any, Literal
 
-from exdate.intake.readers import Table
+from exdate.intake.readers import InputTable
 from exdate.intake.readers.limits import listed
 from ledger.faults import Fault, Place, Refused, suggest
 from ledger.records.fields import parse_name
@@ -12,7 +12,7 @@ ColumnKind = Literal["texts", "decimals", "dates"]
 
 
 class Universe:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: InputTable) -> None:
         self.table = table
         self.rows: dict[str, int] = {}
         self._columns: dict[tuple[str, ColumnKind], list[Any]] = {}

@@ -42,7 +42,7 @@ class Condition:
 
 
 @frozen(kw_only=True, slots=False)
-class Step:
+class ReviewStep:
     """Runs at one kind of review or at both, when in force from `since` and before `before`."""
 
     step: ClassVar[str]
@@ -52,7 +52,7 @@ class Step:
 
 
 @frozen(kw_only=True)
-class Screen(Condition, Step):
+class Screen(Condition, ReviewStep):
     step = "screen"
     only: Literal["members", "newcomers"] | None = None
     when: tuple[Condition, ...] = ()
@@ -60,7 +60,7 @@ class Screen(Condition, Step):
 
 
 @frozen(kw_only=True)
-class OnePer(Step):
+class OnePer(ReviewStep):
     step = "one_per"
     column: str
     by: str
@@ -82,7 +82,7 @@ class FloatBand:
 
 
 @frozen(kw_only=True)
-class FloatBands(Step):
+class FloatBands(ReviewStep):
     step = "float_bands"
     bands: tuple[FloatBand, ...]
     buffer: Share | None = None
@@ -95,7 +95,7 @@ class FloatBands(Step):
 
 
 @frozen(kw_only=True)
-class Rank(Step):
+class Rank(ReviewStep):
     step = "rank"
     by: tuple[str, ...]
     count: Count | None = None
@@ -119,7 +119,7 @@ class Rank(Step):
 
 
 @frozen(kw_only=True)
-class SizeBand(Step):
+class SizeBand(ReviewStep):
     step = "size_band"
     by: str
     first: Count = 1
@@ -134,7 +134,7 @@ class SizeBand(Step):
 
 
 @frozen(kw_only=True)
-class SectorCoverage(Step):
+class SectorCoverage(ReviewStep):
     step = "sector_coverage"
     by: str
     share: Share
@@ -148,7 +148,7 @@ class SectorCoverage(Step):
 
 
 @frozen(kw_only=True)
-class Weight(Step):
+class Weight(ReviewStep):
     step = "weight"
     by: str
     per_sector: bool = False
@@ -160,13 +160,13 @@ class Weight(Step):
 
 
 @frozen(kw_only=True)
-class CurrentWeights(Step):
+class CurrentWeights(ReviewStep):
     step = "current_weights"
     follow_shares: bool = False
 
 
 @frozen(kw_only=True)
-class Cap(Step):
+class Cap(ReviewStep):
     step = "cap"
     limit: Share
     spare_largest: Annotated[int, Range(0, 1_000_000)] = 0
@@ -175,7 +175,7 @@ class Cap(Step):
 
 
 @frozen(kw_only=True)
-class LiquidityCap(Step):
+class LiquidityCap(ReviewStep):
     step = "liquidity_cap"
     column: str
     portfolio: Amount
@@ -184,7 +184,7 @@ class LiquidityCap(Step):
 
 
 @frozen(kw_only=True)
-class Floor(Step):
+class Floor(ReviewStep):
     step = "floor"
     limit: Share
     sharing: Sharing = "proportional"
@@ -210,7 +210,7 @@ class Tier:
 
 
 @frozen(kw_only=True)
-class Tiers(Step):
+class Tiers(ReviewStep):
     step = "tiers"
     tiers: tuple[Tier, ...]
     largest_to: Share | None = None
@@ -224,7 +224,7 @@ class Tiers(Step):
 
 
 @frozen(kw_only=True)
-class GroupCap(Step):
+class GroupCap(ReviewStep):
     step = "group_cap"
     above: Share
     limit: Share
@@ -237,7 +237,7 @@ class GroupCap(Step):
 
 
 @frozen(kw_only=True)
-class Trim(Step):
+class Trim(ReviewStep):
     step = "trim"
     above: Share
     to: Share
@@ -249,7 +249,7 @@ class Trim(Step):
 
 
 @frozen(kw_only=True)
-class ScaleLarge(Step):
+class ScaleLarge(ReviewStep):
     step = "scale_large"
     toward: Share
     largest_above: Share

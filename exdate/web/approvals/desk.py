@@ -20,7 +20,7 @@ from ledger.events.numbers import exact
 from ledger.faults import Conflict, Fault, Refused
 from ledger.store.accounts import AccountRows
 from ledger.store.log import Log
-from replay.cache.log_as_of import View
+from replay.cache.log_as_of import LogAsOf
 
 
 class Forbidden(Refused):
@@ -93,8 +93,8 @@ class Desk:
     def _write(self, log: Log, drafter: Drafter, author: str, dry_run: bool = False) -> Outcome:
         drafts: list[Draft] = []
 
-        def watched(view: View) -> Draft:
-            drafts.append(drafter(view))
+        def watched(as_of: LogAsOf) -> Draft:
+            drafts.append(drafter(as_of))
             return drafts[-1]
 
         receipt = write(log, watched, author, dry_run, self._access.progress)

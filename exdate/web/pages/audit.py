@@ -79,12 +79,12 @@ def log(request: Request) -> Response:
 @router.get("/event")
 def event(request: Request) -> Response:
     page = Page(request)
-    family = page.known.read(queries.family, page.needed("id"))
-    current = family.current()
-    shown = current or family.entries[0].event
-    steps = page.ask(page.ledger.explain, family.id, on=None, variant=page.variant)
-    versions = page.known.read(queries.versions, family.id)
-    standing = family.standing()
+    lineage = page.known.read(queries.lineage, page.needed("id"))
+    current = lineage.current()
+    shown = current or lineage.entries[0].event
+    steps = page.ask(page.ledger.explain, lineage.id, on=None, variant=page.variant)
+    versions = page.known.read(queries.versions, lineage.id)
+    standing = lineage.standing()
     columns = "sequence recorded id type effective terms author approver proposal reason"
     return page.render(
         "event",
@@ -92,8 +92,8 @@ def event(request: Request) -> Response:
         sentence=notices.sentence_of(shown),
         fields=notices.fields_of(shown),
         standing=standing,
-        last=family.entries[-1],
-        amended=len(family.entries) > 1,
+        last=lineage.entries[-1],
+        amended=len(lineage.entries) > 1,
         correctable=shown.type in USER_TYPES or isinstance(shown, Packed),
         published=isinstance(shown, Publication),
         proposal=shown.id if shown.type == "proposal" else getattr(shown, "proposal", None),

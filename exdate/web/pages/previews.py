@@ -67,7 +67,7 @@ def _drafted(event: Event) -> Drafted:
 def _changes(known: Known, event: Event | None) -> Table[Change] | None:
     if not isinstance(event, Correction):
         return None
-    current = known.read(queries.family, event.root).current()
+    current = known.read(queries.lineage, event.root).current()
     was, now = _flattened(current) if current else {}, _flattened(event.event)
     names = (name for name in was | now if was.get(name) != now.get(name))
     return Table(Change, (Change(name, was.get(name, ""), now.get(name, "")) for name in names))

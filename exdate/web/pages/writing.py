@@ -125,10 +125,10 @@ def _kept_file(form: Form) -> Attachment | None:
 @router.api_route("/correct", methods=_FORM)
 def correct(request: Request) -> Response:
     form = Form(request)
-    family = form.known.read(queries.family, form.needed("id"))
-    current, title = family.current(), f"Correct {family.id}"
+    lineage = form.known.read(queries.lineage, form.needed("id"))
+    current, title = lineage.current(), f"Correct {lineage.id}"
     if current is None:
-        raise Refused(f"the event {family.id} is cancelled. Undo the cancellation first.")
+        raise Refused(f"the event {lineage.id} is cancelled. Undo the cancellation first.")
     kind = form.query.get("type", current.type)
 
     def asked() -> Instruction:
@@ -149,13 +149,13 @@ def correct(request: Request) -> Response:
 def cancel(request: Request) -> Response:
     form = Form(request)
     target = form.needed("id")
-    family = form.known.read(queries.family, target)
+    lineage = form.known.read(queries.lineage, target)
     return form.run(
         "cancel",
         lambda: Instruction(action="cancel", target=target, reason=form.typed.get("reason")),
         title=f"Cancel {target}",
-        root=family.id,
-        sentence=notices.sentence_of(family.current() or family.entries[0].event),
+        root=lineage.id,
+        sentence=notices.sentence_of(lineage.current() or lineage.entries[0].event),
     )
 
 

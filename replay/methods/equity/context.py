@@ -8,10 +8,10 @@ from itertools import groupby
 
 from attrs import define, evolve, field
 
-from handlers.actions.adjustment import alike
+from handlers.actions.adjustment import same_in_all_variants
 from handlers.actions.splits import shares_after
 from handlers.dispatch import ACTIONS, day_order
-from handlers.positions.context import restated
+from handlers.positions.context import before_split
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import ByVariant, Member, Position, multiplied
 from ledger.events.actions import (
@@ -26,16 +26,16 @@ from ledger.events.event import Event
 from ledger.events.membership import Merger
 from ledger.events.numbers import ONE, ZERO, divide
 from ledger.events.rulebook import Rulebook
-from replay.market.closes import Day
-from replay.market.market_data import DAY, History
+from replay.market.closes import DayCloses
+from replay.market.market_data import DAY, MarketData
 from replay.methods.equity.portfolio import Portfolio
 
 
 @define
-class Setting:
+class IndexContext:
     """Whose evenings these are. `adjusted` has no index, and gives its own rules."""
 
-    history: History
+    market: MarketData
     index: str | None
     home: str
     rules_on: Callable[[date], Rulebook]
@@ -44,20 +44,20 @@ class Setting:
     untaxed: set[str] = field(factory=set)
 
     def currency(self, company: str, day: date) -> str:
-        return self.history.facts(company, day).currency or self.home
+        return self.market.facts(company, day).currency or self.home
 
     def rate(self, source: str, target: str, day: date) -> Decimal:
-        return self.history.rates.rate(source, target, day, self.home)
+        return self.market.rates.rate(source, target, day, self.home)
 
     def events_by_company(self, after: date, through: date) -> dict[str, list[Event]]:
         found: dict[str, list[Event]] = defaultdict(list)
-        for event in self.history.events(after, through, self.index):
-            found[self.history.company_of(event)].append(event)
+        for event in self.market.events(after, through, self.index):
+            found[self.market.company_of(event)].append(event)
         return found
 
-    def evenings(self, events: list[Event], until: date = date.max) -> Iterator["IndexEvening"]:
+    def contexts(self, events: list[Event], until: date = date.max) -> Iterator["DayContext"]:
         """One company's actions outside any index, as a run of evenings, the last by `until`."""
-        closes, company = self.history.closes, self.history.company_of(events[0]) if events else ""
+        closes, company = self.market.closes, self.market.company_of(events[0]) if events else ""
         dated = sorted(
             (
                 self.nearest(closes.since(e.effective), company, until) or e.effective,
@@ -75,10 +75,10 @@ class Setting:
             if hands_out and self.nearest(closes.since(session), company, until):
                 # As for a member: the other company's actions since that close roll to this day.
                 previous = closed
-            quiet = Setting(self.history, self.index, self.home, self.rules_on, self.session_at)
-            yield IndexEvening(quiet, session, previous, closed, self.rules_on(session), actions)
+            quiet = IndexContext(self.market, self.index, self.home, self.rules_on, self.session_at)
+            yield DayContext(quiet, session, previous, closed, self.rules_on(session), actions)
 
-    def nearest(self, days: Iterator[Day], company: str, until: date) -> date | None:
+    def nearest(self, days: Iterator[DayCloses], company: str, until: date) -> date | None:
         """The first of the days on which the index or the company trades, whatever others do."""
         for day in days:
             if day.date >= until:
@@ -86,32 +86,34 @@ class Setting:
             session = self.session_at(day.date)
             if session is None or session[0] == day.date:
                 return day.date
-            traded = day.units(self.history.closes.columns[company])
-            if traded and not self.history.halted(company, day.date, self.index):
+            traded = day.units(self.market.closes.columns[company])
+            if traded and not self.market.halted(company, day.date, self.index):
                 return day.date
         return None
 
     def prices_at(self, company: str, day: date, currency: str) -> ByVariant | None:
         """The last close on or before the day, adjusted for the actions up to that day."""
-        found = self.history.last_close(company, day, self.index)
+        found = self.market.last_close(company, day, self.index)
         if found is None:
             return None
         closed, close = found
-        prices = alike(close * self.rate(self.currency(company, closed), currency, closed))
+        prices = same_in_all_variants(
+            close * self.rate(self.currency(company, closed), currency, closed)
+        )
         if closed < day:
             one_share = Member(company, currency, ONE, ONE, ONE, ONE)
-            for evening in self.evenings(self.events_by_company(closed, day)[company], day):
+            for context in self.contexts(self.events_by_company(closed, day)[company], day):
                 # Only the price is wanted, and the one share must not be rounded away.
-                evening.rules = evolve(evening.rules, shares_places=None)
-                prices = evening.run(Position(one_share, prices)).prices
+                context.rules = evolve(context.rules, shares_places=None)
+                prices = context.run(Position(one_share, prices)).prices
         return prices
 
 
 @define
-class IndexEvening:
+class DayContext:
     """Prices are as of `previous`. Rates are those of `rates_day`, the last real session."""
 
-    setting: Setting
+    index_context: IndexContext
     session: date
     previous: date
     rates_day: date
@@ -130,7 +132,7 @@ class IndexEvening:
         return self.portfolio.values[0] if self.portfolio else ZERO
 
     def company(self, ticker: str, day: date) -> str:
-        tickers = self.setting.history.tickers
+        tickers = self.index_context.market.tickers
         return tickers.company(ticker, day) if ticker in tickers.changed else ticker
 
     def members(self) -> Collection[str]:
@@ -142,32 +144,32 @@ class IndexEvening:
     def last_prices(self, company: str) -> ByVariant | None:
         if position := self.position(company):
             return position.prices
-        return self.setting.prices_at(company, self.previous, self.currency(company))
+        return self.index_context.prices_at(company, self.previous, self.currency(company))
 
     def currency(self, company: str) -> str:
-        return self.setting.currency(company, self.session)
+        return self.index_context.currency(company, self.session)
 
     def declared_currency(self, company: str) -> str | None:
-        return self.setting.history.facts(company, self.session).currency
+        return self.index_context.market.facts(company, self.session).currency
 
     def rate(self, source: str, target: str) -> Decimal:
-        return self.setting.rate(source, target, self.rates_day)
+        return self.index_context.rate(source, target, self.rates_day)
 
     def home_rate(self, currency: str) -> Decimal:
-        return self.setting.rate(currency, self.setting.home, self.rates_day)
+        return self.index_context.rate(currency, self.index_context.home, self.rates_day)
 
     def tax(self, company: str) -> Decimal:
         rate = self.rules.flat_tax
         if rate is None:
-            rate = self.setting.history.tax_rate(company, self.session)
+            rate = self.index_context.market.tax_rate(company, self.session)
         if rate is None:
-            self.setting.untaxed.add(company)
+            self.index_context.untaxed.add(company)
             return ZERO
         return rate
 
     def split_ratio(self, company: str) -> tuple[Decimal, Decimal]:
         after = before = ONE
-        company_of = self.setting.history.company_of
+        company_of = self.index_context.market.company_of
         for event in self.events:
             if isinstance(event, Split | StockDividend) and company_of(event) == company:
                 after, before = after * shares_after(event), before * event.old
@@ -190,34 +192,38 @@ class IndexEvening:
     def _session_by(self, day: date) -> date:
         if day > self.rates_day:
             return day
-        if found := self.setting.session_at(day):
+        if found := self.index_context.session_at(day):
             return found[0]
-        return next((each.date for each in self.setting.history.closes.back_from(day)), day)
+        return next((each.date for each in self.index_context.market.closes.back_from(day)), day)
 
     def since_merger(self, merger: Merger, issued: Member) -> Member:
         before = self.reference(merger.effective - DAY)
         if merger.basis == "after":
-            closes = self.setting.history.closes.since(merger.effective)
-            session = self.setting.nearest(closes, issued.company, self.previous)
-            for evening in self.setting.evenings(before.actions(issued.company), self.previous):
-                if evening.session == (session or merger.effective):
-                    new, old = evening.split_ratio(issued.company)
+            closes = self.index_context.market.closes.since(merger.effective)
+            session = self.index_context.nearest(closes, issued.company, self.previous)
+            for context in self.index_context.contexts(
+                before.actions(issued.company), self.previous
+            ):
+                if context.session == (session or merger.effective):
+                    new, old = context.split_ratio(issued.company)
                     issued = multiplied(issued, old, new, self.rules)
         return before.carry(issued)
 
     def unused_dividend(self, company: str, event: Event) -> Decimal:
         year = event.effective.year
-        earlier = self.setting.events_by_company(date(year - 2, 12, 31), event.effective)[company]
+        earlier = self.index_context.events_by_company(date(year - 2, 12, 31), event.effective)[
+            company
+        ]
         unused, currency = ZERO, None
-        for evening in self.setting.evenings(earlier, self.session):
-            was, currency = currency, evening.currency(company)
-            unused *= evening.rate(was or currency, currency)
-            for each in evening.events:
+        for context in self.index_context.contexts(earlier, self.session):
+            was, currency = currency, context.currency(company)
+            unused *= context.rate(was or currency, currency)
+            for each in context.events:
                 if each is event:
                     return max(unused, ZERO)
                 if isinstance(each, Dividend | CapitalReturn):
-                    paid, _ = restated(each, each.amount, company, evening)
-                    paid *= evening.rate(each.currency or currency, currency)
+                    paid, _ = before_split(each, each.amount, company, context)
+                    paid *= context.rate(each.currency or currency, currency)
                     unused += paid if each.effective.year < year else -paid
                 if isinstance(each, Split | StockDividend):
                     unused = divide(unused * each.old, shares_after(each))
@@ -240,15 +246,15 @@ class IndexEvening:
 
 
 class ReferenceClose:
-    def __init__(self, evening: IndexEvening, day: date) -> None:
-        self.day, self.latest = day, day == evening.previous
-        self._evening, self._setting = evening, evening.setting
-        self._since = self._setting.events_by_company(day, evening.previous)
-        self._value = evening.opening_value if self.latest and not evening.base else None
+    def __init__(self, context: DayContext, day: date) -> None:
+        self.day, self.latest = day, day == context.previous
+        self._context, self._index_context = context, context.index_context
+        self._since = self._index_context.events_by_company(day, context.previous)
+        self._value = context.opening_value if self.latest and not context.base else None
 
     def market_value(self) -> Decimal:
         if self._value is None:
-            found = self._evening.base or self._setting.session_at(self.day)
+            found = self._context.base or self._index_context.session_at(self.day)
             if found is None:
                 message = f"{self.day} is before the index's first session. Give a later reference."
                 raise Impossible(message, "reference")
@@ -259,43 +265,45 @@ class ReferenceClose:
         return self._value
 
     def price(self, company: str) -> Decimal | None:
-        evening = self._evening
+        context = self._context
         if self.latest:
-            prices = evening.last_prices(company)
+            prices = context.last_prices(company)
         else:
-            prices = self._setting.prices_at(company, self.day, evening.currency(company))
+            prices = self._index_context.prices_at(company, self.day, context.currency(company))
         return prices[0] if prices else None
 
     def rate(self, currency: str) -> Decimal:
-        home = self._setting.home
+        home = self._index_context.home
         if currency == home:
             return ONE
-        return self._setting.rate(currency, home, min(self.day, self._evening.rates_day))
+        return self._index_context.rate(currency, home, min(self.day, self._context.rates_day))
 
     def actions(self, company: str) -> list[Event]:
         return self._since.get(company, [])
 
     def carry(self, member: Member) -> Member:
         actions = self.actions(member.company)
-        if not any(_may_change_shares(event, self._evening.rules) for event in actions):
+        if not any(_may_change_shares(event, self._context.rules) for event in actions):
             return member
-        for evening in self._setting.evenings(actions, self._evening.previous):
+        for context in self._index_context.contexts(actions, self._context.previous):
             # The counts are for the index as it is now, though its rule book may have changed.
-            rules = evening.rules = self._evening.rules
-            changing = [event for event in evening.events if _may_change_shares(event, rules)]
+            rules = context.rules = self._context.rules
+            changing = [event for event in context.events if _may_change_shares(event, rules)]
             ratios = [event for event in changing if isinstance(event, Split | StockDividend)]
             if len(ratios) == len(changing):
                 for event in ratios:
                     member = multiplied(member, shares_after(event), event.old, rules)
                 continue
-            prices = self._setting.prices_at(member.company, evening.previous, member.currency)
+            prices = self._index_context.prices_at(
+                member.company, context.previous, member.currency
+            )
             if prices is None:
                 raise Unpriced(
                     f"its shares must be carried through {changing[0].id}, which needs a close "
                     "before it. Load one, or give the shares as of a later reference.",
                     "reference",
                 )
-            member = evening.run(Position(member, prices)).member
+            member = context.run(Position(member, prices)).member
         return member
 
 

@@ -7,20 +7,20 @@ times as much. The arithmetic is the same to the last digit, and a test holds th
 from ledger.events.actions import Dividend
 from ledger.events.event import Event
 from ledger.events.numbers import ONE, divide
-from replay.methods.equity.context import IndexEvening
+from replay.methods.equity.context import DayContext
 from replay.methods.equity.divisors import Divisors
 from replay.methods.equity.portfolio import Portfolio
 
 
 def pay_plain_dividends(
-    events: list[Event], start: int, evening: IndexEvening, portfolio: Portfolio, divisors: Divisors
+    events: list[Event], start: int, context: DayContext, portfolio: Portfolio, divisors: Divisors
 ) -> int:
     """Apply the events from `start` on while they are plain. Returns the first that is not."""
-    rules = evening.rules
+    rules = context.rules
     if divisors.points or rules.special_above is not None or rules.price_places is not None:
         return start
     members, carried, home = portfolio.members, portfolio.carried, portfolio.currency
-    tickers = evening.setting.history.tickers
+    tickers = context.index_context.market.tickers
     value, gross, net = portfolio.values
     divisor, gross_divisor, net_divisor = divisors.current
     position = start
@@ -37,8 +37,8 @@ def pay_plain_dividends(
             if too_large or event.basis or (event.currency or currency) != currency:
                 break
             if currency != home:
-                shares *= evening.home_rate(currency)
-            taxed = amount * (ONE - evening.tax(company))
+                shares *= context.home_rate(currency)
+            taxed = amount * (ONE - context.tax(company))
             carried[company] = (price, gross_price - amount, net_price - taxed)
             before, gross = gross, gross - shares * amount
             gross_divisor = divide(gross_divisor * gross, before)

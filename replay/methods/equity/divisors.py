@@ -10,7 +10,7 @@ from ledger.events.indexes import DivisorChange
 from ledger.events.numbers import ONE, ZERO, divide, round_half_up
 from ledger.events.rulebook import VARIANTS
 
-Shown = tuple[Decimal, Decimal | None, Decimal | None]
+ShownDivisors = tuple[Decimal, Decimal | None, Decimal | None]
 _NO_INCOME = (ZERO, ZERO, ZERO)
 # A change this small is what quotients lose, as when weights share out the same value again.
 _NOISE = Decimal("1e-26")
@@ -31,7 +31,7 @@ class Divisors(Struct, array_like=True):
     growth: ByVariant = (ONE, ONE, ONE)
     income: ByVariant = _NO_INCOME
 
-    def shown(self) -> Shown:
+    def shown(self) -> ShownDivisors:
         return (self.current[0], None, None) if self.points else self.current
 
     def levels(self, values: ByVariant) -> ByVariant:

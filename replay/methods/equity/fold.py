@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import partial
 from itertools import groupby
 
-from handlers.actions.adjustment import alike
+from handlers.actions.adjustment import same_in_all_variants
 from handlers.dispatch import day_order
 from handlers.positions.change import Move
 from handlers.positions.impossible import Impossible, Unpriced
@@ -19,15 +19,15 @@ from ledger.events.membership import Merger, Removal
 from ledger.events.numbers import divide
 from ledger.events.securities import Halt, Resume
 from ledger.store.snapshots import Snapshot
-from replay.cache.level_history import ENGINE, Journal, State, pack, unpack_state
-from replay.market.closes import Day
-from replay.market.market_data import DAY, History, currency_of
+from replay.cache.level_history import ENGINE, LevelHistory, State, pack, unpack_state
+from replay.market.closes import DayCloses
+from replay.market.market_data import DAY, MarketData, currency_of
 from replay.market.quarters import quarter
-from replay.methods.equity.context import IndexEvening, Setting
+from replay.methods.equity.context import DayContext, IndexContext
 from replay.methods.equity.divisors import Divisors
 from replay.methods.equity.portfolio import Portfolio
 from replay.methods.equity.sessions import Session, follow_roster, next_session, next_weekday
-from replay.methods.equity.start_of_day import Opening
+from replay.methods.equity.start_of_day import StartOfDay
 from replay.methods.outcomes import Figures, Obstacle, Step, figures_of
 
 # The first calendar session on or after a day. Only days beyond the last close use it.
@@ -45,7 +45,7 @@ class _Stop(Exception):
 class Fold:
     def __init__(
         self,
-        history: History,
+        market: MarketData,
         index: str,
         start: Sequence[Snapshot] = (),
         *,
@@ -53,14 +53,14 @@ class Fold:
         tolerant: bool = False,
     ) -> None:
         """A `tolerant` fold passes over impossible events to find them all; it gives no answer."""
-        self.history, self.index = history, index
-        self.definition = history.index(index)
-        self.journal = Journal(start)
+        self.market, self.index = market, index
+        self.definition = market.index(index)
+        self.level_history = LevelHistory(start)
         self.steps: list[Step] = []
         self.obstacles: list[Obstacle] = []
         self.awaited: list[Obstacle] = []
         self.removals: set[str] = set()
-        self.portfolio = Portfolio(currency_of(self.definition), history.closes.columns)
+        self.portfolio = Portfolio(currency_of(self.definition), market.closes.columns)
         self.divisors: Divisors | None = None
         self.last_session: date | None = None
         # The last day whose events have been applied.
@@ -68,12 +68,14 @@ class Fold:
         self._made: list[tuple[date, date | None, date, bytes, bytes]] = []
         self.steps_from, self._tolerant, self._stopped = steps_from, tolerant, False
         self._leaving: list[str] = []
-        rules_on = partial(history.rules, index)
-        self._setting = Setting(history, index, self.portfolio.currency, rules_on, self._session_at)
+        rules_on = partial(market.rules, index)
+        self._index_context = IndexContext(
+            market, index, self.portfolio.currency, rules_on, self._session_at
+        )
         if start:
             self._restore(start[-1])
         self.rules = rules_on(self.date)
-        self._halted = {each for each in history.halts if history.halted(each, self.date, index)}
+        self._halted = {each for each in market.halts if market.halted(each, self.date, index)}
         self.upcoming = self._next_session(self.date)
 
     def run(self, until: date = date.max) -> None:
@@ -116,7 +118,9 @@ class Fold:
         return figures_of(self.date, self.divisors, self.portfolio.values, self.rules)
 
     def home_rate(self, currency: str) -> Decimal:
-        return self._setting.rate(currency, self.portfolio.currency, self.last_session or self.date)
+        return self._index_context.rate(
+            currency, self.portfolio.currency, self.last_session or self.date
+        )
 
     def snapshots(self, known: int) -> list[Snapshot]:
         return [
@@ -133,12 +137,12 @@ class Fold:
         except _Stop:
             self._stopped = True
 
-    def _session(self, day: Day) -> None:
+    def _session(self, day: DayCloses) -> None:
         self._open(day.date, self.upcoming.events)
-        portfolio, segment = self.portfolio, self.journal.open
+        portfolio, period = self.portfolio, self.level_history.open
         self.last_session = day.date
         if missing := portfolio.close(day, self._halted, self.home_rate):
-            segment.gaps.append((day.date, missing))
+            period.gaps.append((day.date, missing))
         self._leaving = sorted(portfolio.transient.difference(portfolio.carried))
         self.upcoming = self._next_session(day.date)
         following = self.upcoming.day
@@ -150,14 +154,14 @@ class Fold:
             raise Impossible("its members have no market value.")
         self.divisors = self.divisors or self._first_divisors()
         self.divisors.reinvest(portfolio.values[0])
-        segment.figures.append(self.figures())
+        period.figures.append(self.figures())
         if following and quarter(following.date) != quarter(day.date):
             self._cut(day.date, following.date)
 
     def _next_session(self, after: date) -> Session:
         members = self.portfolio.members
         staying = members.keys() - self._leaving if self._leaving else members
-        return next_session(self.history, self.index, after, staying)
+        return next_session(self.market, self.index, after, staying)
 
     def _open(self, session: date, events: list[Event], pro_forma: bool = False) -> None:
         previous, base = self.date, None
@@ -166,33 +170,40 @@ class Fold:
             previous, base = session, (self.date, value and value * _WEIGHTS_DIVISOR)
         elif pro_forma:
             self._mark_exits(events, session)
-        evening = IndexEvening(
-            *(self._setting, session, previous, self.last_session or session, self.rules, events),
+        context = DayContext(
+            *(
+                self._index_context,
+                session,
+                previous,
+                self.last_session or session,
+                self.rules,
+                events,
+            ),
             *(self.portfolio, base, pro_forma),
         )
         steps = self.steps if session >= self.steps_from else None
-        opening = Opening(
-            evening, self.portfolio, self.divisors, steps, partial(self._obstructed, evening)
+        opening = StartOfDay(
+            context, self.portfolio, self.divisors, steps, partial(self._obstructed, context)
         )
         opening.run(
             self._leaving, session.month != self.date.month or session.year != self.date.year
         )
-        self.date, self.rules, self._leaving = session, evening.rules, []
+        self.date, self.rules, self._leaving = session, context.rules, []
         self.removals.update(opening.removals)
-        segment = self.journal.open
-        segment.remarks += opening.remarks
-        for company in sorted(self._setting.untaxed):
-            segment.untaxed.setdefault(company, session)
-        self._setting.untaxed.clear()
-        if self.history.halts:
-            for company in {self.history.company_of(e) for e in events if type(e) in _HALT_TYPES}:
-                halted = self.history.halted(company, session, self.index)
+        period = self.level_history.open
+        period.remarks += opening.remarks
+        for company in sorted(self._index_context.untaxed):
+            period.untaxed.setdefault(company, session)
+        self._index_context.untaxed.clear()
+        if self.market.halts:
+            for company in {self.market.company_of(e) for e in events if type(e) in _HALT_TYPES}:
+                halted = self.market.halted(company, session, self.index)
                 (self._halted.add if halted else self._halted.discard)(company)
 
-    def _obstructed(self, evening: IndexEvening, event: Event, error: Impossible) -> None:
-        obstacle = Obstacle(self.index, evening.session, event.id, str(error), error.field)
-        distant = event.effective > next_weekday(evening.rates_day)
-        if self._tolerant and evening.pro_forma and distant and isinstance(error, Unpriced):
+    def _obstructed(self, context: DayContext, event: Event, error: Impossible) -> None:
+        obstacle = Obstacle(self.index, context.session, event.id, str(error), error.field)
+        distant = event.effective > next_weekday(context.rates_day)
+        if self._tolerant and context.pro_forma and distant and isinstance(error, Unpriced):
             self.awaited.append(obstacle)
             raise _Stop
         self.obstacles.append(obstacle)
@@ -200,7 +211,7 @@ class Fold:
             raise _Stop
 
     def _follow_roster(self, day: date, events: list[Event], members: set[str]) -> None:
-        for event, error in follow_roster(self.history, self.index, events, members):
+        for event, error in follow_roster(self.market, self.index, events, members):
             if error:
                 self.obstacles.append(Obstacle(self.index, day, event.id, str(error), error.field))
             elif isinstance(event, Removal):
@@ -211,9 +222,9 @@ class Fold:
             return
         for event in events:
             if isinstance(event, Removal | Merger) and event.price is not None:
-                company = self.history.company_of(event)
+                company = self.market.company_of(event)
                 if event.effective <= by and (position := self.portfolio.position(company)):
-                    marked = Position(position.member, alike(event.price))
+                    marked = Position(position.member, same_in_all_variants(event.price))
                     self.portfolio.apply([Move(company, position, marked)], self.home_rate)
 
     def _first_divisors(self) -> Divisors:
@@ -228,23 +239,23 @@ class Fold:
         return divisors
 
     def _session_at(self, day: date) -> tuple[date, Decimal] | None:
-        found = self.journal.on_or_before(day)
+        found = self.level_history.on_or_before(day)
         return (found.date, found.values[0]) if found else None
 
     def _cut(self, session: date, horizon: date) -> None:
-        previous, segment = self.journal.last_cut, self.journal.cut()
+        previous, period = self.level_history.last_cut, self.level_history.cut()
         if self.divisors and not self.obstacles:
             held = self.portfolio
             members = list(held.members.values())
             state = State(members, held.carried, held.values, self.divisors, self._leaving)
-            self._made.append((session, previous, horizon, pack(segment), pack(state)))
+            self._made.append((session, previous, horizon, pack(period), pack(state)))
 
     def _restore(self, snapshot: Snapshot) -> None:
         state = unpack_state(snapshot.state)
         portfolio = self.portfolio
         for member in state.members:
             portfolio.hold(member)
-        portfolio.day = self.history.closes.on(snapshot.session)
+        portfolio.day = self.market.closes.on(snapshot.session)
         portfolio.carried, portfolio.values, self.divisors = (
             state.carried,
             state.values,

@@ -6,7 +6,7 @@ from decimal import Decimal
 from handlers.positions.change import Move
 from handlers.positions.members import ByVariant, Member, Position
 from ledger.events.numbers import ZERO
-from replay.market.closes import Day
+from replay.market.closes import DayCloses
 from replay.methods.equity.valuation import Basket
 
 # Index currency per unit of a currency.
@@ -24,7 +24,7 @@ class Portfolio:
         self.transient: set[str] = set()
         self._columns = columns
         self._baskets: dict[str, Basket] = {}
-        self.day: Day | None = None
+        self.day: DayCloses | None = None
 
     def position(self, company: str) -> Position | None:
         member = self.members.get(company)
@@ -44,7 +44,7 @@ class Portfolio:
         """The values are kept exact, so updating them is the same as summing them afresh."""
         price, gross, net = self.values
         # The change that is the same in every variant, which most is.
-        alike, home = ZERO, self.currency
+        common, home = ZERO, self.currency
         for move in moves:
             before, after = move.before, move.after
             if before and after and before.member is after.member:
@@ -63,7 +63,7 @@ class Portfolio:
                 if held.currency != home:
                     shares *= rate_of(held.currency)
                 if was[0] is was[1] is was[2]:
-                    alike -= shares * was[0]
+                    common -= shares * was[0]
                 else:
                     price, gross, net = (
                         price - shares * was[0],
@@ -78,7 +78,7 @@ class Portfolio:
                 if held.currency != home:
                     shares *= rate_of(held.currency)
                 if now[0] is now[1] is now[2]:
-                    alike += shares * now[0]
+                    common += shares * now[0]
                 else:
                     price, gross, net = (
                         price + shares * now[0],
@@ -87,7 +87,7 @@ class Portfolio:
                     )
                 self.hold(held)
                 self.carried[move.company] = now
-        self.values = (price + alike, gross + alike, net + alike)
+        self.values = (price + common, gross + common, net + common)
 
     def hold(self, member: Member) -> None:
         """Take the member in, leaving prices and values as they are."""
@@ -110,7 +110,7 @@ class Portfolio:
         if not basket.companies:
             del self._baskets[member.currency]
 
-    def close(self, day: Day, halted: Collection[str], rate_of: RateOf) -> list[str]:
+    def close(self, day: DayCloses, halted: Collection[str], rate_of: RateOf) -> list[str]:
         """Take the day's closes. Returns the members that had none and are not halted."""
         traded, missing = ZERO, []
         for currency, basket in self._baskets.items():

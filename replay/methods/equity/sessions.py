@@ -10,8 +10,8 @@ from handlers.membership import roster
 from handlers.positions.impossible import Impossible
 from ledger.events.event import Event
 from ledger.events.membership import Rebalance
-from replay.market.closes import Day
-from replay.market.market_data import DAY, History
+from replay.market.closes import DayCloses
+from replay.market.market_data import DAY, MarketData
 
 _ROSTER_TYPES = frozenset(roster.ROSTER_TYPES)
 _SATURDAY = 5
@@ -20,7 +20,7 @@ _SATURDAY = 5
 class Session(NamedTuple):
     """Without a `day`, no session follows, and `events` are all that have been announced."""
 
-    day: Day | None
+    day: DayCloses | None
     events: list[Event]
 
 
@@ -32,26 +32,26 @@ def next_weekday(day: date) -> date:
     return day
 
 
-def next_session(history: History, index: str, after: date, members: Collection[str]) -> Session:
+def next_session(market: MarketData, index: str, after: date, members: Collection[str]) -> Session:
     events: list[Event] = []
-    columns = history.closes.columns
-    for day in history.closes.since(after + DAY):
-        fresh = history.events(after, day.date, index)
+    columns = market.closes.columns
+    for day in market.closes.since(after + DAY):
+        fresh = market.events(after, day.date, index)
         events, after = sorted(events + fresh, key=day_order) if events else fresh, day.date
-        for company in _members_after(history, index, events, members):
-            if day.units(columns[company]) and not history.halted(company, after, index):
+        for company in _members_after(market, index, events, members):
+            if day.units(columns[company]) and not market.halted(company, after, index):
                 return Session(day, events)
-    return Session(None, sorted(events + history.events(after, date.max, index), key=day_order))
+    return Session(None, sorted(events + market.events(after, date.max, index), key=day_order))
 
 
 def _members_after(
-    history: History, index: str, events: list[Event], members: Collection[str]
+    market: MarketData, index: str, events: list[Event], members: Collection[str]
 ) -> Iterator[str]:
     """Those that no event names come first, as one of them nearly always settles the question."""
     changes = [event for event in events if type(event) in _ROSTER_TYPES]
     if Rebalance not in map(type, changes):
         named = {
-            history.tickers.company(ticker, event.effective)
+            market.tickers.company(ticker, event.effective)
             for event in changes
             for ticker in (getattr(event, "security", None), getattr(event, "other", None))
             if ticker
@@ -59,28 +59,28 @@ def _members_after(
         yield from filterfalse(named.__contains__, members)
     if changes:
         then = set(members)
-        for _ in follow_roster(history, index, changes, then):
+        for _ in follow_roster(market, index, changes, then):
             pass
         yield from then
 
 
 def follow_roster(
-    history: History, index: str, events: list[Event], members: set[str]
+    market: MarketData, index: str, events: list[Event], members: set[str]
 ) -> Iterator[tuple[Event, Impossible | None]]:
     """Change `members` by one day's events, without prices.
 
     Yields each event that concerned the membership, and why it cannot be applied, if so.
     """
     departed: set[str] = set()
-    company_of = history.tickers.company
+    company_of = market.tickers.company
     for event in events:
         if type(event) not in _ROSTER_TYPES:
             continue
-        company = history.company_of(event)
+        company = market.company_of(event)
         if getattr(event, "index", None) or company in members or company in departed:
             try:
                 roster.check(event, members, departed, company_of)
-                rules = history.rules(index, event.effective)
+                rules = market.rules(index, event.effective)
                 roster.advance(event, members, departed, company_of, rules)
             except Impossible as error:
                 yield event, error

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from handlers.actions.adjustment import alike
+from handlers.actions.adjustment import same_in_all_variants
 from handlers.actions.spin_offs import child_leaves
 from handlers.dispatch import ACTIONS, MEMBERSHIP_PHASE, ON_A_MEMBER, ON_AN_INDEX, PHASE
 from handlers.membership import roster
@@ -20,47 +20,47 @@ from ledger.events.membership import Merger, Rebalance, Removal, ShareChange
 from ledger.events.numbers import shown
 from ledger.events.securities import Rename
 from replay.market.market_data import DAY
-from replay.methods.equity.context import IndexEvening
+from replay.methods.equity.context import DayContext
 from replay.methods.equity.dividends import pay_plain_dividends
-from replay.methods.equity.divisors import Divisors, Shown
+from replay.methods.equity.divisors import Divisors, ShownDivisors
 from replay.methods.equity.portfolio import Portfolio
 from replay.methods.outcomes import Remark, Step
 
 _NOISE = Decimal("1e-12")
-_Before = tuple[ByVariant, Shown, ByVariant]
+_Before = tuple[ByVariant, ShownDivisors, ByVariant]
 
 
-class Opening:
+class StartOfDay:
     """On the base date there are no `divisors` yet: members join, and nothing is a step."""
 
     def __init__(
         self,
-        evening: IndexEvening,
+        context: DayContext,
         portfolio: Portfolio,
         divisors: Divisors | None,
         steps: list[Step] | None,
         on_obstacle: Callable[[Event, Impossible], None],
     ) -> None:
-        self.evening, self.portfolio, self.divisors = evening, portfolio, divisors
+        self.context, self.portfolio, self.divisors = context, portfolio, divisors
         self.remarks: list[Remark] = []
         self.removals: list[str] = []
         self._steps, self._on_obstacle = steps, on_obstacle
-        self._history = evening.setting.history
+        self._market = context.index_context.market
         self._departed: dict[str, Position | None] = {}
 
     def run(self, leaving: list[str], new_month: bool) -> None:
         """`leaving` are spun-off companies that have had their first close."""
-        evening, divisors = self.evening, self.divisors
+        context, divisors = self.context, self.divisors
         started_at = divisors.current if divisors else None
         due = bool(leaving) or new_month
-        events, position = evening.events, 0
+        events, position = context.events, 0
         while position < len(events):
             event = events[position]
             if due and PHASE[type(event)] >= MEMBERSHIP_PHASE:
                 due = False
                 self._fall_due(leaving, new_month)
             if type(event) is Dividend and divisors and self._steps is None:
-                paid = pay_plain_dividends(events, position, evening, self.portfolio, divisors)
+                paid = pay_plain_dividends(events, position, context, self.portfolio, divisors)
                 if paid > position:
                     position = paid
                     continue
@@ -73,7 +73,7 @@ class Opening:
                 self._on_obstacle(event, Impossible("its figures cannot be worked with."))
         if due:
             self._fall_due(leaving, new_month)
-        places = evening.rules.divisor_places
+        places = context.rules.divisor_places
         if divisors and places is not None and divisors.current != started_at:
             before, unrounded = self._before(), divisors.current
             divisors.round(places, started_at)
@@ -84,9 +84,9 @@ class Opening:
     def _handle(self, event: Event) -> None:
         cls, portfolio = type(event), self.portfolio
         if cls in ACTIONS:
-            company = self._history.company_of(event)
+            company = self._market.company_of(event)
             if self.divisors and (position := portfolio.position(company)):
-                self._step(event, ACTIONS[cls](event, position, self.evening))
+                self._step(event, ACTIONS[cls](event, position, self.context))
                 if cls is Split or cls is StockDividend:
                     self._check_roll(event, company)
             return
@@ -95,9 +95,9 @@ class Opening:
             return
         if isinstance(event, Rename):
             self._check_ticker_is_free(event)
-        roster.check(event, portfolio.members, self._departed, self._history.tickers.company)
+        roster.check(event, portfolio.members, self._departed, self._market.tickers.company)
         change = (
-            ON_AN_INDEX[cls](event, self.evening) if cls in ON_AN_INDEX else self._on_member(event)
+            ON_AN_INDEX[cls](event, self.context) if cls in ON_AN_INDEX else self._on_member(event)
         )
         if change is None:
             return
@@ -111,64 +111,64 @@ class Opening:
             left = {m.company: None if weighed else m.before for m in change.moves if not m.after}
             self._departed |= left
         if cls is Merger:
-            self._departed[self._history.company_of(event)] = None
+            self._departed[self._market.company_of(event)] = None
 
     def _on_member(self, event: Event) -> Change | None:
-        company = self._history.company_of(event)
+        company = self._market.company_of(event)
         position = self.portfolio.position(company)
         if position is None and company in self._departed:
             position = self._departed[company] if type(event) is Merger else None
             if position is None:
                 return nothing("it has already left the index today")
-        return ON_A_MEMBER[type(event)](event, position, self.evening) if position else None
+        return ON_A_MEMBER[type(event)](event, position, self.context) if position else None
 
     def _fall_due(self, leaving: list[str], new_month: bool) -> None:
-        evening, portfolio = self.evening, self.portfolio
-        ticker = self._history.tickers.ticker
+        context, portfolio = self.context, self.portfolio
+        ticker = self._market.tickers.ticker
         for company in leaving:
             if position := portfolio.position(company):
-                cause, named = position.member.leaves_after, ticker(company, evening.session)
+                cause, named = position.member.leaves_after, ticker(company, context.session)
                 self._apply(cause, Removal.type, named, child_leaves(position))
                 self._departed[company] = position
-        if new_month and evening.rules.share_change == "month_end":
+        if new_month and context.rules.share_change == "month_end":
             for position in portfolio.positions():
                 held = position.member.held
-                if held and (change := month_end(position, evening)):
-                    named = ticker(position.member.company, evening.session)
+                if held and (change := month_end(position, context)):
+                    named = ticker(position.member.company, context.session)
                     self._apply(held.event, ShareChange.type, named, change)
 
     def _step(self, event: Event, change: Change) -> None:
         self._apply(event.id, event.type, getattr(event, "security", None), change)
         if change.warnings:
-            self.remarks += [Remark(self.evening.session, event.id, w) for w in change.warnings]
+            self.remarks += [Remark(self.context.session, event.id, w) for w in change.warnings]
 
     def _apply(self, event: str | None, kind: str, security: str | None, change: Change) -> None:
         portfolio, divisors, moves = self.portfolio, self.divisors, change.moves
         before, values = self._before(), portfolio.values
         if len(portfolio.members) == 1 and len(moves) == 1 and not moves[0].after:
             raise roster.emptied()
-        if self.evening.rules.total_return == "points":
+        if self.context.rules.total_return == "points":
             moves = tuple(map(_in_price_variant, moves))
-        portfolio.apply(moves, self.evening.home_rate)
+        portfolio.apply(moves, self.context.home_rate)
         if divisors is None:
             return
         after = portfolio.values
         if not after[0]:
             undo = [Move(move.company, move.after, move.before) for move in moves]
-            portfolio.apply(undo, self.evening.home_rate)
+            portfolio.apply(undo, self.context.home_rate)
             raise Impossible("it would leave the index with no market value.")
         if change.neutral[0] and after[0] != values[0]:
             self._check_neutral(values[0], after[0])
         divisors.follow(values, after, change.neutral)
         if change.income and (payer := moves[0].before):
-            divisors.earn(change.income, self.evening.home_rate(payer.member.currency))
+            divisors.earn(change.income, self.context.home_rate(payer.member.currency))
         if before:
             self._record(event, kind, security, change, before)
 
     def _set(self, event: RulebookChange | DivisorChange) -> None:
         divisors, portfolio, before = self.divisors, self.portfolio, self._before()
         if isinstance(event, RulebookChange):
-            self.evening.rules = event.rules
+            self.context.rules = event.rules
             change = Change(f"The rule book is {event.rules.name} from now on.", (), EVERY_VARIANT)
             if divisors:
                 divisors.switch(event.rules.total_return == "points", portfolio.values)
@@ -176,7 +176,7 @@ class Opening:
                     moves = (
                         Move(each.member.company, each, each) for each in portfolio.positions()
                     )
-                    portfolio.apply(map(_in_price_variant, moves), self.evening.home_rate)
+                    portfolio.apply(map(_in_price_variant, moves), self.context.home_rate)
         elif divisors:
             divisors.set(event)
             whose = f"{event.variant} divisor" if event.variant else "price divisor"
@@ -201,7 +201,7 @@ class Opening:
         change: Change,
         before: _Before | None,
     ) -> None:
-        evening, after = self.evening, self._before()
+        context, after = self.context, self._before()
         if self._steps is None or before is None or after is None:
             return
         currencies = {
@@ -212,18 +212,18 @@ class Opening:
         }
         self._steps.append(
             Step(
-                *(evening.session, event, kind, security, change, evening.rules),
+                *(context.session, event, kind, security, change, context.rules),
                 values=(before[0], after[0]),
                 divisors=(before[1], after[1]),
                 levels=(before[2], after[2]),
-                rates={currency: evening.home_rate(currency) for currency in currencies},
-                pro_forma=evening.pro_forma,
+                rates={currency: context.home_rate(currency) for currency in currencies},
+                pro_forma=context.pro_forma,
             )
         )
 
     def _check_neutral(self, before: Decimal, after: Decimal) -> None:
         """A step that leaves the divisor must leave the value, but for a rule book's rounding."""
-        rules = self.evening.rules
+        rules = self.context.rules
         rounds = rules.price_places is not None or rules.shares_places is not None
         if not rounds and abs(after - before) > before * _NOISE:
             raise Impossible(
@@ -233,25 +233,25 @@ class Opening:
 
     def _check_exits(self, event: Event, change: Change) -> None:
         """A company that joined at 0 and never traded takes its value out of the level."""
-        history, session = self._history, self.evening.session
+        market, session = self._market, self.context.session
         for move in change.moves:
             if move.after or not move.before or move.before.prices[0]:
                 continue
             if not any(
                 isinstance(each, Removal | Merger)
                 and each.price is not None
-                and history.company_of(each) == move.company
-                for each in self.evening.events
+                and market.company_of(each) == move.company
+                for each in self.context.events
             ):
                 text = (
-                    f"{history.tickers.ticker(move.company, session)} leaves at 0, as it has had "
+                    f"{market.tickers.ticker(move.company, session)} leaves at 0, as it has had "
                     "no close since it joined, so the level loses its value. Load a close, keep "
                     "it until it trades, or record its removal with a price."
                 )
                 self.remarks.append(Remark(session, event.id, text))
 
     def _check_ticker_is_free(self, event: Rename) -> None:
-        tickers = self._history.tickers
+        tickers = self._market.tickers
         holder = tickers.company(event.other, event.effective - DAY)
         displaced = tickers.company(tickers.ticker(holder, event.effective), event.effective)
         if holder in self.portfolio.members and displaced != holder:
@@ -263,23 +263,27 @@ class Opening:
 
     def _check_roll(self, split: Event, company: str) -> None:
         """Rolling forward can put a later action ahead of a split, which changes its meaning."""
-        if split.effective == self.evening.session:
+        if split.effective == self.context.session:
             return
-        for event in self.evening.events:
+        for event in self.context.events:
             ahead = type(event) in ACTIONS and PHASE[type(event)] < PHASE[type(split)]
             if (
                 ahead
                 and event.effective > split.effective
                 and not getattr(event, "basis", None)
-                and self._history.company_of(event) == company
+                and self._market.company_of(event) == company
             ):
                 text = (
                     f"it shares a session with {split.id}, which rolled forward, so its terms "
                     "count per share before that split. If they are after it, give basis=after."
                 )
-                self.remarks.append(Remark(self.evening.session, event.id, text))
+                self.remarks.append(Remark(self.context.session, event.id, text))
 
 
 def _in_price_variant(move: Move) -> Move:
     after = move.after
-    return replace(move, after=Position(after.member, alike(after.prices[0]))) if after else move
+    return (
+        replace(move, after=Position(after.member, same_in_all_variants(after.prices[0])))
+        if after
+        else move
+    )

@@ -8,7 +8,7 @@ from handlers.positions.impossible import Impossible
 from handlers.positions.members import SHARE_PLACES
 from ledger.events.numbers import EXACT
 from ledger.events.quotes import LIMB_BITS
-from replay.market.closes import Day
+from replay.market.closes import DayCloses
 
 # A 16-bit limb of shares times a 32-bit limb of price leaves 16 bits for the sum.
 MAX_MEMBERS = 65_000
@@ -53,7 +53,7 @@ class Basket:
             self._limbs[:, slot] = self._limbs[:, len(self.companies)]
             self._slots[last], self.companies[slot] = slot, last
 
-    def value(self, day: Day) -> tuple[Decimal, list[str]]:
+    def value(self, day: DayCloses) -> tuple[Decimal, list[str]]:
         """Shares × close over the members with a close that day, and the members without."""
         if self._unwritten:
             self._write()

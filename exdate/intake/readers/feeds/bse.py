@@ -3,14 +3,14 @@
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.feeds.lines import Line, Terms, action, collect, lines_of
 from exdate.intake.readers.feeds.purposes import Clause, clauses
-from exdate.intake.readers.table import Table
+from exdate.intake.readers.table import InputTable
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: InputTable) -> bool:
     return table.has("security_name", "purpose")
 
 
-def read_events(table: Table) -> EventFile:
+def read_events(table: InputTable) -> EventFile:
     table.require("security_name", "purpose", "effective")
     lines = lines_of(table, texts=["security_name", "purpose"], dates=["effective"])
     return collect("bse", lines, _actions)

@@ -3,18 +3,18 @@
 import re
 
 from exdate.intake.readers.price_rows import PriceSheet, read_columns, wide_headers
-from exdate.intake.readers.table import Table
+from exdate.intake.readers.table import InputTable
 from ledger.faults import Refused, quoted
 
 # Every edition has these. A table against any other currency would lack one, or have EUR.
 _ALWAYS_LISTED = ("usd", "jpy", "czk", "dkk", "gbp", "huf", "pln", "sek", "chf", "nok")
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: InputTable) -> bool:
     return table.has("date", *_ALWAYS_LISTED) and not table.has("eur")
 
 
-def read_prices(table: Table) -> PriceSheet:
+def read_prices(table: InputTable) -> PriceSheet:
     currencies = {at: header.upper() for at, header in wide_headers(table).items()}
     for currency in currencies.values():
         if currency == "EUR" or not re.fullmatch("[A-Z]{3}", currency):

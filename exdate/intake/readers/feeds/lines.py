@@ -9,7 +9,7 @@ from attrs import frozen
 
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.grid import text_of
-from exdate.intake.readers.table import Parsed, Table
+from exdate.intake.readers.table import InputTable, Parsed
 from ledger.events.numbers import plain
 from ledger.faults import Fault, Place
 from ledger.records.fields import parse_name
@@ -66,7 +66,11 @@ class Line:
 
 
 def lines_of(
-    table: Table, *, texts: Sequence[str] = (), numbers: Sequence[str] = (), dates: Sequence[str]
+    table: InputTable,
+    *,
+    texts: Sequence[str] = (),
+    numbers: Sequence[str] = (),
+    dates: Sequence[str],
 ) -> list[Line]:
     """Those of the named columns that the table has."""
     texts, numbers, dates = (list(filter(table.has, names)) for names in (texts, numbers, dates))

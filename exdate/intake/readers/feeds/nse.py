@@ -10,7 +10,7 @@ from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.feeds.bse import rupee_action, stated_clauses
 from exdate.intake.readers.feeds.lines import Line, Terms, Unreadable, collect, lines_of
 from exdate.intake.readers.feeds.purposes import Clause
-from exdate.intake.readers.table import Table
+from exdate.intake.readers.table import InputTable
 from ledger.events.numbers import EXACT, plain
 from ledger.faults import Fault, quoted
 
@@ -24,11 +24,11 @@ FaceChanges = dict[str, list[Line]]
 _CHANGES_FACE = re.compile(r"spl[i]?t|division|consol|\bfv\b|face|reduction", re.IGNORECASE)
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: InputTable) -> bool:
     return table.has("security", "purpose")
 
 
-def read_events(table: Table) -> EventFile:
+def read_events(table: InputTable) -> EventFile:
     table.require("security", "purpose", "effective")
     lines = lines_of(
         table, texts=["security", "series", "purpose"], numbers=["face_value"], dates=["effective"]

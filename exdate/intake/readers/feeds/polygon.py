@@ -2,7 +2,7 @@
 
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.feeds.lines import Line, Terms, action, collect, lines_of
-from exdate.intake.readers.table import Table
+from exdate.intake.readers.table import InputTable
 from ledger.events.currencies import parse_currency
 from ledger.faults import Refused, quoted
 
@@ -14,11 +14,11 @@ _DIVIDEND_TYPES = {
 _KIND_COLUMNS = ("dividend_type", "distribution_type")
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: InputTable) -> bool:
     return table.has("split_from", "split_to") or table.has("cash_amount", "effective")
 
 
-def read_events(table: Table) -> EventFile:
+def read_events(table: InputTable) -> EventFile:
     if not recognises(table):
         message = "it has neither split_from and split_to, nor cash_amount and ex_dividend_date."
         raise Refused(table.header_fault(f"{message} Check --source."))

@@ -4,20 +4,20 @@ from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.feeds.lines import Line, Terms, action, collect, lines_of
 from exdate.intake.readers.feeds.ratios import lowest_terms, ratio_of_factor
 from exdate.intake.readers.price_rows import PriceSheet, read_price_rows, securities
-from exdate.intake.readers.table import Table
+from exdate.intake.readers.table import InputTable
 from ledger.events.numbers import ONE
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: InputTable) -> bool:
     return table.has("ex_dividend", "split_ratio")
 
 
-def read_prices(table: Table) -> PriceSheet:
+def read_prices(table: InputTable) -> PriceSheet:
     table.require("date", "close")
     return read_price_rows(table)
 
 
-def read_events(table: Table) -> EventFile:
+def read_events(table: InputTable) -> EventFile:
     table.require("date", "ex_dividend", "split_ratio")
     securities(table)  # Refuses a file that names none, unless --security does.
     given = table.options.security

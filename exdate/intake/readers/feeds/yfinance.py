@@ -21,8 +21,8 @@ from exdate.intake.readers.grid import Number, text_of
 from exdate.intake.readers.limits import listed, refusal
 from exdate.intake.readers.observations import observe
 from exdate.intake.readers.price_rows import PriceSheet, marker_warning, parse_values, securities
-from exdate.intake.readers.table import Parsed, Table
-from ledger.events.numbers import ONE, divide, parse_number, plain, tidy
+from exdate.intake.readers.table import InputTable, Parsed
+from ledger.events.numbers import ONE, divide, parse_number, plain, to_20_digits
 from ledger.faults import Fault, Place, Refused, quoted
 
 _MAX_SPLITS = 1_000
@@ -30,14 +30,14 @@ _MAX_SPLITS = 1_000
 _NOT_START_OF_DAY = re.compile(r"[ T](?!0?[01]:00)\d\d?:\d\d(?! ?AM)")
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: InputTable) -> bool:
     if table.has("dividends", "stock_splits"):
         return True
     return table.has("date", "open", "close", "adj_close") and not table.has("security")
 
 
 class _Splits:
-    def __init__(self, table: Table, lines: list[Line]) -> None:
+    def __init__(self, table: InputTable, lines: list[Line]) -> None:
         self.ratios: dict[date, Fraction] = {}
         faults = []
         for line in lines:
@@ -63,10 +63,12 @@ class _Splits:
         if factor == 1:
             return value
         exact = Fraction(value) * factor
-        return parse_number(tidy(divide(Decimal(exact.numerator), Decimal(exact.denominator))))
+        return parse_number(
+            to_20_digits(divide(Decimal(exact.numerator), Decimal(exact.denominator)))
+        )
 
 
-def read_prices(table: Table) -> PriceSheet:
+def read_prices(table: InputTable) -> PriceSheet:
     table.require("date", "close")
     if not table.has("adj_close"):
         message = (
@@ -90,7 +92,7 @@ def read_prices(table: Table) -> PriceSheet:
     return PriceSheet([observe(table, days, names, traded)], warnings=warnings)
 
 
-def read_events(table: Table) -> EventFile:
+def read_events(table: InputTable) -> EventFile:
     table.require("date", "dividends", "stock_splits")
     security = next(filter(None, _one_security(table).distinct), "")
     lines = lines_of(table, numbers=["dividends", "stock_splits", "capital_gains"], dates=["date"])
@@ -120,7 +122,7 @@ def _actions(line: Line, security: str, splits: _Splits) -> list[Terms]:
     return actions
 
 
-def _one_security(table: Table) -> Parsed[str]:
+def _one_security(table: InputTable) -> Parsed[str]:
     """Also refuses a file that is not a row for each local day."""
     names = securities(table)
     if faults := table.faults([names, table.parse(table.position("date"), _start_of_day)]):
@@ -138,7 +140,7 @@ def _start_of_day(cell: str | Number) -> None:
         )
 
 
-def _unseen_splits(table: Table) -> Fault:
+def _unseen_splits(table: InputTable) -> Fault:
     unseen = (
         "Those in the file were undone; splits after the file's end cannot be seen."
         if table.has("stock_splits")
