@@ -75,4 +75,4 @@ REPLAYED_TYPES = tuple(cls.type for cls in PHASE)
 def day_order(event: Event) -> tuple[int, date, int, str, str]:
     """The date matters only among events that rolled forward to the same session."""
     cls = type(event)
-    return PHASE[cls], event.effective, _RANK[cls], getattr(event, "security", ""), event.id
+    return PHASE[cls], event.effective, _RANK[cls], (event.named_security or ""), event.id

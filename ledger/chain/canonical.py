@@ -108,6 +108,6 @@ def content_of(event: Event) -> Record:
 
 def derived_id(event: Event) -> str:
     digest = hashlib.sha256(canonical_bytes(content_of(event))).hexdigest()[:12]
-    subject = getattr(event, "security", None) or getattr(event, "index", None) or ""
+    subject = event.named_security or event.named_index or ""
     words = (subject[:40].lower(), event.type.replace("_", "-"), str(event.effective), digest)
     return "-".join(word.replace(" ", "-") for word in words if word)

@@ -18,6 +18,20 @@ class Event:
     note: str | None = None
     reason: str | None = None
 
+    @property
+    def named_index(self) -> str | None:
+        """The one index that the event is for, if it names one."""
+        return getattr(self, "index", None)
+
+    @property
+    def named_security(self) -> str | None:
+        return getattr(self, "security", None)
+
+    @property
+    def named_other(self) -> str | None:
+        """The second security: an acquirer, a spun-off company, a leaver or a new ticker."""
+        return getattr(self, "other", None)
+
 
 @frozen(kw_only=True, slots=False)
 class IndexEvent(Event):

@@ -15,8 +15,8 @@ _WEIGHT_SLACK = Decimal("0.001")
 
 def contradictions(event: Event) -> Iterator[tuple[str, str]]:
     """Each as (field, cause and remedy)."""
-    other = getattr(event, "other", None)
-    if other is not None and other == getattr(event, "security", None):
+    other = event.named_other
+    if other is not None and other == event.named_security:
         yield "other", f"it is the same as the security, {other}. Name the other company."
     reference = getattr(event, "reference", None)
     if reference is not None and reference > event.effective:

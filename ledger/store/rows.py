@@ -128,7 +128,7 @@ def scope_of(event: Event, earlier: Mapping[str, RowScope]) -> RowScope:
     """An amendment reaches as far as any version of its event; `earlier` has those by root."""
     inner = carried(event)
     touches = None if isinstance(inner, _NEVER_REPLAYED) else inner.effective
-    own = RowScope(touches, getattr(inner, "index", None))
+    own = RowScope(touches, inner.named_index)
     if not isinstance(event, Amendment):
         return own
     family = earlier[event.root]

@@ -84,7 +84,7 @@ class MarketData:
 
     def company_of(self, event: Event) -> str:
         """The company that an event is about. A rename's own ticker is gone by its date."""
-        ticker = event.other if type(event) is Rename else getattr(event, "security", "")
+        ticker = event.other if type(event) is Rename else (event.named_security or "")
         return self.tickers.company(ticker, event.effective)
 
     def index(self, name: str) -> Index:
@@ -153,6 +153,6 @@ class MarketData:
 def _arrange(events: list[Event]) -> _Block:
     by_date: dict[date, dict[str | None, list[Event]]] = defaultdict(lambda: defaultdict(list))
     for event in sorted(events, key=day_order):
-        by_date[event.effective][getattr(event, "index", None)].append(event)
+        by_date[event.effective][event.named_index].append(event)
     dates = sorted(by_date)
     return _Block(dates, [by_date[day] for day in dates])

@@ -38,9 +38,7 @@ def adjusted(
     events = market.every_event(closes[0][0], closes[-1][0])
     # An action that names an index is that committee's, and no fact about the company.
     own = [
-        event
-        for event in events
-        if not getattr(event, "index", None) and market.company_of(event) == company
+        event for event in events if not event.named_index and market.company_of(event) == company
     ]
     paid_in = next(filter(None, (getattr(event, "currency", None) for event in own)), None)
     index_context = IndexContext(

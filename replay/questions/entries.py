@@ -44,7 +44,7 @@ def describe(entry: Entry) -> LogEntry:
         terms = {"type": event.type} | terms
     return LogEntry(
         *(entry.sequence, entry.recorded, outer.id, outer.type, outer.effective),
-        *(getattr(event, "index", None), getattr(event, "security", None), terms, entry.author),
+        *(event.named_index, event.named_security, terms, entry.author),
         outer.target if isinstance(outer, Amendment) else None,
         *(outer.reason, event.source, event.note, entry.hash),
     )
@@ -86,7 +86,7 @@ def entries(
         names = {name for each in companies for name in as_of.market.tickers.every_ticker(each)}
 
     def wanted(event: Event) -> bool:
-        if index and getattr(event, "index", None) != index:
+        if index and event.named_index != index:
             return False
         if not security:
             return True

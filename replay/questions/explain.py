@@ -125,7 +125,7 @@ def explain_event(
                 date=named.effective,
                 event=lineage.id,
                 type=named.type,
-                security=getattr(named, "security", None),
+                security=named.named_security,
                 variant=variant,
                 treatment=_why_no_step(event, blocked=bool(warnings)),
                 **_record(lineage),
@@ -137,7 +137,7 @@ def explain_event(
 def _reached(as_of: LogAsOf, event: Event | None) -> list[str]:
     if event is None or not (type(event) in PHASE or isinstance(event, Index)):
         return []
-    named = getattr(event, "index", None)
+    named = event.named_index
     return sorted(index for index in as_of.market.indexes if named in (None, index))
 
 

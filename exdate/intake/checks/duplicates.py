@@ -36,7 +36,7 @@ class Pair(NamedTuple):
 
     def finding(self, remedy: str, where: str = "") -> Finding:
         event, earlier = self.event, self.earlier
-        subject = getattr(event, "security", None) or getattr(event, "index", "")
+        subject = event.named_security or (event.named_index or "")
         own = f"the {noun(event)} of {subject} on {event.effective}"
         other = f"{earlier.id}{where}, a {noun(earlier)} on {earlier.effective}"
         if self.alike:
@@ -75,7 +75,7 @@ def _groups(survey: Survey) -> Iterator[list[Event]]:
         if cls in _ON_A_SECURITY:
             key = (Split if cls is StockDividend else cls, company_of(event))
         elif cls in _ON_AN_INDEX:
-            key = (cls, getattr(event, "index", ""))
+            key = (cls, (event.named_index or ""))
         else:
             continue
         if (group := groups[key]) and event.effective - group[-1].effective > _FEW_DAYS:
@@ -90,13 +90,13 @@ def _groups(survey: Survey) -> Iterator[list[Event]]:
 def _neighbours(group: list[Event], at: int) -> Iterator[Event]:
     """Those within a few days that reach the same index, up to a limit on each side."""
     event = group[at]
-    index = getattr(event, "index", None)
+    index = event.named_index
     for side in (range(at - 1, -1, -1), range(at + 1, len(group))):
         taken = 0
         for other in map(group.__getitem__, side):
             if abs(other.effective - event.effective) > _FEW_DAYS or taken == _MOST_COMPARED:
                 break
-            if index is None or getattr(other, "index", None) in (None, index):
+            if index is None or other.named_index in (None, index):
                 taken += 1
                 yield other
 
@@ -115,7 +115,7 @@ def _compared(event: Event, other: Event) -> bool | None:
         # One vendor's 2-for-1 split is another's 1-for-1 bonus, but some companies do both.
         assert isinstance(event, Split | StockDividend) and isinstance(other, Split | StockDividend)
         return False if _near(share_factor(event), share_factor(other)) else None
-    if getattr(event, "other", None) != getattr(other, "other", None):
+    if event.named_other != other.named_other:
         return False if isinstance(event, Merger) else None
     if _same_terms(event, other):
         return True

@@ -21,7 +21,7 @@ class Finding:
 
 
 def about(event: Event, kind: str, message: str) -> Finding:
-    index, security = getattr(event, "index", None), getattr(event, "security", None)
+    index, security = event.named_index, event.named_security
     return Finding(event.effective, kind, index, security, event.id, message)
 
 

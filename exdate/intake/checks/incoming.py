@@ -135,7 +135,7 @@ class Incoming:
         gone = {each.security: each.effective for each in self._standing if type(each) is Rename}
         if gone:
             for event in self._survey.market.every_event(min(gone.values()) - DAY, date.max):
-                since = gone.get(getattr(event, "security", ""), date.max)
+                since = gone.get((event.named_security or ""), date.max)
                 if event.effective >= since and event.id not in self._draft.places:
                     yield event
 

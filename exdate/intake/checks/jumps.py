@@ -129,10 +129,10 @@ def _moves(survey: Survey, company: str, day: date) -> Iterator[_Move]:
         return
     actions = [e for e in survey.actions.get(company, ()) if was.date < e.effective <= day]
     scopes: list[str | None] = [None]
-    if named := {index for each in actions if (index := getattr(each, "index", None))}:
+    if named := {index for each in actions if (index := each.named_index)}:
         scopes = [*sorted({*survey.holders(company, day), *named.intersection(survey.indexes)})]
     for index in scopes:
-        own = [each for each in actions if getattr(each, "index", None) in (None, index)]
+        own = [each for each in actions if each.named_index in (None, index)]
         if implied := _implied(survey, company, was, own):
             yield _Move(company, index, was, now, own, implied)
 

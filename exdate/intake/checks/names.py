@@ -34,7 +34,7 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
         event = own[0]
         if company in known or _held(survey, company, event.effective):
             continue
-        ticker = getattr(event, "security", "")
+        ticker = event.named_security or ""
         more = f" (and {len(own) - 1:,} more)" if len(own) > 1 else ""
         subject = f"the {noun(event)} of {event.effective}{more} is on {ticker}"
         if rename := _rename_missed(survey, event, ticker):

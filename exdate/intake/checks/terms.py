@@ -35,7 +35,7 @@ def odd_terms(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
                 "counts as 1 share in an index weighted by market value. Give shares."
             )
             yield about(event, "no_shares", message)
-        index = getattr(event, "index", None)
+        index = event.named_index
         if index and type(event) in _IGNORED_IF_NOT_HELD and index in survey.market.indexes:
             company = survey.market.company_of(event)
             if not survey.membership(index).holds(company, event.effective):

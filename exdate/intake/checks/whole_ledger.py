@@ -54,7 +54,7 @@ def check(as_of: LogAsOf, index: str | None, first: date, last: date) -> Table[F
 def _reaches(survey: Survey, event: Event) -> bool:
     if survey.index is None:
         return True
-    if named := getattr(event, "index", None):
+    if named := event.named_index:
         return bool(named == survey.index)
     return survey.concerns(survey.market.company_of(event), event.effective)
 

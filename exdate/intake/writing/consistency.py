@@ -28,7 +28,7 @@ def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> It
             yield from _definition(as_of, event, defined[event.index], draft)
         elif isinstance(event, Rename):
             yield from _rename(as_of, event, draft)
-        elif (index := getattr(event, "index", None)) and not isinstance(event, Publication):
+        elif (index := event.named_index) and not isinstance(event, Publication):
             try:
                 base = market.index(index).effective
             except Refused as refusal:
@@ -50,7 +50,7 @@ def _definition(as_of: LogAsOf, event: Index, times: int, draft: Draft) -> Itera
         yield draft.fault(event.id, str(refusal), "calendar")
     if event.id not in {each.id for each in draft.events}:
         earlier = as_of.market.events(date.min, event.effective - DAY, event.index)
-        if stranded := [each.id for each in earlier if getattr(each, "index", None)]:
+        if stranded := [each.id for each in earlier if each.named_index]:
             message = f"these events would fall before the base date: {listed(stranded)}."
             yield draft.fault(event.id, f"{message} Move them first.", "effective")
 

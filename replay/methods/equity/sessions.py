@@ -53,7 +53,7 @@ def _members_after(
         named = {
             market.tickers.company(ticker, event.effective)
             for event in changes
-            for ticker in (getattr(event, "security", None), getattr(event, "other", None))
+            for ticker in (event.named_security, event.named_other)
             if ticker
         }
         yield from filterfalse(named.__contains__, members)
@@ -77,7 +77,7 @@ def follow_roster(
         if type(event) not in _ROSTER_TYPES:
             continue
         company = market.company_of(event)
-        if getattr(event, "index", None) or company in members or company in departed:
+        if event.named_index or company in members or company in departed:
             try:
                 roster.check(event, members, departed, company_of)
                 rules = market.rules(index, event.effective)

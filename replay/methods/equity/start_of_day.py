@@ -138,7 +138,7 @@ class StartOfDay:
                     self._apply(held.event, ShareChange.type, named, change)
 
     def _step(self, event: Event, change: Change) -> None:
-        self._apply(event.id, event.type, getattr(event, "security", None), change)
+        self._apply(event.id, event.type, event.named_security, change)
         if change.warnings:
             self.remarks += [Remark(self.context.session, event.id, w) for w in change.warnings]
 
