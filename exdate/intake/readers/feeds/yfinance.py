@@ -33,18 +33,25 @@ _NOT_START_OF_DAY = re.compile(r"[ T](?!0?[01]:00)\d\d?:\d\d(?! ?AM)")
 def recognises(table: InputTable) -> bool:
     if table.has("dividends", "stock_splits"):
         return True
-    return table.has("date", "open", "close", "adj_close") and not table.has("security")
+    has_bars = table.has(_day_column(table), "open", "close", "adj_close")
+    return has_bars and not table.has("security")
+
+
+def _day_column(table: InputTable) -> str:
+    """yfinance heads its days Date or Datetime, whatever the interval."""
+    return table.first_of("date", "datetime") or "date"
 
 
 class _Splits:
     def __init__(self, table: InputTable, lines: list[Line]) -> None:
+        self.day_column = _day_column(table)
         self.ratios: dict[date, Fraction] = {}
         faults = []
         for line in lines:
             try:
                 if line.get("stock_splits") not in (None, 0, 1):
                     ratio = ratio_of_factor(line.positive("stock_splits"))
-                    if self.ratios.setdefault(line.need("date"), ratio) != ratio:
+                    if self.ratios.setdefault(line.need(self.day_column), ratio) != ratio:
                         raise line.unreadable("stock_splits", "the day has two splits. Keep one.")
             except Unreadable as error:
                 faults.append(error.fault(line.place))
@@ -69,7 +76,7 @@ class _Splits:
 
 
 def read_prices(table: InputTable) -> PriceSheet:
-    table.require("date", "close")
+    table.require(_day_column(table), "close")
     if not table.has("adj_close"):
         message = (
             "it has no Adj Close, so its Close is adjusted for dividends, which cannot be undone "
@@ -77,7 +84,7 @@ def read_prices(table: InputTable) -> PriceSheet:
         )
         raise Refused(table.header_fault(message))
     names, at = _one_security(table), table.position("close")
-    splits = _Splits(table, lines_of(table, numbers=["stock_splits"], dates=["date"]))
+    splits = _Splits(table, lines_of(table, numbers=["stock_splits"], dates=[_day_column(table)]))
     (adjusted,), days = parse_values(table, [at], "close")
     traded = Parsed[str](adjusted.field, [], np.arange(len(table), dtype=np.int32), {})
     for row, (close, day) in enumerate(zip(adjusted.by_row(), days.by_row(), strict=True)):
@@ -93,9 +100,11 @@ def read_prices(table: InputTable) -> PriceSheet:
 
 
 def read_events(table: InputTable) -> EventFile:
-    table.require("date", "dividends", "stock_splits")
+    table.require(_day_column(table), "dividends", "stock_splits")
     security = next(filter(None, _one_security(table).distinct), "")
-    lines = lines_of(table, numbers=["dividends", "stock_splits", "capital_gains"], dates=["date"])
+    lines = lines_of(
+        table, numbers=["dividends", "stock_splits", "capital_gains"], dates=[_day_column(table)]
+    )
     splits = _Splits(table, lines)
     found = collect("yfinance", lines, lambda line: _actions(line, security, splits))
     found.warnings.append(_unseen_splits(table))
@@ -109,7 +118,7 @@ def _actions(line: Line, security: str, splits: _Splits) -> list[Terms]:
     actions = []
     is_split = line.get("stock_splits") not in (None, 0, 1)
     if line.get("dividends"):
-        day = line.need("date")
+        day = line.need(splits.day_column)
         try:
             amount = splits.as_traded(line.positive("dividends"), day)
         except ValueError as error:
@@ -117,7 +126,7 @@ def _actions(line: Line, security: str, splits: _Splits) -> list[Terms]:
         basis = "after" if day in splits.ratios else None
         actions.append(action("dividend", security, day, amount=amount, basis=basis))
     if is_split:
-        day = line.need("date")
+        day = line.need(splits.day_column)
         actions.append(action("split", security, day, **lowest_terms(splits.ratios[day], ONE)))
     return actions
 
@@ -125,7 +134,9 @@ def _actions(line: Line, security: str, splits: _Splits) -> list[Terms]:
 def _one_security(table: InputTable) -> Parsed[str]:
     """Also refuses a file that is not a row for each local day."""
     names = securities(table)
-    if faults := table.faults([names, table.parse(table.position("date"), _start_of_day)]):
+    if faults := table.faults(
+        [names, table.parse(table.position(_day_column(table)), _start_of_day)]
+    ):
         raise Refused(*faults)
     if len(set(names.distinct)) > 1:
         raise Refused(table.header_fault("it names several securities. Give a file for each."))

@@ -117,3 +117,9 @@ def test_a_yfinance_file_moved_to_another_time_zone_is_refused():
     content = YAHOO + "2024-03-14 11:00:00-04:00,1,30,1,1,0\n"
     for read in (closes, events):
         assert "is not midnight" in refusal(read, content, security="A")
+
+
+def test_yfinance_days_may_be_headed_datetime():
+    content = YAHOO.replace("Date", "Datetime") + "2024-03-14 00:00:00+09:00,1,30,1,0.5,0\n"
+    assert closes(content, security="A") == closes("date,A\n2024-03-14,30\n")
+    assert records(content, security="A")[0]["effective"] == "2024-03-14"
