@@ -5,6 +5,8 @@ from difflib import get_close_matches
 
 from attrs import frozen
 
+from ledger.remedies import Message, Remedy, remedies_in
+
 
 @frozen
 class Place:
@@ -19,17 +21,26 @@ NOWHERE = Place()
 
 @frozen
 class Fault:
-    """One thing that is wrong. `message` gives the cause, then the remedy."""
+    """One thing that is wrong. `message` gives the cause, then the remedy.
+
+    A remedy that names an option or a command is written as a `Message`. `value` is the name
+    that was asked for and not found, where the field that it came from is not known.
+    """
 
     message: str
     field: str | None = None
     place: Place = NOWHERE
+    value: str | None = None
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        return remedies_in(self.message)
 
     def __str__(self) -> str:
         row = self.place.row and f"row {self.place.row}"
         field = self.field and f"field {self.field}"
         where = ", ".join(part for part in (self.place.file, row, field) if part)
-        return f"{where}: {self.message}" if where else self.message
+        return Message(f"{where}: ", self.message) if where else self.message
 
 
 class Refused(Exception):
@@ -40,7 +51,8 @@ class Refused(Exception):
         self.faults = tuple(Fault(fault) if isinstance(fault, str) else fault for fault in faults)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.faults))
+        lines = [part for fault in self.faults for part in ("\n", str(fault))]
+        return Message(*lines[1:])
 
 
 class NotFound(Refused):

@@ -6,9 +6,29 @@ from typing import Any
 
 from exdate.web.approvals.desk import Forbidden
 from ledger.faults import Conflict, Fault, NotFound, Refused, Unavailable, quoted
+from ledger.remedies import Command, Option, Remedy, Run, worded
 
 MOST_FAULTS = 1000
 _STATUS = {Forbidden: 403, NotFound: 404, Conflict: 409, Unavailable: 503}
+# How to say a command where there is no command line. One that is not here is an administrator's.
+_ORDERS = {
+    "cancel": "cancel {subject}",
+    "check": "look at the findings",
+    "correct": "correct {subject}",
+    "dismiss": "dismiss {subject}",
+    "prices": "load the prices",
+    "publish": "publish {subject}",
+    "record": "record the {subject}",
+    "restate": "see the restatement of {subject}",
+}
+_THINGS = {
+    "append": "an upload of events",
+    "check": "the findings",
+    "log": "the log",
+    "prices": "an upload of prices",
+    "restate": "the restatement of {subject}",
+}
+_PLACEHOLDERS = ("", "DATE", "FILE", "NAME", "TEXT", "VALUE")
 _FIELDS = {"known-at": "known_at", "threshold-bp": "threshold_bp"}
 _FLAGS = (
     "force|skip-unreadable|reason|date-order|decimal|encoding|sheet|source|security|variant|"
@@ -47,8 +67,24 @@ def status_of(refusal: Refused) -> int:
     return next((status for cls, status in _STATUS.items() if isinstance(refusal, cls)), 422)
 
 
+def _words_for(remedy: Remedy) -> str:
+    if isinstance(remedy, Option):
+        return remedy.name if remedy.value in _PLACEHOLDERS else f"{remedy.name} {remedy.value}"
+    return _command_in_words(remedy)
+
+
+def _command_in_words(command: Command) -> str:
+    phrases = _ORDERS if isinstance(command, Run) else _ORDERS | _THINGS
+    if command.name not in phrases:
+        return str(command)
+    words = phrases[command.name].format(subject=command.subject).strip()
+    values = [_words_for(each) for each in command.options if each.value not in _PLACEHOLDERS]
+    return f"{words} ({', '.join(values)})" if values else words
+
+
 def reworded(message: str) -> str:
-    """Messages name the command line's flags. Here they are fields of the same names."""
+    """Where there are no flags, an option is the field of the same name."""
+    message = worded(message, _words_for)
     for pattern, words in _REWORDED:
         message = pattern.sub(words, message)
     return _FLAG.sub(lambda flag: flag[1].replace("-", "_"), message)
