@@ -1,5 +1,6 @@
 """Corporate actions, whose terms are per share."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Literal
 
@@ -27,6 +28,7 @@ class Dividend(PerShareEvent):
     type = "dividend"
     amount: Decimal
     currency: str | None = None
+    pay_date: date | None = None
 
 
 @frozen(kw_only=True, slots=False)
@@ -41,6 +43,7 @@ class CapitalReturn(PerShareEvent):
     currency: str | None = None
     new: Decimal | None = None
     old: Decimal | None = None
+    pay_date: date | None = None
 
 
 @frozen(kw_only=True, slots=False)
@@ -49,6 +52,7 @@ class Tender(PerShareEvent):
     price: Decimal
     tendered: Decimal
     outstanding: Decimal
+    pay_date: date | None = None
 
 
 @frozen(kw_only=True, slots=False)

@@ -111,10 +111,11 @@ PARSERS: dict[str, Callable[[object], object]] = {
     "basis": _choice("before", "after"),
     "order": _choice("stock_first", "rights_first", "independent"),
     "variant": _choice(*VARIANTS),
+    "pay_date": parse_date,
 }
 
 COLUMNS = ("type", *PARSERS)
-DATE_COLUMNS = ("effective", "reference")
+DATE_COLUMNS = ("effective", "reference", "pay_date")
 NUMBER_COLUMNS = (
     *("new", "old", "rights", "tendered", "outstanding", "shares", "cap_factor"),
     *("base_value", "divisor", "amount", "price", "float", "weight", "rate"),
