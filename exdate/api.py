@@ -19,6 +19,7 @@ from ledger.events.numbers import parse_number
 from ledger.events.rulebook import VARIANTS, Variant
 from ledger.events.types import EVENT_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
+from ledger.remedies import Message, Option
 from replay.questions.levels import Holding, Level, holdings, level_at, levels
 from replay.questions.table import Table
 
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from replay.questions.explain import Explanation
     from replay.questions.steps import BridgePart, DivisorStep, IndexStep
 
+_AT, _FROM, _TO = Option("at"), Option("from"), Option("to")
 Number = Decimal | int | str
 Records = Iterable[Mapping[str, object]]
 
@@ -185,7 +187,9 @@ class Ledger:
             if moment is None:
                 return levels(as_of, index, variant, *span)
             if start or end:
-                raise Refused("give either a moment (--at) or a span (--from, --to).")
+                raise Refused(
+                    Message("give either a moment (", _AT, ") or a span (", _FROM, ", ", _TO, ").")
+                )
             return level_at(as_of, index, variant, moment, roll_of(as_of.market, index))
 
     def levels_all(
@@ -267,7 +271,8 @@ class Ledger:
             if on is not None:
                 return explain_day(as_of, subject, variant, day_of(on, "on"), roll_for(subject))
             if subject in as_of.market.indexes and not as_of.log.ids_taken([subject]):
-                raise Refused(f"{subject} is an index. Give --on DATE, or --from and --to.")
+                remedy = Message("Give ", Option("on", "DATE"), ", or ", _FROM, " and ", _TO, ".")
+                raise Refused(Message(f"{subject} is an index. ", remedy))
             return explain_event(as_of, subject, variant, roll_for)
 
     def bridge(
@@ -409,10 +414,14 @@ class Ledger:
         with self._access.asking(known_at, index) as as_of:
             return reconcile(as_of, index, table, _variant(variant), bp, at, open)
 
-    def verify(self, *, head: str | None = None) -> Table[Verdict]:
+    def verify(self, *, head: str | None = None, drop_snapshots: bool = False) -> Table[Verdict]:
         """Check the hash chain, the snapshots and the publications. Look at each row's `ok`."""
+        from ledger.store import snapshots
         from replay.publications.verify import verify
 
+        if drop_snapshots:
+            with self._access.database.writing() as log:
+                snapshots.clear(log)
         with self._access.asking() as as_of:
             return verify(as_of, head, self._access.progress)
 
@@ -454,5 +463,5 @@ def _not_negative(value: Number, field: str) -> Decimal:
 def _before(as_of: LogAsOf, since: KnownAt | None, index: str | None) -> int | None:
     sequence = None if since is None else sequence_of(as_of.log, since, index, "since")
     if sequence is not None and sequence > as_of.sequence:
-        raise Refused(Fault("it is later than --known-at.", "since"))
+        raise Refused(Fault(Message("it is later than ", Option("known_at"), "."), "since"))
     return sequence

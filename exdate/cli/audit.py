@@ -98,12 +98,7 @@ def restate(
 def verify(head: str | None, drop_snapshots: bool, form: str) -> None:
     """Check the hash chain, the snapshots and the publications."""
     with opened() as ledger:
-        if drop_snapshots:
-            from ledger.store import snapshots
-
-            with ledger._access.database.writing() as log:
-                snapshots.clear(log)
-        table = ledger.verify(head=head)
+        table = ledger.verify(head=head, drop_snapshots=drop_snapshots)
     show(table, form)
     if not all(row.ok for row in table):
         sys.exit(DIFFERENCES)

@@ -42,9 +42,9 @@ def rulebooks(name: str | None, form: str) -> None:
 
     NAME is a preset, or a .toml file to check and print with all that it inherits.
     """
+    from exdate import Table
     from exdate.methodology.rulebooks import load_rulebook, preset_names, preset_text, to_toml
     from exdate.methodology.rulebooks.writing import flattened
-    from replay.questions.table import Table
 
     if name is None:
         books = map(load_rulebook, preset_names())

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from exdate import Table
 from exdate.cli.terminal import format_option, opened, say, show, tell
-from replay.questions.table import Table
 
 if TYPE_CHECKING:
     from exdate.web.accounts import Accounts

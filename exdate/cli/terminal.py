@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from exdate import Table
 from ledger.phrases import counted
-from replay.questions.table import Table
 
 if TYPE_CHECKING:
     from exdate.api import Ledger

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, timedelta
 from decimal import Decimal
 from html import escape
 from pathlib import Path
@@ -10,8 +9,9 @@ from typing import Any
 
 from exdate.access.moments import KnownAt
 from exdate.api import Ledger
-from exdate.reports.charts import Series, line_chart
+from exdate.reports.restatement_charts import restatement_charts
 from exdate.reports.tables import for_people, text_of
+from exdate.rows import Level
 from exdate.version import __version__
 from ledger.faults import Fault, Refused
 from ledger.versions.lineage import lineages
@@ -19,7 +19,6 @@ from replay.publications.restate import Restatement
 from replay.questions.entries import LogEntry, describe
 from replay.questions.table import Table
 
-_LEAD = timedelta(14)
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2330; background: #fff;
        max-width: 52rem; margin: 2rem auto; padding: 0 1rem; }
@@ -49,9 +48,7 @@ def write_notice(
     versions = {cause: [describe(entry) for entry in known[cause].entries] for cause in causes}
     footer = f"As known at sequence {sequence}, hash {head}. Written by exdate {__version__}."
     variant = options["variant"]
-    now = {
-        each.date: each.level for each in ledger.levels(index, variant=variant, known_at=sequence)
-    }
+    now = ledger.levels(index, variant=variant, known_at=sequence)
     body = _body(rows, now, versions, variant, Decimal(options["threshold_bp"]))
     page = (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
@@ -73,7 +70,7 @@ def write_notice(
 
 def _body(
     rows: Table[Restatement],
-    now: dict[date, Decimal],
+    now: Table[Level],
     versions: dict[str, list[LogEntry]],
     variant: str,
     threshold: Decimal,
@@ -84,7 +81,7 @@ def _body(
         yield "<p>No level differs from what is now known.</p>"
         return
     yield _summary(rows, list(versions), threshold)
-    yield from _charts(rows, now)
+    yield from restatement_charts(rows, now).values()
     yield "<h2>Causes</h2>"
     for cause, entries in versions.items():
         about = " ".join(filter(None, (entries[0].type.replace("_", " "), entries[0].security)))
@@ -107,22 +104,6 @@ def _body(
     columns = ["date", "published", "restated", "difference_bp", "causes"]
     columns += ["shares_bp"] * (len(versions) > 1) + ["material"] * bool(threshold)
     yield _table(columns, ([getattr(row, name) for name in columns] for row in rows))
-
-
-def _charts(rows: Sequence[Restatement], now: dict[date, Decimal]) -> Iterator[str]:
-    """The days that were right are drawn too, before the period and within it."""
-    restated = {
-        day: level for day, level in now.items() if rows[0].date - _LEAD <= day <= rows[-1].date
-    }
-    published = restated | {row.date: row.published for row in rows}
-    gaps = dict.fromkeys(restated, Decimal())
-    gaps |= {row.date: row.difference_bp for row in rows if row.difference_bp is not None}
-    lines = [
-        Series("published", sorted(published.items())),
-        Series("restated", [*restated.items()]),
-    ]
-    yield line_chart(lines, title="Published and restated levels")
-    yield line_chart([Series("difference, basis points", [*gaps.items()])], title="The difference")
 
 
 def _summary(rows: Sequence[Restatement], causes: list[str], threshold: Decimal) -> str:

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar, cast
 
 from exdate.access.connection import Access
 from exdate.access.moments import sequence_of
+from exdate.web.approvals.proposals import Proposals
 
 T = TypeVar("T")
 
@@ -71,12 +72,17 @@ class Known:
         return self.keep(key, lambda: method(*arguments, **options, known_at=self.sequence))
 
     def read(self, question: Callable[..., T], *arguments: Hashable) -> T:
-        """A function of a view."""
+        """A function of `reports`, which is given the log as of this sequence number."""
         return self.keep((question, arguments), lambda: self.read_afresh(question, *arguments))
 
     def read_afresh(self, question: Callable[..., T], *arguments: Any) -> T:
         with self._access.asking(self.sequence) as as_of:
             return question(as_of, *arguments)
+
+    def proposals(self, question: Callable[..., T], *arguments: Any) -> T:
+        """A method of `Proposals`."""
+        with self._access.database.reading() as log:
+            return question(Proposals(log, self.sequence), *arguments)
 
     def keep(self, key: Hashable, work: Callable[[], T]) -> T:
         return cast(T, self._memory.get((self.sequence, self.hash, key), work))

@@ -6,8 +6,8 @@ from typing import Any
 
 from starlette.responses import Response
 
+from exdate import Table
 from exdate.reports.tables import write_csv
-from replay.questions.table import Table
 
 
 def attachment(name: str) -> dict[str, str]:

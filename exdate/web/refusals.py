@@ -95,7 +95,11 @@ def _field_of(fault: Fault, sent: Mapping[str, Any]) -> str | None:
     if fault.field or fault.place.row:
         return _FIELDS.get(fault.field or "", fault.field)
     texts = {name: value for name, value in sent.items() if isinstance(value, str)}
-    named = [name for name, value in texts.items() if quoted(value) in fault.message]
+    named = [
+        name
+        for name, value in texts.items()
+        if value == fault.value or quoted(value) in fault.message
+    ]
     return named[0] if len(named) == 1 else None
 
 

@@ -48,6 +48,18 @@ class Draft:
 Drafter = Callable[[LogAsOf], Draft]
 
 
+@define
+class Watched:
+    """A drafter that keeps its draft, for a caller who shows the events of a write."""
+
+    drafter: Drafter
+    draft: Draft = Factory(Draft)
+
+    def __call__(self, as_of: LogAsOf) -> Draft:
+        self.draft = self.drafter(as_of)
+        return self.draft
+
+
 @dataclass(frozen=True, slots=True)
 class Receipt:
     """`ids` were stored, or in a dry run would be. Only a dry run has `effects` and `steps`."""

@@ -8,12 +8,12 @@ from pydantic import BaseModel, ConfigDict, Field
 from starlette.requests import Request
 from starlette.responses import Response
 
+from exdate import Table
 from exdate.reports.tables import as_json
 from exdate.web.answers import Known
 from exdate.web.downloads import csv_response
 from exdate.web.refusals import Denied, reworded
 from ledger.faults import NOWHERE, Fault, Place, Refused
-from replay.questions.table import Table
 
 # What a page of any site may send without asking the server first.
 _FORM_TYPES = ("", "text/plain", "application/x-www-form-urlencoded", "multipart/form-data")

@@ -11,25 +11,32 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
+from exdate import Table
 from exdate.intake.checks.findings import Finding
 from exdate.methodology.reviews.schedule import ReviewDates
 from exdate.methodology.rulebooks import load_rulebook, preset_names, preset_text
+from exdate.reports import history
+from exdate.rows import (
+    Adjust,
+    AdjustedClose,
+    BridgePart,
+    DivisorStep,
+    Explanation,
+    Holding,
+    IndexStep,
+    Level,
+    LogEntry,
+    Restatement,
+    Verdict,
+)
 from exdate.web import queries, routing
 from exdate.web.api.bodies import Question, Strict, answer
 from exdate.web.api.schema import MAYBE_TEXT, REFUSED, TEXT, rows_of
-from exdate.web.approvals.proposals import ProposalRow, Status
+from exdate.web.approvals.proposals import ProposalRow, Proposals, Status
 from exdate.web.downloads import attachment
 from exdate.web.site import site_of
 from ledger.events.rulebook import Variant
 from ledger.faults import Fault, Refused
-from replay.publications.restate import Restatement
-from replay.publications.verify import Verdict
-from replay.questions.adjusted import Adjust, AdjustedClose
-from replay.questions.entries import LogEntry
-from replay.questions.explain import Explanation
-from replay.questions.levels import Holding, Level
-from replay.questions.steps import BridgePart, DivisorStep, IndexStep
-from replay.questions.table import Table
 
 router = routing.api("reader", "Questions")
 Name = Annotated[str, Field(min_length=1)]
@@ -224,7 +231,7 @@ def log(request: Request, query: Annotated[Log, Query()]) -> Response:
     """The events, newest first, a page at a time."""
     known, most = site_of(request).known(query.known_at, query.index), query.limit
     filters = (query.index, query.security, query.type, query.before)
-    found = known.read(queries.newest_entries, *filters, most + 1)
+    found = known.read(history.newest_entries, *filters, most + 1)
     following = str(found[most - 1].sequence) if len(found) > most else None
     response = answer(Table(LogEntry, found[:most]), known, query.format, next=following)
     if following:
@@ -232,26 +239,26 @@ def log(request: Request, query: Annotated[Log, Query()]) -> Response:
     return response
 
 
-@router.get("/versions", responses=rows_of(queries.Version))
+@router.get("/versions", responses=rows_of(history.Version))
 def versions(request: Request, query: Annotated[ById, Query()]) -> Response:
     """An event, then its corrections and cancellations."""
     known = site_of(request).known(query.known_at)
-    return answer(known.read(queries.versions, query.id), known, query.format)
+    return answer(known.read(history.versions, query.id), known, query.format)
 
 
 @router.get("/proposals", responses=rows_of(ProposalRow))
 def proposals(request: Request, query: Annotated[ByStatus, Query()]) -> Response:
     """The proposals, newest first, and what became of each."""
     known = site_of(request).known(query.known_at)
-    ids = tuple(known.read(queries.proposal_ids, query.status))
-    return answer(known.read(queries.proposal_rows, ids), known, query.format)
+    ids = tuple(known.proposals(Proposals.ids, query.status))
+    return answer(known.proposals(Proposals.rows, ids), known, query.format)
 
 
 @router.get("/proposal", responses=rows_of(ProposalRow, request={"type": "object"}))
 def proposal(request: Request, query: Annotated[ById, Query()]) -> Response:
     """One proposal, with the write that it asks for. A file in it is base64."""
     known = site_of(request).known(query.known_at)
-    case = known.read_afresh(queries.case, query.id)
+    case = known.proposals(Proposals.case, query.id)
     rows = Table(ProposalRow, [case.row()])
     return answer(rows, known, query.format, request=case.instruction().stored())
 

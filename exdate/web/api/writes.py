@@ -8,7 +8,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from exdate.reports.tables import as_json
-from exdate.web import queries, routing
+from exdate.rows import Effect, IndexStep
+from exdate.web import routing
 from exdate.web.api.bodies import Strict, json_response
 from exdate.web.api.schema import (
     MAYBE_TEXT,
@@ -23,12 +24,11 @@ from exdate.web.api.schema import (
 )
 from exdate.web.approvals.desk import Outcome
 from exdate.web.approvals.instructions import Instruction
+from exdate.web.approvals.proposals import Proposals
 from exdate.web.refusals import reworded
 from exdate.web.routing import desk_of, visitor_of
 from exdate.web.site import site_of
 from ledger.faults import Fault, Place, Refused
-from replay.publications.effects import Effect
-from replay.questions.steps import IndexStep
 
 operating, approving = routing.api("operator", "Writes"), routing.api("approver", "Four eyes")
 _RECEIPT = object_of(
@@ -163,7 +163,7 @@ def approve(request: Request, body: Approval, mode: Annotated[Mode, Query()]) ->
     """Checks another user's proposal again, and carries it out. For approvers."""
     if not mode.dry_run:
         return _receipt(desk_of(request).approve(body.proposal, mode.previewed_at))
-    case = site_of(request).known().read_afresh(queries.case, body.proposal)
+    case = site_of(request).known().proposals(Proposals.case, body.proposal)
     return _receipt(desk_of(request).preview(case.instruction()))
 
 

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from exdate.access.connection import Access
 from exdate.intake.writing.amendments import reason_of
 from exdate.intake.writing.commit import write
-from exdate.intake.writing.draft import Draft, Drafter, Receipt
+from exdate.intake.writing.draft import Drafter, Receipt, Watched
 from exdate.web.accounts import may
 from exdate.web.approvals.instructions import Instruction
 from exdate.web.approvals.proposals import Case, Proposals
@@ -20,7 +20,6 @@ from ledger.events.numbers import exact
 from ledger.faults import Conflict, Fault, Refused
 from ledger.store.accounts import AccountRows
 from ledger.store.log import Log
-from replay.cache.log_as_of import LogAsOf
 
 
 class Forbidden(Refused):
@@ -91,14 +90,9 @@ class Desk:
             self._note(log, Rejection, proposal=proposal_id, reason=reason)
 
     def _write(self, log: Log, drafter: Drafter, author: str, dry_run: bool = False) -> Outcome:
-        drafts: list[Draft] = []
-
-        def watched(as_of: LogAsOf) -> Draft:
-            drafts.append(drafter(as_of))
-            return drafts[-1]
-
+        watched = Watched(drafter)
         receipt = write(log, watched, author, dry_run, self._access.progress)
-        return Outcome(receipt, tuple(drafts[-1].events))
+        return Outcome(receipt, tuple(watched.draft.events))
 
     def _propose(self, log: Log, instruction: Instruction, events: tuple[Event, ...]) -> str:
         """Sent again while it waits, it is the same proposal."""

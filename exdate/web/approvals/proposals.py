@@ -1,15 +1,18 @@
 """Proposals in the log, and what became of each."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Literal, get_args
 
 from attrs import frozen
 
+from exdate import Table
 from exdate.web.approvals.instructions import Instruction, instruction_of
 from ledger.events.approvals import Approval, Proposal, Rejection
-from ledger.faults import NotFound, quoted
+from ledger.faults import Fault, NotFound, Refused, quoted
 from ledger.store.log import Log
-from ledger.store.proposals import proposal_ids
+from ledger.store.proposals import count_waiting, proposal_ids
 from ledger.store.rows import Entry
 
 Status = Literal["waiting", "approved", "rejected"]
@@ -54,7 +57,11 @@ class Case:
     def row(self) -> ProposalRow:
         made, decision = self.proposal, self.decision
         return ProposalRow(
-            *(self.id, _status(decision), made.event.note or "", made.author, made.recorded),
+            id=self.id,
+            status=_status(decision),
+            summary=made.event.note or "",
+            proposer=made.author,
+            proposed=made.recorded,
             decider=decision.author if decision else None,
             decided=decision.recorded if decision else None,
             reason=decision.event.reason if decision else None,
@@ -70,14 +77,22 @@ def _status(decision: Entry | None) -> Status:
 class Proposals:
     def __init__(self, log: Log, known: int) -> None:
         self._log, self._known = log, known
-        self._decisions = {
+
+    @cached_property
+    def _decisions(self) -> dict[str, Entry]:
+        return {
             entry.event.proposal: entry
-            for entry in log.entries(known, kinds=(Approval.type, Rejection.type))
+            for entry in self._log.entries(self._known, kinds=(Approval.type, Rejection.type))
             if isinstance(entry.event, Approval | Rejection)
         }
 
+    def count_waiting(self) -> int:
+        return count_waiting(self._log, self._known)
+
     def ids(self, status: str | None = None) -> list[str]:
         """Newest first."""
+        if status not in (None, *get_args(Status)):
+            raise Refused(Fault("it is waiting, approved or rejected.", "status"))
         every = proposal_ids(self._log, self._known)
         return [each for each in every if status in (None, _status(self._decisions.get(each)))]
 
@@ -86,13 +101,8 @@ class Proposals:
             self._log.by_id([proposal_id]).get(proposal_id) if proposal_id.isprintable() else None
         )
         if entry is None or entry.sequence > self._known or not isinstance(entry.event, Proposal):
-            raise NotFound(f"there is no proposal {quoted(proposal_id)}.")
+            raise NotFound(Fault(f"there is no proposal {quoted(proposal_id)}.", value=proposal_id))
         return Case(entry, self._decisions.get(proposal_id))
 
-    def approval_of(self, sequence: int) -> Entry | None:
-        """The approval that let in the event with that sequence number, if one did."""
-        for entry in self._decisions.values():
-            event = entry.event
-            if isinstance(event, Approval) and 0 < entry.sequence - sequence <= event.admitted:
-                return entry
-        return None
+    def rows(self, ids: Iterable[str]) -> Table[ProposalRow]:
+        return Table(ProposalRow, (self.case(each).row() for each in ids))

@@ -1,15 +1,17 @@
 """Why a figure is what it is: a day's steps, the log, one event, and a restatement."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import Any
 
 from markupsafe import Markup
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.reports.charts import Series, line_chart
-from exdate.web import queries, routing
+from exdate import Table
+from exdate.reports import history
+from exdate.reports.restatement_charts import restatement_charts
+from exdate.rows import Explanation, MemberChange, Restatement
+from exdate.web import routing
 from exdate.web.pages import notices
 from exdate.web.pages.contents import contents_of
 from exdate.web.pages.indexes import about_index
@@ -20,9 +22,6 @@ from ledger.events.prices import Packed
 from ledger.events.publications import Publication
 from ledger.events.types import EVENT_TYPES, USER_TYPES
 from ledger.faults import Fault, Refused
-from replay.publications.restate import Restatement
-from replay.questions.explain import Explanation, MemberChange
-from replay.questions.table import Table
 
 router = routing.pages("reader")
 _LOG = "sequence recorded id type effective index security terms author reason"
@@ -30,8 +29,6 @@ _STEPS = "date index event type security divisor_before divisor_after level_befo
 _MEMBERS = "security price_before price_after shares_before shares_after value_change"
 # With more members than this, a step has a table in place of each one's working.
 _MOST_WORKED = 6
-# A chart starts this long before the first restated day, where the two lines still agree.
-_LEAD_IN = timedelta(21)
 
 
 def _steps(page: Page, steps: Table[Explanation] | None) -> dict[str, Any]:
@@ -60,13 +57,13 @@ def log(request: Request) -> Response:
     filters = [page.query.get(name) for name in ("index", "security", "type")]
     quotes = page.query.get("quotes") != "hide"
     whole = (*filters, None, None, quotes)
-    page.offer("log", lambda: known.read_afresh(queries.newest_entries, *whole))
+    page.offer("log", lambda: known.read_afresh(history.newest_entries, *whole))
     listing, older = None, None
     try:
         last = sequence_in(before or "")
         if before and last is None:
             raise Refused(Fault("it must be a sequence number.", "before"))
-        rows = known.read(queries.newest_entries, *filters, last, PAGE_ROWS + 1, quotes)
+        rows = known.read(history.newest_entries, *filters, last, PAGE_ROWS + 1, quotes)
         shown = rows[:PAGE_ROWS]
         listing = Listing("log", shown, _LOG.split(), 1, len(shown))
         older = shown[-1].sequence if len(rows) > PAGE_ROWS else None
@@ -79,11 +76,11 @@ def log(request: Request) -> Response:
 @router.get("/event")
 def event(request: Request) -> Response:
     page = Page(request)
-    lineage = page.known.read(queries.lineage, page.needed("id"))
+    lineage = page.known.read(history.lineage, page.needed("id"))
     current = lineage.current()
     shown = current or lineage.entries[0].event
     steps = page.ask(page.ledger.explain, lineage.id, on=None, variant=page.variant)
-    versions = page.known.read(queries.versions, lineage.id)
+    versions = page.known.read(history.versions, lineage.id)
     standing = lineage.standing()
     columns = "sequence recorded id type effective terms author approver proposal reason"
     return page.render(
@@ -124,23 +121,15 @@ def restatement(request: Request) -> Response:
         days=page.listing("restatement", rows, columns),
         causes=page.listing(
             "causes",
-            page.known.read(queries.versions_of, ids),
+            page.known.read(history.versions_of, ids),
             "id type security effective terms recorded author approver reason",
         ),
     )
 
 
 def _charts(page: Page, rows: Sequence[Restatement], since: str | None) -> dict[str, Markup]:
-    index, first, last = rows[0].index, rows[0].date - _LEAD_IN, rows[-1].date
-    then = page.site.known(since, index).sequence if since else None
-    was, now = page.known.read_afresh(queries.both_levels, index, page.variant, then, first, last)
-    gaps = {row.date: row.difference_bp for row in rows}
-    difference = [
-        (day, gap) for day, level in was if (gap := gaps.get(day, level - level)) is not None
-    ]
-    lines = [Series("known then" if since else "published", was), Series("restated", now)]
-    drawn = {
-        "level": line_chart(lines, title="The levels before and after"),
-        "difference": line_chart([Series("basis points", difference)], title="The difference"),
-    }
+    levels = page.known.ask(
+        page.ledger.levels, rows[0].index, variant=page.variant, end=rows[-1].date
+    )
+    drawn = restatement_charts(rows, levels, "known then" if since else "published")
     return {name: Markup(svg) for name, svg in drawn.items() if svg}

@@ -7,11 +7,11 @@ from typing import Any
 
 from msgspec.structs import astuple
 
+from exdate import Table
 from ledger.events.event import Event
 from ledger.events.membership import Rebalance
 from ledger.events.prices import Closes, FxRates
 from ledger.events.publications import Publication
-from replay.questions.table import Table
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,14 +9,14 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from exdate.reports.charts import Mark, Series, line_chart
+from exdate.reports.overview import Overview, overview
 from exdate.reports.tables import for_people
+from exdate.rows import DivisorStep, Level
 from exdate.web import queries, routing
 from exdate.web.pages.listings import PAGE_ROWS, Listing, words
 from exdate.web.pages.page import Page
 from ledger.events.numbers import ZERO, basis_points
 from ledger.phrases import listed
-from replay.questions.levels import Level
-from replay.questions.steps import DivisorStep
 
 router = routing.pages("reader")
 _MOST_MARKS = 60
@@ -28,9 +28,9 @@ ANNOUNCED = (
 )
 
 
-def about_index(request: Request) -> tuple[Page, queries.Standing]:
+def about_index(request: Request) -> tuple[Page, Overview]:
     page = Page(request)
-    return page, page.known.read(queries.standing, page.needed("index"))
+    return page, page.known.read(overview, page.needed("index"))
 
 
 @router.get("/")
@@ -48,7 +48,7 @@ def indexes(request: Request) -> Response:
 
 
 @router.get("/index")
-def overview(request: Request) -> Response:
+def index_page(request: Request) -> Response:
     page, index = about_index(request)
     span = _span(page, index)
     options = {"variant": page.variant, **span}
@@ -68,7 +68,7 @@ def overview(request: Request) -> Response:
     )
 
 
-def _span(page: Page, index: queries.Standing) -> dict[str, str | None]:
+def _span(page: Page, index: Overview) -> dict[str, str | None]:
     """A long history opens on its last year, where each step can be told from the next."""
     start, end = page.query.get("from"), page.query.get("to")
     if not start and not end and index.date and index.date - index.base_date > 4 * _YEAR:
@@ -76,7 +76,7 @@ def _span(page: Page, index: queries.Standing) -> dict[str, str | None]:
     return {"start": start, "end": end}
 
 
-def _ranges(index: queries.Standing) -> dict[str, date]:
+def _ranges(index: Overview) -> dict[str, date]:
     lengths = {"3 months": _YEAR / 4, "1 year": _YEAR, "5 years": 5 * _YEAR}
     starts = {name: (index.date or index.base_date) - each for name, each in lengths.items()}
     shorter = {name: day for name, day in starts.items() if day > index.base_date}

@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from exdate.reports.overview import DEFAULT_CURRENCY
 from exdate.reports.tables import text_of
 from ledger.chain.canonical import record_of
 from ledger.events.event import Event
 from ledger.events.types import USER_TYPES
-from ledger.records.building import user_fields
+from ledger.records.building import required_fields, user_fields
 from ledger.records.fields import PARSERS
-from replay.market.market_data import DEFAULT_CURRENCY
 
 _EXIT_PRICE = "Replaces its last close. It may be 0."
 _VALUE = "The value of one share received. By default, its last close."
@@ -47,7 +47,7 @@ class Notice(NamedTuple):
 
 
 _EX = "The ex-date is {effective}."
-GROUPS = {
+_WORDED = {
     "Shares": {
         "split": Notice(
             "Split or consolidation",
@@ -159,6 +159,23 @@ GROUPS = {
         ),
     },
 }
+
+
+def _plain_notice(kind: str) -> Notice:
+    """For a type with no sentence of its own: its name, and each field that it must have."""
+    title = kind.replace("_", " ").capitalize()
+    names = [name for name in required_fields(USER_TYPES[kind]) if name != "effective"]
+    terms = "".join(f", {name.replace('_', ' ')} {{{name}}}" for name in names)
+    return Notice(title, f"{title} on {{effective}}{terms}.")
+
+
+def _groups() -> dict[str, dict[str, Notice]]:
+    worded = {kind for group in _WORDED.values() for kind in group}
+    others = {kind: _plain_notice(kind) for kind in USER_TYPES if kind not in worded}
+    return _WORDED | ({"Other": others} if others else {})
+
+
+GROUPS = _groups()
 NOTICES = {kind: notice for group in GROUPS.values() for kind, notice in group.items()}
 
 

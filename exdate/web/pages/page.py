@@ -5,17 +5,19 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from secrets import token_urlsafe
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from urllib.parse import urlencode
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from exdate import Table
+from exdate.reports.history import last_recorded
 from exdate.reports.tables import for_people, printable, text_of
 from exdate.version import __version__
-from exdate.web import queries
 from exdate.web.answers import Known
+from exdate.web.approvals.proposals import Proposals
 from exdate.web.downloads import csv_response
 from exdate.web.pages.listings import PAGE_ROWS, Listing, words
 from exdate.web.refusals import Denied, reworded, status_of
@@ -24,7 +26,6 @@ from exdate.web.sessions import new_cookie
 from exdate.web.site import site_of
 from ledger.faults import Fault, Refused, Unavailable, quoted
 from ledger.phrases import counted
-from replay.questions.table import Table
 
 T = TypeVar("T")
 _TEMPLATES = Environment(
@@ -46,6 +47,13 @@ _TEMPLATES.filters |= {
     "counted": counted,
 }
 _TITLES = {403: "Not allowed", 404: "Not found", 500: "A fault", 503: "Not available"}
+
+
+class Heading(NamedTuple):
+    """When the last known event was recorded, and how many proposals wait."""
+
+    recorded: str | None
+    waiting: int
 
 
 def address(path: str, **query: object) -> str:
@@ -149,7 +157,7 @@ class Page:
                 raise Denied(404, f"This page has no table {quoted(self._download)}.")
             parts = (self.query.get("index"), self._download, str(self.known.sequence))
             return csv_response(self._listings[self._download](), "-".join(filter(None, parts)))
-        heading = self.known.read(queries.heading) if self.visitor and asking else None
+        heading = self.known.keep("heading", self._heading) if self.visitor and asking else None
         text = _TEMPLATES.get_template(f"{template}.html").render(
             page=self, heading=heading, address=address, version=__version__, **values
         )
@@ -157,6 +165,11 @@ class Page:
         if self._cookie != cookie_of(self.request):
             set_cookie(self.request, response, self._cookie)
         return response
+
+    def _heading(self) -> Heading:
+        return Heading(
+            self.known.read(last_recorded), self.known.proposals(Proposals.count_waiting)
+        )
 
     def done(self, notice: str, path: str, **query: object) -> Response:
         """The notice stays on the server, so that a link cannot put words on a page."""

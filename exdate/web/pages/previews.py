@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from exdate.web import queries
+from exdate import Table
+from exdate.reports import history
 from exdate.web.answers import Known
 from exdate.web.approvals.desk import Outcome
 from exdate.web.pages import notices
@@ -12,9 +13,6 @@ from exdate.web.pages.indexes import ANNOUNCED
 from exdate.web.pages.page import Page
 from ledger.events.amendments import Cancellation, Correction
 from ledger.events.event import Event
-from ledger.store.rows import Entry, carried
-from replay.questions.entries import describe
-from replay.questions.table import Table
 
 _EFFECTS = (
     "index variant level_before level_after divisor_before divisor_after "
@@ -49,25 +47,25 @@ def preview_of(page: Page, outcome: Outcome) -> dict[str, object]:
     drafted = Table(Drafted, map(_drafted, events))
     return {
         "receipt": receipt,
-        "sentence": only and notices.sentence_of(carried(only)),
+        "sentence": only and notices.sentence_of(history.carried(only)),
         "withdrawn": only.target if isinstance(only, Cancellation) else None,
         "changes": page.listing("changes", _changes(seen, only), "field before after"),
         "events": page.listing("events", drafted, " ".join(drafted.columns)),
-        "contents": only and page.listing("contents", *contents_of(carried(only))),
+        "contents": only and page.listing("contents", *contents_of(history.carried(only))),
         "effects": page.listing("effects", receipt.effects, _EFFECTS),
         "steps": page.listing("steps", receipt.steps, f"index {ANNOUNCED.replace('event ', '')}"),
     }
 
 
 def _drafted(event: Event) -> Drafted:
-    entry = describe(Entry(0, "", "", "", event))
+    entry = history.unstored(event)
     return Drafted(*(getattr(entry, name) for name in Drafted.__match_args__))
 
 
 def _changes(known: Known, event: Event | None) -> Table[Change] | None:
     if not isinstance(event, Correction):
         return None
-    current = known.read(queries.lineage, event.root).current()
+    current = known.read(history.lineage, event.root).current()
     was, now = _flattened(current) if current else {}, _flattened(event.event)
     names = (name for name in was | now if was.get(name) != now.get(name))
     return Table(Change, (Change(name, was.get(name, ""), now.get(name, "")) for name in names))

@@ -6,8 +6,9 @@ from functools import partial
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.web import queries, routing
-from exdate.web.approvals.proposals import Case
+from exdate.reports import history
+from exdate.web import routing
+from exdate.web.approvals.proposals import Case, Proposals
 from exdate.web.downloads import attachment
 from exdate.web.pages.listings import PAGE_ROWS, Listing
 from exdate.web.pages.page import Page
@@ -25,10 +26,10 @@ _MOST_SHOWN = 20_000
 def proposals(request: Request) -> Response:
     page = Page(request)
     known, status = page.known, page.query.get("status")
-    ids = tuple(known.read(queries.proposal_ids, status))
-    page.offer("proposals", lambda: known.read_afresh(queries.proposal_rows, ids))
+    ids = tuple(known.proposals(Proposals.ids, status))
+    page.offer("proposals", lambda: known.proposals(Proposals.rows, ids))
     number = page.page_number("proposals", len(ids))
-    rows = known.read(queries.proposal_rows, ids[(number - 1) * PAGE_ROWS : number * PAGE_ROWS])
+    rows = known.proposals(Proposals.rows, ids[(number - 1) * PAGE_ROWS : number * PAGE_ROWS])
     with page.site.accounts.reading() as accounts:
         four_eyes = accounts.approval_required()
     listing = Listing("proposals", rows, _COLUMNS.split(), number, len(ids))
@@ -41,7 +42,7 @@ def proposal(request: Request) -> Response:
 
 
 def _shown(page: Page, typed: dict[str, str]) -> Response:
-    case = page.known.read_afresh(queries.case, page.needed("id"))
+    case = page.known.proposals(Proposals.case, page.needed("id"))
     asked = file = preview = None
     obstacles: tuple[Fault, ...] = ()
     forced = False
@@ -72,14 +73,14 @@ def _shown(page: Page, typed: dict[str, str]) -> Response:
 
 
 def _admitted(page: Page, case: Case) -> Listing | None:
-    rows = page.known.read(queries.entries_in, case.admitted) if case.admitted else None
+    rows = page.known.read(history.entries_in, case.admitted) if case.admitted else None
     return page.listing("admitted", rows, "sequence id type effective index security terms")
 
 
 @reading.get("/proposal-file")
 def proposal_file(request: Request) -> Response:
     page = Page(request)
-    file = page.known.read_afresh(queries.case, page.needed("id")).instruction().file
+    file = page.known.proposals(Proposals.case, page.needed("id")).instruction().file
     if file is None:
         raise NotFound("that proposal has no file.")
     headers = attachment(file.name)

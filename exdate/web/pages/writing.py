@@ -10,7 +10,9 @@ from starlette.responses import Response
 from exdate.intake.readers import SOURCES
 from exdate.intake.writing.amendments import quote_fields
 from exdate.methodology.rulebooks import preset_names
-from exdate.web import queries, routing
+from exdate.reports import history
+from exdate.reports.overview import overview
+from exdate.web import routing
 from exdate.web.approvals.desk import Outcome, Overtaken
 from exdate.web.approvals.instructions import Attachment, Instruction
 from exdate.web.pages import forms, notices
@@ -125,7 +127,7 @@ def _kept_file(form: Form) -> Attachment | None:
 @router.api_route("/correct", methods=_FORM)
 def correct(request: Request) -> Response:
     form = Form(request)
-    lineage = form.known.read(queries.lineage, form.needed("id"))
+    lineage = form.known.read(history.lineage, form.needed("id"))
     current, title = lineage.current(), f"Correct {lineage.id}"
     if current is None:
         raise Refused(f"the event {lineage.id} is cancelled. Undo the cancellation first.")
@@ -149,7 +151,7 @@ def correct(request: Request) -> Response:
 def cancel(request: Request) -> Response:
     form = Form(request)
     target = form.needed("id")
-    lineage = form.known.read(queries.lineage, target)
+    lineage = form.known.read(history.lineage, target)
     return form.run(
         "cancel",
         lambda: Instruction(action="cancel", target=target, reason=form.typed.get("reason")),
@@ -162,7 +164,7 @@ def cancel(request: Request) -> Response:
 @router.api_route("/publish", methods=_FORM)
 def publish(request: Request) -> Response:
     form = Form(request)
-    index = form.known.read(queries.standing, form.needed("index"))
+    index = form.known.read(overview, form.needed("index"))
     if not form.posted:
         form.typed = {"through": str(index.date or "")}
     through, reason = form.typed.get("through", ""), form.typed.get("reason", "").strip() or None

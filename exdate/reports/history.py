@@ -1,0 +1,84 @@
+"""The log as tables: its newest events, each event's versions, and events about to be stored."""
+
+from dataclasses import asdict, dataclass
+from itertools import islice
+
+from ledger.events.approvals import Approval
+from ledger.events.event import Event
+from ledger.events.prices import Packed
+from ledger.events.types import EVENT_TYPES
+from ledger.faults import Fault, Refused, quoted, suggest
+from ledger.store.rows import Entry
+from ledger.store.rows import carried as carried
+from ledger.versions.lineage import Lineage, lineage_of, lineages
+from replay.cache.log_as_of import LogAsOf
+from replay.questions.entries import LogEntry, describe, entries
+from replay.questions.table import Table
+
+
+@dataclass(frozen=True, slots=True)
+class Version(LogEntry):
+    """`approver` let it in by approving `proposal`."""
+
+    proposal: str | None
+    approver: str | None
+
+
+def last_recorded(as_of: LogAsOf) -> str | None:
+    last = next(as_of.log.entries(as_of.sequence, after=as_of.sequence - 1), None)
+    return last.recorded if last else None
+
+
+def newest_entries(
+    as_of: LogAsOf,
+    index: str | None,
+    security: str | None,
+    kind: str | None,
+    before: int | None,
+    most: int | None,
+    quotes: bool = True,
+) -> Table[LogEntry]:
+    """`quotes` are closes and rates, which no filter by index or security finds anyway."""
+    kinds = [kind] if kind else None
+    if not (quotes or index or security or kind):
+        kinds = [name for name, cls in EVENT_TYPES.items() if not issubclass(cls, Packed)]
+    if kind and kind not in EVENT_TYPES:
+        raise Refused(Fault(f"{quoted(kind)} is not known.{suggest(kind, EVENT_TYPES)}", "type"))
+    found = entries(as_of, index, security, kinds, before=before, newest_first=True)
+    rows = Table(LogEntry, islice(found, most))
+    if index and not rows:
+        as_of.market.index(index)
+    return rows
+
+
+def entries_in(as_of: LogAsOf, sequences: range) -> Table[LogEntry]:
+    return Table(LogEntry, map(describe, as_of.log.entries(sequences[-1], after=sequences[0] - 1)))
+
+
+def unstored(event: Event) -> LogEntry:
+    """An event as the log would list it, with no place in it yet."""
+    return describe(Entry(0, "", "", "", event))
+
+
+def lineage(as_of: LogAsOf, event_id: str) -> Lineage:
+    return lineage_of(as_of.log, event_id, as_of.sequence)
+
+
+def versions(as_of: LogAsOf, event_id: str) -> Table[Version]:
+    return versions_of(as_of, (lineage(as_of, event_id).id,))
+
+
+def versions_of(as_of: LogAsOf, roots: tuple[str, ...]) -> Table[Version]:
+    known = lineages(as_of.log, list(roots), as_of.sequence)
+    approved = {
+        sequence: (entry.event.proposal, entry.author)
+        for entry in as_of.log.entries(as_of.sequence, kinds=(Approval.type,))
+        if isinstance(entry.event, Approval)
+        for sequence in range(entry.sequence - entry.event.admitted, entry.sequence)
+    }
+    rows = []
+    for entry in (entry for root in roots if root in known for entry in known[root].entries):
+        proposal, approver = approved.get(entry.sequence, (None, None))
+        cells = asdict(describe(entry))
+        rows.append(Version(**cells, proposal=proposal, approver=approver))
+    return Table(Version, rows)
