@@ -3,14 +3,15 @@
 import os
 import re
 import sqlite3
+from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import unquote
 
 from attrs import field, frozen
-from sqlalchemy import URL, Engine, NullPool, create_engine, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import Engine, NullPool, create_engine
 
 from ledger.faults import Refused
+from ledger.store.postgres_urls import UNREADABLE, read_url
 
 LOCK_WAIT_SECONDS = 120
 # A server that vanishes without a word is noticed within about a minute.
@@ -21,31 +22,23 @@ _CONNECTION_DEFAULTS = {
     "keepalives_interval": 10,
     "keepalives_count": 3,
 }
-_UNREADABLE = (
-    "the ledger's URL cannot be read. Write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
-    "with any @, /, ? or & in the password percent-encoded."
-)
 
 
 @frozen
 class Location:
-    """A SQLite file (`path`) or a PostgreSQL database (`url`)."""
+    """A SQLite file (`path`), or a PostgreSQL database: its `url`, fit to show, and options."""
 
     path: Path | None = None
-    url: URL | None = field(default=None, repr=False)
+    url: str | None = None
+    libpq_options: Mapping[str, str] = field(factory=dict, repr=False, hash=False)
 
     def __str__(self) -> str:
-        if self.url is None:
-            return str(self.path)
-        return self.url.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
+        return self.url or str(self.path)
 
     def scrub(self, text: str) -> str:
-        if self.url is None:
-            return text
-        query = self.url.normalized_query
-        secrets = [self.url.password, *query.get("password", ()), *query.get("sslpassword", ())]
-        for secret in filter(None, secrets):
-            text = text.replace(secret, "***")
+        for name in ("password", "sslpassword"):
+            if secret := self.libpq_options.get(name):
+                text = text.replace(secret, "***")
         return text
 
     def engine(self, *, create: bool = False) -> Engine:
@@ -59,17 +52,12 @@ class Location:
             raise Refused(
                 "PostgreSQL needs psycopg. Install exdate with its postgres extra."
             ) from None
-        given = self.url.query.keys()
+        known = {option.keyword.decode() for option in Conninfo.get_defaults()}
         # An unknown option is not named: it may be the rest of a password that holds an &.
-        if given - {option.keyword.decode() for option in Conninfo.get_defaults()}:
-            raise Refused(f"{_UNREADABLE} After a ? come only PostgreSQL's connection options.")
-        arguments = {key: value for key, value in _CONNECTION_DEFAULTS.items() if key not in given}
-        try:
-            return create_engine(
-                self.url, connect_args={**arguments, "client_encoding": "utf8"}, **options
-            )
-        except ArgumentError:
-            raise Refused(_UNREADABLE) from None
+        if self.libpq_options.keys() - known:
+            raise Refused(f"{UNREADABLE} After a ? come only PostgreSQL's connection options.")
+        arguments = {**_CONNECTION_DEFAULTS, **self.libpq_options, "client_encoding": "utf8"}
+        return create_engine("postgresql+psycopg://", connect_args=arguments, **options)
 
     def _sqlite(self, create: bool) -> sqlite3.Connection:
         assert self.path is not None
@@ -95,14 +83,5 @@ def locate(where: str | os.PathLike[str]) -> Location:
         return Location(path=Path(unquote(rest[1:])).absolute())
     if scheme not in ("postgres", "postgresql", "postgresql+psycopg"):
         raise Refused("a ledger's URL starts with postgresql:// or sqlite:///.")
-    # An @ anywhere but at the end of the user's part could make some of a password the host.
-    if re.search("[@/?].*@", rest, re.DOTALL) or not rest.isprintable() or "%00" in rest:
-        raise Refused(_UNREADABLE)
-    try:
-        url = make_url(text).set(drivername="postgresql+psycopg")
-        (url.host or "").encode("idna")
-    except (ArgumentError, ValueError):
-        raise Refused(_UNREADABLE) from None
-    if not 0 < (url.port or 1) < 65536:
-        raise Refused(_UNREADABLE)
-    return Location(url=url)
+    shown, libpq_options = read_url(rest)
+    return Location(url=f"postgresql://{shown}", libpq_options=libpq_options)
