@@ -2,6 +2,7 @@
 
 import sqlalchemy as sa
 from alembic import op
+from alembic.util import CommandError
 
 revision = ${repr(up_revision)}
 down_revision = ${repr(down_revision)}
@@ -9,3 +10,7 @@ down_revision = ${repr(down_revision)}
 
 def upgrade() -> None:
     ${upgrades if upgrades else "pass"}
+
+
+def downgrade() -> None:
+    raise CommandError("a ledger is never downgraded. To go back, restore a backup.")

@@ -2,6 +2,7 @@
 
 import sqlalchemy as sa
 from alembic import op
+from alembic.util import CommandError
 
 revision = "0002"
 down_revision = "0001"
@@ -32,3 +33,7 @@ def upgrade() -> None:
         sa.Column("author", sa.Text, nullable=False),
         sa.Column("sequence", sa.BigInteger, nullable=False),
     )
+
+
+def downgrade() -> None:
+    raise CommandError("a ledger is never downgraded. To go back, restore a backup.")

@@ -43,10 +43,16 @@ def test_alembic_upgrade_head_from_a_checkout_makes_a_ledger(db):
 
 def test_alembic_does_not_downgrade_the_log_away(ledger, db):
     before = stored(db)
-    with pytest.raises((CommandError, AttributeError, NotImplementedError)):
+    with pytest.raises(CommandError, match="never downgraded"):
         command.downgrade(alembic_on(db), "base")
     assert stored(db) == before
     assert sql(db, "SELECT * FROM alembic_version") == [(REVISIONS[-1],)]
+
+
+def test_every_revision_refuses_a_downgrade_in_words(path):
+    for script in ScriptDirectory.from_config(alembic_on(str(path))).walk_revisions():
+        with pytest.raises(CommandError, match="never downgraded"):
+            script.module.downgrade()
 
 
 def test_init_again_changes_nothing(ledger, db):
