@@ -7,7 +7,7 @@ import freezegun
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.postgres import installed_binaries, packaged_binaries, running_server
+from tests.postgres import installed_binaries, running_server
 from tests.trees import plant
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -75,7 +75,10 @@ def trees(path):
 def postgres_binaries():
     if not find_spec("psycopg"):
         missing("psycopg is not installed")
-    return installed_binaries() or packaged_binaries() or missing("PostgreSQL is not installed")
+    return installed_binaries() or missing(
+        "PostgreSQL is not installed. Install it, as with `apt install postgresql` or "
+        "`brew install postgresql`, so that initdb is on the PATH or under /usr/lib/postgresql"
+    )
 
 
 @pytest.fixture(scope="session")
