@@ -37,7 +37,6 @@ from ledger.events.types import EVENT_TYPES
 from ledger.store import rows
 from ledger.store.rows import Entry, RowScope
 from ledger.store.schema import events
-from ledger.versions.amendments import AmendmentLink
 
 _PAGE = 500
 _T = TypeVar("_T")
@@ -71,6 +70,16 @@ class Head(NamedTuple):
     sequence: int
     hash: str
     recorded: str
+
+
+class AmendmentLink(NamedTuple):
+    """A correction or a cancellation, with what it names and the event that it is about."""
+
+    sequence: int
+    id: str
+    type: str
+    target: str
+    root: str
 
 
 class ReplayedRow(NamedTuple):

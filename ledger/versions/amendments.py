@@ -1,35 +1,32 @@
-"""Which version of each amended event stands."""
+"""The one rule that says which version of an amended event stands.
 
-from collections.abc import Iterable
-from typing import NamedTuple
+Cancelling a correction brings back the version before it, and cancelling a cancellation brings
+back what it withdrew.
+"""
+
+from collections.abc import Collection
+
+from ledger.store.log import AmendmentLink
 
 # In place of a sequence number: the event as first appended, or no version at all.
 ORIGINAL = 0
 WITHDRAWN = -1
 
 
-class AmendmentLink(NamedTuple):
-    sequence: int
-    id: str
-    type: str
-    target: str
-    root: str
-
-
-def versions_in_force(links: Iterable[AmendmentLink]) -> dict[str, int]:
-    """By event id: the sequence of the correction in force, ORIGINAL or WITHDRAWN.
-
-    Cancelling a correction brings back the version before it, and cancelling a cancellation
-    brings back what it withdrew.
-    """
-    standing: dict[str, int] = {}
-    cancelled: set[str] = set()
+def cancellations_in_force(links: Collection[AmendmentLink]) -> dict[str, str]:
+    """By the id of each event or amendment that is cancelled: the id of its cancellation."""
+    cancelled: dict[str, str] = {}
     for link in sorted(links, reverse=True):
-        version = standing.setdefault(link.root, ORIGINAL)
-        if link.id in cancelled:
-            continue
-        if link.type == "cancellation":
-            cancelled.add(link.target)
-        elif version == ORIGINAL:
-            standing[link.root] = link.sequence
-    return {root: WITHDRAWN if root in cancelled else each for root, each in standing.items()}
+        if link.type == "cancellation" and link.id not in cancelled:
+            cancelled.setdefault(link.target, link.id)
+    return cancelled
+
+
+def versions_in_force(links: Collection[AmendmentLink]) -> dict[str, int]:
+    """By event id: the sequence of the correction in force, ORIGINAL or WITHDRAWN."""
+    cancelled = cancellations_in_force(links)
+    versions = {link.root: ORIGINAL for link in links}
+    for link in sorted(links):
+        if link.type == "correction" and link.id not in cancelled:
+            versions[link.root] = link.sequence
+    return {root: WITHDRAWN if root in cancelled else each for root, each in versions.items()}

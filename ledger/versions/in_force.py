@@ -32,7 +32,7 @@ class EventsInForce:
     @cached_property
     def standing(self) -> dict[str, int]:
         """Read late, so that `verify` reaches a damaged amendment before anything else does."""
-        links = (link for link in self.log.amendments() if link.sequence <= self.sequence)
+        links = [link for link in self.log.amendments() if link.sequence <= self.sequence]
         return versions_in_force(links) | self._rewound
 
     def stored(
