@@ -1,9 +1,12 @@
 import struct
 import zlib
 
+import attrs
 import pytest
 
 from exdate import Ledger
+from ledger.store import snapshots
+from replay.cache.level_history import ENGINE
 from tests.ledger.store.ledgers import (
     EVENTS,
     LEVELS,
@@ -240,11 +243,12 @@ def test_a_publication_that_the_log_does_not_give_is_named(db, export_file, tmp_
 @pytest.mark.parametrize("column", ["levels", "state"])
 def test_a_forged_snapshot_is_found_and_can_be_dropped(ledger, db, column):
     ledger.levels("TREES")
-    [(sealed,)] = sql(db, f"SELECT {column} FROM snapshots")
-    content = zlib.decompress(sealed)
-    assert b'"280' in content
-    forged = zlib.compress(content.replace(b'"280', b'"290'))
-    sql(db, f"UPDATE snapshots SET {column} = ?", forged + zlib.crc32(forged).to_bytes(4, "big"))
+    with ledger._access.database.writing() as log:
+        [snapshot] = snapshots.stored(log, "TREES", ENGINE, log.last_sequence())
+        content = zlib.decompress(getattr(snapshot, column))
+        assert b'"280' in content
+        forged = zlib.compress(content.replace(b'"280', b'"290'))
+        snapshots.save(log, [attrs.evolve(snapshot, **{column: forged})])
     assert first_fault(db)["check"] == "snapshots"
     ok(db, "verify", "--drop-snapshots")
     assert agree(ledger.levels("TREES"), LEVELS)
