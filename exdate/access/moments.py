@@ -1,12 +1,13 @@
 """Dates and times as users give them: `--at`, `--open`, `--known-at`, `--from` and `--to`."""
 
 import re
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
-from ledger.faults import Fault, Refused, quoted
+from ledger.faults import Fault, Refused, Unavailable, quoted
 from ledger.records.fields import parse_date
 from ledger.store.log import Log
+from ledger.store.write_lock import await_writer
 from replay.cache.log_as_of import LogAsOf, Moment
 from replay.market.market_data import MarketData
 
@@ -14,6 +15,9 @@ DateLike = date | str
 # A sequence number, a timestamp, or a date, which means the end of that day.
 KnownAt = int | datetime | date | str
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:?\d\d.*", re.IGNORECASE)
+_WRITER_WAIT_MS = 10_000
+# Where on Earth a time of day comes first, and where last.
+_FIRST_AND_LAST_ZONES = (timezone(timedelta(hours=14)), timezone(timedelta(hours=-12)))
 
 
 def day_of(value: DateLike, field: str) -> date:
@@ -82,12 +86,32 @@ def sequence_of(
         return sequence
     stamp = _timestamp(known_at, field) or datetime.combine(day_of(known_at, field), time.max)
     if stamp.tzinfo is None:
-        stamp = stamp.replace(tzinfo=_zone(LogAsOf(log, head).market, index, stamp.date()))
-    return log.sequence_at(stamp)
+        stamp = stamp.replace(tzinfo=_zone(log, index, stamp))
+    return _sequence_at(log, stamp, field)
 
 
-def _zone(market: MarketData, index: str | None, day: date) -> ZoneInfo:
-    """The index's zone. For the whole ledger, the one that its indexes share, or else UTC."""
+def _sequence_at(log: Log, moment: datetime, field: str) -> int:
+    """A write is stamped before it is checked, so one under way may yet fall before the moment."""
+    last = log.last_sequence()
+    unsettled = log.sequence_at(moment) >= last and moment <= datetime.now(UTC)
+    if unsettled and not await_writer(log.connection.engine, _WRITER_WAIT_MS):
+        message = (
+            "a write that is under way may count as known by then. Ask again when it has "
+            f"ended, or give the sequence {last}."
+        )
+        raise Unavailable(Fault(message, field))
+    return log.sequence_at(moment)
+
+
+def _zone(log: Log, index: str | None, local: datetime) -> ZoneInfo:
+    """The index's zone. For the whole ledger, the one that its indexes share, or else UTC.
+
+    It is read from the log as known at that time, so that no later event can move the moment.
+    """
+    for zone in _FIRST_AND_LAST_ZONES:
+        market = LogAsOf(log, log.sequence_at(local.replace(tzinfo=zone))).market
+        if index in market.indexes if index else market.indexes:
+            break
     names = [index] if index in market.indexes else list(market.indexes)
-    zones = {market.rules(name, day).timezone for name in names if name}
+    zones = {market.rules(name, local.date()).timezone for name in names if name}
     return ZoneInfo(zones.pop() if len(zones) == 1 else "UTC")

@@ -15,9 +15,8 @@ from ledger.store.location import LOCK_WAIT_SECONDS, locate
 from ledger.store.log import Log
 from ledger.store.rows import DAMAGE
 from ledger.store.schema import REVISIONS
+from ledger.store.write_lock import begin_locked
 
-# The advisory lock that makes PostgreSQL writers take turns: "exdate" in ASCII.
-_LOCK_KEY = int.from_bytes(b"exdate", "big")
 _BRIEF_WAIT_MS = 50
 _FIRST_TABLES = {"events", "snapshots"}
 # Alembic keeps the running migration in a global.
@@ -128,19 +127,7 @@ class Database:
         run = connection.exec_driver_sql
         wait_ms = LOCK_WAIT_SECONDS * 1000 if wait else _BRIEF_WAIT_MS
         try:
-            if self.location.path:
-                run(f"PRAGMA busy_timeout = {wait_ms}")
-                # Spilling the cache would lock readers out until the commit.
-                run("PRAGMA cache_spill = OFF")
-                run("BEGIN IMMEDIATE")
-            else:
-                run("BEGIN ISOLATION LEVEL READ COMMITTED")
-                run(f"SET LOCAL lock_timeout = {wait_ms}")
-                run(
-                    "SELECT set_config('synchronous_commit', 'on', true) "
-                    "WHERE current_setting('synchronous_commit') = 'off'"
-                )
-                run(f"SELECT pg_advisory_xact_lock({_LOCK_KEY})")
+            begin_locked(connection, wait_ms)
             yield
             # PostgreSQL answers the COMMIT of a failed transaction with a silent rollback.
             run("SELECT 1")

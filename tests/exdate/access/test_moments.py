@@ -1,9 +1,13 @@
 """`--known-at`, by sequence and by the clock."""
 
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
+
 import pytest
 from freezegun import freeze_time
 
-from exdate import Refused
+from exdate import Ledger, Refused
+from tests.running import start
 from tests.trees import THU, action, plant
 
 
@@ -58,3 +62,33 @@ def test_recorded_times_do_not_follow_a_clock_that_goes_back(ledger):
     earlier, later = ledger.log(last=2)
     assert later.recorded >= earlier.recorded
     assert ledger.levels("TREES", at=THU, known_at="2024-03-07")[0].divisor == 280
+
+
+def test_a_later_index_in_another_zone_does_not_move_a_past_moment(ledger):
+    before = ledger.log(known_at="2024-03-08 09:00")[-1].id
+    with freeze_time("2024-06-03"):
+        ledger.append(start("TOKYO", "topix"), force=True)
+        ledger.correct("trees", rulebook="topix", reason="the wrong rule book")
+    assert before == ledger.log(known_at="2024-03-08 09:00")[-1].id == "pay"
+    assert ledger.levels("TREES", at=THU, known_at="2024-03-08 09:00")[0].divisor == 266
+
+
+def test_a_time_during_a_write_waits_for_it_and_so_keeps_its_answer(db, monkeypatch):
+    writer, reader, asked = plant(db), Ledger(db), []
+
+    def divisor(known_at):
+        return reader.levels("TREES", at=THU, known_at=known_at)[0].divisor
+
+    def ask_meanwhile(label, done, total):
+        if label == "Checking":
+            moment = datetime.now(UTC)
+            with monkeypatch.context() as patch, pytest.raises(Refused, match="under way"):
+                patch.setattr("exdate.access.moments._WRITER_WAIT_MS", 10)
+                divisor(moment)
+            asked.append((moment, pool.submit(divisor, moment)))
+
+    writer._access.progress = ask_meanwhile
+    with ThreadPoolExecutor(1) as pool:
+        writer.append([action("pay", "special_dividend", "ALDER", amount=17)])
+    [(moment, answer)] = asked
+    assert answer.result() == divisor(moment) == 266
