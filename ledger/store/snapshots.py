@@ -64,11 +64,15 @@ def _select(index: str, engine: str, *, with_state: bool) -> Select[Any]:
 
 def _read(log: Log, query: Select[Any]) -> list[Snapshot]:
     """Levels or a state that fail their checksum come back empty."""
-    found = [(head, Snapshot(*row)) for head, *row in log.connection.execute(query).all()]
-    return [
-        evolve(each, levels=_checked(each, at, each.levels), state=_checked(each, at, each.state))
-        for at, each in found
-    ]
+    found = []
+    rows: Sequence[Sequence[Any]] = log.connection.execute(query).all()
+    for head, *columns in rows:
+        snapshot = Snapshot(*columns)
+        levels, state = (
+            _checked(snapshot, head, each) for each in (snapshot.levels, snapshot.state)
+        )
+        found.append(evolve(snapshot, levels=levels, state=state))
+    return found
 
 
 def usable(log: Log, index: str, engine: str, known: int, before: date) -> list[Snapshot]:
