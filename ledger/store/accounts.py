@@ -1,10 +1,10 @@
-"""Users, API tokens and the approval switch, as rows. They lie beside the log, not in it."""
+"""Users, tokens, idempotency keys and the approval switch: rows beside the log, not in it."""
 
 from dataclasses import asdict, dataclass, field
 
 from sqlalchemy import Connection, func, select
 
-from ledger.store.schema import approval_switches, tokens, users
+from ledger.store.schema import approval_switches, idempotency_keys, tokens, users
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +32,17 @@ class Switch:
     recorded: str
     author: str
     sequence: int
+
+
+@dataclass(frozen=True, slots=True)
+class KeptAnswer:
+    """What a write with an idempotency key was answered."""
+
+    user_name: str
+    key: str
+    request_digest: str
+    status: int
+    answer: str
 
 
 class AccountRows:
@@ -67,6 +78,13 @@ class AccountRows:
     def revoke(self, token_id: str, when: str) -> None:
         live = (tokens.c.id == token_id) & tokens.c.revoked.is_(None)
         self._run(tokens.update().where(live).values(revoked=when))
+
+    def kept_answer(self, user_name: str, key: str) -> KeptAnswer | None:
+        row = self._run(select(idempotency_keys).filter_by(user_name=user_name, key=key)).first()
+        return KeptAnswer(*row) if row else None
+
+    def keep_answer(self, kept: KeptAnswer) -> None:
+        self._run(idempotency_keys.insert(), asdict(kept))
 
     def switches(self) -> list[Switch]:
         query = select(approval_switches).order_by(approval_switches.c.number)

@@ -15,7 +15,7 @@ from sqlalchemy import (
 )
 
 # Oldest first. Listed here so that a question need not import Alembic.
-REVISIONS = ("0001", "0002")
+REVISIONS = ("0001", "0002", "0003")
 
 metadata = MetaData()
 
@@ -93,4 +93,14 @@ approval_switches = Table(
     Column("recorded", Text, nullable=False),
     Column("author", Text, nullable=False),
     Column("sequence", BigInteger, nullable=False),
+)
+
+idempotency_keys = Table(
+    "idempotency_keys",
+    metadata,
+    Column("user_name", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("request_digest", Text, nullable=False),
+    Column("status", Integer, nullable=False),
+    Column("answer", Text, nullable=False),
 )

@@ -13,12 +13,12 @@ from exdate.web import routing
 from exdate.web.api.bodies import Question, Strict, answer
 from exdate.web.api.questions import Moment
 from exdate.web.api.schema import NUMBER, TEXT, rows_of
-from exdate.web.api.writes import RECEIPTS, Mode, carried_out
+from exdate.web.api.writes import RECEIPTS, Mode, carried_out, writes_of
 from exdate.web.approvals.instructions import READING, Attachment, Instruction
 from exdate.web.site import site_of
 from ledger.faults import Fault, Refused
 
-asking, operating = routing.api("reader", "Questions"), routing.api("operator", "Writes")
+asking, operating = routing.api("reader", "Questions"), writes_of("operator", "Writes")
 _FILE = {
     "requestBody": {
         "required": True,

@@ -1,8 +1,10 @@
 """Writes whose body is JSON. The author is the token's user, and no field can say otherwise."""
 
+import json
+from collections.abc import Callable
 from typing import Annotated, Any
 
-from fastapi import Query
+from fastapi import APIRouter, Depends, Header, Query
 from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
@@ -22,15 +24,33 @@ from exdate.web.api.schema import (
     object_of,
     shape_of,
 )
-from exdate.web.approvals.desk import Outcome
+from exdate.web.approvals.desk import Desk, Outcome
 from exdate.web.approvals.instructions import Instruction
 from exdate.web.approvals.proposals import Proposals
+from exdate.web.approvals.retries import HEADER, AlreadyAnswered, Answer, Once
 from exdate.web.refusals import reworded
 from exdate.web.routing import desk_of, visitor_of
 from exdate.web.site import site_of
 from ledger.faults import Fault, Place, Refused
 
-operating, approving = routing.api("operator", "Writes"), routing.api("approver", "Four eyes")
+_ABOUT_KEY = "Sent again under the same key, a write changes nothing and gets its first answer."
+
+
+def _valid_key(
+    key: Annotated[
+        str | None, Header(alias=HEADER, pattern=r"^[ -~]{1,255}$", description=_ABOUT_KEY)
+    ] = None,
+) -> None:
+    """Declares the header, so that it is checked and described for every write."""
+
+
+def writes_of(role: str, tag: str) -> APIRouter:
+    router = routing.api(role, tag)
+    router.dependencies.append(Depends(_valid_key))
+    return router
+
+
+operating, approving = writes_of("operator", "Writes"), writes_of("approver", "Four eyes")
 _RECEIPT = object_of(
     ids=list_of(TEXT),
     unchanged=NUMBER,
@@ -91,17 +111,32 @@ class Rejection(Approval):
 
 
 def carried_out(request: Request, instruction: Instruction, mode: Mode) -> Response:
-    desk = desk_of(request)
     if mode.dry_run:
-        return _receipt(desk.preview(instruction))
-    return _receipt(desk.submit(instruction, mode.previewed_at))
+        return _response(_receipt(desk_of(request).preview(instruction)))
+    return _once(
+        request, instruction.stored(), lambda desk: desk.submit(instruction, mode.previewed_at)
+    )
 
 
-def _receipt(outcome: Outcome) -> Response:
+def _once(request: Request, asked: object, write: Callable[[Desk], Outcome]) -> Response:
+    """A write that comes again under its Idempotency-Key gets the answer that it got before."""
+    user, key = visitor_of(request).name, request.headers.get(HEADER)
+    once = None if key is None else Once(user, key, asked, _receipt)
+    try:
+        return _response(_receipt(write(Desk(site_of(request).access, user, once))))
+    except AlreadyAnswered as earlier:
+        return _response(earlier.answer, {"Idempotent-Replayed": "true"})
+
+
+def _receipt(outcome: Outcome) -> Answer:
     receipt = outcome.receipt
     status = 202 if outcome.proposal else 201 if receipt.ids and not receipt.dry_run else 200
     more = {"warnings": [*map(reworded, receipt.warnings)], "proposal": outcome.proposal}
-    return json_response(as_json(receipt) | more, status)
+    return Answer(status, json.dumps(as_json(receipt) | more))
+
+
+def _response(answer: Answer, headers: dict[str, str] | None = None) -> Response:
+    return Response(answer.body, answer.status, headers, "application/json")
 
 
 def _flat(record: dict[str, Any], row: int | None, *, outer: bool = True) -> dict[str, Any]:
@@ -162,9 +197,10 @@ def publish(request: Request, body: Publication, mode: Annotated[Mode, Query()])
 def approve(request: Request, body: Approval, mode: Annotated[Mode, Query()]) -> Response:
     """Checks another user's proposal again, and carries it out. For approvers."""
     if not mode.dry_run:
-        return _receipt(desk_of(request).approve(body.proposal, mode.previewed_at))
+        asked = {"approve": body.proposal}
+        return _once(request, asked, lambda desk: desk.approve(body.proposal, mode.previewed_at))
     case = site_of(request).known().proposals(Proposals.case, body.proposal)
-    return _receipt(desk_of(request).preview(case.instruction()))
+    return carried_out(request, case.instruction(), mode)
 
 
 @operating.post(

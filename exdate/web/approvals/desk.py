@@ -1,5 +1,6 @@
 """The one road by which a write over HTTP reaches the log."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import count
@@ -14,6 +15,7 @@ from exdate.intake.writing.draft import Drafter, Receipt, Watched
 from exdate.web.accounts import may
 from exdate.web.approvals.instructions import Instruction
 from exdate.web.approvals.proposals import Case, Proposals
+from exdate.web.approvals.retries import Once
 from ledger.events.approvals import Approval, Proposal, Rejection
 from ledger.events.event import Event
 from ledger.events.numbers import exact
@@ -40,10 +42,10 @@ class Outcome:
 
 
 class Desk:
-    """The writes of one user."""
+    """The writes of one user. With `once`, one that was sent before is not carried out again."""
 
-    def __init__(self, access: Access, user: str) -> None:
-        self._access, self._user = access, user
+    def __init__(self, access: Access, user: str, once: Once[Outcome] | None = None) -> None:
+        self._access, self._user, self._once = access, user, once
 
     def preview(self, instruction: Instruction) -> Outcome:
         drafter = instruction.drafter(self._access)
@@ -53,7 +55,8 @@ class Desk:
     def submit(self, instruction: Instruction, previewed_at: int | None = None) -> Outcome:
         """Store it or, with approval on, propose it. The switch is read under the write lock."""
         drafter = instruction.drafter(self._access)
-        with exact(), self._access.database.writing() as log:
+
+        def store_or_propose(log: Log) -> Outcome:
             _unchanged_since(log, previewed_at)
             if not AccountRows(log.connection).approval_required():
                 return self._write(log, drafter, self._user)
@@ -65,14 +68,19 @@ class Desk:
             proposal = self._propose(log, instruction, trial.events)
             return evolve(trial, receipt=_at_head(trial.receipt, log), proposal=proposal)
 
+        return self._transaction(store_or_propose)
+
     def approve(self, proposal_id: str, previewed_at: int | None = None) -> Outcome:
         """The events, under the proposer's name, and the approval are one transaction."""
         with self._access.database.reading() as log:
+            if self._once:
+                self._once.stop_if_answered(log)
             case = _waiting(log, proposal_id)
         if case.proposal.author == self._user:
             raise Forbidden("you proposed this, so another approver must approve it.")
         drafter = case.instruction().drafter(self._access)
-        with exact(), self._access.database.writing() as log:
+
+        def admit(log: Log) -> Outcome:
             _waiting(log, proposal_id)  # Another approver may have had the lock first.
             proposer = AccountRows(log.connection).user(case.proposal.author)
             if proposer and not may(proposer.role, "operator"):
@@ -82,12 +90,23 @@ class Desk:
             self._note(log, Approval, proposal=proposal_id, admitted=len(outcome.events))
             return evolve(outcome, receipt=_at_head(outcome.receipt, log))
 
+        return self._transaction(admit)
+
     def reject(self, proposal_id: str, reason: str | None, *, only_own: bool) -> None:
         reason = reason_of(reason)
         with self._access.database.writing() as log:
             if _waiting(log, proposal_id).proposal.author != self._user and only_own:
                 raise Forbidden("only an approver may reject another user's proposal.")
             self._note(log, Rejection, proposal=proposal_id, reason=reason)
+
+    def _transaction(self, work: Callable[[Log], Outcome]) -> Outcome:
+        with exact(), self._access.database.writing() as log:
+            if self._once is None:
+                return work(log)
+            self._once.stop_if_answered(log)
+            outcome = work(log)
+            self._once.keep(log, outcome)
+            return outcome
 
     def _write(self, log: Log, drafter: Drafter, author: str, dry_run: bool = False) -> Outcome:
         watched = Watched(drafter)
