@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from ledger.faults import Fault, Refused, Unavailable, quoted
 from ledger.records.fields import parse_date
+from ledger.remedies import Message, Option
 from ledger.store.log import Log
 from ledger.store.write_lock import await_writer
 from replay.cache.log_as_of import LogAsOf, Moment
@@ -62,7 +63,8 @@ def moment_of(market: MarketData, index: str, at: DateLike | None, at_open: bool
     """A timestamp before the day's closing time means the start of that day."""
     if at is None:
         if at_open:
-            raise Refused(Fault("give the day whose start is meant, with --at.", "open"))
+            message = Message("give the day whose start is meant, with ", Option("at"), ".")
+            raise Refused(Fault(message, "open"))
         return None
     stamp = _timestamp(at, "at")
     if stamp is None:

@@ -9,6 +9,7 @@ from ledger.events.currencies import whole_unit
 from ledger.events.event import Event
 from ledger.events.numbers import ONE, divide
 from ledger.events.prices import FxRates
+from ledger.remedies import Command, Message
 from ledger.versions.in_force import EventSource
 from replay.market.quarters import QuarterCache
 
@@ -53,8 +54,11 @@ class Rates:
                 if found := _route(links, source, target, rename):
                     return found
         raise Unpriced(
-            f"there is no rate from {source} to {target} on or before {day}. Load one with "
-            "exdate prices (date,currency,rate), or check the currencies."
+            Message(
+                f"there is no rate from {source} to {target} on or before {day}. Load one with ",
+                Command("prices"),
+                " (date,currency,rate), or check the currencies.",
+            )
         )
 
 

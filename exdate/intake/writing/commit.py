@@ -11,6 +11,7 @@ from ledger.events.amendments import Amendment
 from ledger.events.event import Event
 from ledger.faults import Conflict, Fault, Refused
 from ledger.phrases import counted
+from ledger.remedies import Command, Message, Option
 from ledger.store import snapshots
 from ledger.store.log import Log
 from ledger.store.rows import root_of
@@ -182,13 +183,10 @@ class _Outcome:
         if changed := [each for each in found if each.published_days]:
             first, verb = changed[0], "would change" if self._dry_run else "changes"
             levels = counted(first.published_days, f"published {first.variant} level")
-            self._draft.warnings.append(
-                Fault(
-                    f"This {verb} {levels} of {index}, from {first.first} on. "
-                    f"See exdate restate {index}"
-                    + ("." if first.variant == "price" else f" --variant {first.variant}.")
-                )
-            )
+            options = () if first.variant == "price" else (Option("variant", first.variant),)
+            cause = f"This {verb} {levels} of {index}, from {first.first} on."
+            message = Message(cause, " See ", Command("restate", index, options), ".")
+            self._draft.warnings.append(Fault(message))
         if self._dry_run:
             steps = index_steps(fold, 0, lambda step: step.event in self._roots)
             moved = any(each.days or each.divisor_before != each.divisor_after for each in found)

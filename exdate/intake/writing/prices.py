@@ -14,6 +14,7 @@ from ledger.events.prices import Closes, FxRates, Packed
 from ledger.events.quotes import Quotes
 from ledger.faults import Fault
 from ledger.phrases import listed
+from ledger.remedies import Message, Option
 from ledger.versions.lineage import lineages
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import MarketData, currency_of
@@ -56,7 +57,8 @@ def draft_prices(as_of: LogAsOf, files: PriceFiles, reason: str | None) -> Draft
             for day, name, was, now in changed[:_MOST_LISTED]
         ]
         how_many = "it" if len(changed) == 1 else f"all {len(changed):,}"
-        draft.faults.append(Fault(f"To correct {how_many}, give --reason TEXT."))
+        remedy = Message(f"To correct {how_many}, give ", Option("reason", "TEXT"), ".")
+        draft.faults.append(Fault(remedy))
     return draft
 
 

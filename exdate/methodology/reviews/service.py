@@ -31,6 +31,7 @@ from ledger.events.rulebook import Rulebook
 from ledger.faults import Refused
 from ledger.records.fields import FIRST_YEAR, LAST_YEAR
 from ledger.records.submission import Submission
+from ledger.remedies import Message, Option, Run
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.questions.table import Table
@@ -63,7 +64,8 @@ def review(
     reading: Mapping[str, Any],
 ) -> Review:
     if append and known_at is not None:
-        raise Refused("a review is appended to the ledger as it stands. Leave out --known-at.")
+        cause = "a review is appended to the ledger as it stands."
+        raise Refused(Message(cause, " Leave out ", Option("known_at"), "."))
     day, close = day_of(on, "on"), None if reference is None else day_of(reference, "reference")
     kind = kind and convert(Kind, kind, "kind")
     candidates = Universe(read_table(universe, read_options(reading)))
@@ -130,7 +132,8 @@ class _Working:
     def draft(self) -> Draft:
         timing, market = self._timing, self._as_of.market
         if timing.guessed:
-            raise Refused(f"{timing.warnings[-1]} To record it all the same, give --reference.")
+            remedy = Message(" To record it all the same, give ", Option("reference"), ".")
+            raise Refused(Message(timing.warnings[-1], remedy))
         held = any(stage.endswith(CurrentWeights.step) for stage in self._outcome.stages)
         if held and not any(market.closes.since(timing.reference)):
             raise Refused(
@@ -155,10 +158,9 @@ class _Working:
         )
         for other in market.events(timing.effective - DAY, timing.effective, self._index):
             if draft.events and isinstance(other, Rebalance):
-                raise Refused(
-                    f"{self._index} already has the rebalance {other.id} on {timing.effective}. "
-                    f"To replace it, run exdate cancel {other.id} --reason TEXT first."
-                )
+                cause = f"{self._index} already has the rebalance {other.id} on {timing.effective}."
+                cancel = Run("cancel", other.id, (Option("reason", "TEXT"),))
+                raise Refused(Message(cause, " To replace it, ", cancel, " first."))
         return draft
 
 

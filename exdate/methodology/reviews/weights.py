@@ -8,6 +8,7 @@ from exdate.methodology.rulebooks.review_steps import CurrentWeights, Weight
 from ledger.events.numbers import ONE, ZERO
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
+from ledger.remedies import Message, Option
 
 # A share count that moves this much between reviews is more likely on another basis.
 _LARGE_CHANGE = Decimal("0.25")
@@ -75,9 +76,13 @@ def current_weights(step: CurrentWeights, weights: Weights, facts: Facts) -> Wei
             )
     elif changed := _recounted(list(held), facts):
         facts.warn(
-            f"The universe's shares are not the ledger's for {listed(changed)}. This review starts "
-            "from the weights held, so the difference does not count. Record each share_change "
-            "first, or give --kind reconstitution."
+            Message(
+                f"The universe's shares are not the ledger's for {listed(changed)}. This review "
+                "starts from the weights held, so the difference does not count. Record each "
+                "share_change first, or give ",
+                Option("kind", "reconstitution"),
+                ".",
+            )
         )
     return weights | scaled(held, total(weights[security] for security in held))
 

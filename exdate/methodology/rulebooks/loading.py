@@ -14,6 +14,7 @@ from exdate.methodology.rulebooks.checks import faults_in
 from exdate.methodology.rulebooks.tables import UNSET, build, hints
 from ledger.events.rulebook import Rulebook
 from ledger.faults import Fault, Place, Refused, quoted, suggest
+from ledger.remedies import Command, Message
 
 MAX_BYTES = 200_000
 MAX_EXTENDS = 20
@@ -38,10 +39,8 @@ def preset_names() -> list[str]:
 def preset_text(name: str) -> str:
     """A preset as it is written, with its comments."""
     if name not in _preset_texts():
-        raise Refused(
-            f"There is no preset {quoted(name)}.{suggest(name, _preset_texts())} "
-            "`exdate rulebooks` lists them."
-        )
+        cause = f"There is no preset {quoted(name)}.{suggest(name, _preset_texts())}"
+        raise Refused(Message(cause, " `", Command("rulebooks"), "` lists them."))
     return _preset_texts()[name]
 
 
