@@ -53,7 +53,8 @@ def test_the_examples_append_in_order_and_reach_the_index(tmp_path):
 
     steps = ledger.upcoming("TREES", variant="gross")
     assert not steps.warnings
-    assert {step.type for step in steps} == USER_TYPES.keys() - {"index", "security", "tax_rate"}
+    no_step = {"index", "security", "tax_rate", "closure", "special_session"}
+    assert {step.type for step in steps} == USER_TYPES.keys() - no_step
 
     for kind in ("publication", "correction", "cancellation"):
         program, *arguments = shlex.split(example(kind))

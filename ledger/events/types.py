@@ -6,6 +6,7 @@ from ledger.events import (
     actions,
     amendments,
     approvals,
+    calendars,
     indexes,
     membership,
     prices,
@@ -26,5 +27,5 @@ def _types_in(*families: ModuleType) -> dict[str, type[Event]]:
 
 
 # What a user may append. Commands write the rest.
-USER_TYPES = _types_in(indexes, membership, actions, securities)
+USER_TYPES = _types_in(indexes, membership, actions, securities, calendars)
 EVENT_TYPES = USER_TYPES | _types_in(prices, publications, amendments, approvals)

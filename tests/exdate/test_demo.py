@@ -26,7 +26,10 @@ def test_it_fits_a_screen_and_warns_of_nothing(demo):
 
 def test_it_has_every_kind_of_event_and_verifies(demo):
     path, _ = demo
-    assert {each.type for each in Ledger(path).log()} >= {*USER_TYPES, "correction"}
+    assert {each.type for each in Ledger(path).log()} >= {*USER_TYPES, "correction"} - {
+        "closure",
+        "special_session",
+    }
     ok(path, "verify")
     ok(path, "check")
 

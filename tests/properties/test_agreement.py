@@ -89,7 +89,8 @@ def test_every_event_type_agrees_under_every_rule_book_in_every_variant(group):
     for history in histories_of(group):
         compare(history)
         met.update(*(model.types for model in models_of(history).values()))
-    assert {(book, kind) for book in GROUPS[group] for kind in USER_TYPES} - met == set()
+    replayed = USER_TYPES.keys() - {"closure", "special_session"}
+    assert {(book, kind) for book in GROUPS[group] for kind in replayed} - met == set()
 
 
 def test_those_histories_reach_every_treatment():

@@ -6,6 +6,7 @@ from datetime import date
 
 from exdate.intake.writing.draft import Draft
 from exdate.methodology.calendars import calendar
+from ledger.events.calendars import CalendarDay
 from ledger.events.event import Event
 from ledger.events.indexes import Index
 from ledger.events.membership import Removal
@@ -26,6 +27,8 @@ def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> It
     for event in events:
         if isinstance(event, Index):
             yield from _definition(as_of, event, defined[event.index], draft)
+        elif isinstance(event, CalendarDay):
+            yield from _unknown_calendar(event, event.calendar, draft)
         elif isinstance(event, Rename):
             yield from _rename(as_of, event, draft)
         elif (index := event.named_index) and not isinstance(event, Publication):
@@ -44,15 +47,19 @@ def _definition(as_of: LogAsOf, event: Index, times: int, draft: Draft) -> Itera
         other = next(e for e in as_of.market.definitions if e.index == event.index and e != event)
         message = f"{event.index} is already defined, by {other.id}. Correct that event instead."
         yield draft.fault(event.id, message, "index")
-    try:
-        calendar(event.calendar or event.rules.calendar)
-    except Refused as refusal:
-        yield draft.fault(event.id, str(refusal), "calendar")
+    yield from _unknown_calendar(event, event.calendar or event.rules.calendar, draft)
     if event.id not in {each.id for each in draft.events}:
         earlier = as_of.market.events(date.min, event.effective - DAY, event.index)
         if stranded := [each.id for each in earlier if each.named_index]:
             message = f"these events would fall before the base date: {listed(stranded)}."
             yield draft.fault(event.id, f"{message} Move them first.", "effective")
+
+
+def _unknown_calendar(event: Event, name: str, draft: Draft) -> Iterator[Fault]:
+    try:
+        calendar(name)
+    except Refused as refusal:
+        yield draft.fault(event.id, str(refusal), "calendar")
 
 
 def _rename(as_of: LogAsOf, event: Rename, draft: Draft) -> Iterator[Fault]:
