@@ -3,6 +3,7 @@
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from handlers.positions.impossible import Unpriced
 from ledger.events.currencies import whole_unit
@@ -13,56 +14,109 @@ from ledger.remedies import Command, Message
 from ledger.versions.in_force import EventSource
 from replay.market.quarters import QuarterCache
 
-# The currency that a rate without a pair is quoted in.
-_HOME = "*"
+# Stands for the currency that a rate with no pair is quoted in.
+_UNNAMED = "*"
 # For each currency, what one unit of it buys of others, as (numerator, denominator).
 _Links = dict[str, dict[str, tuple[Decimal, Decimal]]]
 
 
+class Quote(NamedTuple):
+    rate: Decimal
+    # The date of the oldest quote that the rate is derived from.
+    quoted_on: date
+    # Whether it is derived from a rate with no pair.
+    unpaired: bool = False
+
+
 class Rates:
+    """A rate with no pair is in the index's currency, unless that currency has such a rate too.
+
+    Then they are all in some third currency, and only their crosses are used.
+    """
+
     def __init__(self, known: EventSource) -> None:
         self._known = known
         self._quarters: QuarterCache[list[tuple[date, _Links]]] | None = None
-        self._found: dict[tuple[str, str, date, str], Decimal] = {}
+        self._found: dict[tuple[str, str, date, str], Quote] = {}
+        # By currency: its first rate with no pair, in the quarters before `_unread`.
+        self._first_unpaired: dict[str, date] = {}
+        self._unread = 0
 
-    def rate(self, source: str, target: str, day: date, home: str) -> Decimal:
-        """Units of `target` per unit of `source`. `home` is the index's currency."""
+    def rate(
+        self, source: str, target: str, day: date, home: str, base_date: date = date.max
+    ) -> Decimal:
+        """Units of `target` per unit of `source`, for an index in `home` from `base_date` on."""
         if source == target:
             return ONE
+        quote = self.quote(source, target, day, home)
+        if quote.unpaired:
+            self._require_one_meaning(whole_unit(home)[0], base_date, day)
+        return quote.rate
+
+    def quote(self, source: str, target: str, day: date, home: str) -> Quote:
         key = (source, target, day, home)
         if key not in self._found:
-            (source, source_part), (target, target_part) = whole_unit(source), whole_unit(target)
-            up, down = self._between(source, target, day, whole_unit(home)[0])
-            self._found[key] = divide(up * source_part, down * target_part)
+            self._found[key] = self._look_up(*key)
         return self._found[key]
 
-    def _between(self, source: str, target: str, day: date, home: str) -> tuple[Decimal, Decimal]:
-        if source == target:
-            return ONE, ONE
+    def first_unpaired(self, currency: str, through: date) -> date | None:
+        """The first day on which the currency has a rate with no pair, other than 1."""
+        quarters = self._by_quarter()
+        for number in quarters.numbers(date.min, through):
+            if number < self._unread:
+                continue
+            for day, links in reversed(quarters.block(number)):
+                for each, (up, down) in links.get(_UNNAMED, {}).items():
+                    if up != down:
+                        self._first_unpaired.setdefault(each, day)
+                        self._first_unpaired.setdefault(_UNNAMED, day)
+            self._unread = number + 1
+        first = self._first_unpaired.get(currency)
+        return first if first and first <= through else None
+
+    def _by_quarter(self) -> QuarterCache[list[tuple[date, _Links]]]:
         if self._quarters is None:
             span = self._known.span(FxRates.type)
             self._quarters = QuarterCache(self._known, [FxRates.type], span, _links_by_day)
+        return self._quarters
+
+    def _look_up(self, source: str, target: str, day: date, home: str) -> Quote:
+        (source, source_part), (target, target_part) = whole_unit(source), whole_unit(target)
+        if source == target:
+            return Quote(divide(source_part, target_part), day)
+        quarters, home = self._by_quarter(), whole_unit(home)[0]
         # Going back only until the two connect gives the freshest quotes that can link them.
         links: _Links = {}
-        for number in reversed(self._quarters.numbers(date.min, day)):
-            for quoted_on, quoted in self._quarters.block(number):
+        for number in reversed(quarters.numbers(date.min, day)):
+            for quoted_on, quoted in quarters.block(number):
                 if quoted_on > day:
                     continue
                 links = _with_older(links, quoted)
-                # A rate given for the index's own currency shows that the quotes are in another.
-                rename = {} if _HOME in links.get(home, ()) else {home: _HOME}
-                if found := _route(links, source, target, rename):
-                    return found
+                in_home = _UNNAMED in links and not self.first_unpaired(home, day)
+                if chain := _route(links, source, target, home if in_home else None):
+                    rate = divide(chain.up * source_part, chain.down * target_part)
+                    return Quote(rate, quoted_on, chain.unpaired)
         raise Unpriced(
             Message(
                 f"there is no rate from {source} to {target} on or before {day}. Load one with ",
                 Command("prices"),
-                " (date,currency,rate), or check the currencies.",
+                " (date,pair,rate), or check the currencies.",
             )
         )
 
+    def _require_one_meaning(self, home: str, base_date: date, day: date) -> None:
+        """An index that has read rates with no pair as its own must not read them otherwise."""
+        own = self.first_unpaired(home, day)
+        if own and max(base_date, self._first_unpaired[_UNNAMED]) < own:
+            raise Unpriced(
+                f"the rates with no pair count as {home} before {own}, but on that day {home} "
+                f"has such a rate itself, so they are in another currency. Load the rate of "
+                f"{home} for the earlier days too, or replace the rates by pairs."
+            )
+
 
 def _links_by_day(events: list[Event]) -> list[tuple[date, _Links]]:
+    """The latest day first."""
     by_day: dict[date, _Links] = defaultdict(lambda: defaultdict(dict))
     for event in sorted(events, key=lambda each: each.id):
         assert isinstance(event, FxRates)
@@ -70,7 +124,7 @@ def _links_by_day(events: list[Event]) -> list[tuple[date, _Links]]:
         for name, value in event.values.decimals().items():
             base, _, quote = name.partition("/")
             base, base_part = whole_unit(base)
-            quote, quote_part = whole_unit(quote or _HOME)
+            quote, quote_part = whole_unit(quote or _UNNAMED)
             links[base][quote] = (value * quote_part, base_part)
             links[quote].setdefault(base, (base_part, value * quote_part))
     return sorted(((day, dict(links)) for day, links in by_day.items()), reverse=True)
@@ -82,21 +136,28 @@ def _with_older(links: _Links, older: _Links) -> _Links:
     return {each: older.get(each, {}) | links.get(each, {}) for each in links.keys() | older.keys()}
 
 
-def _route(
-    links: _Links, source: str, target: str, same: dict[str, str]
-) -> tuple[Decimal, Decimal] | None:
-    """The shortest chain of quotes, first in alphabetical order. `same` joins two names at par."""
-    par = same | {second: first for first, second in same.items()}
-    reached = {source: (ONE, ONE)}
+class _Chain(NamedTuple):
+    """The product of some quotes, as a fraction."""
+
+    up: Decimal
+    down: Decimal
+    unpaired: bool
+
+
+def _route(links: _Links, source: str, target: str, unnamed_is: str | None) -> _Chain | None:
+    """The shortest chain of quotes. Of two as short, the first in the alphabet."""
+    at_par = {unnamed_is: _UNNAMED, _UNNAMED: unnamed_is} if unnamed_is else {}
+    reached = {source: _Chain(ONE, ONE, False)}
     queue = [source]
     for currency in queue:
-        up, down = reached[currency]
-        onward = links.get(currency, {})
-        if currency in par:
-            onward = onward | {par[currency]: (ONE, ONE)}
+        chain, onward = reached[currency], links.get(currency, {})
+        if currency in at_par:
+            onward = onward | {at_par[currency]: (ONE, ONE)}
         for other in [target] if target in onward else sorted(onward):
             if other not in reached:
-                reached[other] = (up * onward[other][0], down * onward[other][1])
+                up, down = onward[other]
+                unpaired = chain.unpaired or other == _UNNAMED
+                reached[other] = _Chain(chain.up * up, chain.down * down, unpaired)
                 queue.append(other)
         if target in reached:
             return reached[target]
