@@ -14,11 +14,11 @@ from threading import Semaphore
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
+from ledger.chain.timestamps import timestamp_text
 from ledger.faults import Conflict, Fault, NotFound, Refused, quoted, suggest
 from ledger.records.fields import parse_name
 from ledger.store.accounts import AccountRows, Switch, Token, User
 from ledger.store.database import Database
-from ledger.store.log import timestamp_text
 
 # Each may do all that the one before it may.
 ROLES = ("reader", "operator", "approver")

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
@@ -31,6 +31,7 @@ from ledger.chain.canonical import (
     envelope,
     record_of,
 )
+from ledger.chain.timestamps import timestamp_text
 from ledger.events.amendments import Amendment
 from ledger.events.event import Event
 from ledger.events.types import EVENT_TYPES
@@ -90,11 +91,6 @@ class ReplayedRow(NamedTuple):
     touches: date
     kind: str
     amends: bool
-
-
-def timestamp_text(moment: datetime) -> str:
-    """Fixed width and in UTC, so that text order is time order."""
-    return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
 
 
 def pages(items: Iterable[_T]) -> Iterator[list[_T]]:
