@@ -25,8 +25,8 @@ from replay.questions.table import Table
 
 if TYPE_CHECKING:
     from exdate.desk.all_indexes import IndexLevel
+    from exdate.desk.findings.listing import FindingRow
     from exdate.desk.reconcile.report import Reconciliation
-    from exdate.intake.checks.findings import Finding
     from exdate.intake.readers import File
     from exdate.intake.writing.draft import Receipt
     from exdate.methodology.reviews.report import Review
@@ -382,12 +382,22 @@ class Ledger:
         start: DateLike | None = None,
         end: DateLike | None = None,
         known_at: KnownAt | None = None,
-    ) -> Table[Finding]:
-        """Likely mistakes in the whole ledger, or in one index: a row for each."""
-        from exdate.intake.checks.whole_ledger import check
+        all: bool = False,
+    ) -> Table[FindingRow]:
+        """The open findings of the whole ledger, or of one index; with `all`, dismissed ones too."""
+        from exdate.desk.findings.listing import check
 
         with self._access.asking(known_at, index) as as_of:
-            return check(as_of, index, *span_of(start, end))
+            return check(as_of, index, *span_of(start, end), dismissed_too=all)
+
+    def dismiss(
+        self, *findings: str, reason: str, through: DateLike | None = None, dry_run: bool = False
+    ) -> Receipt:
+        """Accept the findings with these ids, or every open one dated up to `through`."""
+        from exdate.desk.findings.dismissing import dismissing
+
+        last = None if through is None else day_of(through, "through")
+        return self._access.write(dismissing(self._access, findings, last, reason), dry_run)
 
     def reconcile(
         self,

@@ -43,6 +43,18 @@ class Fault:
         return Message(f"{where}: ", self.message) if where else self.message
 
 
+@frozen
+class Doubt(Fault):
+    """A warning about stored figures that no check could find again from the log.
+
+    It is stored with the write, and stays an open finding of that `kind` on `securities`, or if
+    there are none, on every security of the write.
+    """
+
+    kind: str = "file"
+    securities: tuple[str, ...] = ()
+
+
 class Refused(Exception):
     """A request that was not carried out. Nothing was stored."""
 

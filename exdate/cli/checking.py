@@ -8,6 +8,8 @@ import click
 
 from exdate.cli.terminal import (
     DIFFERENCES,
+    acknowledge,
+    dry_run_option,
     format_option,
     index_argument,
     known_at_option,
@@ -27,20 +29,37 @@ from ledger.phrases import counted
 @click.command()
 @index_argument(required=False)
 @span_options
+@click.option("--all", is_flag=True, help="Dismissed findings too.")
 @known_at_option
 @format_option
 @click.option("--variant", hidden=True, type=click.Choice(["price", "gross", "net"]))
 def check(index: str | None, form: str, variant: str | None, **options: Any) -> None:
-    """Look for likely mistakes in the whole ledger, or in one index."""
+    """List the open findings of the whole ledger, or of one index."""
     with opened() as ledger:
         table = ledger.check(index, **options)
     show_unless_empty(table, form)
-    if not table:
-        say("Nothing looks wrong.")
+    still_open = [row.kind for row in table if not getattr(row, "dismissed_by", None)]
+    if not still_open:
+        say("No finding is open." if table else "Nothing looks wrong.")
         return
-    kinds = Counter(row.kind for row in table).most_common()
-    say(f"{counted(len(table), 'finding')}: {', '.join(f'{n:,} {kind}' for kind, n in kinds)}.")
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in Counter(still_open).most_common())
+    say(f"{counted(len(still_open), 'finding')}: {kinds}.")
     sys.exit(DIFFERENCES)
+
+
+@click.command()
+@click.argument("findings", nargs=-1, metavar="[FINDING]...")
+@click.option("--through", metavar="DATE", help="Every open finding dated up to that day.")
+@click.option("--reason", metavar="TEXT", required=True, help="Why it is no mistake.")
+@dry_run_option
+def dismiss(findings: tuple[str, ...], **options: Any) -> None:
+    """Accept findings, so that they hold no index.
+
+    FINDING is an id from exdate check. If its facts change, it is open again.
+    """
+    with opened(writes=True) as ledger:
+        receipt = ledger.dismiss(*findings, **options)
+    acknowledge(receipt)
 
 
 @click.command()
@@ -73,4 +92,4 @@ def reconcile(index: str, file: str, form: str, **options: Any) -> None:
         sys.exit(DIFFERENCES)
 
 
-COMMANDS = (reconcile, check)
+COMMANDS = (reconcile, check, dismiss)

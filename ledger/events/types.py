@@ -7,6 +7,7 @@ from ledger.events import (
     amendments,
     approvals,
     calendars,
+    findings,
     indexes,
     membership,
     prices,
@@ -28,4 +29,4 @@ def _types_in(*families: ModuleType) -> dict[str, type[Event]]:
 
 # What a user may append. Commands write the rest.
 USER_TYPES = _types_in(indexes, membership, actions, securities, calendars)
-EVENT_TYPES = USER_TYPES | _types_in(prices, publications, amendments, approvals)
+EVENT_TYPES = USER_TYPES | _types_in(prices, publications, amendments, approvals, findings)

@@ -15,13 +15,14 @@ from ledger.chain.canonical import VERSION, Record, canonical_bytes, event_of, r
 from ledger.events.amendments import Amendment, Correction
 from ledger.events.approvals import Approval, Proposal, Rejection
 from ledger.events.event import Event
+from ledger.events.findings import Dismissal, StoredDoubt
 from ledger.events.prices import Packed
 from ledger.events.publications import Publication
 from ledger.events.quotes import Quotes
 from ledger.events.types import EVENT_TYPES
 from ledger.faults import Unavailable
 
-_NEVER_REPLAYED = (Publication, Proposal, Approval, Rejection)
+_NEVER_REPLAYED = (Publication, Proposal, Approval, Rejection, Dismissal, StoredDoubt)
 _PLAIN = frozenset(
     name for name, cls in EVENT_TYPES.items() if not issubclass(cls, Packed | Correction)
 )

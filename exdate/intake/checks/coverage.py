@@ -2,12 +2,12 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from difflib import get_close_matches
 from itertools import islice, pairwise
 
-from exdate.intake.checks.findings import Finding, figure, period
+from exdate.intake.checks.findings import Finding, about, figure, period
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import REACH
 from exdate.methodology.calendars import WEEKDAYS, calendar
@@ -25,32 +25,55 @@ _MOST_SINGLY = 3
 _MOST_SEARCHED = 10
 
 
-def _sole(names: list[str]) -> str | None:
+def _sole(names: Sequence[str]) -> str | None:
     return names[0] if len(names) == 1 else None
 
 
 def missing_closes(
     survey: Survey, folds: Iterable[Fold], last: date, wanted: Wanted
 ) -> Iterator[Finding]:
-    """A run of sessions without a close is one finding, however many indexes it affects."""
-    gaps: dict[tuple[date, date], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    """A run of sessions without a close is one finding, however many indexes it affects.
+
+    Each further session without one is a new fact, and so ends a dismissal.
+    """
+    holders: dict[tuple[date, date, tuple[str, ...]], list[str]] = defaultdict(list)
     for fold in folds:
-        for company, span in _gaps(fold, survey.first, last, wanted):
-            gaps[span][survey.market.tickers.ticker(company, span[0])].append(fold.index)
-    searched = 0
-    for span, holders in sorted(gaps.items()):
-        tickers = sorted(holders)
-        for group in [tickers] if len(tickers) > _MOST_SINGLY else [[each] for each in tickers]:
-            indexes = sorted({index for ticker in group for index in holders[ticker]})
-            searched += 1
-            wants_hint = len(group) == 1 and searched <= _MOST_SEARCHED
-            hint = _under_another_name(survey, group[0], span[0]) if wants_hint else ""
-            message = (
-                f"there is no close for {listed(group)} {period(*span)}, so the last price "
-                f"stands in {listed(indexes)}. Load the closes, or record a halt or a removal."
-                + hint
-            )
-            yield Finding(span[0], "no_close", _sole(indexes), _sole(group), None, message)
+        for gap in _grouped_gaps(fold, survey.first, last, wanted):
+            holders[gap].append(fold.index)
+    for searched, ((start, end, tickers), indexes) in enumerate(sorted(holders.items())):
+        sole = _sole(tickers)
+        hint = (
+            _under_another_name(survey, sole, start) if sole and searched < _MOST_SEARCHED else ""
+        )
+        message = (
+            f"there is no close for {listed(tickers)} {period(start, end)}, so the last price "
+            f"stands in {listed(indexes)}. Load the closes, or record a halt or a removal.{hint}"
+        )
+        yield Finding(
+            start,
+            "no_close",
+            _sole(indexes),
+            sole,
+            None,
+            message,
+            facts=(start, end, tickers),
+            last=end,
+            indexes=tuple(indexes),
+        )
+
+
+def _grouped_gaps(
+    fold: Fold, first: date, last: date, wanted: Wanted
+) -> Iterator[tuple[date, date, tuple[str, ...]]]:
+    """Each gap's first and last session, and its tickers. No other index bears on the groups."""
+    by_span: dict[tuple[date, date], list[str]] = defaultdict(list)
+    for company, (start, end) in _gaps(fold, first, last, wanted):
+        by_span[start, end].append(fold.market.tickers.ticker(company, start))
+    for (start, end), tickers in by_span.items():
+        if len(tickers) > _MOST_SINGLY:
+            yield start, end, tuple(sorted(tickers))
+        else:
+            yield from ((start, end, (ticker,)) for ticker in tickers)
 
 
 def _under_another_name(survey: Survey, ticker: str, day: date) -> str:
@@ -86,7 +109,7 @@ def _gaps(
 
 def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[Finding]:
     """Sessions of the calendar that an index lacks, and its own on a weekend or a holiday."""
-    found: dict[tuple[date, str, str], list[str]] = defaultdict(list)
+    found: dict[tuple[date, date, str, str, str], list[str]] = defaultdict(list)
     for fold in folds:
         days = [each.date for each in fold.level_history.figures(survey.first, last)]
         if not days:
@@ -99,14 +122,14 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
         for previous, day in pairwise(days):
             if weekend := calendar(WEEKDAYS).closed_for(day):
                 text = f"has a session on {day}, a {weekend}. Check the date of those closes."
-                found[day, "weekend_session", text].append(fold.index)
+                found[day, day, "weekend_session", WEEKDAYS, text].append(fold.index)
             exchange = calendar(survey.market.calendar(fold.index, day))
             if not weekend and (holiday := exchange.closed_for(day)) and not abroad:
                 text = (
                     f"has a session on {day}, when {exchange.name} was shut ({holiday}). "
                     "Check the date of those closes, or correct the index's calendar."
                 )
-                found[day, "holiday_session", text].append(fold.index)
+                found[day, day, "holiday_session", exchange.name, text].append(fold.index)
             if next_weekday(previous) < day:
                 start, end = exchange.on_or_after(previous + DAY), exchange.on_or_before(day - DAY)
                 knows = exchange.name != WEEKDAYS and exchange.covers(start)
@@ -115,10 +138,20 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
                         f"has no close for any member {period(start, end)}, when {exchange.name} "
                         "was open. Load the closes, or correct the index's calendar."
                     )
-                    found[start, "no_session", text].append(fold.index)
-    for (day, kind, text), indexes in found.items():
+                    found[start, end, "no_session", exchange.name, text].append(fold.index)
+    for (day, end, kind, calendar_name, text), indexes in found.items():
         subject = _sole(indexes) or f"each of {listed(indexes)}"
-        yield Finding(day, kind, _sole(indexes), None, None, f"{subject} {text}")
+        yield Finding(
+            day,
+            kind,
+            _sole(indexes),
+            None,
+            None,
+            f"{subject} {text}",
+            facts=(day, end, calendar_name),
+            last=end,
+            indexes=tuple(indexes),
+        )
 
 
 def _late_start(survey: Survey, fold: Fold, first: date) -> Iterator[Finding]:
@@ -129,7 +162,7 @@ def _late_start(survey: Survey, fold: Fold, first: date) -> Iterator[Finding]:
             f"{index} starts on {first}, as no member has a close on its base date, {base}. "
             "Load that day's closes, or correct the base date."
         )
-        yield Finding(base, "no_session", index, None, fold.definition.id, message)
+        yield about(fold.definition, "no_session", message, facts=(index, base, first))
 
 
 def unstarted(survey: Survey, folds: Iterable[Fold]) -> Iterator[Finding]:
@@ -139,7 +172,7 @@ def unstarted(survey: Survey, folds: Iterable[Fold]) -> Iterator[Finding]:
         if fold.last_session or fold.obstacles or not any(survey.market.closes.since(base)):
             continue
         message = f"{no_sessions(fold.index)} Check the tickers, or load their closes."
-        yield Finding(base, "no_session", fold.index, None, fold.definition.id, message)
+        yield about(fold.definition, "no_session", message)
 
 
 def _holds_abroad(survey: Survey, fold: Fold) -> bool:
@@ -166,7 +199,16 @@ def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:
                 f"the close of {ticker} looks stale: it is {figure(run.price)} on {run.closes} "
                 f"sessions running, {period(run.first, run.last)}. Check it, or record a halt."
             )
-            yield Finding(day, "stale_close", _sole(indexes), ticker, None, message)
+            yield Finding(
+                day,
+                "stale_close",
+                _sole(indexes),
+                ticker,
+                None,
+                message,
+                facts=(run.company, run.first, figure(run.price, 12)),
+                indexes=tuple(indexes),
+            )
 
 
 def copied_days(survey: Survey) -> Iterator[Finding]:
@@ -176,4 +218,4 @@ def copied_days(survey: Survey) -> Iterator[Finding]:
                 f"{count:,} closes of {day}, nearly all, are the same as on {previous}. "
                 "Check that the file is not a stale copy, and that the day was a session."
             )
-            yield Finding(day, "copied_day", None, None, None, message)
+            yield Finding(day, "copied_day", None, None, None, message, facts=(day, previous))

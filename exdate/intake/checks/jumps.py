@@ -66,6 +66,11 @@ class _Move:
         return max(self.actions, key=lambda e: (type(e) is Split, type(e) is not Dividend))
 
     @property
+    def facts(self) -> tuple[object, ...]:
+        figures = (figure(each, 12) for each in (self.was.price, self.now.price, self.implied))
+        return self.company, self.index, self.now.date, *figures
+
+    @property
     def suspect(self) -> bool:
         off = apart(self.unexplained, 1)
         if not self.has_action:
@@ -104,7 +109,17 @@ def jumps(survey: Survey, only: Collection[str] | None = None) -> Iterator[Jump]
             )
             event = move.action.id if move.has_action else None
             first = move.was.date if other is None else min(move.was.date, other.was.date)
-            yield Jump(company, first, last, Finding(day, kind, move.index, name, event, message))
+            finding = Finding(
+                day,
+                kind,
+                move.index,
+                name,
+                event,
+                message,
+                facts=move.facts,
+                last=last if kind == "wrong_date" else None,
+            )
+            yield Jump(company, first, last, finding)
 
 
 def _candidates(survey: Survey) -> dict[str, set[date]]:

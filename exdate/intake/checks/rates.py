@@ -38,17 +38,22 @@ def odd_rates(survey: Survey) -> Iterator[Finding]:
 
 def _compared(was: _Quote, now: _Quote, event_id: str) -> Iterator[Finding]:
     before = was.value if was.name == now.name else 1 / was.value
+    facts = now.day, now.name, figure(now.value, 12), figure(before, 12)
     if was.day == now.day:
         if apart(before, now.value) > _SAME_DAY:
             message = (
                 f"on {now.day}, the rate {now.name} is {figure(now.value)}, but {was.name} is "
                 f"{figure(was.value)}, which makes it {figure(before)}. Correct one."
             )
-            yield Finding(now.day, "conflict", None, None, event_id, message)
+            yield Finding(
+                now.day, "conflict", None, None, event_id, message, facts=facts, rate=now.name
+            )
     elif apart(before, now.value) > _JUMP:
         inverted = apart(before * now.value, 1) < 1.03
         message = (
             f"the rate {now.name} goes from {figure(before)} to {figure(now.value)} on {now.day}. "
             + ("One of them looks the wrong way round." if inverted else "Check both.")
         )
-        yield Finding(now.day, "rate_jump", None, None, event_id, message)
+        yield Finding(
+            now.day, "rate_jump", None, None, event_id, message, facts=facts, rate=now.name
+        )

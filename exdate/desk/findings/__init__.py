@@ -1,0 +1,1 @@
+"""Findings, which stay open until they are mended or dismissed."""

@@ -1,0 +1,64 @@
+"""The ledger's findings at one sequence number: which are open, and on which indexes."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from functools import cached_property
+
+from exdate.desk.findings.reach import reaches
+from exdate.intake.checks.findings import Finding
+from exdate.intake.checks.survey import Survey
+from exdate.intake.checks.whole_ledger import market_findings, replay_findings
+from exdate.methodology.pro_forma import with_announced
+from ledger.events.findings import Dismissal
+from replay.cache.log_as_of import LogAsOf
+from replay.methods.equity.fold import Fold
+
+
+def dismissals(as_of: LogAsOf) -> dict[str, Dismissal]:
+    """Those in force, by the id of the finding."""
+    events = as_of.known.events([Dismissal.type], date.min, date.max)
+    return {each.finding: each for each in events if isinstance(each, Dismissal)}
+
+
+class Findings:
+    """The checks always survey the whole ledger, so a finding has one id however it is asked for."""
+
+    def __init__(self, as_of: LogAsOf) -> None:
+        self._as_of = as_of
+        self._survey = Survey(as_of, date.min, date.max)
+        self.dismissals = dismissals(as_of)
+
+    @cached_property
+    def _of_market(self) -> list[Finding]:
+        return list(market_findings(self._survey))
+
+    def every(self, index: str | None = None) -> list[Finding]:
+        """Open and dismissed alike, oldest first: of the whole ledger, or of one index."""
+        if index:
+            return self._on(self._fold(index))
+        folds = [self._fold(each) for each in self._survey.indexes]
+        return _in_order([*self._of_market, *replay_findings(self._survey, folds)])
+
+    def open_on(self, fold: Fold) -> list[Finding]:
+        """`fold` is the index through its last announced event."""
+        return [each for each in self._on(fold) if each.id not in self.dismissals]
+
+    def open_by_index(self, indexes: Sequence[str] | None = None) -> dict[str, list[Finding]]:
+        wanted = self._survey.indexes if indexes is None else indexes
+        return {index: self.open_on(self._fold(index)) for index in wanted}
+
+    def reached(self, finding: Finding) -> list[str]:
+        return [each for each in self._survey.indexes if reaches(self._survey, finding, each)]
+
+    def _fold(self, index: str) -> Fold:
+        return with_announced(self._as_of, index)
+
+    def _on(self, fold: Fold) -> list[Finding]:
+        return _in_order([*self._reaching(fold.index), *replay_findings(self._survey, [fold])])
+
+    def _reaching(self, index: str) -> Iterator[Finding]:
+        return (each for each in self._of_market if reaches(self._survey, each, index))
+
+
+def _in_order(found: Iterable[Finding]) -> list[Finding]:
+    return sorted(found, key=lambda each: (each.date, each.kind, each.security or "", each.message))
