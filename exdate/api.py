@@ -384,7 +384,7 @@ class Ledger:
         known_at: KnownAt | None = None,
         all: bool = False,
     ) -> Table[FindingRow]:
-        """The open findings of the whole ledger, or of one index; with `all`, dismissed ones too."""
+        """The open findings of the ledger, or of one index. With `all`, dismissed ones too."""
         from exdate.desk.findings.listing import check
 
         with self._access.asking(known_at, index) as as_of:

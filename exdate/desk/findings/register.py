@@ -21,7 +21,7 @@ def dismissals(as_of: LogAsOf) -> dict[str, Dismissal]:
 
 
 class Findings:
-    """The checks always survey the whole ledger, so a finding has one id however it is asked for."""
+    """The checks always survey the whole ledger, so that an id never depends on the question."""
 
     def __init__(self, as_of: LogAsOf) -> None:
         self._as_of = as_of

@@ -12,7 +12,7 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from exdate import Table
-from exdate.intake.checks.findings import Finding
+from exdate.desk.findings.listing import FindingRow
 from exdate.methodology.reviews.schedule import ReviewDates
 from exdate.methodology.rulebooks import load_rulebook, preset_names, preset_text
 from exdate.reports import history
@@ -98,7 +98,7 @@ class Schedule(Question):
 
 
 class Check(Span, AnyIndex):
-    pass
+    all: bool = Field(False, description="Dismissed findings too, with who and why.")
 
 
 class Log(Question):
@@ -220,7 +220,7 @@ def schedule(request: Request, query: Annotated[Schedule, Query()]) -> Response:
     return _asked(request, site_of(request).ledger.schedule, query)
 
 
-@router.get("/check", responses=rows_of(Finding))
+@router.get("/check", responses=rows_of(FindingRow))
 def check(request: Request, query: Annotated[Check, Query()]) -> Response:
     """Likely mistakes."""
     return _asked(request, site_of(request).ledger.check, query)
