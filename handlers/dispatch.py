@@ -1,78 +1,73 @@
-"""Which function handles each event, and the fixed order of one day's events."""
+"""The one table: which function handles each event, and where it comes in a day's order."""
 
 from collections.abc import Callable
 from datetime import date
-from typing import Any
+from enum import Enum, IntEnum
+from typing import Any, NamedTuple
 
-from handlers.actions import cash, listing, rights, spin_offs, splits
+from handlers.actions import cash, committee, listing, rights, spin_offs, splits
 from handlers.membership import rebalance, replacements, share_counts
 from handlers.positions.change import Change
 from handlers.positions.context import ActionContext
 from handlers.positions.members import Position
-from ledger.events.actions import (
-    CapitalReturn,
-    Distribution,
-    Dividend,
-    RightsIssue,
-    SpecialDividend,
-    SpinOff,
-    Split,
-    StockAndRights,
-    StockDividend,
-    Tender,
-)
+from ledger.events import actions, indexes, membership, securities
 from ledger.events.event import Event
-from ledger.events.indexes import DivisorChange, RulebookChange
-from ledger.events.membership import Addition, Merger, Rebalance, Removal, ShareChange
-from ledger.events.securities import Halt, Rename, Resume, Security
 
-# Actions on one share. Replay, `adjusted` and the carrying of share counts all run these.
-ACTIONS: dict[type[Event], Callable[[Any, Position, ActionContext], Change]] = {
-    Dividend: cash.dividend,
-    SpecialDividend: cash.dividend,
-    CapitalReturn: cash.capital_return,
-    Tender: cash.tender,
-    SpinOff: spin_offs.distribution,
-    Distribution: spin_offs.distribution,
-    RightsIssue: rights.rights_issue,
-    StockAndRights: rights.stock_and_rights,
-    StockDividend: splits.stock_dividend,
-    Split: splits.split,
-}
-ON_A_MEMBER: dict[type[Event], Callable[[Any, Position, ActionContext], Change | None]] = {
-    **ACTIONS,
-    Removal: replacements.removal,
-    Merger: replacements.merger,
-    ShareChange: share_counts.share_change,
-    Halt: listing.halt,
-    Resume: listing.resume,
-    Rename: listing.rename,
-    Security: listing.security,
-}
-ON_AN_INDEX: dict[type[Event], Callable[[Any, ActionContext], Change]] = {
-    Addition: replacements.addition,
-    Rebalance: rebalance.rebalance,
-}
+Phase = IntEnum("Phase", "LISTING MEMBERSHIP CASH SPIN_OFFS RIGHTS SPLITS DIVISOR")
+
+
+class On(Enum):
+    """What a handler is given between its event and the context."""
+
+    MEMBER = "the position of the security that the event names"
+    INDEX = "nothing more"
+    DIVISORS = "the divisors, and the market values"
+
+
+class Handling(NamedTuple):
+    phase: Phase
+    on: On
+    handler: Callable[..., Change | None]
+
 
 # Joiners come before leavers, so that an index is never empty between two steps, and stated
 # share counts come after a merger's, so that its new shares are not counted twice.
-_PHASES: tuple[tuple[type[Event], ...], ...] = (
-    (RulebookChange, Rename, Security, Halt, Resume),
-    (Rebalance, Addition, Merger, Removal, ShareChange),
-    (Dividend, SpecialDividend, CapitalReturn, Tender),
-    (SpinOff, Distribution),
-    (RightsIssue, StockAndRights),
-    (StockDividend, Split),
-    (DivisorChange,),
-)
-MEMBERSHIP_PHASE = 1
-_RANKED_WITHIN = 3
-PHASE = {cls: number for number, phase in enumerate(_PHASES) for cls in phase}
-_RANK = {cls: _PHASES[at].index(cls) if at < _RANKED_WITHIN else 0 for cls, at in PHASE.items()}
-REPLAYED_TYPES = tuple(cls.type for cls in PHASE)
+HANDLING: dict[type[Event], Handling] = {
+    indexes.RulebookChange: Handling(Phase.LISTING, On.DIVISORS, committee.rulebook),
+    securities.Rename: Handling(Phase.LISTING, On.INDEX, listing.rename),
+    securities.Security: Handling(Phase.LISTING, On.MEMBER, listing.security),
+    securities.Halt: Handling(Phase.LISTING, On.MEMBER, listing.halt),
+    securities.Resume: Handling(Phase.LISTING, On.MEMBER, listing.resume),
+    membership.Rebalance: Handling(Phase.MEMBERSHIP, On.INDEX, rebalance.rebalance),
+    membership.Addition: Handling(Phase.MEMBERSHIP, On.INDEX, replacements.addition),
+    membership.Merger: Handling(Phase.MEMBERSHIP, On.MEMBER, replacements.merger),
+    membership.Removal: Handling(Phase.MEMBERSHIP, On.MEMBER, replacements.removal),
+    membership.ShareChange: Handling(Phase.MEMBERSHIP, On.MEMBER, share_counts.share_change),
+    actions.Dividend: Handling(Phase.CASH, On.MEMBER, cash.dividend),
+    actions.SpecialDividend: Handling(Phase.CASH, On.MEMBER, cash.dividend),
+    actions.CapitalReturn: Handling(Phase.CASH, On.MEMBER, cash.capital_return),
+    actions.Tender: Handling(Phase.CASH, On.MEMBER, cash.tender),
+    actions.SpinOff: Handling(Phase.SPIN_OFFS, On.MEMBER, spin_offs.distribution),
+    actions.Distribution: Handling(Phase.SPIN_OFFS, On.MEMBER, spin_offs.distribution),
+    actions.RightsIssue: Handling(Phase.RIGHTS, On.MEMBER, rights.rights_issue),
+    actions.StockAndRights: Handling(Phase.RIGHTS, On.MEMBER, rights.stock_and_rights),
+    actions.StockDividend: Handling(Phase.SPLITS, On.MEMBER, splits.stock_dividend),
+    actions.Split: Handling(Phase.SPLITS, On.MEMBER, splits.split),
+    indexes.DivisorChange: Handling(Phase.DIVISOR, On.DIVISORS, committee.divisor_change),
+}
+
+# The actions on one share. `adjusted` and the carrying of share counts run these too.
+ACTIONS: dict[type[Event], Callable[[Any, Position, ActionContext], Any]] = {
+    cls: each.handler for cls, each in HANDLING.items() if issubclass(cls, actions.Action)
+}
+# Up to the cash, types keep the table's order within a phase.
+_PLACE = {
+    cls: (int(each.phase), row if each.phase <= Phase.CASH else 0)
+    for row, (cls, each) in enumerate(HANDLING.items())
+}
 
 
 def day_order(event: Event) -> tuple[int, date, int, str, str]:
-    """The date matters only among events that rolled forward to the same session."""
-    cls = type(event)
-    return PHASE[cls], event.effective, _RANK[cls], (event.named_security or ""), event.id
+    """The sort key of a day's events. The date parts those that rolled forward to one session."""
+    phase, rank = _PLACE[type(event)]
+    return phase, event.effective, rank, event.named_security or "", event.id

@@ -38,7 +38,8 @@ def build(ledger: Ledger) -> None:
     ]
 
     def resetting(view: LogAsOf) -> Draft:
-        divisor = view.through(INDEX, reset["effective"]).figures().divisors[0]
+        divisor = view.through(INDEX, reset["effective"]).figures().divisors["price"]
+        assert divisor is not None
         why = {"divisor": round_half_up(divisor, 0), "reason": "the committee keeps it whole"}
         return requests.appending(access, [[reset | why | {"source": SOURCE}]], options)(view)
 

@@ -11,7 +11,6 @@ from typing import Any
 
 from exdate.desk.workers import Replayed, Shared, Workers, receive, replay_indexes
 from exdate.intake.writing.draft import Progress
-from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Fault, Refused, Unavailable
 from replay.cache.log_as_of import LogAsOf, no_sessions
 from replay.publications.restate import Restatement, compare, earlier_figures
@@ -79,15 +78,17 @@ def _replayed(
 
 def all_levels(
     as_of: LogAsOf,
-    variant: Variant,
+    variant: str,
     first: date,
     last: date,
     workers: Workers | None,
     progress: Progress,
 ) -> Table[IndexLevel]:
-    rows, warnings, at = [], [], VARIANTS.index(variant)
+    rows, warnings = [], []
     for index, (level_history, obstacles) in _replayed(as_of, last, workers, progress):
-        rows += [IndexLevel(*cells(each, at), index) for each in level_history.figures(first, last)]
+        rows += [
+            IndexLevel(*cells(each, variant), index) for each in level_history.figures(first, last)
+        ]
         warnings += caveats(as_of.market, index, level_history, obstacles, variant, last)
         if last == date.max and not obstacles and not level_history.on_or_before(last):
             warnings.append(no_sessions(index))
@@ -96,7 +97,7 @@ def all_levels(
 
 def all_restatements(
     as_of: LogAsOf,
-    variant: Variant,
+    variant: str,
     since: int | None,
     threshold_bp: Decimal,
     workers: Workers | None,

@@ -11,11 +11,13 @@ from uuid import uuid4
 from ledger.events.numbers import exact
 from ledger.store.snapshots import Snapshot
 from ledger.versions.in_force import Extract
-from replay.cache.level_history import LevelHistory, pack, unpack_period
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
-from replay.market.market_data import READ_BY_REPLAY, MarketData
-from replay.methods.equity.fold import Fold
+from replay.cache.packing import level_history_of, pack, unpack_period
+from replay.market.market_data import MarketData
+from replay.methods.level_history import LevelHistory
 from replay.methods.outcomes import Obstacle
+from replay.methods.registry import READ_BY_REPLAY
 
 _ATTEMPTS = 3
 
@@ -63,11 +65,9 @@ def replay_in_worker(
             _decoded.pop(outdated, None)
         market = _decoded[key] = MarketData(shared.extract)
     with exact():
-        fold = Fold(market, index, start)
-        fold.run(until)
-        return _Result(
-            fold.snapshots(shared.sequence), pack(fold.level_history.open), fold.obstacles
-        )
+        replay = Replay(market, index, start, known=shared.sequence)
+        replay.run(until)
+        return _Result(replay.new_snapshots, pack(replay.level_history.open), replay.obstacles)
 
 
 def replay_indexes(
@@ -83,8 +83,8 @@ def replay_indexes(
                     del remaining[index]
                     yield index, replayed
     for index in remaining:
-        fold = as_of.through(index, until)
-        yield index, Replayed(fold.level_history, fold.obstacles)
+        replay = as_of.through(index, until)
+        yield index, Replayed(replay.level_history, replay.obstacles)
 
 
 def _on_workers(
@@ -103,7 +103,7 @@ def _on_workers(
             if task.cancelled() or task.exception():
                 continue
             index, result = tasks[task], task.result()
-            level_history = LevelHistory([*starts[index], *result.made])
+            level_history = level_history_of([*starts[index], *result.made])
             level_history.open = unpack_period(result.rest)
             as_of.remember(result.made)
             yield index, Replayed(level_history, result.obstacles)

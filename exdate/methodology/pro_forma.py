@@ -3,18 +3,19 @@
 from datetime import date
 
 from exdate.methodology.calendars import calendar
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import MarketData
-from replay.methods.equity.fold import Fold, Roll
+from replay.methods.method import Roll
 
 
 def roll_of(market: MarketData, index: str) -> Roll:
     return lambda day: calendar(market.calendar(index, day)).on_or_after(day)
 
 
-def with_announced(as_of: LogAsOf, index: str, steps_from: date = date.max) -> Fold:
+def with_announced(as_of: LogAsOf, index: str, steps_from: date = date.max) -> Replay:
     """The index through its last announced event, with every obstacle on the way."""
-    fold = as_of.fold(index, steps_from, steps=steps_from != date.max, tolerant=True)
-    fold.run()
-    fold.project(date.max, roll_of(as_of.market, index))
-    return fold
+    replay = as_of.replay(index, steps_from, steps=steps_from != date.max, tolerant=True)
+    replay.run()
+    replay.project(date.max, roll_of(as_of.market, index))
+    return replay

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from exdate.reports.tables import printable, text_of
+from replay.methods.outcomes import MemberChange
 from replay.questions.entries import LogEntry
-from replay.questions.explain import Explanation, MemberChange
+from replay.questions.explain import Explanation
 
 
 def narrate(step: Explanation, most_members: int | None = None) -> Iterator[str]:

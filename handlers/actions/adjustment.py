@@ -8,12 +8,13 @@ from msgspec import Struct
 
 from handlers.positions.change import EVERY_VARIANT, NO_VARIANT, Change, Move
 from handlers.positions.impossible import Impossible
-from handlers.positions.members import ByVariant, Member, Position, multiplied, weighted
+from handlers.positions.members import Member, Position, multiplied, weighted
+from handlers.positions.variants import ByVariant, Variants, lowest, same_in_all_variants
 from ledger.events.numbers import ONE, ZERO, divide, round_half_up
 from ledger.events.rulebook import Rulebook
 
 Treatment = Literal["divisor", "keep_weight"]
-NO_CASH = (ZERO, ZERO, ZERO)
+NO_CASH = same_in_all_variants(ZERO)
 
 
 class Adjustment(Struct, frozen=True, gc=False):
@@ -24,7 +25,7 @@ class Adjustment(Struct, frozen=True, gc=False):
 
     rule: str
     terms: Mapping[str, Decimal]
-    price_formulas: tuple[str, str, str]
+    price_formulas: Variants[str]
     paid_in: ByVariant = NO_CASH
     old: Decimal = ONE
     new: Decimal = ONE
@@ -35,32 +36,21 @@ class Adjustment(Struct, frozen=True, gc=False):
     notes: tuple[str, ...] = ()
 
 
-def in_every_variant(formula: str) -> tuple[str, str, str]:
-    return formula, formula, formula
-
-
-def same_in_all_variants(figure: Decimal) -> ByVariant:
-    return figure, figure, figure
-
-
 def adjusted_prices(prices: ByVariant, adjustment: Adjustment, rules: Rulebook) -> ByVariant:
     old, new, paid_in = adjustment.old, adjustment.new, adjustment.paid_in
-    if old is new is ONE:
-        after = (prices[0] + paid_in[0], prices[1] + paid_in[1], prices[2] + paid_in[2])
-    else:
-        after = (
-            divide(prices[0] * old + paid_in[0], new),
-            divide(prices[1] * old + paid_in[1], new),
-            divide(prices[2] * old + paid_in[2], new),
-        )
-    if (places := rules.price_places) is not None:
-        price, gross, net = (
-            each if each == before else round_half_up(each, places)
-            for each, before in zip(after, prices, strict=True)
-        )
-        after = (price, gross, net)
+    places = rules.price_places
+
+    def adjusted(price: Decimal, paid: Decimal) -> Decimal:
+        after = price + paid if old is new is ONE else divide(price * old + paid, new)
+        return after if places is None or after == price else round_half_up(after, places)
+
+    after = Variants(
+        adjusted(prices.price, paid_in.price),
+        adjusted(prices.gross, paid_in.gross),
+        adjusted(prices.net, paid_in.net),
+    )
     # A child that joined at 0 may split before it first trades.
-    if min(after) <= ZERO and (prices[0] or min(after)):
+    if lowest(after) <= ZERO and (prices.price or lowest(after)):
         raise Impossible("it would leave the price at or below 0. Check its figures.")
     return after
 
@@ -81,14 +71,12 @@ def treat(position: Position, adjustment: Adjustment, rules: Rulebook) -> Change
         if paid_in is NO_CASH:
             neutral = EVERY_VARIANT
         elif adjustment.treatment == "keep_weight":
-            changed = _keeping_weight(changed, position, after[0], rules)
+            changed = _keeping_weight(changed, position, after.price, rules)
             rule += " Index shares rise so that the member keeps its weight."
             formula = "N × P_price / adjusted_price"
-            neutral = (
-                True,
-                (before[1], after[1]) == (before[0], after[0]),
-                (before[2], after[2]) == (before[0], after[0]),
-            )
+            gross = (before.gross, after.gross) == (before.price, after.price)
+            net = (before.net, after.net) == (before.price, after.price)
+            neutral = Variants(True, gross, net)
     move = Move(
         member.company,
         position,
@@ -102,12 +90,12 @@ def treat(position: Position, adjustment: Adjustment, rules: Rulebook) -> Change
 
 
 def _keeping_weight(changed: Member, was: Position, price: Decimal, rules: Rulebook) -> Member:
-    return weighted(changed, divide(was.member.index_shares * was.prices[0], price), rules)
+    return weighted(changed, divide(was.member.index_shares * was.prices.price, price), rules)
 
 
 def _income(member: Member, adjustment: Adjustment) -> ByVariant | None:
-    price, gross, net = adjustment.paid_in
-    if price == gross == net:
+    paid, shares, old = adjustment.paid_in, member.index_shares, adjustment.old
+    if paid.price == paid.gross == paid.net:
         return None
-    shares, old = member.index_shares, adjustment.old
-    return ZERO, divide(shares * (price - gross), old), divide(shares * (price - net), old)
+    gross, net = shares * (paid.price - paid.gross), shares * (paid.price - paid.net)
+    return Variants(ZERO, divide(gross, old), divide(net, old))

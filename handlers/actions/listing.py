@@ -1,11 +1,14 @@
 """Changes to how a member is listed, which leave its value alone."""
 
+from datetime import timedelta
+
 from msgspec.structs import replace
 
-from handlers.actions.adjustment import in_every_variant
 from handlers.positions.change import EVERY_VARIANT, Change, Move, nothing
 from handlers.positions.context import ActionContext
+from handlers.positions.impossible import Impossible
 from handlers.positions.members import Position
+from handlers.positions.variants import same_in_all_variants, times
 from ledger.events.securities import Halt, Rename, Resume, Security
 
 
@@ -17,7 +20,17 @@ def resume(event: Resume, position: Position, context: ActionContext) -> Change:
     return nothing("the member's closes count again")
 
 
-def rename(event: Rename, position: Position, context: ActionContext) -> Change:
+def rename(event: Rename, context: ActionContext) -> Change | None:
+    facts, day = context.facts, event.effective
+    holder = facts.company(event.other, day - timedelta(1))
+    if holder in context.members() and facts.company(facts.ticker(holder, day), day) != holder:
+        raise Impossible(
+            f"{event.other} is another member's ticker on {day}. "
+            "Rename or remove that member before this date.",
+            "other",
+        )
+    if facts.company_of(event) not in context.members():
+        return None
     return nothing(f"the same company now trades as {event.other}")
 
 
@@ -27,9 +40,8 @@ def security(event: Security, position: Position, context: ActionContext) -> Cha
     if currency == member.currency:
         return None
     rate = context.rate(member.currency, currency)
-    price, gross, net = position.prices
-    after = Position(replace(member, currency=currency), (price * rate, gross * rate, net * rate))
-    move = Move(member.company, position, after, {"rate": rate}, in_every_variant("P × rate"))
+    after = Position(replace(member, currency=currency), times(position.prices, rate))
+    move = Move(member.company, position, after, {"rate": rate}, same_in_all_variants("P × rate"))
     warning = (
         f"the closes of {event.security} count as {member.currency} before {context.session} and "
         f"as {currency} from then. If they were always in {currency}, date the event earlier."

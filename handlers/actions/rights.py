@@ -2,11 +2,12 @@
 
 from decimal import Decimal
 
-from handlers.actions.adjustment import Adjustment, in_every_variant, same_in_all_variants, treat
+from handlers.actions.adjustment import Adjustment, treat
 from handlers.actions.splits import bonus
 from handlers.positions.change import Change, nothing
 from handlers.positions.context import ActionContext, before_split
 from handlers.positions.members import Position
+from handlers.positions.variants import same_in_all_variants
 from ledger.events.actions import RightsIssue, StockAndRights
 from ledger.events.numbers import ZERO, divide, plain, settled, shown
 from ledger.events.rulebook import Rulebook
@@ -15,8 +16,8 @@ from ledger.events.rulebook import Rulebook
 def rights_issue(event: RightsIssue, position: Position, context: ActionContext) -> Change:
     stated = event.price + (event.amount or ZERO)
     cost, notes = before_split(event, stated, position.member.company, context)
-    if settled(cost) >= settled(position.prices[0]):
-        return nothing(_out_of_the_money(cost, position.prices[0]))
+    if settled(cost) >= settled(position.prices.price):
+        return nothing(_out_of_the_money(cost, position.prices.price))
     if event.amount:
         missed = f"S is the price, {plain(event.price)}, plus the dividend missed."
         notes = (missed, *notes)
@@ -25,7 +26,7 @@ def rights_issue(event: RightsIssue, position: Position, context: ActionContext)
     adjustment = Adjustment(
         rule=f"Rights issue: B new shares for every A, at S. {why}",
         terms={"A": event.old, "B": event.new, "S": cost},
-        price_formulas=in_every_variant("(P × A + S × B) / (A + B)"),
+        price_formulas=same_in_all_variants("(P × A + S × B) / (A + B)"),
         shares_formula="N × (A + B) / A" if added else None,
         paid_in=same_in_all_variants(cost * event.new),
         old=event.old,
@@ -40,7 +41,7 @@ def stock_and_rights(event: StockAndRights, position: Position, context: ActionC
     a, b, c = event.old, event.new, event.rights
     cost, notes = before_split(event, event.price, position.member.company, context)
     # A subscribed share is worth a whole old one only if it gets the stock dividend too.
-    worth = position.prices[0]
+    worth = position.prices.price
     if event.order != "rights_first":
         worth = divide(worth * a, a + b)
     if settled(cost) >= settled(worth):
@@ -63,7 +64,7 @@ def stock_and_rights(event: StockAndRights, position: Position, context: ActionC
     adjustment = Adjustment(
         rule=f"B shares and C rights at S for every A, {event.order.replace('_', ' ')}. {why}",
         terms={"A": a, "B": b, "C": c, "S": cost},
-        price_formulas=in_every_variant(price),
+        price_formulas=same_in_all_variants(price),
         shares_formula=shares if added else "N × (A + B) / A",
         paid_in=same_in_all_variants(paid_in),
         old=old,

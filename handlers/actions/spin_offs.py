@@ -7,22 +7,22 @@ from msgspec.structs import replace
 from handlers.actions.adjustment import (
     Adjustment,
     adjusted_prices,
-    in_every_variant,
-    same_in_all_variants,
     treat,
 )
+from handlers.membership import roster
 from handlers.positions.change import EVERY_VARIANT, NO_VARIANT, Change, Move
 from handlers.positions.context import ActionContext, before_split
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Member, Position, enlarged, sized
-from ledger.events.actions import Distribution, SpinOff
+from handlers.positions.variants import lowest, same_in_all_variants
+from ledger.events.actions import Distribution
 from ledger.events.numbers import ZERO, divide, shown
 
 
 def distribution(event: Distribution, position: Position, context: ActionContext) -> Change:
     rules, parent = context.rules, position.member
     other = context.company(event.other, event.effective)
-    adds_child = type(event) is SpinOff and rules.spin_off.startswith("add_child")
+    adds_child = roster.adds_child(event, rules)
     price = _price_of_other(event, other, adds_child, context)
     currency, warnings = _currency_of_other(event, other, parent, adds_child, context)
     new, notes = before_split(event, event.new, parent.company, context)
@@ -30,10 +30,10 @@ def distribution(event: Distribution, position: Position, context: ActionContext
     if rate != 1:
         notes += (f"Pc is {shown(price)} {currency} at {shown(rate)} {parent.currency} each.",)
     value = price * rate
-    if value and value * new >= min(position.prices) * event.old:
+    if value and value * new >= lowest(position.prices) * event.old:
         raise Impossible(
             f"the {event.other} shares, {shown(divide(value * new, event.old))} per share, are "
-            f"worth all of {event.security}'s price of {shown(min(position.prices))}, or more. "
+            f"worth all of {event.security}'s price of {shown(lowest(position.prices))}, or more. "
             "Check new, old and price.",
             "price",
         )
@@ -41,7 +41,7 @@ def distribution(event: Distribution, position: Position, context: ActionContext
         rule=f"Holders get B shares of {event.other}, worth Pc each, for every A. "
         + ("It joins the index." if adds_child else "Their value is taken out."),
         terms={"A": event.old, "B": new, "Pc": value},
-        price_formulas=in_every_variant("(P × A − Pc × B) / A"),
+        price_formulas=same_in_all_variants("(P × A − Pc × B) / A"),
         paid_in=same_in_all_variants(-value * new),
         old=event.old,
         new=event.old,
@@ -53,8 +53,11 @@ def distribution(event: Distribution, position: Position, context: ActionContext
 
     prices = adjusted_prices(position.prices, adjustment, rules)
     reduced = Move(
-        *(parent.company, position, Position(parent, prices)),
-        *(adjustment.terms, adjustment.price_formulas),
+        parent.company,
+        position,
+        Position(parent, prices),
+        adjustment.terms,
+        adjustment.price_formulas,
     )
     before = context.position(other)
     gained = divide(parent.index_shares * new, event.old)
@@ -78,13 +81,13 @@ def _price_of_other(
     treatment = context.rules.spin_off if adds_child else None
     held = context.position(other)
     # Shares that the index gains at 0 must not come off the parent's price.
-    joins_at_zero = not held.prices[0] if held else treatment == "add_child_at_zero"
+    joins_at_zero = not held.prices.price if held else treatment == "add_child_at_zero"
     if adds_child and joins_at_zero:
         return ZERO
     if event.price is not None:
         return event.price
-    if (prices := context.last_prices(other)) and prices[0]:
-        return prices[0]
+    if (prices := context.last_prices(other)) and prices.price:
+        return prices.price
     if treatment == "add_child_or_zero":
         return ZERO
     raise Unpriced(
@@ -99,7 +102,11 @@ def _currency_of_other(
     event: Distribution, other: str, parent: Member, adds_child: bool, context: ActionContext
 ) -> tuple[str, tuple[str, ...]]:
     currency = context.currency(other)
-    if currency == parent.currency or context.declared_currency(other) or context.position(other):
+    if (
+        currency == parent.currency
+        or context.facts.declared_currency(other, context.session)
+        or context.position(other)
+    ):
         return currency, ()
     remedy = f"Declare the currency of {event.other} in a security event."
     if adds_child or event.price is None:

@@ -2,16 +2,12 @@
 
 from decimal import Decimal
 
-from handlers.actions.adjustment import Adjustment, in_every_variant, treat
+from handlers.actions.adjustment import Adjustment, treat
 from handlers.positions.change import Change, nothing
 from handlers.positions.context import ActionContext
 from handlers.positions.members import Position
+from handlers.positions.variants import same_in_all_variants
 from ledger.events.actions import Split, StockDividend
-
-
-def shares_after(event: Split | StockDividend) -> Decimal:
-    """What `event.old` shares become."""
-    return event.new if isinstance(event, Split) else event.old + event.new
 
 
 def split(event: Split, position: Position, context: ActionContext) -> Change:
@@ -20,7 +16,7 @@ def split(event: Split, position: Position, context: ActionContext) -> Change:
     adjustment = Adjustment(
         rule="Split: holders have B shares for every A.",
         terms={"A": event.old, "B": event.new},
-        price_formulas=in_every_variant("P × A / B"),
+        price_formulas=same_in_all_variants("P × A / B"),
         shares_formula="N × B / A",
         old=event.old,
         new=event.new,
@@ -36,7 +32,7 @@ def bonus(new: Decimal, old: Decimal, why: str = "") -> Adjustment:
     return Adjustment(
         rule=f"Stock dividend: holders get B more shares for every A.{why}",
         terms={"A": old, "B": new},
-        price_formulas=in_every_variant("P × A / (A + B)"),
+        price_formulas=same_in_all_variants("P × A / (A + B)"),
         shares_formula="N × (A + B) / A",
         old=old,
         new=old + new,

@@ -4,10 +4,12 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from handlers.membership import roster
+from handlers.membership.reference import ReferenceClose, since_merger
 from handlers.membership.replacements import entry_prices, unused_price
 from handlers.membership.share_counts import SHARES_FORMULA, count_terms
 from handlers.positions.change import Change, Move
-from handlers.positions.context import ActionContext, Reference
+from handlers.positions.context import ActionContext
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Member, Position, enlarged, index_shares, newcomer, weighted
 from ledger.events.actions import SpinOff
@@ -19,7 +21,7 @@ _Stated = tuple[Member, dict[str, Decimal], str]
 
 def rebalance(event: Rebalance, context: ActionContext) -> Change:
     by_weight = event.members[0].weight is not None
-    reference = context.reference(event.reference, weights=by_weight)
+    reference = ReferenceClose(context, event.reference, weights=by_weight)
     moves: dict[str, Move] = {}
     taken_over: list[tuple[Merger, Member]] = []
     warnings = []
@@ -89,12 +91,12 @@ def _from_weight(
     target: Target,
     company: str,
     before: Position | None,
-    reference: Reference,
+    reference: ReferenceClose,
     context: ActionContext,
 ) -> _Stated:
     rules, currency = context.rules, before.member.currency if before else context.currency(company)
     price = (
-        before.prices[0] if before and reference.latest else reference.price(company)
+        before.prices.price if before and reference.latest else reference.price(company)
     ) or target.price
     if not price and reference.price(company) is not None:
         message = f"{target.security} is priced at 0 on {reference.day}, so it can have no weight."
@@ -112,10 +114,10 @@ def _from_weight(
 
     shares, free_float = target.shares, target.float
     if before and rules.weighting == "cap":
-        was, held = before.member, before.member.held
-        free_float = free_float or (held and held.float) or was.float
+        was, pending = before.member, before.member.pending
+        free_float = free_float or (pending and pending.float) or was.float
         if shares is None:
-            shares = (held and held.shares) or (was.shares if was.counted else None)
+            shares = (pending and pending.shares) or (was.shares if was.counted else None)
             if shares and not reference.latest:
                 shares = _as_of_reference(shares, company, currency, reference, context)
     free_float, total = free_float or ONE, index_shares(wanted, rules)
@@ -130,7 +132,7 @@ def _from_weight(
 
 
 def _as_of_reference(
-    shares: Decimal, company: str, currency: str, reference: Reference, context: ActionContext
+    shares: Decimal, company: str, currency: str, reference: ReferenceClose, context: ActionContext
 ) -> Decimal:
     """A member's count is today's, and carrying must not apply the same split to it again."""
     if not reference.actions(company):
@@ -161,11 +163,11 @@ def _pass_to_acquirers(
             continue
         acquirer = context.company(merger.other, merger.effective)
         move, later_target = moves.get(acquirer), targets.get(acquirer)
-        if not (move or later_target or rules.merger == "replace_target"):
+        if not (move or later_target or roster.adds_acquirer(merger, rules)):
             continue
         count = divide(target.index_shares * merger.new, merger.old)
         issued = newcomer(acquirer, context.currency(acquirer), count, None, None, rules)
-        issued = context.since_merger(merger, replace(issued, counted=False))
+        issued = since_merger(merger, replace(issued, counted=False), context)
         extra = issued.index_shares
         if later_target:
             targets[acquirer] = enlarged(later_target, extra, rules)
@@ -181,7 +183,7 @@ def _pass_to_acquirers(
             terms["merged"] = terms.get("merged", ZERO) + extra
             moves[acquirer] = replace(move, after=after, terms=terms, shares_formula=formula)
         elif later := next(
-            filter(_ends_listing, context.reference(merger.effective).actions(acquirer)), None
+            filter(_ends_listing, ReferenceClose(context, merger.effective).actions(acquirer)), None
         ):
             message = (
                 f"{merger.other} would replace {merger.security}, but has gone too: {later.id}."

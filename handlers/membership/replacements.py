@@ -4,12 +4,14 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from handlers.actions.adjustment import same_in_all_variants
+from handlers.membership import roster
+from handlers.membership.reference import ReferenceClose
 from handlers.membership.share_counts import SHARES_FORMULA, count_terms
 from handlers.positions.change import Change, Move
 from handlers.positions.context import ActionContext, before_split
 from handlers.positions.impossible import Impossible, Unpriced
-from handlers.positions.members import ByVariant, Position, enlarged, newcomer, weighted
+from handlers.positions.members import Position, enlarged, newcomer, weighted
+from handlers.positions.variants import ByVariant, Variants, same_in_all_variants
 from ledger.events.membership import Addition, Merger, Removal
 from ledger.events.numbers import divide, shown
 
@@ -32,11 +34,11 @@ def entry_prices(
 
 def unused_price(ticker: str, stated: Decimal | None, prices: ByVariant) -> tuple[str, ...]:
     """A warning, since a close far from the stated price may be old, or another company's."""
-    if stated is None or abs(stated - prices[0]) <= prices[0] * _NEAR:
+    if stated is None or abs(stated - prices.price) <= prices.price * _NEAR:
         return ()
     return (
         f"the price of {shown(stated)} is not used: {ticker} joins at its last close, "
-        f"{shown(prices[0])}. If that is out of date, load a newer one with exdate prices.",
+        f"{shown(prices.price)}. If that is out of date, load a newer one with exdate prices.",
     )
 
 
@@ -56,7 +58,7 @@ def _join(event: Addition, company: str, prices: ByVariant, context: ActionConte
         shares, notes = before_split(event, shares, company, context, count=True)
     currency = context.currency(company)
     member = newcomer(company, currency, shares, event.float, event.cap_factor, rules)
-    member = context.reference(event.reference).carry(member)
+    member = ReferenceClose(context, event.reference).carry(member)
     joins = Move(company, None, Position(member, prices), count_terms(member), None, SHARES_FORMULA)
 
     leaver = event.other and context.position(context.company(event.other, event.effective))
@@ -74,19 +76,22 @@ def _join(event: Addition, company: str, prices: ByVariant, context: ActionConte
         return Change(rule, (joins, leaves), notes=notes)
 
     rate = context.rate(leaver.member.currency, currency)
-    value = leaver.member.index_shares * leaver.prices[0] * rate
-    if not value or not prices[0]:
+    value = leaver.member.index_shares * leaver.prices.price * rate
+    if not value or not prices.price:
         raise Impossible(
             f"{event.security} cannot take the weight of {event.other} at a price of 0. "
             "Record a removal, and an addition with shares.",
             "other",
         )
-    member = weighted(replace(member, counted=shares is not None), divide(value, prices[0]), rules)
-    terms = {"leaver_value": value, "price": prices[0]}
+    member = weighted(
+        replace(member, counted=shares is not None), divide(value, prices.price), rules
+    )
+    terms = {"leaver_value": value, "price": prices.price}
     joins = Move(company, None, Position(member, prices), terms, None, "leaver_value / price")
-    alone = [prices[v] == prices[0] and leaver.prices[v] == leaver.prices[0] for v in (1, 2)]
+    gross = prices.gross == prices.price and leaver.prices.gross == leaver.prices.price
+    net = prices.net == prices.price and leaver.prices.net == leaver.prices.price
     rule = f"It replaces {event.other}, and takes its weight."
-    return Change(rule, (joins, leaves), (True, alone[0], alone[1]), notes=notes)
+    return Change(rule, (joins, leaves), Variants(True, gross, net), notes=notes)
 
 
 def removal(event: Removal, position: Position, context: ActionContext) -> Change:
@@ -105,7 +110,7 @@ def merger(event: Merger, position: Position, context: ActionContext) -> Change:
     before = context.position(acquirer)
     if before and (rules.merger == "keep_shares" or rules.weighting == "price"):
         return Change(f"{rule} {event.other} keeps its own shares.", moves)
-    if not before and not (moves and rules.merger == "replace_target"):
+    if not before and not (moves and roster.adds_acquirer(event, rules)):
         return Change(f"{rule} {event.other} is not a member, and does not join.", moves)
 
     new, notes = before_split(event, event.new, acquirer, context, count=True)

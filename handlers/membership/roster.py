@@ -42,6 +42,16 @@ def check(
         require_member(event.security, "security")
 
 
+def adds_child(event: Event, rules: Rulebook) -> bool:
+    """Whether the other company joins an index that holds the event's security."""
+    return isinstance(event, SpinOff) and rules.spin_off.startswith("add_child")
+
+
+def adds_acquirer(event: Merger, rules: Rulebook) -> bool:
+    """Whether an acquirer that is no member takes its target's place."""
+    return bool(event.other and event.new) and rules.merger == "replace_target"
+
+
 def emptied() -> Impossible:
     return Impossible("it would leave the index empty. Add another member by then.", "security")
 
@@ -62,7 +72,7 @@ def advance(
             members.remove(leaver)
             departed.add(leaver)
     elif isinstance(event, SpinOff):
-        if rules.spin_off.startswith("add_child") and company_of(event.security, day) in members:
+        if adds_child(event, rules) and company_of(event.security, day) in members:
             members.add(company_of(event.other, day))
     elif isinstance(event, Removal | Merger):
         leaver = company_of(event.security, day)
@@ -70,7 +80,7 @@ def advance(
             return
         if isinstance(event, Merger):
             departed.add(leaver)
-            if event.other and event.new and rules.merger == "replace_target":
+            if event.other and adds_acquirer(event, rules):
                 members.add(company_of(event.other, day))
         if len(members) == 1:
             raise emptied()

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from handlers.membership.reference import ReferenceClose
 from handlers.positions.change import EVERY_VARIANT, Change, Move, nothing
 from handlers.positions.context import ActionContext, before_split
 from handlers.positions.members import Member, PendingCount, Position, newcomer, sized
@@ -24,11 +25,11 @@ def share_change(event: ShareChange, position: Position, context: ActionContext)
     if rules.weighting == "price" and not event.index:
         return nothing("a price-weighted index does not follow share counts")
     shares, notes = _stated_shares(event, member, context)
-    waiting = member.held or PendingCount(event.id, event.effective, None, None)
+    waiting = member.pending or PendingCount(event.id, event.effective, None, None)
     if event.index:
         return replace(_by_committee(event, shares, waiting, position, context), notes=notes)
 
-    held = PendingCount(
+    pending = PendingCount(
         event.id, event.effective, shares or waiting.shares, event.float or waiting.float
     )
     if not member.counted:
@@ -36,25 +37,25 @@ def share_change(event: ShareChange, position: Position, context: ActionContext)
             f"it is held, because {event.security} joined by weight and its shares were never "
             "stated. Give shares beside the weight, or name the index."
         )
-        return _hold(position, held, "the member's shares were never stated", warning)
+        return _hold(position, pending, "the member's shares were never stated", warning)
     if rules.share_change == "rebalance":
-        return _hold(position, held, "share changes wait for the next rebalance")
-    size = _size(member, held)
+        return _hold(position, pending, "share changes wait for the next rebalance")
+    size = _size(member, pending)
     if not _large_enough(size, rules):
         why = f"the change so far, {percent(size)}, is not {_threshold(rules)}"
-        return _hold(position, held, why)
-    if rules.share_change == "month_end" and not _month_has_ended(held, context.session):
-        return _hold(position, held, "share changes wait for the end of the month")
-    return replace(_follow(position, held, rules), notes=notes)
+        return _hold(position, pending, why)
+    if rules.share_change == "month_end" and not _month_has_ended(pending, context.session):
+        return _hold(position, pending, "share changes wait for the end of the month")
+    return replace(_follow(position, pending, rules), notes=notes)
 
 
 def month_end(position: Position, context: ActionContext) -> Change | None:
     """A held change from a month that has ended, if it is large enough to follow."""
     member, rules = position.member, context.rules
-    held = member.held
-    due = held and member.counted and _month_has_ended(held, context.session)
-    if held and due and _large_enough(_size(member, held), rules):
-        return _follow(position, held, rules)
+    pending = member.pending
+    due = pending and member.counted and _month_has_ended(pending, context.session)
+    if pending and due and _large_enough(_size(member, pending), rules):
+        return _follow(position, pending, rules)
     return None
 
 
@@ -65,7 +66,7 @@ def _stated_shares(
         return event.shares, ()
     shares, notes = before_split(event, event.shares, member.company, context, count=True)
     stated = newcomer(member.company, member.currency, shares, None, None, context.rules)
-    return context.reference(event.reference).carry(stated).shares, notes
+    return ReferenceClose(context, event.reference).carry(stated).shares, notes
 
 
 def _by_committee(
@@ -79,7 +80,7 @@ def _by_committee(
     if cap_factor and event.reference:
         # Actions that keep the weight raise a cap factor, as splits do a share count.
         stated = newcomer(member.company, member.currency, member.shares, None, cap_factor, rules)
-        cap_factor = context.reference(event.reference).carry(stated).cap_factor
+        cap_factor = ReferenceClose(context, event.reference).carry(stated).cap_factor
     still = replace(
         waiting,
         shares=None if shares else waiting.shares,
@@ -96,9 +97,9 @@ def _by_committee(
     return _resize("A share change that names the index always applies.", position, changed)
 
 
-def _follow(position: Position, held: PendingCount, rules: Rulebook) -> Change:
+def _follow(position: Position, pending: PendingCount, rules: Rulebook) -> Change:
     member = position.member
-    shares, free_float = held.shares or member.shares, held.float or member.float
+    shares, free_float = pending.shares or member.shares, pending.float or member.float
     changed = sized(member, rules, shares, free_float, member.cap_factor, None)
     when = "at the end of the month" if rules.share_change == "month_end" else "at once"
     size = f" {_threshold(rules)}" if _threshold(rules) else ""
@@ -111,14 +112,14 @@ def _resize(rule: str, position: Position, changed: Member) -> Change:
     return Change(rule, (move,))
 
 
-def _hold(position: Position, held: PendingCount, why: str, *warnings: str) -> Change:
-    after = Position(replace(position.member, held=held), position.prices)
+def _hold(position: Position, pending: PendingCount, why: str, *warnings: str) -> Change:
+    after = Position(replace(position.member, pending=pending), position.prices)
     move = Move(position.member.company, position, after)
     return Change(f"Nothing changes: {why}. It is held.", (move,), EVERY_VARIANT, warnings=warnings)
 
 
-def _size(member: Member, held: PendingCount) -> Decimal:
-    available = (held.shares or member.shares) * (held.float or member.float)
+def _size(member: Member, pending: PendingCount) -> Decimal:
+    available = (pending.shares or member.shares) * (pending.float or member.float)
     return abs(settled(divide(available, member.shares * member.float)) - ONE)
 
 
@@ -134,5 +135,5 @@ def _threshold(rules: Rulebook) -> str:
     return f"of {percent(rules.share_change_from)} or more" if rules.share_change_from else ""
 
 
-def _month_has_ended(held: PendingCount, session: date) -> bool:
-    return held.effective < session.replace(day=1)
+def _month_has_ended(pending: PendingCount, session: date) -> bool:
+    return pending.effective < session.replace(day=1)

@@ -5,10 +5,11 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from handlers.positions.members import ByVariant, Position
+from handlers.positions.members import Position
+from handlers.positions.variants import ByVariant, Variants, same_in_all_variants
 
-EVERY_VARIANT = (True, True, True)
-NO_VARIANT = (False, False, False)
+EVERY_VARIANT = same_in_all_variants(True)
+NO_VARIANT = same_in_all_variants(False)
 
 
 class Move(Struct, frozen=True, gc=False):
@@ -22,7 +23,7 @@ class Move(Struct, frozen=True, gc=False):
     before: Position | None
     after: Position | None
     terms: Mapping[str, Decimal] | None = None
-    price_formulas: tuple[str, str, str] | None = None
+    price_formulas: Variants[str] | None = None
     shares_formula: str | None = None
 
 
@@ -31,7 +32,7 @@ class Change(Struct, frozen=True, gc=False):
     rule: str
     moves: tuple[Move, ...] = ()
     # By variant: the market value stays by construction, so the divisor is left untouched.
-    neutral: tuple[bool, bool, bool] = NO_VARIANT
+    neutral: Variants[bool] = NO_VARIANT
     # Cash that each variant counts beyond the price variant, in the member's currency.
     income: ByVariant | None = None
     notes: tuple[str, ...] = ()

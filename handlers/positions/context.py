@@ -1,41 +1,37 @@
 """All that a handler may ask: one index, between a close and the next session's open."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from handlers.positions.members import ByVariant, Member, Position
+from handlers.positions.facts import IndexFacts
+from handlers.positions.members import Position
+from handlers.positions.variants import ByVariant
 from ledger.events.event import Event, PerShareEvent
-from ledger.events.membership import Merger
 from ledger.events.numbers import divide, plain
 from ledger.events.rulebook import Rulebook
 
 
-class Reference(Protocol):
-    """The close at which share counts or weights were stated."""
+class BaseDate(NamedTuple):
+    """An index's first day: the day before it, and the market value that weights share out."""
 
-    day: date
-    # Whether it is the close just before this evening.
-    latest: bool
-
-    def market_value(self) -> Decimal: ...
-
-    def price(self, company: str) -> Decimal | None: ...
-
-    def rate(self, currency: str) -> Decimal:
-        """Index currency per unit of that currency."""
-
-    def carry(self, member: Member) -> Member:
-        """The member after every action since, up to this evening."""
-
-    def actions(self, company: str) -> list[Event]:
-        """The events on the company since, up to this evening."""
+    eve: date
+    market_value: Decimal | None
 
 
 class ActionContext(Protocol):
+    """One day's `events`, applied at the prices of `previous` and the rates of `rates_day`."""
+
+    facts: IndexFacts
     session: date
+    previous: date
+    rates_day: date
     rules: Rulebook
+    events: list[Event]
+    base: BaseDate | None
+    # The price variant's market value before the day's first step, with every digit.
+    opening_value: Decimal
 
     def company(self, ticker: str, day: date) -> str:
         """Who traded under that ticker on that day."""
@@ -43,14 +39,15 @@ class ActionContext(Protocol):
     def members(self) -> Collection[str]: ...
 
     def position(self, company: str) -> Position | None:
-        """A member, as adjusted so far this evening."""
+        """A member, as adjusted by the day's steps so far."""
 
     def last_prices(self, company: str) -> ByVariant | None:
         """The last close of any security, adjusted for actions since."""
 
-    def currency(self, company: str) -> str: ...
+    def prices_at(self, company: str, day: date, currency: str) -> ByVariant | None:
+        """The same as of an earlier day."""
 
-    def declared_currency(self, company: str) -> str | None: ...
+    def currency(self, company: str) -> str: ...
 
     def rate(self, source: str, target: str) -> Decimal:
         """Units of `target` per unit of `source`, at the previous session."""
@@ -58,15 +55,16 @@ class ActionContext(Protocol):
     def tax(self, company: str) -> Decimal: ...
 
     def split_ratio(self, company: str) -> tuple[Decimal, Decimal]:
-        """Shares after, and before, all of this evening's splits and stock dividends."""
+        """Shares after, and before, all of the day's splits and stock dividends."""
 
-    def reference(self, day: date | None, *, weights: bool = False) -> Reference: ...
+    def events_since(self, day: date, company: str) -> list[Event]:
+        """The events on the company after that close, up to the previous one."""
 
-    def since_merger(self, merger: Merger, issued: Member) -> Member:
-        """The shares that an earlier merger issued, after the acquirer's actions since."""
+    def action_days(self, events: list[Event], until: date) -> Iterator["ActionContext"]:
+        """A context for each day of one company's earlier actions."""
 
-    def unused_dividend(self, company: str, event: Event) -> Decimal:
-        """Per share: last calendar year's payouts, less this year's before the event."""
+    def run(self, position: Position) -> Position:
+        """The position after all of the day's events, which are actions on its company."""
 
 
 def before_split(

@@ -4,13 +4,12 @@ from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from handlers.positions.impossible import Impossible
+from handlers.positions.variants import ByVariant
 from ledger.events.numbers import ONE, divide, round_half_up
 from ledger.events.rulebook import Rulebook
-
-# One figure per variant: price, gross, net.
-ByVariant = tuple[Decimal, Decimal, Decimal]
 
 # Index shares have fixed places, so that valuation can hold them as integers.
 SHARE_PLACES = 30
@@ -28,7 +27,7 @@ class PendingCount(Struct, frozen=True, array_like=True, gc=False):
 
 
 class Member(Struct, frozen=True, array_like=True, gc=False, omit_defaults=True):
-    """Build one with `sized`. But for rounding, index shares are shares × float × cap factor."""
+    """A company in an index. But for rounding, index shares are shares × float × cap factor."""
 
     company: str
     currency: str
@@ -38,14 +37,21 @@ class Member(Struct, frozen=True, array_like=True, gc=False, omit_defaults=True)
     index_shares: Decimal
     # False where a weight gave the index shares and the company's count was never stated.
     counted: bool = True
-    held: PendingCount | None = None
+    pending: PendingCount | None = None
     # The spin-off that added it, if it must leave after its first close.
     leaves_after: str | None = None
 
 
 class Position(Struct, frozen=True, gc=False):
+    """A member, and its price in each variant."""
+
     member: Member
     prices: ByVariant
+
+
+def one_share(company: str, currency: str, prices: ByVariant) -> Position:
+    """A position that shows what actions do to a price, outside any index."""
+    return Position(Member(company, currency, ONE, ONE, ONE, ONE), prices)
 
 
 def index_shares(product: Decimal, rules: Rulebook) -> Decimal:
@@ -78,46 +84,49 @@ def sized(
     shares: Decimal,
     free_float: Decimal,
     cap_factor: Decimal,
-    held: PendingCount | None,
+    pending: PendingCount | None,
     total: Decimal | None = None,
 ) -> Member:
-    """An action gives the `total`, as it starts from index shares that may have been rounded."""
+    """The member with new counts. An action states `total`, its index shares, which it rounds."""
     total = index_shares(shares * free_float * cap_factor if total is None else total, rules)
-    company, currency, counted, leaves = (
-        member.company,
-        member.currency,
-        member.counted,
-        member.leaves_after,
+    return replace(
+        member,
+        shares=shares,
+        float=free_float,
+        cap_factor=cap_factor,
+        index_shares=total,
+        pending=pending,
     )
-    return Member(company, currency, shares, free_float, cap_factor, total, counted, held, leaves)
 
 
 def multiplied(member: Member, new: Decimal, old: Decimal, rules: Rulebook) -> Member:
     """The company now has `new` shares for every `old`. A held count follows."""
     if new == old:
         return member
-    held = member.held
-    if held and held.shares:
-        held = PendingCount(held.event, held.effective, divide(held.shares * new, old), held.float)
+    pending = member.pending
+    if pending and pending.shares:
+        pending = PendingCount(
+            pending.event, pending.effective, divide(pending.shares * new, old), pending.float
+        )
     shares, total = divide(member.shares * new, old), divide(member.index_shares * new, old)
-    return sized(member, rules, shares, member.float, member.cap_factor, held, total)
+    return sized(member, rules, shares, member.float, member.cap_factor, pending, total)
 
 
 def weighted(member: Member, wanted: Decimal, rules: Rulebook) -> Member:
-    """The member with that many index shares. It keeps a known count, and the cap factor gives."""
+    """Set index shares by changing the cap factor, leaving a known share count as it is."""
     if not member.counted:
         shares = divide(wanted, member.float * member.cap_factor)
-        return sized(member, rules, shares, member.float, member.cap_factor, member.held)
+        return sized(member, rules, shares, member.float, member.cap_factor, member.pending)
     cap_factor = divide(wanted, member.shares * member.float)
-    return sized(member, rules, member.shares, member.float, cap_factor, member.held)
+    return sized(member, rules, member.shares, member.float, cap_factor, member.pending)
 
 
 def enlarged(member: Member, extra: Decimal, rules: Rulebook) -> Member:
     """The company issued shares, of which the index got `extra`. A held count gains them too."""
-    held, issued = member.held, divide(extra, member.float * member.cap_factor)
-    if held and held.shares:
-        held = PendingCount(
-            held.event, held.effective, divide(held.shares + issued, ONE), held.float
+    pending, issued = member.pending, divide(extra, member.float * member.cap_factor)
+    if pending and pending.shares:
+        pending = PendingCount(
+            pending.event, pending.effective, divide(pending.shares + issued, ONE), pending.float
         )
     shares, total = divide(member.shares + issued, ONE), member.index_shares + extra
-    return sized(member, rules, shares, member.float, member.cap_factor, held, total)
+    return sized(member, rules, shares, member.float, member.cap_factor, pending, total)

@@ -7,24 +7,52 @@ from typing import Literal
 from attrs import frozen
 
 from ledger.events.event import PerShareEvent, SecurityEvent
+from ledger.events.numbers import ONE
 
 
 @frozen(kw_only=True, slots=False)
-class Split(SecurityEvent):
+class Action(SecurityEvent):
+    """An event that changes what one share is worth."""
+
+    @property
+    def share_ratio(self) -> tuple[Decimal, Decimal]:
+        """Shares after and before, by the part of the action that only changes their number."""
+        return ONE, ONE
+
+
+@frozen(kw_only=True, slots=False)
+class PerShareAction(Action, PerShareEvent):
+    pass
+
+
+@frozen(kw_only=True, slots=False)
+class ShareMultiple(Action):
+    """An action that changes the number of shares, and nothing else."""
+
+    new: Decimal
+    old: Decimal
+
+
+@frozen(kw_only=True, slots=False)
+class Split(ShareMultiple):
     type = "split"
-    new: Decimal
-    old: Decimal
+
+    @property
+    def share_ratio(self) -> tuple[Decimal, Decimal]:
+        return self.new, self.old
 
 
 @frozen(kw_only=True, slots=False)
-class StockDividend(SecurityEvent):
+class StockDividend(ShareMultiple):
     type = "stock_dividend"
-    new: Decimal
-    old: Decimal
+
+    @property
+    def share_ratio(self) -> tuple[Decimal, Decimal]:
+        return self.old + self.new, self.old
 
 
 @frozen(kw_only=True, slots=False)
-class Dividend(PerShareEvent):
+class Dividend(PerShareAction):
     type = "dividend"
     amount: Decimal
     currency: str | None = None
@@ -37,7 +65,7 @@ class SpecialDividend(Dividend):
 
 
 @frozen(kw_only=True, slots=False)
-class CapitalReturn(PerShareEvent):
+class CapitalReturn(PerShareAction):
     type = "capital_return"
     amount: Decimal
     currency: str | None = None
@@ -45,9 +73,13 @@ class CapitalReturn(PerShareEvent):
     old: Decimal | None = None
     pay_date: date | None = None
 
+    @property
+    def share_ratio(self) -> tuple[Decimal, Decimal]:
+        return self.new or ONE, self.old or ONE
+
 
 @frozen(kw_only=True, slots=False)
-class Tender(PerShareEvent):
+class Tender(PerShareAction):
     type = "tender"
     price: Decimal
     tendered: Decimal
@@ -56,7 +88,7 @@ class Tender(PerShareEvent):
 
 
 @frozen(kw_only=True, slots=False)
-class RightsIssue(PerShareEvent):
+class RightsIssue(PerShareAction):
     type = "rights_issue"
     new: Decimal
     old: Decimal
@@ -66,7 +98,7 @@ class RightsIssue(PerShareEvent):
 
 
 @frozen(kw_only=True, slots=False)
-class StockAndRights(PerShareEvent):
+class StockAndRights(PerShareAction):
     type = "stock_and_rights"
     new: Decimal
     old: Decimal
@@ -74,9 +106,13 @@ class StockAndRights(PerShareEvent):
     price: Decimal
     order: Literal["stock_first", "rights_first", "independent"]
 
+    @property
+    def share_ratio(self) -> tuple[Decimal, Decimal]:
+        return self.old + self.new, self.old
+
 
 @frozen(kw_only=True, slots=False)
-class Distribution(PerShareEvent):
+class Distribution(PerShareAction):
     type = "distribution"
     other: str
     new: Decimal

@@ -20,6 +20,7 @@ class Rulebook:
     close_time: str = "16:00"
     calendar: str = "XNYS"
 
+    method: Literal["equity"] = "equity"
     weighting: Literal["cap", "price"] = "cap"
     total_return: Literal["divisor", "points"] = "divisor"
     flat_tax: Decimal | None = None

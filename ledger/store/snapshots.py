@@ -37,10 +37,6 @@ class Snapshot:
     state: bytes = b""
 
 
-def seal(content: bytes) -> bytes:
-    return content
-
-
 def _checksum(snapshot: Snapshot, head: bytes | None, content: bytes) -> bytes:
     dates = (snapshot.session, snapshot.previous, snapshot.horizon)
     label = repr((snapshot.index_name, *map(str, dates), snapshot.known, snapshot.engine, head))

@@ -10,9 +10,10 @@ from ledger.store import snapshots
 from ledger.store.log import Log
 from ledger.store.snapshots import Snapshot
 from ledger.versions.in_force import EventsInForce
-from replay.cache.level_history import ENGINE
+from replay.cache.index_replay import Replay
+from replay.engine import ENGINE
 from replay.market.market_data import DAY, MarketData
-from replay.methods.equity.fold import Fold, Roll
+from replay.methods.method import Roll
 
 
 class Moment(NamedTuple):
@@ -35,8 +36,7 @@ class LogAsOf:
         self.log, self.sequence = log, sequence
         self.known = EventsInForce(log, sequence, rewound)
         self._cached_until = cached_until
-        self._folds: list[Fold] = []
-        self._made_elsewhere: list[list[Snapshot]] = []
+        self._made: list[list[Snapshot]] = []
 
     @cached_property
     def market(self) -> MarketData:
@@ -49,47 +49,46 @@ class LogAsOf:
         """The snapshots from which a replay still opens every session from that day on."""
         return snapshots.usable(self.log, index, ENGINE, self.sequence, min(by, self._cached_until))
 
-    def fold(
+    def replay(
         self, index: str, by: date = date.max, *, steps: bool = False, tolerant: bool = False
-    ) -> Fold:
-        """A fold that has yet to open any session from `by` on. With `steps`, it keeps those."""
+    ) -> Replay:
+        """A replay that has yet to open any session from `by` on. With `steps`, it keeps those."""
         steps_from = by if steps else date.max
         start = self.start(self.market.index(index).index, by)
-        fold = Fold(self.market, index, start, steps_from=steps_from, tolerant=tolerant)
-        self._folds.append(fold)
-        return fold
+        replay = Replay(
+            self.market, index, start, known=self.sequence, steps_from=steps_from, tolerant=tolerant
+        )
+        self.remember(replay.new_snapshots)
+        return replay
 
-    def through(self, index: str, last: date = date.max) -> Fold:
-        fold = self.fold(index, last)
-        fold.run(last)
-        return fold
+    def through(self, index: str, last: date = date.max) -> Replay:
+        replay = self.replay(index, last)
+        replay.run(last)
+        return replay
 
-    def at(self, index: str, moment: Moment | None, roll: Roll) -> tuple[Fold, bool]:
+    def at(self, index: str, moment: Moment | None, roll: Roll) -> tuple[Replay, bool]:
         """The index at that moment, by default its last close, and whether that is pro forma."""
         day, at_open = moment or Moment(date.max)
-        fold = self.through(index, day - DAY if at_open else day)
-        following = fold.upcoming.day
-        if at_open and following and following.date == day:
-            fold.open()
-        beyond = moment is not None and following is None and fold.date < day
-        if beyond and fold.last_session:
-            fold.project(day, roll)
-        if fold.obstacles:
-            raise Refused(f"{fold.obstacles[0]} Correct or cancel it, or ask for an earlier day.")
-        if fold.divisors is None:
+        replay = self.through(index, day - DAY if at_open else day)
+        following = replay.next_session
+        if at_open and following == day:
+            replay.open()
+        beyond = moment is not None and following is None and replay.day < day
+        if beyond and replay.last_session:
+            replay.project(day, roll)
+        if replay.obstacles:
+            raise Refused(f"{replay.obstacles[0]} Correct or cancel it, or ask for an earlier day.")
+        if not replay.started:
             if following is None:
                 raise Refused(no_sessions(index))
-            raise Refused(
-                f"{index} begins with the close of {following.date}. Ask for a later time."
-            )
-        return fold, beyond
+            raise Refused(f"{index} begins with the close of {following}. Ask for a later time.")
+        return replay, beyond
 
     def remember(self, made: list[Snapshot]) -> None:
-        self._made_elsewhere.append(made)
+        self._made.append(made)
 
     def new_snapshots(self) -> list[list[Snapshot]]:
-        made = [fold.snapshots(self.sequence) for fold in self._folds] + self._made_elsewhere
-        return [each for each in made if each]
+        return [each for each in self._made if each]
 
 
 def no_sessions(index: str) -> str:

@@ -6,13 +6,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from handlers.dispatch import REPLAYED_TYPES, day_order
+from handlers.dispatch import HANDLING, day_order
+from ledger.events.calendars import CalendarDay, Closure, SpecialSession
 from ledger.events.event import Event
 from ledger.events.indexes import Index, RulebookChange
-from ledger.events.prices import Closes, FxRates
 from ledger.events.rulebook import Rulebook
 from ledger.events.securities import Halt, Rename, Resume, Security, TaxRate
-from ledger.faults import NotFound, quoted, suggest
+from ledger.faults import Fault, NotFound, quoted, suggest
 from ledger.versions.in_force import EventSource
 from replay.market.closes import CloseHistory
 from replay.market.quarters import QuarterCache
@@ -22,10 +22,21 @@ from replay.market.tickers import Tickers
 DEFAULT_CURRENCY = "USD"
 DAY = timedelta(1)
 # Facts that stay in force, and so are read whole.
-_STANDING = tuple(
-    each.type for each in (Index, RulebookChange, Security, Rename, TaxRate, Halt, Resume)
+IN_FORCE_TYPES = tuple(
+    each.type
+    for each in (
+        Index,
+        RulebookChange,
+        Security,
+        Rename,
+        TaxRate,
+        Halt,
+        Resume,
+        Closure,
+        SpecialSession,
+    )
 )
-READ_BY_REPLAY = tuple(dict.fromkeys((*_STANDING, *REPLAYED_TYPES, Closes.type, FxRates.type)))
+_HANDLED = tuple(each.type for each in HANDLING)
 
 
 class Facts(NamedTuple):
@@ -49,22 +60,24 @@ def currency_of(index: Index) -> str:
 
 class MarketData:
     def __init__(self, known: EventSource) -> None:
-        standing = known.events(_STANDING, date.min, date.max)
-        standing.sort(key=lambda each: (each.effective, type(each) is Resume, each.id))
-        self.renames = [each for each in standing if isinstance(each, Rename)]
+        self.source = known
+        lasting = known.events(IN_FORCE_TYPES, date.min, date.max)
+        lasting.sort(key=lambda each: (each.effective, type(each) is Resume, each.id))
+        self.renames = [each for each in lasting if isinstance(each, Rename)]
         self.tickers = Tickers(self.renames)
         self.closes = CloseHistory(known, self.tickers)
         self.rates = Rates(known)
         self.definitions: list[Index] = []
         self.securities: list[Security] = []
         self.halts: dict[str, list[Halt | Resume]] = {}
+        self.calendar_days: dict[str, dict[date, CalendarDay]] = {}
         self._rule_changes: dict[str, list[RulebookChange]] = defaultdict(list)
         self._facts: dict[str, list[Facts]] = {}
         self._taxes: dict[str | None, list[TaxRate]] = {}
-        for event in standing:
+        for event in lasting:
             self._take(event)
         self.indexes = {each.index: each for each in self.definitions}
-        self._quarters = QuarterCache(known, REPLAYED_TYPES, self.closes.span, _arrange)
+        self._quarters = QuarterCache(known, _HANDLED, self.closes.span, _arrange)
 
     def _take(self, event: Event) -> None:
         if isinstance(event, Security):
@@ -77,6 +90,8 @@ class MarketData:
             self.definitions.append(event)
         elif isinstance(event, RulebookChange):
             self._rule_changes[event.index].append(event)
+        elif isinstance(event, CalendarDay):
+            self.calendar_days.setdefault(event.calendar, {})[event.effective] = event
         elif isinstance(event, TaxRate):
             self._taxes.setdefault(event.country, []).append(event)
         elif isinstance(event, Halt | Resume):
@@ -91,7 +106,7 @@ class MarketData:
         if name not in self.indexes:
             listed = ", ".join(sorted(self.indexes)[:10]) or "none yet"
             hint = suggest(name, self.indexes) or f" The ledger has: {listed}."
-            raise NotFound(f"there is no index {quoted(name)}.{hint}")
+            raise NotFound(Fault(f"there is no index {quoted(name)}.{hint}", value=name))
         return self.indexes[name]
 
     def rules(self, index: str, day: date) -> Rulebook:

@@ -1,67 +1,111 @@
-"""What a replay yields: levels, steps, remarks and obstacles."""
+"""What a replay yields under any method: figures, holdings, steps, remarks and obstacles."""
 
-from collections.abc import Mapping
-from datetime import date
+import datetime
+from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from msgspec import Struct
 
-from handlers.positions.change import Change
-from handlers.positions.members import ByVariant
 from ledger.events.numbers import round_half_up, to_20_digits
 from ledger.events.rulebook import Rulebook
-from replay.methods.equity.divisors import Divisors, ShownDivisors
 
 
-class Figures(Struct, frozen=True, array_like=True, gc=False):
-    """An index at one moment, as given out: rounded by its rule book, or else to 20 digits."""
+class Figures(Struct, frozen=True, array_like=True):
+    """An index at one moment, by variant name, in the order of its method's variants."""
 
-    date: date
-    levels: ByVariant
-    divisors: ShownDivisors
-    values: ByVariant
+    date: datetime.date
+    levels: dict[str, Decimal]
+    divisors: dict[str, Decimal | None]
+    values: dict[str, Decimal]
+
+    def given_out(self, rules: Rulebook) -> "Figures":
+        """Rounded as the rule book says, or else to 20 digits."""
+        return Figures(
+            self.date,
+            {variant: level_shown(level, rules) for variant, level in self.levels.items()},
+            {variant: each and to_20_digits(each) for variant, each in self.divisors.items()},
+            {variant: to_20_digits(value) for variant, value in self.values.items()},
+        )
+
+
+class Stake(NamedTuple):
+    """What an index holds of one security. `rate` converts the price to the index's currency."""
+
+    security: str
+    shares: Decimal
+    price: Decimal
+    currency: str
+    rate: Decimal
 
 
 class Remark(Struct, frozen=True, array_like=True):
     """A warning about an event that was applied all the same."""
 
-    date: date
+    date: datetime.date
     event: str
     text: str
 
 
-class LevelPeriod(Struct, array_like=True):
-    """The sessions between two snapshots."""
+@dataclass(frozen=True, slots=True)
+class MemberChange:
+    """Each working is its formula with the numbers filled in. `rate` converts the price."""
 
-    figures: list[Figures] = []
-    remarks: list[Remark] = []
-    # Members with no close, and not halted, by session.
-    gaps: list[tuple[date, list[str]]] = []
-    # Members whose dividends found no tax rate, with the first session of this segment's.
-    untaxed: dict[str, date] = {}
+    security: str
+    currency: str
+    rate: Decimal
+    price_before: Decimal | None
+    price_after: Decimal | None
+    shares_before: Decimal | None
+    shares_after: Decimal | None
+    price_formula: str | None
+    price_working: str | None
+    shares_formula: str | None
+    shares_working: str | None
+    value_change: Decimal
 
 
-class Step(Struct, frozen=True, gc=False):
-    """One event on one index, in all three variants."""
+class Step(Struct, frozen=True, kw_only=True):
+    """One change to an index, with every digit. A method's subclass adds the arithmetic."""
 
-    date: date
+    date: datetime.date
     event: str | None
     type: str
     security: str | None
-    change: Change
     rules: Rulebook
-    values: tuple[ByVariant, ByVariant]
-    divisors: tuple[ShownDivisors, ShownDivisors]
-    levels: tuple[ByVariant, ByVariant]
-    rates: Mapping[str, Decimal]
+    # The treatment chosen and why, as a sentence.
+    rule: str
+    before: Figures
+    after: Figures
     pro_forma: bool
+
+    def concerns(self, variant: str) -> bool:
+        """Whether the step is listed among that variant's."""
+        return True
+
+    def members(self, variant: str) -> tuple[MemberChange, ...]:
+        return ()
+
+    def own_change(self, variant: str) -> MemberChange | None:
+        """What the step did to the security that its event names."""
+        return next((m for m in self.members(variant) if m.security == self.security), None)
+
+    def divisor_working(self, variant: str) -> str | None:
+        return None
+
+    def income(self, variant: str) -> Decimal | None:
+        """Cash that the variant reinvests as dividend points, in the index's currency."""
+        return None
+
+    def notes(self, variant: str) -> tuple[str, ...]:
+        return ()
 
 
 class Obstacle(Struct, frozen=True):
     """Why an index cannot be replayed from `date` on."""
 
     index: str
-    date: date
+    date: datetime.date
     event: str | None
     message: str
     field: str | None = None
@@ -72,23 +116,5 @@ class Obstacle(Struct, frozen=True):
 
 
 def level_shown(level: Decimal, rules: Rulebook) -> Decimal:
-    return (
-        to_20_digits(level)
-        if rules.level_places is None
-        else round_half_up(level, rules.level_places)
-    )
-
-
-def figures_of(day: date, divisors: Divisors, values: ByVariant, rules: Rulebook) -> Figures:
-    price, gross, net = divisors.levels(values)
-    levels = (level_shown(price, rules), level_shown(gross, rules), level_shown(net, rules))
-    price, maybe_gross, maybe_net = divisors.shown()
-    shown = (
-        to_20_digits(price),
-        maybe_gross and to_20_digits(maybe_gross),
-        maybe_net and to_20_digits(maybe_net),
-    )
-    value = to_20_digits(values[0])
-    if values[0] == values[1] == values[2]:
-        return Figures(day, levels, shown, (value, value, value))
-    return Figures(day, levels, shown, (value, to_20_digits(values[1]), to_20_digits(values[2])))
+    places = rules.level_places
+    return to_20_digits(level) if places is None else round_half_up(level, places)

@@ -41,7 +41,7 @@ class Attribution:
         self,
         as_of: LogAsOf,
         index: str,
-        variant: int,
+        variant: str,
         differing: dict[date, tuple[Decimal, int]],
         now: _Levels,
     ) -> None:
@@ -117,7 +117,7 @@ class Attribution:
         """False only where it is plain without a replay that the event moves nothing."""
         market = self._as_of.market
         rules = market.rules(self._index, event.effective)
-        if type(event) is Dividend and self._variant == 0:
+        if type(event) is Dividend and self._variant == "price":
             return rules.special_above is not None or rules.capital_return != "special"
         return True
 
@@ -163,10 +163,10 @@ class Attribution:
             )
             if self._index not in as_of.market.indexes:
                 return None
-            fold = as_of.through(self._index, self._last)
-            figures = fold.level_history.figures(min(self._differing))
+            replay = as_of.through(self._index, self._last)
+            figures = replay.level_history.figures(min(self._differing))
             self._budget -= len(self._sessions) - bisect_right(self._sessions, first) + 100
-            if fold.obstacles:
+            if replay.obstacles:
                 return None
             self._replays[key] = {each.date: each.levels[self._variant] for each in figures}
         return self._replays[key]

@@ -6,8 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.events.numbers import basis_points
-from ledger.events.rulebook import VARIANTS, Variant
-from replay.methods.equity.fold import Fold
+from replay.cache.index_replay import Replay
 from replay.methods.outcomes import Figures
 from replay.publications.published import PublishedFigures
 
@@ -20,7 +19,7 @@ class Effect:
     """
 
     index: str
-    variant: Variant
+    variant: str
     days: int
     first: date | None
     last: date | None
@@ -32,35 +31,36 @@ class Effect:
     divisor_after: Decimal | None
 
 
-def _by_day(fold: Fold | None, since: date) -> dict[date, Figures]:
-    return {each.date: each for each in fold.level_history.figures(since)} if fold else {}
+def _by_day(replay: Replay | None, since: date) -> dict[date, Figures]:
+    return {each.date: each for each in replay.level_history.figures(since)} if replay else {}
 
 
-def _ends(fold: Fold | None, variant: int) -> tuple[Decimal | None, Decimal | None]:
-    last = fold.level_history.on_or_before(date.max) if fold else None
-    if fold is None or last is None:
+def _ends(replay: Replay | None, variant: str) -> tuple[Decimal | None, Decimal | None]:
+    last = replay.level_history.on_or_before(date.max) if replay else None
+    if replay is None or last is None:
         return None, None
-    return last.levels[variant], fold.figures().divisors[variant]
+    return last.levels[variant], replay.figures().divisors[variant]
 
 
 def effects(
     index: str,
-    before: Fold | None,
-    after: Fold | None,
+    before: Replay | None,
+    after: Replay | None,
     since: date,
     given: Mapping[date, PublishedFigures],
 ) -> Iterator[Effect]:
     was, now = _by_day(before, since), _by_day(after, since)
-    for at, variant in enumerate(VARIANTS):
+    either = after or before
+    for variant in either.method.variants if either else ():
         changed = {
-            day: basis_points(now[day].levels[at], figures.levels[at])
-            if day in now and figures.levels[at]
+            day: basis_points(now[day].levels[variant], figures.levels[variant])
+            if day in now and figures.levels[variant]
             else None
             for day, figures in was.items()
-            if day not in now or now[day].levels[at] != figures.levels[at]
+            if day not in now or now[day].levels[variant] != figures.levels[variant]
         }
-        level_before, divisor_before = _ends(before, at)
-        level_after, divisor_after = _ends(after, at)
+        level_before, divisor_before = _ends(before, variant)
+        level_after, divisor_after = _ends(after, variant)
         yield Effect(
             index=index,
             variant=variant,

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.events.publications import Publication, PublishedDay
 from replay.cache.log_as_of import LogAsOf
 from replay.methods.outcomes import Figures
+from replay.methods.registry import method_of
 
 
 class PublishedFigures(NamedTuple):
@@ -14,21 +16,31 @@ class PublishedFigures(NamedTuple):
 
     day: PublishedDay
     known: int
+    variants: tuple[str, ...]
+
+    @property
+    def levels(self) -> dict[str, Decimal]:
+        return dict(zip(self.variants, self.day.levels, strict=False))
+
+    @property
+    def divisors(self) -> dict[str, Decimal | None]:
+        return dict(zip(self.variants, self.day.divisors, strict=False))
 
 
 def published(as_of: LogAsOf, index: str, since: date = date.min) -> dict[date, PublishedFigures]:
     """The latest publication of each day, unless that one withdrew the day."""
     given: dict[date, PublishedFigures] = {}
+    variants = method_of(as_of.market, index).variants
     for sequence, event in as_of.known.sequenced([Publication.type], since, date.max, index):
         assert isinstance(event, Publication)
-        given |= {
-            day.date: PublishedFigures(day, sequence - 1) for day in event.days if day.date >= since
-        }
+        days = (day for day in event.days if day.date >= since)
+        given |= {day.date: PublishedFigures(day, sequence - 1, variants) for day in days}
     return {day: each for day, each in sorted(given.items()) if each.day.levels}
 
 
 def as_published(figures: Figures) -> PublishedDay:
-    return PublishedDay(date=figures.date, levels=figures.levels, divisors=figures.divisors)
+    levels, divisors = tuple(figures.levels.values()), tuple(figures.divisors.values())
+    return PublishedDay(date=figures.date, levels=levels, divisors=divisors)
 
 
 def unpublished(

@@ -5,10 +5,9 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.events.numbers import basis_points
-from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Refused
-from replay.cache.level_history import LevelHistory
 from replay.cache.log_as_of import LogAsOf
+from replay.methods.level_history import LevelHistory
 from replay.methods.outcomes import Obstacle, level_shown
 from replay.publications.causes import Attribution
 from replay.publications.published import PublishedFigures, as_published, published
@@ -41,20 +40,25 @@ def earlier_figures(as_of: LogAsOf, index: str, since: int | None) -> dict[date,
     if index not in then.market.indexes:
         return {}
     figures = then.through(index).level_history.figures()
-    return {each.date: PublishedFigures(as_published(each), since) for each in figures}
+    return {
+        each.date: PublishedFigures(as_published(each), since, tuple(each.levels))
+        for each in figures
+    }
 
 
 def restate(
-    as_of: LogAsOf, index: str, variant: Variant, since: int | None, threshold_bp: Decimal
+    as_of: LogAsOf, index: str, variant: str, since: int | None, threshold_bp: Decimal
 ) -> Table[Restatement]:
-    fold = as_of.through(index)
+    replay = as_of.through(index)
     given = earlier_figures(as_of, index, since)
     if not given and since is None:
         raise Refused(
             f"nothing of {index} has been published. Run exdate publish, or give --since to "
             "compare with an earlier time."
         )
-    return compare(as_of, index, fold.level_history, fold.obstacles, given, variant, threshold_bp)
+    return compare(
+        as_of, index, replay.level_history, replay.obstacles, given, variant, threshold_bp
+    )
 
 
 def compare(
@@ -63,21 +67,20 @@ def compare(
     level_history: LevelHistory,
     obstacles: list[Obstacle],
     given: dict[date, PublishedFigures],
-    variant: Variant,
+    variant: str,
     threshold_bp: Decimal,
 ) -> Table[Restatement]:
     if obstacles and obstacles[0].date <= max(given, default=date.min):
         raise Refused(f"{obstacles[0]} Mend that first: published days follow it.")
-    at = VARIANTS.index(variant)
     now = {each.date: each.levels for each in level_history.figures()}
     differing: dict[date, PublishedFigures] = {}
     others = set()
     for day, each in given.items():
         levels = now.get(day)
-        if levels is None or levels[at] != each.day.levels[at]:
+        if levels is None or levels[variant] != each.levels[variant]:
             differing[day] = each
-        elif levels != each.day.levels:
-            others |= {VARIANTS[v] for v in range(3) if levels[v] != each.day.levels[v]}
+        elif levels != each.levels:
+            others |= {v for v in levels if levels[v] != each.levels[v]}
     warnings = [
         f"The {each} variant differs on days not listed: see --variant {each}."
         for each in sorted(others)
@@ -88,14 +91,14 @@ def compare(
     attribution = Attribution(
         as_of,
         index,
-        at,
-        {day: (each.day.levels[at], each.known) for day, each in differing.items()},
-        {day: levels[at] for day, levels in now.items()},
+        variant,
+        {day: (each.levels[variant], each.known) for day, each in differing.items()},
+        {day: levels[variant] for day, levels in now.items()},
     )
     causes = attribution.causes()
     rows = []
     for day, each in differing.items():
-        was, level = each.day.levels[at], now[day][at] if day in now else None
+        was, level = each.levels[variant], now[day][variant] if day in now else None
         # The log drops the trailing zeros of a level that was given out to fixed places.
         if (padded := level_shown(was, as_of.market.rules(index, day))) == was:
             was = padded

@@ -12,9 +12,10 @@ from ledger.store.rows import DAMAGE
 from ledger.store.snapshots import Snapshot
 from ledger.store.tampering import first_break
 from ledger.store.triggers import guarded
-from replay.cache.level_history import ENGINE, unpack_period, unpack_state
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
-from replay.methods.equity.fold import Fold
+from replay.cache.packing import unpack, unpack_period
+from replay.engine import ENGINE
 from replay.methods.outcomes import Figures
 from replay.publications.published import as_published
 from replay.questions.table import Table
@@ -70,10 +71,10 @@ def verify(
             by_index.setdefault(entry.event.index, []).append((entry.sequence, entry.event))
     for done, (index, publications) in enumerate(sorted(by_index.items())):
         progress("Replaying", done, len(by_index))
-        fold = _replayed(as_of, index)
-        stored = snapshots.stored(as_of.log, index, ENGINE, as_of.sequence) if fold else []
-        faults["snapshots"] += _snapshot_faults(stored, fold.snapshots(0) if fold else [])
-        faults["publications"] += _publication_faults(as_of, index, publications, fold)
+        replay = _replayed(as_of, index)
+        stored = snapshots.stored(as_of.log, index, ENGINE, as_of.sequence) if replay else []
+        faults["snapshots"] += _snapshot_faults(stored, replay.new_snapshots if replay else [])
+        faults["publications"] += _publication_faults(as_of, index, publications, replay)
         counts["snapshots"] += len(stored)
         counts["publications"] += len(publications)
     for check, found_faults in faults.items():
@@ -81,17 +82,17 @@ def verify(
     return Table(Verdict, rows, warnings)
 
 
-def _replayed(as_of: LogAsOf, index: str) -> Fold | None:
+def _replayed(as_of: LogAsOf, index: str) -> Replay | None:
     if index not in as_of.market.indexes:
         return None
-    fold = Fold(as_of.market, index)
-    fold.run()
-    return fold
+    replay = Replay(as_of.market, index)
+    replay.run()
+    return replay
 
 
 def _content(snapshot: Snapshot) -> object:
     dates = (snapshot.previous, snapshot.horizon)
-    return dates, unpack_period(snapshot.levels), unpack_state(snapshot.state)
+    return dates, unpack_period(snapshot.levels), unpack(snapshot.state)
 
 
 def _snapshot_faults(stored: list[Snapshot], replayed: list[Snapshot]) -> Iterator[Verdict]:
@@ -109,12 +110,12 @@ def _snapshot_faults(stored: list[Snapshot], replayed: list[Snapshot]) -> Iterat
             yield Verdict("snapshots", False, None, None, detail)
 
 
-def _by_day(fold: Fold | None) -> dict[date, Figures]:
-    return {each.date: each for each in fold.level_history.figures()} if fold else {}
+def _by_day(replay: Replay | None) -> dict[date, Figures]:
+    return {each.date: each for each in replay.level_history.figures()} if replay else {}
 
 
 def _publication_faults(
-    as_of: LogAsOf, index: str, publications: list[tuple[int, Publication]], latest: Fold | None
+    as_of: LogAsOf, index: str, publications: list[tuple[int, Publication]], latest: Replay | None
 ) -> Iterator[Verdict]:
     """Newest first, so that one replay serves until an event lies between it and the next."""
     touches = as_of.log.touching(0, as_of.sequence, index, date.max) if publications else []

@@ -5,21 +5,18 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from handlers.actions.adjustment import same_in_all_variants
-from handlers.actions.splits import shares_after
+from handlers.day.context import DayContext, action_days
 from handlers.positions.impossible import Impossible
-from handlers.positions.members import Member, Position
-from ledger.events.actions import CapitalReturn, Split, StockAndRights, StockDividend
-from ledger.events.event import Event
+from handlers.positions.members import one_share
+from handlers.positions.variants import same_in_all_variants
+from ledger.events.actions import Action
 from ledger.events.numbers import ONE, divide, to_20_digits
-from ledger.events.rulebook import Rulebook
-from ledger.faults import NotFound, Refused, quoted, suggest
+from ledger.faults import Fault, NotFound, Refused, quoted, suggest
+from replay.market.index_context import IndexContext
 from replay.market.market_data import DEFAULT_CURRENCY, MarketData, currency_of
-from replay.methods.equity.context import DayContext, IndexContext
 from replay.questions.table import Table
 
 Adjust = Literal["splits", "capital", "total"]
-_STANDARD = Rulebook(name="standard")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,13 +38,8 @@ def adjusted(
         event for event in events if not event.named_index and market.company_of(event) == company
     ]
     paid_in = next(filter(None, (getattr(event, "currency", None) for event in own)), None)
-    index_context = IndexContext(
-        market, None, home or paid_in or DEFAULT_CURRENCY, lambda day: _STANDARD
-    )
-    factors = [
-        (context.session, _factor(context, company, adjust))
-        for context in index_context.contexts(own)
-    ]
+    facts = IndexContext(market, None, home or paid_in or DEFAULT_CURRENCY)
+    factors = [(day.session, _factor(day, company, adjust)) for day in action_days(facts, own)]
 
     rows, factor = [], ONE
     for day, close in reversed(closes):
@@ -74,31 +66,22 @@ def _closes(market: MarketData, ticker: str) -> tuple[str, list[tuple[date, Deci
         if closes:
             return company, closes
     others = (name for name in market.closes.columns if name != ticker)
-    raise NotFound(f"the ledger has no close for {quoted(ticker)}.{suggest(ticker, others)}")
+    message = f"the ledger has no close for {quoted(ticker)}.{suggest(ticker, others)}"
+    raise NotFound(Fault(message, value=ticker))
 
 
 def _factor(context: DayContext, company: str, adjust: Adjust) -> Decimal:
     factor = ONE
     if adjust == "splits":
         for event in context.events:
-            factor = divide(factor, _share_ratio(event))
+            if isinstance(event, Action):
+                factor = divide(factor, divide(*event.share_ratio))
         return factor
     # The gross variant counts every payout, and the price variant all but ordinary dividends.
-    variant = 1 if adjust == "total" else 0
+    variant = "gross" if adjust == "total" else "price"
     try:
         prices = context.last_prices(company) or same_in_all_variants(ONE)
-        share = Member(company, context.currency(company), ONE, ONE, ONE, ONE)
-        return divide(context.run(Position(share, prices)).prices[variant], prices[variant])
+        after = context.run(one_share(company, context.currency(company), prices)).prices
+        return divide(after.of(variant), prices.of(variant))
     except Impossible as error:
         raise Refused(f"its closes before {context.session} cannot be adjusted: {error}") from None
-
-
-def _share_ratio(event: Event) -> Decimal:
-    """The part of an action that only changes the number of shares."""
-    if isinstance(event, Split | StockDividend):
-        return divide(shares_after(event), event.old)
-    if isinstance(event, StockAndRights):
-        return divide(event.old + event.new, event.old)
-    if isinstance(event, CapitalReturn) and event.new and event.old:
-        return divide(event.new, event.old)
-    return ONE

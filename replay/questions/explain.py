@@ -1,51 +1,30 @@
 """The audit: each step with its event, its rule and arithmetic that a calculator can redo."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from handlers.dispatch import PHASE
-from handlers.positions.change import Move
 from ledger.events.actions import SpinOff
 from ledger.events.event import Event
 from ledger.events.indexes import Index
 from ledger.events.membership import ShareChange
-from ledger.events.numbers import ZERO, shown, to_20_digits
-from ledger.events.rulebook import VARIANTS, Variant
+from ledger.events.numbers import shown
 from ledger.faults import Refused
 from ledger.versions.lineage import Lineage, lineage_of, lineages
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
-from replay.methods.equity.fold import Fold, Roll
-from replay.methods.outcomes import Step, level_shown
+from replay.methods.method import Roll
+from replay.methods.outcomes import MemberChange, Step, level_shown
+from replay.methods.registry import METHODS, method_of
 from replay.questions.entries import LogEntry, describe
-from replay.questions.steps import move_cells, own_move, step_cells
+from replay.questions.steps import own_cells, step_cells
 from replay.questions.table import Table
 
-_SYMBOL = re.compile(r"[A-Za-z_]+")
 # A held share change falls due at a month's end, and a spun-off company leaves once it trades.
 _LATER_STEPS_WITHIN = timedelta(100)
-
-
-@dataclass(frozen=True, slots=True)
-class MemberChange:
-    """Each working is its formula with the numbers filled in. `rate` converts the price."""
-
-    security: str
-    currency: str
-    rate: Decimal
-    price_before: Decimal | None
-    price_after: Decimal | None
-    shares_before: Decimal | None
-    shares_after: Decimal | None
-    price_formula: str | None
-    price_working: str | None
-    shares_formula: str | None
-    shares_working: str | None
-    value_change: Decimal
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -67,7 +46,7 @@ class Explanation:
     shares_before: Decimal | None = None
     shares_after: Decimal | None = None
     index: str | None = None
-    variant: Variant
+    variant: str
     rulebook: str | None = None
     edition: str | None = None
     treatment: str
@@ -84,25 +63,25 @@ class Explanation:
 
 
 def explain_day(
-    as_of: LogAsOf, index: str, variant: Variant, day: date, roll: Roll
+    as_of: LogAsOf, index: str, variant: str, day: date, roll: Roll
 ) -> Table[Explanation]:
     """The steps of the first session on or after that day."""
-    fold = _opened(as_of, index, day, roll)
-    if fold.obstacles:
-        raise Refused(str(fold.obstacles[0]))
-    if fold.last_session == fold.date >= day and not fold.level_history.on_or_before(
-        fold.date - DAY
+    replay = _opened(as_of, index, day, roll)
+    if replay.obstacles:
+        raise Refused(str(replay.obstacles[0]))
+    if replay.last_session == replay.day >= day and not replay.level_history.on_or_before(
+        replay.day - DAY
     ):
-        lineage = lineages(as_of.log, [fold.definition.id], as_of.sequence)[fold.definition.id]
-        return Table(Explanation, [_start(fold, variant, lineage)])
-    known = lineages(as_of.log, [step.event for step in fold.steps if step.event], as_of.sequence)
-    rows = [_explained(fold, step, variant, known.get(step.event or "")) for step in fold.steps]
-    nothing = f"No event reaches {index} on {max(day, fold.date)}, so its divisor stays."
+        lineage = lineages(as_of.log, [replay.definition.id], as_of.sequence)[replay.definition.id]
+        return Table(Explanation, [_start(replay, variant, lineage)])
+    known = lineages(as_of.log, [step.event for step in replay.steps if step.event], as_of.sequence)
+    rows = [_explained(replay, step, variant, known.get(step.event or "")) for step in replay.steps]
+    nothing = f"No event reaches {index} on {max(day, replay.day)}, so its divisor stays."
     return Table(Explanation, rows, [] if rows else [nothing])
 
 
 def explain_event(
-    as_of: LogAsOf, event_id: str, variant: Variant, roll_for: Callable[[str], Roll]
+    as_of: LogAsOf, event_id: str, variant: str, roll_for: Callable[[str], Roll]
 ) -> Table[Explanation]:
     lineage = lineage_of(as_of.log, event_id, as_of.sequence)
     event = lineage.current()
@@ -110,14 +89,14 @@ def explain_event(
     warnings: list[str] = []
     for index in _reached(as_of, event):
         assert event is not None
-        fold = _opened(as_of, index, event.effective, roll_for(index))
-        if isinstance(event, Index) and fold.divisors:
-            rows.append(_start(fold, variant, lineage))
-        if isinstance(event, ShareChange | SpinOff) and fold.last_session == fold.date:
-            fold.run(event.effective + _LATER_STEPS_WITHIN)
-        steps = [step for step in fold.steps if step.event == event.id]
-        rows += [_explained(fold, step, variant, lineage) for step in steps]
-        warnings += map(str, fold.obstacles[:1])
+        replay = _opened(as_of, index, event.effective, roll_for(index))
+        if isinstance(event, Index) and replay.started:
+            rows.append(_start(replay, variant, lineage))
+        if isinstance(event, ShareChange | SpinOff) and replay.last_session == replay.day:
+            replay.run(event.effective + _LATER_STEPS_WITHIN)
+        steps = [step for step in replay.steps if step.event == event.id]
+        rows += [_explained(replay, step, variant, lineage) for step in steps]
+        warnings += map(str, replay.obstacles[:1])
     if not rows:
         named = event or lineage.entries[0].event
         rows.append(
@@ -135,26 +114,30 @@ def explain_event(
 
 
 def _reached(as_of: LogAsOf, event: Event | None) -> list[str]:
-    if event is None or not (type(event) in PHASE or isinstance(event, Index)):
+    if event is None:
         return []
-    named = event.named_index
-    return sorted(index for index in as_of.market.indexes if named in (None, index))
+    return [
+        index
+        for index in sorted(as_of.market.indexes)
+        if event.named_index in (None, index)
+        and type(event) in (Index, *method_of(as_of.market, index).step_types)
+    ]
 
 
-def _opened(as_of: LogAsOf, index: str, day: date, roll: Roll) -> Fold:
-    fold = as_of.fold(index, day, steps=True)
-    fold.run(day - DAY)
-    if fold.upcoming.day:
-        fold.run(fold.upcoming.day.date)
-    elif fold.last_session:
-        fold.project(roll(day), roll)
-    return fold
+def _opened(as_of: LogAsOf, index: str, day: date, roll: Roll) -> Replay:
+    replay = as_of.replay(index, day, steps=True)
+    replay.run(day - DAY)
+    if replay.next_session:
+        replay.run(replay.next_session)
+    elif replay.last_session:
+        replay.project(roll(day), roll)
+    return replay
 
 
 def _why_no_step(event: Event | None, blocked: bool) -> str:
     if event is None:
         return "Nothing changes: it is cancelled."
-    if type(event) not in PHASE:
+    if not any(type(event) in each.step_types for each in METHODS.values()):
         return f"It makes no step: {event.type} events never move a divisor by themselves."
     if blocked:
         return "It has made no step, because an index cannot be replayed that far."
@@ -179,108 +162,42 @@ def _record(lineage: Lineage | None) -> dict[str, Any]:
     }
 
 
-def _start(fold: Fold, variant: Variant, lineage: Lineage) -> Explanation:
-    first, at = fold.level_history.figures()[0], VARIANTS.index(variant)
-    value, level, base_value = first.values[at], first.levels[at], fold.definition.base_value
+def _start(replay: Replay, variant: str, lineage: Lineage) -> Explanation:
+    first, base_value = replay.level_history.figures()[0], replay.definition.base_value
+    value, level = first.values[variant], first.levels[variant]
     how = "its divisor makes the level the base value" if base_value else "its divisor is stated"
     return Explanation(
         date=first.date,
         event=lineage.id,
         type=Index.type,
         value_after=value,
-        divisor_after=first.divisors[at],
+        divisor_after=first.divisors[variant],
         level_after=level,
-        index=fold.index,
+        index=replay.index,
         variant=variant,
-        rulebook=fold.definition.rules.name,
-        edition=fold.definition.rules.edition or None,
+        rulebook=replay.definition.rules.name,
+        edition=replay.definition.rules.edition or None,
         treatment=f"The index starts at this close, and {how}.",
         divisor_working=f"{shown(value)} / {shown(base_value)}" if base_value else None,
         **_record(lineage),
     )
 
 
-def _explained(fold: Fold, step: Step, variant: Variant, lineage: Lineage | None) -> Explanation:
-    at, change = VARIANTS.index(variant), step.change
-    day, event, kind, security, value_before, value_after, before, after = step_cells(step, at)
-    prices_and_shares = move_cells(own_move(step, fold.market), at)
-    working = None
-    if before and before != after and change.moves:
-        working = f"{shown(before)} × {shown(value_after)} / {shown(value_before)}"
-    income, notes = None, change.notes + change.warnings
-    if change.income and change.income[at] and (payer := change.moves[0].before):
-        income = to_20_digits(change.income[at] * step.rates[payer.member.currency])
-        notes += ("The income, over the day's price divisor, is added to the close as points.",)
+def _explained(replay: Replay, step: Step, variant: str, lineage: Lineage | None) -> Explanation:
     return Explanation(
-        date=day,
-        event=event,
-        type=kind,
-        security=security,
-        value_before=value_before,
-        value_after=value_after,
-        divisor_before=before,
-        divisor_after=after,
-        level_before=level_shown(step.levels[0][at], step.rules),
-        level_after=level_shown(step.levels[1][at], step.rules),
-        price_before=prices_and_shares[0],
-        price_after=prices_and_shares[1],
-        shares_before=prices_and_shares[2],
-        shares_after=prices_and_shares[3],
-        index=fold.index,
+        **step_cells(step, variant),
+        **own_cells(step, variant),
+        level_before=level_shown(step.before.levels[variant], step.rules),
+        level_after=level_shown(step.after.levels[variant], step.rules),
+        index=replay.index,
         variant=variant,
         rulebook=step.rules.name,
         edition=step.rules.edition or None,
-        treatment=change.rule,
-        divisor_working=working,
-        income=income,
+        treatment=step.rule,
+        divisor_working=step.divisor_working(variant),
+        income=step.income(variant),
         pro_forma=step.pro_forma,
-        notes=notes + _roundings(step),
-        members=tuple(_member_change(fold, step, move, at) for move in change.moves),
+        notes=step.notes(variant),
+        members=step.members(variant),
         **_record(lineage),
     )
-
-
-def _roundings(step: Step) -> tuple[str, ...]:
-    places = {"adjusted prices": step.rules.price_places, "shares": step.rules.shares_places}
-    return tuple(
-        f"The rule book rounds {what} to {count} places."
-        for what, count in places.items()
-        if count is not None and step.change.moves
-    )
-
-
-def _member_change(fold: Fold, step: Step, move: Move, variant: int) -> MemberChange:
-    # By dividend points, a return variant has the price variant's prices.
-    at = variant if step.divisors[1][variant] else 0
-    before, after = move.before, move.after
-    terms = dict(move.terms or {})
-    value = ZERO
-    if before:
-        terms |= {"P": before.prices[at], "P_price": before.prices[0]}
-        terms["N"] = before.member.index_shares
-        value -= terms["N"] * terms["P"] * step.rates[before.member.currency]
-    if after:
-        terms["adjusted_price"] = after.prices[0]
-        value += after.member.index_shares * after.prices[at] * step.rates[after.member.currency]
-    if len(step.change.moves) == 1 and to_20_digits(step.values[0][at]) == to_20_digits(
-        step.values[1][at]
-    ):
-        value = ZERO
-    held = after or before
-    assert held is not None
-    price_formula = move.price_formulas[at] if move.price_formulas else None
-    return MemberChange(
-        fold.market.tickers.ticker(move.company, step.date),
-        held.member.currency,
-        to_20_digits(step.rates[held.member.currency]),
-        *move_cells(move, at),
-        price_formula=price_formula,
-        price_working=_filled(price_formula, terms),
-        shares_formula=move.shares_formula,
-        shares_working=_filled(move.shares_formula, terms),
-        value_change=to_20_digits(value),
-    )
-
-
-def _filled(formula: str | None, terms: Mapping[str, Decimal]) -> str | None:
-    return formula and _SYMBOL.sub(lambda symbol: shown(terms[symbol[0]]), formula)

@@ -6,13 +6,13 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.events.numbers import divide, to_20_digits
-from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Refused
 from ledger.phrases import listed
-from replay.cache.level_history import LevelHistory
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf, Moment, no_sessions
 from replay.market.market_data import MarketData
-from replay.methods.equity.fold import Fold, Roll
+from replay.methods.level_history import LevelHistory
+from replay.methods.method import Roll
 from replay.methods.outcomes import Figures, Obstacle
 from replay.questions.table import Table
 
@@ -44,65 +44,58 @@ class Holding:
     pro_forma: bool
 
 
-def cells(figures: Figures, variant: int) -> tuple[date, Decimal, Decimal | None, Decimal]:
+def cells(figures: Figures, variant: str) -> tuple[date, Decimal, Decimal | None, Decimal]:
+    """The columns of a `Level`."""
     return figures.date, figures.levels[variant], figures.divisors[variant], figures.values[variant]
 
 
-def levels(as_of: LogAsOf, index: str, variant: Variant, first: date, last: date) -> Table[Level]:
-    fold, at = as_of.through(index, last), VARIANTS.index(variant)
-    rows = [Level(*cells(each, at)) for each in fold.level_history.figures(first, last)]
-    if fold.obstacles and not rows:
-        raise Refused(str(fold.obstacles[0]))
-    warnings = caveats(as_of.market, index, fold.level_history, fold.obstacles, variant, last)
-    if fold.divisors is None and fold.upcoming.day is None:
+def levels(as_of: LogAsOf, index: str, variant: str, first: date, last: date) -> Table[Level]:
+    replay = as_of.through(index, last)
+    rows = [Level(*cells(each, variant)) for each in replay.level_history.figures(first, last)]
+    if replay.obstacles and not rows:
+        raise Refused(str(replay.obstacles[0]))
+    warnings = caveats(as_of.market, index, replay.level_history, replay.obstacles, variant, last)
+    if not replay.started and replay.next_session is None:
         warnings.append(no_sessions(index))
     return Table(Level, rows, warnings)
 
 
-def level_at(
-    as_of: LogAsOf, index: str, variant: Variant, moment: Moment, roll: Roll
-) -> Table[Level]:
-    fold, pro_forma = as_of.at(index, moment, roll)
-    day, level, divisor, value = cells(fold.figures(), VARIANTS.index(variant))
+def level_at(as_of: LogAsOf, index: str, variant: str, moment: Moment, roll: Roll) -> Table[Level]:
+    replay, pro_forma = as_of.at(index, moment, roll)
+    day, level, divisor, value = cells(replay.figures(), variant)
     row = MomentLevel(moment.day if pro_forma else day, level, divisor, value, pro_forma)
-    return Table(MomentLevel, [row], _moment_caveats(fold, variant, pro_forma))
+    return Table(MomentLevel, [row], _moment_caveats(replay, variant, pro_forma))
 
 
 def holdings(
-    as_of: LogAsOf, index: str, variant: Variant, moment: Moment | None, roll: Roll
+    as_of: LogAsOf, index: str, variant: str, moment: Moment | None, roll: Roll
 ) -> Table[Holding]:
-    fold, pro_forma = as_of.at(index, moment, roll)
-    return Table(
-        Holding, holdings_of(fold, variant, pro_forma), _moment_caveats(fold, variant, pro_forma)
-    )
+    replay, pro_forma = as_of.at(index, moment, roll)
+    rows = holdings_of(replay, variant, pro_forma)
+    return Table(Holding, rows, _moment_caveats(replay, variant, pro_forma))
 
 
-def holdings_of(fold: Fold, variant: Variant, pro_forma: bool) -> list[Holding]:
-    at, ticker = VARIANTS.index(variant), fold.market.tickers.ticker
-    total, rows = fold.portfolio.values[at], []
-    for position in fold.portfolio.positions():
-        member, price = position.member, position.prices[at]
-        rate = fold.home_rate(member.currency)
-        value = member.index_shares * price * rate
-        rows.append(
-            Holding(
-                security=ticker(member.company, fold.date),
-                shares=to_20_digits(member.index_shares),
-                price=to_20_digits(price),
-                market_value=to_20_digits(value),
-                weight=to_20_digits(divide(value, total)),
-                currency=member.currency,
-                rate=to_20_digits(rate),
-                pro_forma=pro_forma,
-            )
+def holdings_of(replay: Replay, variant: str, pro_forma: bool) -> list[Holding]:
+    total = replay.method.figures().values[variant]
+    return [
+        Holding(
+            security=stake.security,
+            shares=to_20_digits(stake.shares),
+            price=to_20_digits(stake.price),
+            market_value=to_20_digits(value := stake.shares * stake.price * stake.rate),
+            weight=to_20_digits(divide(value, total)),
+            currency=stake.currency,
+            rate=to_20_digits(stake.rate),
+            pro_forma=pro_forma,
         )
-    return sorted(rows, key=lambda row: row.security)
+        for stake in sorted(replay.method.stakes(variant))
+    ]
 
 
-def _moment_caveats(fold: Fold, variant: Variant, pro_forma: bool) -> list[str]:
-    warnings = caveats(fold.market, fold.index, fold.level_history, [], variant, date.max)
+def _moment_caveats(replay: Replay, variant: str, pro_forma: bool) -> list[str]:
+    warnings = caveats(replay.market, replay.index, replay.level_history, [], variant, date.max)
     if pro_forma:
-        warnings.append(f"Pro forma: announced events, at the prices of {fold.last_session}.")
+        warnings.append(f"Pro forma: announced events, at the prices of {replay.last_session}.")
     return warnings
 
 
@@ -111,7 +104,7 @@ def caveats(
     index: str,
     level_history: LevelHistory,
     obstacles: Sequence[Obstacle],
-    variant: Variant,
+    variant: str,
     last: date,
 ) -> list[str]:
     """What a reader of this index's figures up to that day should know."""

@@ -5,16 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
-from handlers.positions.change import Move
-from ledger.events.actions import Dividend
-from ledger.events.numbers import ZERO, basis_points, plain, to_20_digits
-from ledger.events.rulebook import VARIANTS, Variant
+from ledger.events.numbers import basis_points, plain, to_20_digits
 from ledger.faults import Refused
+from replay.cache.index_replay import variant_of
 from replay.cache.log_as_of import LogAsOf, no_sessions
-from replay.market.market_data import DAY, MarketData
-from replay.methods.equity.fold import Fold, Roll
+from replay.market.market_data import DAY
+from replay.methods.method import Roll
 from replay.methods.outcomes import Step
 from replay.questions.levels import caveats
 from replay.questions.table import Table
@@ -58,107 +56,92 @@ class BridgePart:
     divisor: Decimal | None
 
 
-def step_cells(
-    step: Step, variant: int
-) -> tuple[date, str | None, str, str | None, Decimal, Decimal, Decimal | None, Decimal | None]:
-    before, after = (each[variant] for each in step.divisors)
-    return (
-        *(step.date, step.event, step.type, step.security),
-        *(to_20_digits(step.values[0][variant]), to_20_digits(step.values[1][variant])),
-        *(before and to_20_digits(before), after and to_20_digits(after)),
-    )
+def step_cells(step: Step, variant: str) -> dict[str, Any]:
+    """The columns of a `DivisorStep`, which explanations have too."""
+    before, after = step.before.divisors[variant], step.after.divisors[variant]
+    return {
+        "date": step.date,
+        "event": step.event,
+        "type": step.type,
+        "security": step.security,
+        "value_before": to_20_digits(step.before.values[variant]),
+        "value_after": to_20_digits(step.after.values[variant]),
+        "divisor_before": before and to_20_digits(before),
+        "divisor_after": after and to_20_digits(after),
+    }
 
 
-def own_move(step: Step, market: MarketData) -> Move | None:
-    """What the step did to the security that its event names."""
-    ticker = market.tickers.ticker
-    moves = step.change.moves if step.security else ()
-    return next((each for each in moves if ticker(each.company, step.date) == step.security), None)
-
-
-def move_cells(
-    move: Move | None, variant: int
-) -> tuple[Decimal | None, Decimal | None, Decimal | None, Decimal | None]:
-    """Price before and after, then index shares before and after."""
-    if move is None:
-        return None, None, None, None
-    before, after = move.before, move.after
-    was, now = before or after, after or before
-    assert was and now
-    return (
-        *(to_20_digits(was.prices[variant]), to_20_digits(now.prices[variant])),
-        to_20_digits(before.member.index_shares) if before else ZERO,
-        to_20_digits(after.member.index_shares) if after else ZERO,
-    )
-
-
-def is_step_of(step: Step, variant: int) -> bool:
-    """An ordinary dividend is no step of the price variant."""
-    return variant > 0 or step.type != Dividend.type or step.values[0][0] != step.values[1][0]
+def own_cells(step: Step, variant: str) -> dict[str, Any]:
+    """What the step did to the price and the shares of the security that its event names."""
+    own = step.own_change(variant)
+    columns = ("price_before", "price_after", "shares_before", "shares_after")
+    return {name: getattr(own, name) if own else None for name in columns}
 
 
 def divisors(
-    as_of: LogAsOf, index: str, variant: Variant, first: date, last: date
+    as_of: LogAsOf, index: str, variant: str, first: date, last: date
 ) -> Table[DivisorStep]:
-    fold, at = as_of.fold(index, first, steps=True), VARIANTS.index(variant)
-    fold.run(last)
-    blocked = fold.obstacles[0].date if fold.obstacles else date.max
-    steps = (each for each in fold.steps if each.date < blocked and is_step_of(each, at))
-    rows = [DivisorStep(*step_cells(step, at)) for step in steps]
-    warnings = caveats(as_of.market, index, fold.level_history, fold.obstacles, variant, last)
+    replay = as_of.replay(index, first, steps=True)
+    replay.run(last)
+    blocked = replay.obstacles[0].date if replay.obstacles else date.max
+    steps = (each for each in replay.steps if each.date < blocked and each.concerns(variant))
+    rows = [DivisorStep(**step_cells(step, variant)) for step in steps]
+    warnings = caveats(as_of.market, index, replay.level_history, replay.obstacles, variant, last)
     if any(row.divisor_after is None for row in rows):
         warnings.append(f"The {variant} variant works by dividend points, and has no divisor.")
     return Table(DivisorStep, rows, warnings)
 
 
-def index_steps(fold: Fold, variant: int, keep: Callable[[Step], bool]) -> list[IndexStep]:
-    rows = []
-    for step in filter(keep, fold.steps):
-        *_, before, after = cells = step_cells(step, variant)
-        difference = basis_points(after, before) if before and after else None
-        moved = move_cells(own_move(step, fold.market), variant)
-        rows.append(IndexStep(*cells, fold.index, difference, *moved, step.pro_forma))
-    return rows
+def index_step(index: str, step: Step, variant: str) -> IndexStep:
+    cells = step_cells(step, variant)
+    before, after = cells["divisor_before"], cells["divisor_after"]
+    return IndexStep(
+        **cells,
+        **own_cells(step, variant),
+        index=index,
+        difference_bp=basis_points(after, before) if before and after else None,
+        pro_forma=step.pro_forma,
+    )
 
 
 def upcoming(
-    as_of: LogAsOf, indexes: list[str], variant: Variant, roll_for: Callable[[str], Roll]
+    as_of: LogAsOf, indexes: list[str], variant: str | None, roll_for: Callable[[str], Roll]
 ) -> Table[IndexStep]:
     rows, warnings = [], []
     for index in indexes:
-        fold = as_of.through(index)
-        fold.steps_from = date.min
-        if fold.last_session:
-            fold.project(date.max, roll_for(index))
-        elif not fold.obstacles:
+        replay, shown = as_of.through(index), variant_of(as_of.market, index, variant)
+        replay.outcomes.steps_from = date.min
+        if replay.last_session:
+            replay.project(date.max, roll_for(index))
+        elif not replay.obstacles:
             warnings.append(no_sessions(index))
-        warnings += map(str, fold.obstacles[:1])
-        rows += index_steps(fold, VARIANTS.index(variant), lambda step: True)
+        warnings += map(str, replay.obstacles[:1])
+        rows += [index_step(index, step, shown) for step in replay.steps]
     return Table(IndexStep, sorted(rows, key=lambda row: (row.date, row.index)), warnings)
 
 
-def bridge(
-    as_of: LogAsOf, index: str, variant: Variant, first: date, last: date
-) -> Table[BridgePart]:
+def bridge(as_of: LogAsOf, index: str, variant: str, first: date, last: date) -> Table[BridgePart]:
     """From the divisor at one day's close to that at another's."""
-    fold, at = as_of.fold(index, first + DAY, steps=True), VARIANTS.index(variant)
-    fold.run(last)
-    if fold.obstacles:
-        raise Refused(str(fold.obstacles[0]))
-    end = fold.level_history.on_or_before(last)
+    replay = as_of.replay(index, first + DAY, steps=True)
+    replay.run(last)
+    if replay.obstacles:
+        raise Refused(str(replay.obstacles[0]))
+    end = replay.level_history.on_or_before(last)
     if end is None:
         raise Refused(f"{index} has no session by then.")
-    start = fold.level_history.on_or_before(first) or fold.level_history.figures()[0]
-    rows = [BridgePart("start", start.date, None, None, None, None, start.divisors[at])]
+    start = replay.level_history.on_or_before(first) or replay.level_history.figures()[0]
+    rows = [BridgePart("start", start.date, None, None, None, None, start.divisors[variant])]
     by_type: dict[str, Decimal] = defaultdict(Decimal)
-    for step in fold.steps:
-        day, event, kind, security, _, _, before, after = step_cells(step, at)
+    for step in (DivisorStep(**step_cells(each, variant)) for each in replay.steps):
+        before, after = step.divisor_before, step.divisor_after
         if before is None or after is None:
             raise Refused(f"the {variant} variant works by dividend points, and has no divisor.")
         if change := Decimal(plain(after - before)):
-            by_type[kind] += change
-            rows.append(BridgePart("event", day, event, kind, security, change, after))
+            by_type[step.type] += change
+            rows.append(
+                BridgePart("event", step.date, step.event, step.type, step.security, change, after)
+            )
     for kind, total in sorted(by_type.items()):
         rows.append(BridgePart("type", None, None, kind, None, Decimal(plain(total)), None))
-    rows.append(BridgePart("end", end.date, None, None, None, None, end.divisors[at]))
+    rows.append(BridgePart("end", end.date, None, None, None, None, end.divisors[variant]))
     return Table(BridgePart, rows)

@@ -10,8 +10,8 @@ from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.whole_ledger import market_findings, replay_findings
 from exdate.methodology.pro_forma import with_announced
 from ledger.events.findings import Dismissal
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
-from replay.methods.equity.fold import Fold
 
 
 def dismissals(as_of: LogAsOf) -> dict[str, Dismissal]:
@@ -36,12 +36,12 @@ class Findings:
         """Open and dismissed alike, oldest first: of the whole ledger, or of one index."""
         if index:
             return self._on(self._fold(index))
-        folds = [self._fold(each) for each in self._survey.indexes]
-        return _in_order([*self._of_market, *replay_findings(self._survey, folds)])
+        replays = [self._fold(each) for each in self._survey.indexes]
+        return _in_order([*self._of_market, *replay_findings(self._survey, replays)])
 
-    def open_on(self, fold: Fold) -> list[Finding]:
+    def open_on(self, replay: Replay) -> list[Finding]:
         """`fold` is the index through its last announced event."""
-        return [each for each in self._on(fold) if each.id not in self.dismissals]
+        return [each for each in self._on(replay) if each.id not in self.dismissals]
 
     def open_by_index(self, indexes: Sequence[str] | None = None) -> dict[str, list[Finding]]:
         wanted = self._survey.indexes if indexes is None else indexes
@@ -50,11 +50,11 @@ class Findings:
     def reached(self, finding: Finding) -> list[str]:
         return [each for each in self._survey.indexes if reaches(self._survey, finding, each)]
 
-    def _fold(self, index: str) -> Fold:
+    def _fold(self, index: str) -> Replay:
         return with_announced(self._as_of, index)
 
-    def _on(self, fold: Fold) -> list[Finding]:
-        return _in_order([*self._reaching(fold.index), *replay_findings(self._survey, [fold])])
+    def _on(self, replay: Replay) -> list[Finding]:
+        return _in_order([*self._reaching(replay.index), *replay_findings(self._survey, [replay])])
 
     def _reaching(self, index: str) -> Iterator[Finding]:
         return (each for each in self._of_market if reaches(self._survey, each, index))

@@ -16,7 +16,6 @@ from exdate.desk.reconcile.sessions import Session, run_session
 from exdate.desk.reconcile.statement import Stated
 from exdate.desk.reconcile.tolerance import Tolerance, rounding
 from exdate.intake.checks.findings import figure
-from ledger.events.rulebook import VARIANTS
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import MarketData
 from replay.methods.outcomes import Figures, Step
@@ -45,7 +44,7 @@ class Series:
     market: MarketData
     index: str
     field: str
-    variant: int
+    variant: str
     figures: list[Figures]
     tolerance: Tolerance
     pairs: list[Pair] = Factory(list)
@@ -54,7 +53,7 @@ class Series:
     def dates(self) -> list[date]:
         return [each.date for each in self.figures]
 
-    def ours(self, position: int, variant: int | None = None) -> Decimal | None:
+    def ours(self, position: int, variant: str | None = None) -> Decimal | None:
         if not 0 <= position < len(self.figures):
             return None
         day = self.figures[position]
@@ -65,13 +64,13 @@ class Series:
         rules = self.market.rules(self.index, self.dates[position])
         return rules.level_places if self.field == "level" else rules.divisor_places
 
-    def agrees(self, position: int, theirs: Stated, variant: int | None = None) -> bool:
+    def agrees(self, position: int, theirs: Stated, variant: str | None = None) -> bool:
         ours = self.ours(position, variant)
         return ours is not None and self.tolerance.allows(
             self.field, ours, theirs, self._places(position)
         )
 
-    def gap(self, pair: Pair, shift: int = 0, variant: int | None = None) -> float:
+    def gap(self, pair: Pair, shift: int = 0, variant: str | None = None) -> float:
         """The logarithm of theirs over ours."""
         ours = self.ours(pair.position + shift, variant)
         return log(float(pair.theirs.value) / float(ours)) if ours else 0
@@ -103,14 +102,14 @@ def explain(as_of: LogAsOf, series: Series, last: date) -> tuple[dict[date, Caus
     widest = sorted(openings[1:], key=lambda each: -abs(each.growth))[:_MOST_EXPLAINED]
     openings = sorted(each for each in openings[:1] + widest if dates[each.position] <= last)
     start = min([differing[0], *(dates[each.since + 1] for each in openings)])
-    fold = as_of.fold(series.index, start, steps=True)
+    replay = as_of.replay(series.index, start, steps=True)
     for opening in openings:
         days = dates[opening.since + 1 : opening.position + 1][-_MOST_SESSIONS:]
-        sessions = [each for day in days if (each := run_session(fold, day, series.variant))]
+        sessions = [each for day in days if (each := run_session(replay, day, series.variant))]
         if sessions and (cause := _of_opening(series.field, opening, sessions)):
             causes[days[-1]] = cause
-    fold.run(differing[-1])
-    return causes, fold.steps
+    replay.run(differing[-1])
+    return causes, replay.steps
 
 
 def _openings(series: Series) -> Iterator[_Opening]:
@@ -175,7 +174,7 @@ def _of_whole_file(series: Series) -> Cause | None:
     pairs, field = series.pairs, series.field
     differing = [pair for pair in pairs if not pair.agrees]
 
-    def fits(shift: int, variant: int | None) -> bool:
+    def fits(shift: int, variant: str | None) -> bool:
         """It must shrink nearly every gap to nearly nothing, and open none."""
         mended = sum(
             series.ours(pair.position + shift, variant) is not None
@@ -191,10 +190,10 @@ def _of_whole_file(series: Series) -> Cause | None:
         clear = any(abs(series.gap(p)) > _CLEAR_OF_ROUNDING * series.noise(p) for p in differing)
         return clear and mended >= 0.9 * len(differing) and mended + kept >= 0.9 * len(pairs)
 
-    for at, name in enumerate(VARIANTS):
-        if at != series.variant and fits(0, at):
+    for name in series.figures[0].levels:
+        if name != series.variant and fits(0, name):
             message = f"Their {field}s fit the {name} variant. If so, give --variant {name}."
-            if not series.variant:
+            if series.variant == "price":
                 message += " If not, that day's dividend may be a special one."
             return Cause("other_variant", None, message)
     for shift, word in ((1, "next"), (-1, "previous")):

@@ -14,7 +14,7 @@ from exdate.intake.checks.findings import figure
 from exdate.intake.checks.ratios import USUAL, apart
 from ledger.events.actions import CapitalReturn, Dividend, SpecialDividend, Split, StockDividend
 from replay.market.market_data import DAY
-from replay.methods.outcomes import Step
+from replay.methods.equity.steps import EquityStep
 
 # How far a split-adjusted price may move in a day, and how far it must without the split.
 _A_DAYS_MOVE = 1.2
@@ -64,7 +64,7 @@ def _with_split(session: Session, company: str, shares: float, cause: Cause) -> 
     return Guess(0, session.closing[company].value * (shares - 1), cause)
 
 
-def _other_splits(session: Session, step: Step) -> Iterator[Guess]:
+def _other_splits(session: Session, step: EquityStep) -> Iterator[Guess]:
     # An event dated on a closed day rolls forward to this session.
     for event in session.market.events(session.date - 35 * DAY, session.date, session.index):
         if event.id == step.event and isinstance(event, Split | StockDividend):
@@ -74,8 +74,8 @@ def _other_splits(session: Session, step: Step) -> Iterator[Guess]:
                     yield _with_split(session, company, shares, cause)
 
 
-def _other_terms(session: Session, step: Step) -> Iterator[Guess]:
-    before, after = step.values
+def _other_terms(session: Session, step: EquityStep) -> Iterator[Guess]:
+    before, after = step.before.values, step.after.values
     moved = float(after[session.variant] - before[session.variant])
     name, kind = step.security, step.type.replace("_", " ")
     subject = f"the {kind} {step.event}" + (f" of {name}" if name else "")
@@ -88,13 +88,13 @@ def _other_terms(session: Session, step: Step) -> Iterator[Guess]:
         message = (
             f"Their figures are as if {subject} were a special dividend, which moves the divisor."
         )
-        yield Guess(float(after[1] - before[1]), 0, Cause("wrong_type", name, message))
+        yield Guess(float(after["gross"] - before["gross"]), 0, Cause("wrong_type", name, message))
     for times, words in _SLIPS if moved else ():
         message = f"Their figures are as if {subject} were {words} ours. Check its amount and unit."
         yield Guess(moved * (times - 1), 0, Cause("wrong_amount", name, message))
 
 
-def _closing_change(session: Session, step: Step) -> float | None:
+def _closing_change(session: Session, step: EquityStep) -> float | None:
     """What the shares that the step added are worth at the close. None if a price is unknown."""
     total = 0.0
     for move in step.change.moves:

@@ -13,11 +13,11 @@ from exdate.desk.reconcile.tolerance import Tolerance, rounding
 from exdate.intake.checks.findings import figure
 from exdate.intake.checks.ratios import USUAL, apart
 from exdate.methodology.pro_forma import roll_of
-from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Fault, Refused, suggest
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf, Moment, no_sessions
 from replay.market.market_data import DAY
-from replay.methods.equity.fold import Fold
+from replay.methods.equity.method import Equity
 from replay.questions.levels import Holding, holdings_of
 
 Theirs = Mapping[str | None, Mapping[str, Stated]]
@@ -31,7 +31,7 @@ def compare_members(
     as_of: LogAsOf,
     index: str,
     statement: Statement,
-    variant: Variant,
+    variant: str,
     tolerance: Tolerance,
     moment: Moment | None,
     at_open: bool,
@@ -60,16 +60,18 @@ def compare_members(
         raise Refused(f"nothing in {statement.name} could be compared. {' '.join(warnings)}")
 
     rows: list[Difference] = []
-    running = as_of.fold(index, days[0], steps=True)
+    running = as_of.replay(index, days[0], steps=True)
     for day in days:
         seen = len(running.steps)
         running.run(day)
         if day > last:
             running.project(day, roll)
             warnings.append(f"Ours of {day} are pro forma, at the prices of {last}.")
-        events = events_by_day(running.steps[seen:], VARIANTS.index(variant)).get(day, [])
-        fold = as_of.at(index, Moment(day, at_open), roll)[0] if at_open or day > last else running
-        rows += _of_day(fold, day, lists[day], variant, tolerance, events)
+        events = events_by_day(running.steps[seen:], variant).get(day, [])
+        replay = (
+            as_of.at(index, Moment(day, at_open), roll)[0] if at_open or day > last else running
+        )
+        rows += _of_day(replay, day, lists[day], variant, tolerance, events)
     message = f"The closes of {index} end on {last}. Load the later ones, or pick a day with --at."
     cause = Cause("no_session", None, message)
     rows += (difference(day, "holdings", None, None, (), cause) for day in lacking)
@@ -91,10 +93,10 @@ def _by_day(
 
 
 def _of_day(
-    fold: Fold, day: date, theirs: Theirs, variant: Variant, tolerance: Tolerance, events: list[str]
+    replay: Replay, day: date, theirs: Theirs, variant: str, tolerance: Tolerance, events: list[str]
 ) -> Iterator[Difference]:
     """Members first, then shares and prices, since values and weights follow from those."""
-    ours = {each.security: each for each in holdings_of(fold, variant, False)}
+    ours = {each.security: each for each in holdings_of(replay, variant, False)}
     # A file may keep a leaver, with nothing held.
     held = {
         name: row
@@ -132,7 +134,7 @@ def _of_day(
                 ratio = ratios[name] / common
                 slack = _SAME_RATIO + float(rounding(stated)) / float(stated.value)
                 if apart(ratio, 1) > slack**2:
-                    found = _cause(fold, ours[name], field, ratio, slack)
+                    found = _cause(replay, ours[name], field, ratio, slack)
                     explained.add(name)
                 elif not scale_told:
                     message = (
@@ -148,26 +150,27 @@ def _shares(row: Mapping[str, Stated]) -> Decimal | None:
     return row["shares"].value if "shares" in row else None
 
 
-def _cause(fold: Fold, ours: Holding, field: str, ratio: float, slack: float) -> Cause | None:
+def _cause(replay: Replay, ours: Holding, field: str, ratio: float, slack: float) -> Cause | None:
     """`ratio` is their figure over ours."""
-    name, market = ours.security, fold.market
-    company = market.tickers.company(name, fold.date)
+    name, market = ours.security, replay.market
+    company = market.tickers.company(name, replay.day)
+    portfolio = replay.method_as(Equity, "the search for a cause").portfolio
     if field == "price":
         if apart(apart(ratio, 1), 100) < 1.05:
             message = f"The prices of {name} are a hundredfold apart. Check for pence and pounds."
             return Cause("hundredfold", name, message)
-        if company in fold.portfolio.carried and fold.date == fold.last_session:
+        if company in portfolio.carried and replay.day == replay.last_session:
             return Cause(
                 "bad_close", name, f"We have no close for {name}, and keep its last price."
             )
     # A split that gives them more shares gives them a lower price.
     shares = 1 / ratio if field == "price" else ratio
-    recent = splits_of(market, fold.index, company, fold.date - _LOOK_BACK, fold.date)
+    recent = splits_of(market, replay.index, company, replay.day - _LOOK_BACK, replay.day)
     for event in reversed(recent):
         for factor, cause in misbooked(event, name):
             if apart(shares, factor) <= slack:
                 return cause
-    member = fold.portfolio.members[company]
+    member = portfolio.members[company]
     if field != "price" and member.float != 1 and apart(ratio * float(member.float), 1) <= slack:
         message = f"Their figures for {name} leave out our float of {figure(member.float)}."
         return Cause("float", name, message)
@@ -175,10 +178,12 @@ def _cause(fold: Fold, ours: Holding, field: str, ratio: float, slack: float) ->
         if apart(shares, usual.new / usual.old) <= slack:
             message = (
                 f"Their figures are as if {name} had a split of {usual} that is not on file. "
-                f"To look for the day, run exdate check {fold.index}."
+                f"To look for the day, run exdate check {replay.index}."
             )
             return Cause("missing_split", name, message)
-    if field == "shares" and member.held:
-        message = f"The share change {member.held.event} of {name} is held back by the rule book."
+    if field == "shares" and member.pending:
+        message = (
+            f"The share change {member.pending.event} of {name} is held back by the rule book."
+        )
         return Cause("held_change", name, message)
     return None

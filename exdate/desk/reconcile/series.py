@@ -10,7 +10,6 @@ from exdate.desk.reconcile.sessions import events_by_day
 from exdate.desk.reconcile.statement import Stated, Statement
 from exdate.desk.reconcile.tolerance import Tolerance
 from exdate.methodology.pro_forma import roll_of
-from ledger.events.rulebook import VARIANTS, Variant
 from ledger.faults import Refused
 from replay.cache.log_as_of import LogAsOf, no_sessions
 from replay.market.market_data import DAY
@@ -18,24 +17,24 @@ from replay.questions.levels import caveats
 
 
 def compare_series(
-    as_of: LogAsOf, index: str, statement: Statement, variant: Variant, tolerance: Tolerance
+    as_of: LogAsOf, index: str, statement: Statement, variant: str, tolerance: Tolerance
 ) -> Reconciliation:
     stated = {day: rows[None] for day, rows in statement.figures.items() if day and rows}
-    fold, at = as_of.through(index), VARIANTS.index(variant)
-    if fold.obstacles and fold.obstacles[0].date <= max(stated):
-        raise Refused(f"{fold.obstacles[0]} Mend that first: {statement.name} has later days.")
-    figures = fold.level_history.figures()
+    replay = as_of.through(index)
+    if replay.obstacles and replay.obstacles[0].date <= max(stated):
+        raise Refused(f"{replay.obstacles[0]} Mend that first: {statement.name} has later days.")
+    figures = replay.level_history.figures()
     if not figures:
         raise Refused(no_sessions(index))
     first, last = figures[0].date, figures[-1].date
-    warnings = caveats(as_of.market, index, fold.level_history, [], variant, max(stated))
+    warnings = caveats(as_of.market, index, replay.level_history, [], variant, max(stated))
     # Providers give out the next session's divisor the evening before.
     roll, announced = roll_of(as_of.market, index), []
     if "divisor" in stated.get(coming := roll(last + DAY), ()):
-        fold.steps_from = coming
-        fold.project(coming, roll)
-        if not fold.obstacles:
-            announced = [fold.figures()]
+        replay.outcomes.steps_from = coming
+        replay.project(coming, roll)
+        if not replay.obstacles:
+            announced = [replay.figures()]
             warnings.append(f"The divisor of {coming} is pro forma, at the prices of {last}.")
 
     every: list[Series] = []
@@ -43,11 +42,11 @@ def compare_series(
     days: set[date] = set()
     for field in ("level", "divisor"):
         theirs = {day: row[field] for day, row in sorted(stated.items()) if field in row}
-        if theirs and field == "divisor" and figures[-1].divisors[at] is None:
+        if theirs and field == "divisor" and figures[-1].divisors[variant] is None:
             warnings.append(f"The {variant} variant works by dividend points, and has no divisor.")
         elif theirs:
             ours = figures + announced if field == "divisor" else figures
-            series = Series(as_of.market, index, field, at, ours, tolerance)
+            series = Series(as_of.market, index, field, variant, ours, tolerance)
             # A divisor may be announced ahead. A later level means that we lack closes.
             end = date.max if field == "level" and as_of.is_latest() else ours[-1].date
             inside = {day: each for day, each in theirs.items() if first <= day <= end}
@@ -63,7 +62,7 @@ def compare_series(
     if not days:
         why = " ".join(warnings) or f"The sessions of {index} run from {first} to {last}."
         raise Refused(f"nothing in {statement.name} could be compared. {why}")
-    rows = _differences(as_of, every, events_by_day(fold.steps, at), last)
+    rows = _differences(as_of, every, events_by_day(replay.steps, variant), last)
     days.update(row.date for row in strays)
     return Reconciliation([*rows, *strays], days, [*statement.warnings, *warnings])
 

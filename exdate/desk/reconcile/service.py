@@ -9,7 +9,6 @@ from exdate.desk.reconcile.series import compare_series
 from exdate.desk.reconcile.statement import read_statement
 from exdate.desk.reconcile.tolerance import Tolerance
 from exdate.intake.readers import InputTable
-from ledger.events.rulebook import Variant
 from ledger.faults import Refused
 from replay.cache.log_as_of import LogAsOf
 
@@ -18,7 +17,7 @@ def reconcile(
     as_of: LogAsOf,
     index: str,
     table: InputTable,
-    variant: Variant,
+    variant: str,
     tolerance_bp: Decimal | None,
     at: DateLike | None,
     at_open: bool,

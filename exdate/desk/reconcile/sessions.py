@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from attrs import frozen
 
+from replay.cache.index_replay import Replay
 from replay.market.market_data import DAY, MarketData
-from replay.methods.equity.fold import Fold
+from replay.methods.equity.method import Equity
+from replay.methods.equity.steps import EquityStep
 from replay.methods.outcomes import Step
-from replay.questions.steps import is_step_of
 
 
 class Stake(NamedTuple):
@@ -32,8 +33,8 @@ class Session:
     market: MarketData
     index: str
     date: date
-    variant: int
-    steps: list[Step]
+    variant: str
+    steps: list[EquityStep]
     opening: dict[str, Stake]
     closing: dict[str, Stake]
     unpriced: list[str]
@@ -44,46 +45,47 @@ class Session:
         return self.market.tickers.ticker(company, self.date)
 
 
-def run_session(fold: Fold, day: date, variant: int) -> Session | None:
+def run_session(replay: Replay, day: date, variant: str) -> Session | None:
     """Carry the fold through that session, which it must not have reached. None for the first."""
-    fold.run(day - DAY)
-    if fold.divisors is None:
+    replay.run(day - DAY)
+    if not replay.started:
         return None
-    opening, seen = _stakes(fold, variant), len(fold.steps)
-    fold.run(day)
-    steps = fold.steps[seen:]
+    opening, seen = _stakes(replay, variant), len(replay.steps)
+    replay.run(day)
+    steps = [each for each in replay.steps[seen:] if isinstance(each, EquityStep)]
     for step in steps:
         for move in step.change.moves:
             if after := move.after:
                 rate = float(step.rates.get(after.member.currency, 1))
-                shares, price = after.member.index_shares, after.prices[variant]
+                shares, price = after.member.index_shares, after.prices.of(variant)
                 opening[move.company] = Stake(float(shares), float(price), rate)
             else:
                 opening.pop(move.company, None)
-    closing = _stakes(fold, variant)
-    gaps = (gap for period in fold.level_history.periods(day, day) for gap in period.gaps)
+    closing = _stakes(replay, variant)
+    gaps = (gap for period in replay.level_history.periods(day, day) for gap in period.gaps)
     unpriced = [company for when, companies in gaps if when == day for company in companies]
     values = (sum(each.value for each in stakes.values()) for stakes in (opening, closing))
     return Session(
-        fold.market, fold.index, day, variant, steps, opening, closing, unpriced, *values
+        replay.market, replay.index, day, variant, steps, opening, closing, unpriced, *values
     )
 
 
-def _stakes(fold: Fold, variant: int) -> dict[str, Stake]:
+def _stakes(replay: Replay, variant: str) -> dict[str, Stake]:
+    equity = replay.method_as(Equity, "the search for a cause")
     return {
         position.member.company: Stake(
             float(position.member.index_shares),
-            float(position.prices[variant]),
-            float(fold.home_rate(position.member.currency)),
+            float(position.prices.of(variant)),
+            float(equity.home_rate(position.member.currency)),
         )
-        for position in fold.portfolio.positions()
+        for position in equity.portfolio.positions()
     }
 
 
-def events_by_day(steps: Iterable[Step], variant: int) -> dict[date, list[str]]:
+def events_by_day(steps: Iterable[Step], variant: str) -> dict[date, list[str]]:
     """Ordinary dividends are left out of the price variant, which they do not touch."""
     found: dict[date, list[str]] = defaultdict(list)
     for step in steps:
-        if step.event and is_step_of(step, variant) and step.event not in found[step.date]:
+        if step.event and step.concerns(variant) and step.event not in found[step.date]:
             found[step.date].append(step.event)
     return found

@@ -12,7 +12,6 @@ from exdate.intake.readers import InputTable
 from exdate.intake.readers.headers import column_name, snake_case
 from exdate.intake.readers.limits import listed as listed_faults
 from ledger.events.numbers import ONE, ZERO
-from ledger.events.rulebook import Variant
 from ledger.faults import Fault, Refused, quoted
 from ledger.phrases import listed
 from ledger.records.fields import parse_name
@@ -50,7 +49,7 @@ class Statement:
 
 
 def read_statement(
-    table: InputTable, index: str, variant: Variant, indexes: Collection[str]
+    table: InputTable, index: str, variant: str, indexes: Collection[str]
 ) -> Statement:
     of_holdings = _lists_members(table)
     columns = _holding_columns(table) if of_holdings else _series_columns(table, index, variant)
@@ -134,7 +133,7 @@ def _lists_members(table: InputTable) -> bool:
     return not table.first_of(*_DATES) or len(set(table.texts("security"))) > 1
 
 
-def _series_columns(table: InputTable, index: str, variant: Variant) -> dict[str, str]:
+def _series_columns(table: InputTable, index: str, variant: str) -> dict[str, str]:
     own = [] if column_name(index) in ("index", *_DATES) else [index]
     level = table.first_of(*_BY_VARIANT[variant], "level", *own, *_LEVELS)
     if not level and not table.has("divisor") and variant != "price":

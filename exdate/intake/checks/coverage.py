@@ -13,9 +13,9 @@ from exdate.intake.checks.window import REACH
 from exdate.methodology.calendars import WEEKDAYS, calendar
 from ledger.events.currencies import whole_unit
 from ledger.phrases import listed
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import no_sessions
-from replay.market.market_data import DAY
-from replay.methods.equity.fold import Fold
+from replay.market.market_data import DAY, currency_of
 from replay.methods.equity.sessions import next_weekday
 
 # Whether a company's close on a day is of interest.
@@ -30,16 +30,16 @@ def _sole(names: Sequence[str]) -> str | None:
 
 
 def missing_closes(
-    survey: Survey, folds: Iterable[Fold], last: date, wanted: Wanted
+    survey: Survey, replays: Iterable[Replay], last: date, wanted: Wanted
 ) -> Iterator[Finding]:
     """A run of sessions without a close is one finding, however many indexes it affects.
 
     Each further session without one is a new fact, and so ends a dismissal.
     """
     holders: dict[tuple[date, date, tuple[str, ...]], list[str]] = defaultdict(list)
-    for fold in folds:
-        for gap in _grouped_gaps(fold, survey.first, last, wanted):
-            holders[gap].append(fold.index)
+    for replay in replays:
+        for gap in _grouped_gaps(replay, survey.first, last, wanted):
+            holders[gap].append(replay.index)
     for searched, ((start, end, tickers), indexes) in enumerate(sorted(holders.items())):
         sole = _sole(tickers)
         hint = (
@@ -63,12 +63,12 @@ def missing_closes(
 
 
 def _grouped_gaps(
-    fold: Fold, first: date, last: date, wanted: Wanted
+    replay: Replay, first: date, last: date, wanted: Wanted
 ) -> Iterator[tuple[date, date, tuple[str, ...]]]:
     """Each gap's first and last session, and its tickers. No other index bears on the groups."""
     by_span: dict[tuple[date, date], list[str]] = defaultdict(list)
-    for company, (start, end) in _gaps(fold, first, last, wanted):
-        by_span[start, end].append(fold.market.tickers.ticker(company, start))
+    for company, (start, end) in _gaps(replay, first, last, wanted):
+        by_span[start, end].append(replay.market.tickers.ticker(company, start))
     for (start, end), tickers in by_span.items():
         if len(tickers) > _MOST_SINGLY:
             yield start, end, tuple(sorted(tickers))
@@ -90,10 +90,10 @@ def _under_another_name(survey: Survey, ticker: str, day: date) -> str:
 
 
 def _gaps(
-    fold: Fold, first: date, last: date, wanted: Wanted
+    replay: Replay, first: date, last: date, wanted: Wanted
 ) -> Iterator[tuple[str, tuple[date, date]]]:
     running: dict[str, tuple[date, date]] = {}
-    periods = list(fold.level_history.periods(first, last))
+    periods = list(replay.level_history.periods(first, last))
     sessions = [each.date for part in periods for each in part.figures]
     following = dict(pairwise(sessions))
     for day, companies in (gap for part in periods for gap in part.gaps):
@@ -107,29 +107,29 @@ def _gaps(
     yield from running.items()
 
 
-def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[Finding]:
+def odd_sessions(survey: Survey, replays: Iterable[Replay], last: date) -> Iterator[Finding]:
     """Sessions of the calendar that an index lacks, and its own on a weekend or a holiday."""
     found: dict[tuple[date, date, str, str, str], list[str]] = defaultdict(list)
-    for fold in folds:
-        days = [each.date for each in fold.level_history.figures(survey.first, last)]
+    for replay in replays:
+        days = [each.date for each in replay.level_history.figures(survey.first, last)]
         if not days:
             continue
-        if earlier := fold.level_history.on_or_before(days[0] - DAY):
+        if earlier := replay.level_history.on_or_before(days[0] - DAY):
             days.insert(0, earlier.date)
         else:
-            yield from _late_start(survey, fold, days[0])
-        abroad = _holds_abroad(survey, fold)
+            yield from _late_start(survey, replay, days[0])
+        abroad = _holds_abroad(survey, replay)
         for previous, day in pairwise(days):
             if weekend := calendar(WEEKDAYS).closed_for(day):
                 text = f"has a session on {day}, a {weekend}. Check the date of those closes."
-                found[day, day, "weekend_session", WEEKDAYS, text].append(fold.index)
-            exchange = calendar(survey.market.calendar(fold.index, day))
+                found[day, day, "weekend_session", WEEKDAYS, text].append(replay.index)
+            exchange = calendar(survey.market.calendar(replay.index, day))
             if not weekend and (holiday := exchange.closed_for(day)) and not abroad:
                 text = (
                     f"has a session on {day}, when {exchange.name} was shut ({holiday}). "
                     "Check the date of those closes, or correct the index's calendar."
                 )
-                found[day, day, "holiday_session", exchange.name, text].append(fold.index)
+                found[day, day, "holiday_session", exchange.name, text].append(replay.index)
             if next_weekday(previous) < day:
                 start, end = exchange.on_or_after(previous + DAY), exchange.on_or_before(day - DAY)
                 knows = exchange.name != WEEKDAYS and exchange.covers(start)
@@ -138,7 +138,7 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
                         f"has no close for any member {period(start, end)}, when {exchange.name} "
                         "was open. Load the closes, or correct the index's calendar."
                     )
-                    found[start, end, "no_session", exchange.name, text].append(fold.index)
+                    found[start, end, "no_session", exchange.name, text].append(replay.index)
     for (day, end, kind, calendar_name, text), indexes in found.items():
         subject = _sole(indexes) or f"each of {listed(indexes)}"
         yield Finding(
@@ -154,36 +154,36 @@ def odd_sessions(survey: Survey, folds: Iterable[Fold], last: date) -> Iterator[
         )
 
 
-def _late_start(survey: Survey, fold: Fold, first: date) -> Iterator[Finding]:
+def _late_start(survey: Survey, replay: Replay, first: date) -> Iterator[Finding]:
     """The base value lands on the first session, so every level rests on which day that is."""
-    index, base = fold.index, fold.definition.effective
+    index, base = replay.index, replay.definition.effective
     if calendar(survey.market.calendar(index, base)).on_or_after(base) < first:
         message = (
             f"{index} starts on {first}, as no member has a close on its base date, {base}. "
             "Load that day's closes, or correct the base date."
         )
-        yield about(fold.definition, "no_session", message, facts=(index, base, first))
+        yield about(replay.definition, "no_session", message, facts=(index, base, first))
 
 
-def unstarted(survey: Survey, folds: Iterable[Fold]) -> Iterator[Finding]:
+def unstarted(survey: Survey, replays: Iterable[Replay]) -> Iterator[Finding]:
     """Closes have arrived from the base date on, and none is a member's."""
-    for fold in folds:
-        base = fold.definition.effective
-        if fold.last_session or fold.obstacles or not any(survey.market.closes.since(base)):
+    for replay in replays:
+        base = replay.definition.effective
+        if replay.last_session or replay.obstacles or not any(survey.market.closes.since(base)):
             continue
-        message = f"{no_sessions(fold.index)} Check the tickers, or load their closes."
-        yield about(fold.definition, "no_session", message)
+        message = f"{no_sessions(replay.index)} Check the tickers, or load their closes."
+        yield about(replay.definition, "no_session", message)
 
 
-def _holds_abroad(survey: Survey, fold: Fold) -> bool:
+def _holds_abroad(survey: Survey, replay: Replay) -> bool:
     """A member priced in another currency trades elsewhere, under other holidays."""
-    market, home = survey.market, whole_unit(fold.portfolio.currency)[0]
+    market, home = survey.market, whole_unit(currency_of(replay.definition))[0]
     foreign = {
         market.company_of(each)
         for each in market.securities
         if each.currency and whole_unit(each.currency)[0] != home
     }
-    return bool(foreign) and not foreign.isdisjoint(survey.membership(fold.index).companies())
+    return bool(foreign) and not foreign.isdisjoint(survey.membership(replay.index).companies())
 
 
 def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:

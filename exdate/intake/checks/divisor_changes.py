@@ -23,7 +23,8 @@ def large_divisor_changes(survey: Survey, events: Iterable[Event]) -> Iterator[F
         since = min(each.effective for each in changes.values())
         for step in with_announced(survey.as_of, index, since).steps:
             if change := changes.get(step.event or ""):
-                moves = (basis_points(now, was) for was, now in zip(*step.levels, strict=True))
+                was = step.before.levels
+                moves = (basis_points(now, was[name]) for name, now in step.after.levels.items())
                 if abs(move := max(moves, key=abs)) >= _LARGE_BP:
                     message = (
                         f"the divisor of {figure(change.divisor, 14)}, set on {change.effective}, "

@@ -32,9 +32,9 @@ from ledger.events.prices import Closes, FxRates
 from ledger.events.securities import Halt, Rename, Resume
 from ledger.faults import NOWHERE, Fault
 from ledger.versions.lineage import lineages
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
-from replay.methods.equity.fold import Fold
 from replay.methods.equity.sessions import next_weekday
 
 _MOST_OF_A_KIND = 5
@@ -68,8 +68,8 @@ class Incoming:
             else:
                 self._found.append(pair.finding("Both count. If it is, cancel one.", where))
 
-    def warn(self, folds: Sequence[Fold]) -> None:
-        self._found += self._of_prices(folds) if self._draft.factual else self._of_events(folds)
+    def warn(self, replays: Sequence[Replay]) -> None:
+        self._found += self._of_prices(replays) if self._draft.factual else self._of_events(replays)
         by_kind: dict[str, list[Finding]] = defaultdict(list)
         for finding in sorted(self._found, key=lambda each: each.date):
             by_kind[finding.kind].append(finding)
@@ -86,7 +86,7 @@ class Incoming:
             place = draft.place_of_quote(finding.date, finding.security)
         return Fault(finding.message, place=place)
 
-    def _of_events(self, folds: Sequence[Fold]) -> Iterator[Finding]:
+    def _of_events(self, replays: Sequence[Replay]) -> Iterator[Finding]:
         survey, events, market = self._survey, self._standing, self._survey.market
         yield from odd_terms(survey, events)
         yield from holiday_ex_dates(survey, events)
@@ -107,11 +107,11 @@ class Incoming:
                 yield jump.finding
 
         if joiners := set(self._joiners()):
-            yield from unstarted(survey, folds)
-            yield from missing_closes(survey, folds, date.max, lambda each, day: each in joiners)
+            yield from unstarted(survey, replays)
+            yield from missing_closes(survey, replays, date.max, lambda each, day: each in joiners)
             yield from stale_closes(survey, lambda each, day: each in joiners)
         if defined := {each.index for each in events if isinstance(each, Index)}:
-            yield from odd_sessions(survey, (f for f in folds if f.index in defined), date.max)
+            yield from odd_sessions(survey, (f for f in replays if f.index in defined), date.max)
             if rated := survey.as_of.known.span(FxRates.type):
                 yield from unpaired_rates(survey, rated[1] - REACH, rated[1])
 
@@ -139,7 +139,7 @@ class Incoming:
                 if event.effective >= since and event.id not in self._draft.places:
                     yield event
 
-    def _of_prices(self, folds: Sequence[Fold]) -> Iterator[Finding]:
+    def _of_prices(self, replays: Sequence[Replay]) -> Iterator[Finding]:
         survey, last = self._survey, self._survey.last
         if any(isinstance(each, FxRates) for each in self._standing):
             yield from unpaired_rates(survey, survey.first, last)
@@ -162,10 +162,10 @@ class Incoming:
             return close is not None and is_new(company, close.date)
 
         yield from (jump.finding for jump in jumps(survey) if rests_on_new(jump))
-        yield from missing_closes(survey, folds, last, lambda company, day: day in quoted)
-        yield from odd_sessions(survey, folds, last)
+        yield from missing_closes(survey, replays, last, lambda company, day: day in quoted)
+        yield from odd_sessions(survey, replays, last)
         yield from stale_closes(survey, is_new)
-        yield from unstarted(survey, folds)
+        yield from unstarted(survey, replays)
         yield from copied_days(survey)
         yield from open_halts(survey)
         # An announced dividend is judged again by the last close before it, not by every close.

@@ -11,22 +11,21 @@ from exdate.intake.checks.findings import Finding, figure, noun
 from exdate.intake.checks.ratios import apart, usual_ratio
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import JUMP, REACH, Close
-from handlers.actions.adjustment import same_in_all_variants
+from handlers.day.context import action_days
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Member, Position
+from handlers.positions.variants import same_in_all_variants
 from ledger.events.actions import Dividend, Split, StockDividend
 from ledger.events.event import Event
 from ledger.events.numbers import ONE
-from ledger.events.rulebook import Rulebook
+from replay.market.index_context import IndexContext
 from replay.market.market_data import DEFAULT_CURRENCY
-from replay.methods.equity.context import IndexContext
 
 # An action that moves the price by less than this is lost in a day's trading.
 _VISIBLE = 1.15
 # How far a close may be from the price that a visible action implies.
 _ASTRAY = 1.25
 _LIKE_A_SPLIT = 1.08
-_STANDARD = Rulebook(name="standard")
 
 
 class Jump(NamedTuple):
@@ -158,15 +157,15 @@ def _implied(survey: Survey, company: str, was: Close, actions: list[Event]) -> 
         return 1
     paid_in = next(filter(None, (getattr(each, "currency", None) for each in actions)), None)
     home = survey.home or paid_in or DEFAULT_CURRENCY
-    index_context = IndexContext(survey.market, None, home, lambda day: _STANDARD)
+    index_context = IndexContext(survey.market, None, home)
     share = Member(company, index_context.currency(company, was.date), ONE, ONE, ONE, ONE)
     position = Position(share, same_in_all_variants(Decimal(repr(was.price))))
     try:
-        for context in index_context.contexts(actions):
+        for context in action_days(index_context, actions):
             position = context.run(position)
     except (Impossible, ArithmeticError):
         return None
-    return float(position.prices[1]) / was.price
+    return float(position.prices.gross) / was.price
 
 
 def _is_hundredfold(move: _Move) -> bool:

@@ -6,9 +6,10 @@ from datetime import date
 from itertools import groupby
 
 from handlers.membership.roster import ROSTER_TYPES
-from replay.cache.level_history import unpack_state
 from replay.cache.log_as_of import LogAsOf
+from replay.cache.packing import unpack
 from replay.market.market_data import DAY
+from replay.methods.equity.method import members_in
 from replay.methods.equity.sessions import follow_roster
 
 
@@ -18,7 +19,7 @@ class Membership:
         after, members = market.index(index).effective - DAY, set[str]()
         if start := as_of.start(index, first):
             after = start[-1].session
-            members = {each.company for each in unpack_state(start[-1].state).members}
+            members = members_in(unpack(start[-1].state))
         # The days on which a company joins and leaves, by turns.
         self._turns: dict[str, list[date]] = defaultdict(list)
         self._turns.update((company, [date.min]) for company in members)

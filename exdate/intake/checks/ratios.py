@@ -5,7 +5,6 @@ from datetime import date
 from math import log, prod
 from typing import NamedTuple
 
-from handlers.actions.splits import shares_after
 from ledger.events.actions import Split, StockDividend
 from replay.cache.log_as_of import LogAsOf
 
@@ -35,7 +34,8 @@ def usual_ratio(shares: float, within: float) -> Ratio | None:
 
 
 def share_factor(event: Split | StockDividend) -> float:
-    return float(shares_after(event)) / float(event.old)
+    new, old = event.share_ratio
+    return float(new) / float(old)
 
 
 class Splits:

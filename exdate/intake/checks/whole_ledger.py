@@ -17,8 +17,8 @@ from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
 from ledger.events.securities import TaxRate
 from ledger.phrases import listed
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import no_sessions
-from replay.methods.equity.fold import Fold
 
 
 def market_findings(survey: Survey) -> Iterator[Finding]:
@@ -40,45 +40,45 @@ def market_findings(survey: Survey) -> Iterator[Finding]:
     yield from large_divisor_changes(survey, events)
 
 
-def replay_findings(survey: Survey, folds: Sequence[Fold]) -> Iterator[Finding]:
+def replay_findings(survey: Survey, replays: Sequence[Replay]) -> Iterator[Finding]:
     """What only a replay shows. The ids are the same whichever indexes are given together."""
-    yield from missing_closes(survey, folds, survey.last, lambda company, day: True)
-    yield from odd_sessions(survey, folds, survey.last)
+    yield from missing_closes(survey, replays, survey.last, lambda company, day: True)
+    yield from odd_sessions(survey, replays, survey.last)
     # Many ledgers give out no net variant. One with a tax rate means to.
     taxed = bool(survey.as_of.known.events([TaxRate.type], date.min, date.max))
-    for fold in folds:
-        yield from _obstacles(fold)
-        yield from _remarks(fold)
+    for replay in replays:
+        yield from _obstacles(replay)
+        yield from _remarks(replay)
         if taxed:
-            yield from _untaxed(fold)
+            yield from _untaxed(replay)
 
 
-def _obstacles(fold: Fold) -> Iterator[Finding]:
-    index = fold.index
-    for each in fold.obstacles:
+def _obstacles(replay: Replay) -> Iterator[Finding]:
+    index = replay.index
+    for each in replay.obstacles:
         yield Finding(each.date, "obstacle", index, None, each.event, str(each), stops_index=True)
-    for each in fold.awaited:
+    for each in replay.outcomes.awaited:
         message = f"{index} will need this by {each.date}: {each.message}"
         yield Finding(each.date, "awaited", index, None, each.event, message, stops_index=True)
-    if fold.last_session is None and not fold.obstacles:
-        day, event = fold.definition.effective, fold.definition.id
+    if replay.last_session is None and not replay.obstacles:
+        day, event = replay.definition.effective, replay.definition.id
         yield Finding(day, "no_session", index, None, event, no_sessions(index), stops_index=True)
 
 
-def _remarks(fold: Fold) -> Iterator[Finding]:
-    for period in fold.level_history.periods(date.min, date.max):
+def _remarks(replay: Replay) -> Iterator[Finding]:
+    for period in replay.level_history.periods(date.min, date.max):
         for remark in period.remarks:
-            message = f"in {fold.index}, event {remark.event}: {remark.text}"
-            yield Finding(remark.date, "remark", fold.index, None, remark.event, message)
+            message = f"in {replay.index}, event {remark.event}: {remark.text}"
+            yield Finding(remark.date, "remark", replay.index, None, remark.event, message)
 
 
-def _untaxed(fold: Fold) -> Iterator[Finding]:
-    index, first_days, last = fold.index, dict[str, date](), date.min
-    for period in fold.level_history.periods(date.min, date.max):
+def _untaxed(replay: Replay) -> Iterator[Finding]:
+    index, first_days, last = replay.index, dict[str, date](), date.min
+    for period in replay.level_history.periods(date.min, date.max):
         first_days = period.untaxed | first_days
         last = max([last, *period.untaxed.values()])
     if first_days:
-        ticker = fold.market.tickers.ticker
+        ticker = replay.market.tickers.ticker
         tickers = sorted(ticker(company, day) for company, day in first_days.items())
         message = (
             f"the net variant of {index} counts no tax on the dividends of {listed(tickers)}. "

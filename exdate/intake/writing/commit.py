@@ -16,12 +16,12 @@ from ledger.store import snapshots
 from ledger.store.log import Log
 from ledger.store.rows import root_of
 from ledger.versions.lineage import lineages
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
-from replay.methods.equity.fold import Fold
 from replay.methods.outcomes import Obstacle
 from replay.publications.effects import Effect, effects
 from replay.publications.published import published
-from replay.questions.steps import IndexStep, index_steps
+from replay.questions.steps import IndexStep, index_step
 from replay.questions.table import Table
 
 # An exit price changes the close before its date, and a session can follow a long closure.
@@ -64,7 +64,7 @@ class _Outcome:
         self.steps: list[IndexStep] = []
         self._before, self._draft, self._dry_run, self._progress = before, draft, dry_run, progress
         self._roots = {root_of(event) for event in draft.events}
-        self._earlier: dict[str, Fold | None] = {}
+        self._earlier: dict[str, Replay | None] = {}
 
     def carry_out(self, author: str) -> None:
         log, draft, old = self._before.log, self._draft, self._before.sequence
@@ -87,19 +87,19 @@ class _Outcome:
         incoming = Incoming(self._before, after, standing, draft)
         incoming.refuse_duplicates()
         indexes = sorted(each for each in after.market.indexes if touched.keys() & {None, each})
-        folds = []
+        replays = []
         for done, index in enumerate(indexes):
             self._progress("Checking", done, len(indexes))
             since = min(day for scope, day in touched.items() if scope in (None, index))
-            folds.append(self._check(after, index, since))
-        draft.faults += idle_removals(after, standing, folds, draft)
+            replays.append(self._check(after, index, since))
+        draft.faults += idle_removals(after, standing, replays, draft)
         if any(isinstance(each, Amendment) for each in draft.events):
             ended = self._before.market.indexes.keys() - after.market.indexes.keys()
             for index in sorted(ended):
                 self._end(index)
         if draft.faults:
             return
-        incoming.warn(folds)
+        incoming.warn(replays)
         if not self._dry_run:
             for made in after.new_snapshots():
                 snapshots.save(log, made)
@@ -109,7 +109,7 @@ class _Outcome:
         lost = f" {len(given):,} of its levels were published." if given else ""
         self._draft.warnings.append(Fault(f"With this, {index} is no longer defined.{lost}"))
         if self._dry_run:
-            self.effects += effects(index, self._earlier_fold(index), None, date.min, given)
+            self.effects += effects(index, self._earlier_replay(index), None, date.min, given)
 
     def _standing(self, after: LogAsOf) -> list[Event]:
         """The version now in force of each event in the write."""
@@ -119,45 +119,45 @@ class _Outcome:
         current = filter(None, (lineage.current() for lineage in known.values()))
         return [*(each for each in events if root_of(each) not in amended), *current]
 
-    def _earlier_fold(self, index: str) -> Fold | None:
+    def _earlier_replay(self, index: str) -> Replay | None:
         """The index without this write. It costs a replay, so it is made only when needed."""
         if index not in self._earlier:
             known = index in self._before.market.indexes
             self._earlier[index] = with_announced(self._before, index) if known else None
         return self._earlier[index]
 
-    def _check(self, after: LogAsOf, index: str, since: date) -> Fold:
+    def _check(self, after: LogAsOf, index: str, since: date) -> Replay:
         draft = self._draft
-        fold = with_announced(after, index, since if self._dry_run else date.max)
-        for obstacle, new in self._obstacles(fold):
+        replay = with_announced(after, index, since if self._dry_run else date.max)
+        for obstacle, new in self._obstacles(replay):
             if new and not draft.factual:
                 draft.faults.append(self._refusal(obstacle))
-            elif obstacle is fold.obstacles[0]:
+            elif obstacle is replay.obstacles[0]:
                 draft.warnings.append(Fault(f"{obstacle} Until then it answers up to that day."))
         draft.warnings += [
             draft.fault(each.event, f"{index} will need this by {each.date}: {each.message}")
-            for each in fold.awaited
+            for each in replay.outcomes.awaited
             # Each day's prices would repeat it for months.
-            if not draft.factual or (each.date - (fold.last_session or each.date)).days <= 10
+            if not draft.factual or (each.date - (replay.last_session or each.date)).days <= 10
         ]
         remarks = [
             draft.fault(remark.event, f"in {index}, {remark.text}")
-            for period in fold.level_history.periods(since, date.max)
+            for period in replay.level_history.periods(since, date.max)
             for remark in period.remarks
             if remark.event in self._roots or (draft.factual and remark.date >= since)
         ]
         draft.warnings += remarks[:_MOST_REMARKS]
         if not draft.faults:
-            self._compare(after, fold, since - _LOOK_BACK)
-        return fold
+            self._compare(after, replay, since - _LOOK_BACK)
+        return replay
 
-    def _obstacles(self, fold: Fold) -> Iterator[tuple[Obstacle, bool]]:
+    def _obstacles(self, replay: Replay) -> Iterator[tuple[Obstacle, bool]]:
         """Each, and whether this write is to blame. A write that mends one may uncover the next."""
-        for obstacle in fold.obstacles:
+        for obstacle in replay.obstacles:
             if obstacle.event in self._roots or self._draft.factual:
                 yield obstacle, True
                 continue
-            earlier = self._earlier_fold(fold.index)
+            earlier = self._earlier_replay(replay.index)
             stuck_from = earlier.obstacles[0].date if earlier and earlier.obstacles else date.max
             yield obstacle, obstacle.date < stuck_from
 
@@ -170,16 +170,18 @@ class _Outcome:
             return self._draft.fault(obstacle.event, message, obstacle.field)
         return Fault(f"with this, {obstacle}")
 
-    def _compare(self, after: LogAsOf, fold: Fold, since: date) -> None:
-        index = fold.index
+    def _compare(self, after: LogAsOf, replay: Replay, since: date) -> None:
+        index = replay.index
         given = published(after, index, since)
         now = (
-            {each.date: each.levels for each in fold.level_history.figures(since)} if given else {}
+            {each.date: each.levels for each in replay.level_history.figures(since)}
+            if given
+            else {}
         )
-        differs = any(now.get(day) != each.day.levels for day, each in given.items())
+        differs = any(now.get(day) != each.levels for day, each in given.items())
         if not differs and not self._dry_run:
             return
-        found = list(effects(index, self._earlier_fold(index), fold, since, given))
+        found = list(effects(index, self._earlier_replay(index), replay, since, given))
         if changed := [each for each in found if each.published_days]:
             first, verb = changed[0], "would change" if self._dry_run else "changes"
             levels = counted(first.published_days, f"published {first.variant} level")
@@ -188,7 +190,8 @@ class _Outcome:
             message = Message(cause, " See ", Command("restate", index, options), ".")
             self._draft.warnings.append(Fault(message))
         if self._dry_run:
-            steps = index_steps(fold, 0, lambda step: step.event in self._roots)
+            own = (step for step in replay.steps if step.event in self._roots)
+            steps = [index_step(index, step, replay.method.default_variant) for step in own]
             moved = any(each.days or each.divisor_before != each.divisor_after for each in found)
             if steps or moved or any(each.level_before != each.level_after for each in found):
                 self.effects += found

@@ -15,9 +15,9 @@ from ledger.events.publications import Publication
 from ledger.events.securities import Rename
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
-from replay.methods.equity.fold import Fold
 
 
 def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:
@@ -85,19 +85,19 @@ def doubled_quotes(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> Ite
 
 
 def idle_removals(
-    as_of: LogAsOf, events: Sequence[Event], folds: Sequence[Fold], draft: Draft
+    as_of: LogAsOf, events: Sequence[Event], replays: Sequence[Replay], draft: Draft
 ) -> Iterator[Fault]:
     """A removal that names no index must take its security out of at least one."""
     new = [each for each in events if isinstance(each, Removal)]
-    if not new or any(fold.obstacles for fold in folds):
+    if not new or any(replay.obstacles for replay in replays):
         return
     market = as_of.market
-    applied = {event_id for fold in folds for event_id in fold.removals}
+    applied = {event_id for replay in replays for event_id in replay.outcomes.removals}
     for event in new:
         if not event.index and event.id not in applied:
             message = f"{event.security} is not a member of any index on {event.effective}."
             yield draft.fault(event.id, f"{message} Check the ticker and the date.", "security")
-    if len(folds) < len(market.indexes):
+    if len(replays) < len(market.indexes):
         return
     by_company = {market.company_of(each): each for each in new if each.id in applied}
     since = min(each.effective for each in new) - DAY

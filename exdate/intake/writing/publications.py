@@ -13,14 +13,14 @@ from replay.publications.published import published, unpublished
 
 
 def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | None) -> Draft:
-    fold = as_of.through(index, through)
-    if fold.obstacles:
-        raise Refused(f"{fold.obstacles[0]} Mend that, or publish through an earlier day.")
-    figures = fold.level_history.figures(last=through)
+    replay = as_of.through(index, through)
+    if replay.obstacles:
+        raise Refused(f"{replay.obstacles[0]} Mend that, or publish through an earlier day.")
+    figures = replay.level_history.figures(last=through)
     if not figures:
         raise Refused(f"{index} has no session on or before {through}.")
     given, draft = published(as_of, index), Draft()
-    if fold.upcoming.day is None and next_weekday(figures[-1].date) <= through:
+    if replay.next_session is None and next_weekday(figures[-1].date) <= through:
         draft.warnings.append(Fault(f"{index} has no close after {figures[-1].date}."))
     days = unpublished(figures, given, through)
     if not days:
@@ -30,7 +30,7 @@ def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | N
         days_are = "day is" if restated == 1 else "days are"
         message = f"{restated:,} published {days_are} restated."
         draft.warnings.append(Fault(f"{message} The earlier figures stay in the log."))
-    for period in fold.level_history.periods(days[-1].date, days[-1].date):
+    for period in replay.level_history.periods(days[-1].date, days[-1].date):
         for day, companies in period.gaps:
             if day == days[-1].date:
                 names = listed(as_of.market.tickers.ticker(each, day) for each in companies)

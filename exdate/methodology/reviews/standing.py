@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
-from functools import partial
 
 from exdate.methodology.pro_forma import roll_of
 from exdate.methodology.reviews.facts import Member
@@ -11,13 +10,15 @@ from exdate.methodology.reviews.timing import Timing
 from exdate.methodology.reviews.universe import Universe
 from exdate.methodology.rulebooks.review_rules import ReviewRules
 from exdate.methodology.rulebooks.review_steps import Weight
+from handlers.day.context import prices_at
 from ledger.events.currencies import parse_currency
 from ledger.events.membership import Merger, Rebalance, Removal
 from ledger.events.numbers import divide
 from ledger.faults import Fault, Refused
 from replay.cache.log_as_of import LogAsOf, Moment
+from replay.market.index_context import IndexContext
 from replay.market.market_data import DAY, currency_of
-from replay.methods.equity.context import IndexContext
+from replay.methods.equity.method import Equity
 
 
 class Standing:
@@ -33,18 +34,20 @@ class Standing:
                 f"{definition.effective}. Review a later date, or give a later --reference."
             )
         self.home = currency_of(definition)
-        self._setting = IndexContext(market, index, self.home, partial(market.rules, index))
+        self._facts = IndexContext(market, index)
 
-        then, _ = as_of.at(index, Moment(timing.reference), roll)
+        then = as_of.at(index, Moment(timing.reference), roll)[0].method_as(Equity, "this review")
         self.session = then.last_session or timing.reference
-        self.market_value = then.portfolio.values[0]
-        eve, _ = as_of.at(index, Moment(timing.effective - DAY), roll)
+        self.market_value = then.portfolio.values.price
+        eve = as_of.at(index, Moment(timing.effective - DAY), roll)[0].method_as(
+            Equity, "this review"
+        )
         self.members: dict[str, Member] = {}
         for company, latest in eve.portfolio.members.items():
             weight = shares = None
             if position := then.portfolio.position(company):
                 held = position.member
-                value = held.index_shares * position.prices[0] * then.home_rate(held.currency)
+                value = held.index_shares * position.prices.price * then.home_rate(held.currency)
                 weight = divide(value, self.market_value)
                 shares = held.shares if held.counted else None
             ticker = market.tickers.ticker(company, timing.effective)
@@ -54,7 +57,7 @@ class Standing:
         return self._market.tickers.company(security, self._effective)
 
     def _currency(self, security: str) -> str:
-        return self._setting.currency(self._company(security), self._effective)
+        return self._facts.currency(self._company(security), self._effective)
 
     def rates(self, universe: Universe) -> dict[str, Decimal]:
         """Into the index's currency. A currency that the universe states must be the ledger's."""
@@ -73,15 +76,15 @@ class Standing:
         if faults:
             raise Refused(*faults)
         return {
-            security: self._setting.rate(currency, self.home, self.session)
+            security: self._facts.rate(currency, self.home, self.session)
             for security, currency in currencies.items()
             if currency != self.home
         }
 
     def close(self, security: str) -> Decimal | None:
         company, currency = self._company(security), self._currency(security)
-        prices = self._setting.prices_at(company, self.session, currency)
-        return prices[0] if prices else None
+        prices = prices_at(self._facts, company, self.session, currency)
+        return prices.price if prices else None
 
     def new_method(self, rules: ReviewRules) -> date | None:
         """The `since` of the weight step in force, if no weights have been set from that day on."""

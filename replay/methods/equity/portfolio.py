@@ -1,16 +1,15 @@
 """An index's members, their prices and their market value."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 
 from handlers.positions.change import Move
-from handlers.positions.members import ByVariant, Member, Position
+from handlers.positions.facts import RateOf
+from handlers.positions.members import Member, Position
+from handlers.positions.variants import ByVariant, Variants, same_in_all_variants
 from ledger.events.numbers import ZERO
 from replay.market.closes import DayCloses
 from replay.methods.equity.valuation import Basket
-
-# Index currency per unit of a currency.
-RateOf = Callable[[str], Decimal]
 
 
 class Portfolio:
@@ -20,7 +19,7 @@ class Portfolio:
         self.currency = currency
         self.members: dict[str, Member] = {}
         self.carried: dict[str, ByVariant] = {}
-        self.values: ByVariant = (ZERO, ZERO, ZERO)
+        self.values: ByVariant = same_in_all_variants(ZERO)
         self.transient: set[str] = set()
         self._columns = columns
         self._baskets: dict[str, Basket] = {}
@@ -38,56 +37,35 @@ class Portfolio:
     def closes(self, company: str) -> ByVariant:
         assert self.day is not None
         close = self.day.unit * self.day.units(self._columns[company])
-        return close, close, close
+        return Variants(close, close, close)
 
     def apply(self, moves: Iterable[Move], rate_of: RateOf) -> None:
         """The values are kept exact, so updating them is the same as summing them afresh."""
-        price, gross, net = self.values
-        # The change that is the same in every variant, which most is.
-        common, home = ZERO, self.currency
+        price, gross, net = self.values.price, self.values.gross, self.values.net
         for move in moves:
             before, after = move.before, move.after
-            if before and after and before.member is after.member:
-                held, was, now = before.member, before.prices, after.prices
-                shares = held.index_shares
-                if held.currency != home:
-                    shares *= rate_of(held.currency)
-                price += shares * (now[0] - was[0])
-                gross += shares * (now[1] - was[1])
-                net += shares * (now[2] - was[2])
-                self.carried[move.company] = now
-                continue
             if before:
-                held, was = before.member, before.prices
-                shares = held.index_shares
-                if held.currency != home:
-                    shares *= rate_of(held.currency)
-                if was[0] is was[1] is was[2]:
-                    common -= shares * was[0]
-                else:
-                    price, gross, net = (
-                        price - shares * was[0],
-                        gross - shares * was[1],
-                        net - shares * was[2],
-                    )
-                if not after or after.member.currency != held.currency:
-                    self._drop(held)
+                shares, was = self._converted(before.member, rate_of), before.prices
+                price -= shares * was.price
+                gross -= shares * was.gross
+                net -= shares * was.net
+                if not after or after.member.currency != before.member.currency:
+                    self._drop(before.member)
             if after:
-                held, now = after.member, after.prices
-                shares = held.index_shares
-                if held.currency != home:
-                    shares *= rate_of(held.currency)
-                if now[0] is now[1] is now[2]:
-                    common += shares * now[0]
-                else:
-                    price, gross, net = (
-                        price + shares * now[0],
-                        gross + shares * now[1],
-                        net + shares * now[2],
-                    )
-                self.hold(held)
+                shares, now = self._converted(after.member, rate_of), after.prices
+                price += shares * now.price
+                gross += shares * now.gross
+                net += shares * now.net
+                if not before or before.member is not after.member:
+                    self.hold(after.member)
                 self.carried[move.company] = now
-        self.values = (price + common, gross + common, net + common)
+        self.values = Variants(price, gross, net)
+
+    def _converted(self, member: Member, rate_of: RateOf) -> Decimal:
+        """Index shares times the rate of the member's currency."""
+        if member.currency == self.currency:
+            return member.index_shares
+        return member.index_shares * rate_of(member.currency)
 
     def hold(self, member: Member) -> None:
         """Take the member in, leaving prices and values as they are."""
@@ -125,8 +103,8 @@ class Portfolio:
             shares = member.index_shares * rate_of(member.currency)
             # The baskets counted a stray close of a halted member; it comes out again.
             stray = day.price(self._columns[company])
-            price += shares * (prices[0] - stray)
-            gross += shares * (prices[1] - stray)
-            net += shares * (prices[2] - stray)
-        self.values, self.carried, self.day = (price, gross, net), carried, day
+            price += shares * (prices.price - stray)
+            gross += shares * (prices.gross - stray)
+            net += shares * (prices.net - stray)
+        self.values, self.carried, self.day = Variants(price, gross, net), carried, day
         return sorted([each for each in missing if each not in halted]) if missing else []

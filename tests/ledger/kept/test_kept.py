@@ -17,7 +17,7 @@ from alembic import command
 from exdate import Ledger
 from ledger.events.types import EVENT_TYPES
 from ledger.store.schema import REVISIONS
-from replay.cache.level_history import ENGINE
+from replay.engine import ENGINE
 from tests.ledger.store.ledgers import alembic_on, on_postgres, sql, stored
 from tests.running import ok, run
 
@@ -84,7 +84,7 @@ def test_a_kept_ledger_upgrades_verifies_and_gives_the_same_digits(db, schema):
 
     verdicts = Ledger(db).verify(head=head_of(schema.parent))
     failed = [row for row in verdicts if not row.ok]
-    assert not failed, "if only snapshots differ, raise ENGINE in replay/cache/level_history.py"
+    assert not failed, "if only snapshots differ, raise ENGINE in replay/engine.py"
     assert_same_levels(db, schema.parent)
 
     ok(db, "cancel", "tender", "--reason", "it still takes writes")

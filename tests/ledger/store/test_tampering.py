@@ -6,7 +6,7 @@ import pytest
 
 from exdate import Ledger
 from ledger.store import snapshots
-from replay.cache.level_history import ENGINE
+from replay.engine import ENGINE
 from tests.ledger.store.ledgers import (
     EVENTS,
     LEVELS,

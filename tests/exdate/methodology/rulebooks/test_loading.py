@@ -126,7 +126,8 @@ def test_a_path_is_refused_where_only_presets_are_allowed_or_no_file_is(tmp_path
 
 
 def test_loading_imports_no_holidays():
-    code = "import sys, exdate.rulebooks as r; r.load_rulebook('hk30'); print(list(sys.modules))"
+    code = "import sys, exdate.methodology.rulebooks as r"
+    code += "; r.load_rulebook('hk30'); print(list(sys.modules))"
     root = Path(__file__).parents[4]
     assert "'holidays'" not in subprocess.check_output(
         [sys.executable, "-c", code], cwd=root, text=True

@@ -1,0 +1,135 @@
+"""The context that handlers are given, and the prices of companies that are not members."""
+
+from collections.abc import Collection, Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import groupby
+
+from attrs import define, evolve, field
+
+from handlers.dispatch import ACTIONS, day_order
+from handlers.positions.context import BaseDate
+from handlers.positions.facts import Holdings, IndexFacts
+from handlers.positions.impossible import Impossible
+from handlers.positions.members import Position, one_share
+from handlers.positions.variants import ByVariant, same_in_all_variants
+from ledger.events.actions import Distribution, ShareMultiple
+from ledger.events.event import Event
+from ledger.events.numbers import ONE, ZERO
+from ledger.events.rulebook import Rulebook
+
+
+@define
+class DayContext:
+    """The `ActionContext` of one day. With no `holdings`, it is of a company outside any index."""
+
+    facts: IndexFacts
+    session: date
+    previous: date
+    rates_day: date
+    rules: Rulebook
+    events: list[Event]
+    holdings: Holdings | None = None
+    base: BaseDate | None = None
+    opening_value: Decimal = ZERO
+    # The companies whose dividends found no tax rate.
+    untaxed: set[str] = field(factory=set)
+    _since: dict[date, dict[str, list[Event]]] = field(factory=dict, init=False)
+
+    def company(self, ticker: str, day: date) -> str:
+        return self.facts.company(ticker, day)
+
+    def members(self) -> Collection[str]:
+        return self.holdings.members if self.holdings else ()
+
+    def position(self, company: str) -> Position | None:
+        return self.holdings.position(company) if self.holdings else None
+
+    def last_prices(self, company: str) -> ByVariant | None:
+        if position := self.position(company):
+            return position.prices
+        return self.prices_at(company, self.previous, self.currency(company))
+
+    def prices_at(self, company: str, day: date, currency: str) -> ByVariant | None:
+        return prices_at(self.facts, company, day, currency)
+
+    def currency(self, company: str) -> str:
+        return self.facts.currency(company, self.session)
+
+    def rate(self, source: str, target: str) -> Decimal:
+        return self.facts.rate(source, target, self.rates_day)
+
+    def home_rate(self, currency: str) -> Decimal:
+        return self.facts.rate(currency, self.facts.home, self.rates_day)
+
+    def tax(self, company: str) -> Decimal:
+        rate = self.rules.flat_tax
+        if rate is None:
+            rate = self.facts.tax_rate(company, self.session)
+        if rate is None:
+            self.untaxed.add(company)
+            return ZERO
+        return rate
+
+    def split_ratio(self, company: str) -> tuple[Decimal, Decimal]:
+        after = before = ONE
+        for event in self.events:
+            if isinstance(event, ShareMultiple) and self.facts.company_of(event) == company:
+                new, old = event.share_ratio
+                after, before = after * new, before * old
+        return after, before
+
+    def events_since(self, day: date, company: str) -> list[Event]:
+        if day not in self._since:
+            self._since[day] = self.facts.events_by_company(day, self.previous)
+        return self._since[day].get(company, [])
+
+    def action_days(self, events: list[Event], until: date) -> Iterator["DayContext"]:
+        return action_days(self.facts, events, until)
+
+    def run(self, position: Position) -> Position:
+        for event in self.events:
+            try:
+                change = ACTIONS[type(event)](event, position, self)
+            except Impossible as error:
+                raise type(error)(f"it depends on {event.id}: {error}") from None
+            if change.moves and change.moves[0].after:
+                position = change.moves[0].after
+        return position
+
+
+def action_days(
+    facts: IndexFacts, events: list[Event], until: date = date.max
+) -> Iterator[DayContext]:
+    """One company's actions outside any index, a context for each day, the last by `until`."""
+    company = facts.company_of(events[0]) if events else ""
+
+    def session_of(event: Event) -> date:
+        return facts.trading_day_from(event.effective, company, until) or event.effective
+
+    dated = sorted((session_of(e), day_order(e), e) for e in events if type(e) in ACTIONS)
+    for session, group in groupby(dated, key=lambda each: each[0]):
+        actions = [event for _, _, event in group]
+        previous = min(event.effective for event in actions) - timedelta(1)
+        closed = facts.trading_day_by(previous, company, until) or previous
+        hands_out = any(isinstance(event, Distribution) for event in actions)
+        if hands_out and facts.trading_day_from(session, company, until):
+            # As for a member: the other company's actions since that close roll to this day.
+            previous = closed
+        yield DayContext(facts, session, previous, closed, facts.rules_on(session), actions)
+
+
+def prices_at(facts: IndexFacts, company: str, day: date, currency: str) -> ByVariant | None:
+    """The last close on or before the day, adjusted for the actions up to that day."""
+    found = facts.last_close(company, day)
+    if found is None:
+        return None
+    closed, close = found
+    rate = facts.rate(facts.currency(company, closed), currency, closed)
+    prices = same_in_all_variants(close * rate)
+    if closed < day:
+        for context in action_days(facts, facts.events_by_company(closed, day)[company], day):
+            # Only the price is wanted, and the one share must not be rounded away.
+            context.rules = evolve(context.rules, shares_places=None)
+            prices = context.run(one_share(company, currency, prices)).prices
+    return prices

@@ -1,0 +1,13 @@
+"""The methods, by the name that a rule book chooses one with."""
+
+from replay.market.market_data import IN_FORCE_TYPES, MarketData
+from replay.methods.equity.method import Equity
+from replay.methods.method import Method
+
+METHODS: dict[str, type[Method]] = {each.name: each for each in (Equity,)}
+_INPUTS = {cls.type for each in METHODS.values() for cls in each.step_types + each.other_inputs}
+READ_BY_REPLAY = tuple(sorted(_INPUTS.union(IN_FORCE_TYPES)))
+
+
+def method_of(market: MarketData, index: str) -> type[Method]:
+    return METHODS[market.index(index).rules.method]
