@@ -73,7 +73,17 @@ def _password() -> str:
     metavar="NAME",
     help="A host name by which users reach it. May be repeated.",
 )
-def serve(host: str, port: int, names: tuple[str, ...]) -> None:
+@click.option(
+    "--log", metavar="FILE", help="Note sign-ins and refused writes here, not on standard error."
+)
+@click.option(
+    "--webhook",
+    metavar="URL",
+    envvar="EXDATE_WEBHOOK",
+    show_envvar=True,
+    help="Post here when an index is held or a proposal waits.",
+)
+def serve(host: str, port: int, names: tuple[str, ...], **options: str | None) -> None:
     """Run the web console and the HTTP API.
 
     Until a user is added, it asks for no sign-in and listens only on loopback.
@@ -81,7 +91,7 @@ def serve(host: str, port: int, names: tuple[str, ...]) -> None:
     _need_web_extra()
     from exdate.web.server import run
 
-    run(click.get_current_context().obj, host, port, names, say)
+    run(click.get_current_context().obj, host, port, names, say, **options)
 
 
 @click.group()

@@ -10,6 +10,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.staticfiles import StaticFiles
 
+from exdate.web import access_log, health
 from exdate.web.api import files, questions, schema, writes
 from exdate.web.api.bodies import json_response, refusal_of_invalid
 from exdate.web.guard import HEADERS, Guard, is_api
@@ -24,6 +25,7 @@ ROUTERS = (
     *(proposals.reading, proposals.operating, proposals.approving),
     *(questions.router, files.asking, writes.operating, files.operating, writes.approving),
     schema.router,
+    health.router,
 )
 _log = logging.getLogger("uvicorn.error")
 
@@ -43,6 +45,7 @@ def create_app(site: Site) -> FastAPI:
 
 def _answer(request: Request, error: Exception) -> Response:
     refusal = _as_refusal(error)
+    access_log.note_refusal(request, refusal)
     if is_api(request.url.path):
         sent = {**request.query_params, **getattr(request.state, "body", {})}
         response = json_response(errors_of(refusal, sent), status_of(refusal))

@@ -9,6 +9,7 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from exdate.web import access_log
 from exdate.web.refusals import Denied, errors_of
 from exdate.web.site import site_of
 
@@ -64,6 +65,7 @@ class Guard:
         try:
             self._check(scope, Headers(scope=scope), limit)
         except Denied as denial:
+            access_log.note_refusal(Request(scope), denial)
             return await _answer(denial, scope["path"])(scope, receive, with_headers)
         return await self._app(scope, counting, with_headers)
 

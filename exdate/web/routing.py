@@ -14,8 +14,9 @@ from starlette.responses import Response
 
 from exdate.web.accounts import ROLES, may, user_of_token
 from exdate.web.api.bodies import ApiRequest, check_media_type
-from exdate.web.approvals.desk import Desk
+from exdate.web.approvals.desk import Desk, Outcome
 from exdate.web.approvals.instructions import Attachment
+from exdate.web.approvals.retries import Once
 from exdate.web.guard import API, MOST_BODY_BYTES, SAFE_METHODS, is_api
 from exdate.web.refusals import Denied
 from exdate.web.site import site_of
@@ -54,8 +55,10 @@ def visitor_of(request: Request) -> Visitor:
     return visitor
 
 
-def desk_of(request: Request) -> Desk:
-    return Desk(site_of(request).access, visitor_of(request).name)
+def desk_of(request: Request, once: Once[Outcome] | None = None) -> Desk:
+    site = site_of(request)
+    committed = site.webhook.tell if site.webhook else None
+    return Desk(site.access, visitor_of(request).name, once, committed)
 
 
 def posted_in(request: Request) -> Posted:
@@ -84,6 +87,7 @@ def _route_for(role: str | None) -> type[APIRoute]:
             handle = super().get_route_handler()
 
             async def guarded(request: Request) -> Response:
+                request.state.writes = role is not None and may(role, "operator")
                 request.state.visitor = await run_in_threadpool(_identify, request)
                 _admit(request.state.visitor, role)
                 if is_api(request.url.path):

@@ -9,6 +9,7 @@ from typing import Any
 
 import uvicorn
 
+from exdate.web import access_log
 from exdate.web.app import create_app
 from exdate.web.site import Site
 from ledger.faults import Fault, Refused, quoted
@@ -17,11 +18,19 @@ _PYTHON_GC_THRESHOLDS = (700, 10, 10)
 
 
 def run(
-    where: str | None, host: str, port: int, names: Sequence[str], say: Callable[[str], None]
+    where: str | None,
+    host: str,
+    port: int,
+    names: Sequence[str],
+    say: Callable[[str], None],
+    *,
+    log: str | None = None,
+    webhook: str | None = None,
 ) -> None:
     family, address = _resolved(host, port)
     bound = ip_address(address[0])
-    site = Site(where, [host, *names], exposed=bool(names) or not bound.is_loopback)
+    exposed = bool(names) or not bound.is_loopback
+    site = Site(where, [host, *names], exposed=exposed, webhook=webhook)
     with site.accounts.reading() as rows:
         has_users = rows.any_user()
     if site.exposed and not has_users:
@@ -29,6 +38,7 @@ def run(
             "with no users it asks for no sign-in, so it serves only this machine's loopback "
             "address. Add a user first: exdate user add NAME --role approver"
         )
+    access_log.start(log)
     config = uvicorn.Config(
         create_app(site),
         log_level="warning",

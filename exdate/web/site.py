@@ -12,6 +12,7 @@ from exdate.web.answers import Known, Memory
 from exdate.web.approvals.desk import Outcome
 from exdate.web.approvals.instructions import Attachment
 from exdate.web.sessions import Sessions, Throttle
+from exdate.web.webhook import Webhook
 from ledger.events.event import Event
 from ledger.versions.lineage import Lineage
 
@@ -30,11 +31,13 @@ class Site:
         names: Iterable[str] = (),
         *,
         exposed: bool = False,
+        webhook: str | None = None,
     ) -> None:
         self.ledger = Ledger(where)
         self.access = self.ledger._access
         self.accounts = Accounts(self.access.database)
         self.exposed = exposed
+        self.webhook = Webhook(webhook) if webhook else None
         self.sessions, self.throttle = Sessions(), Throttle()
         # Files between their preview and its confirmation.
         self.uploads: Memory[Attachment] = Memory(_MOST_UPLOADED_BYTES, _bytes_in)

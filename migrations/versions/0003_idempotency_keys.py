@@ -2,6 +2,7 @@
 
 import sqlalchemy as sa
 from alembic import op
+from alembic.util import CommandError
 
 revision = "0003"
 down_revision = "0002"
@@ -16,3 +17,7 @@ def upgrade() -> None:
         sa.Column("status", sa.Integer, nullable=False),
         sa.Column("answer", sa.Text, nullable=False),
     )
+
+
+def downgrade() -> None:
+    raise CommandError("a ledger is never downgraded. To go back, restore a backup.")

@@ -123,7 +123,7 @@ def _once(request: Request, asked: object, write: Callable[[Desk], Outcome]) -> 
     user, key = visitor_of(request).name, request.headers.get(HEADER)
     once = None if key is None else Once(user, key, asked, _receipt)
     try:
-        return _response(_receipt(write(Desk(site_of(request).access, user, once))))
+        return _response(_receipt(write(desk_of(request, once))))
     except AlreadyAnswered as earlier:
         return _response(earlier.answer, {"Idempotent-Replayed": "true"})
 

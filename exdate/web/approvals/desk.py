@@ -42,10 +42,19 @@ class Outcome:
 
 
 class Desk:
-    """The writes of one user. With `once`, one that was sent before is not carried out again."""
+    """The writes of one user. With `once`, one that was sent before is not carried out again.
 
-    def __init__(self, access: Access, user: str, once: Once[Outcome] | None = None) -> None:
-        self._access, self._user, self._once = access, user, once
+    `committed` is told of each, with the user's name, once it is stored or proposed.
+    """
+
+    def __init__(
+        self,
+        access: Access,
+        user: str,
+        once: Once[Outcome] | None = None,
+        committed: Callable[[str, Outcome], None] | None = None,
+    ) -> None:
+        self._access, self._user, self._once, self._committed = access, user, once, committed
 
     def preview(self, instruction: Instruction) -> Outcome:
         drafter = instruction.drafter(self._access)
@@ -101,12 +110,14 @@ class Desk:
 
     def _transaction(self, work: Callable[[Log], Outcome]) -> Outcome:
         with exact(), self._access.database.writing() as log:
-            if self._once is None:
-                return work(log)
-            self._once.stop_if_answered(log)
+            if self._once:
+                self._once.stop_if_answered(log)
             outcome = work(log)
-            self._once.keep(log, outcome)
-            return outcome
+            if self._once:
+                self._once.keep(log, outcome)
+        if self._committed:
+            self._committed(self._user, outcome)
+        return outcome
 
     def _write(self, log: Log, drafter: Drafter, author: str, dry_run: bool = False) -> Outcome:
         watched = Watched(drafter)

@@ -16,6 +16,7 @@ from exdate import Table
 from exdate.reports.history import last_recorded
 from exdate.reports.tables import for_people, printable, text_of
 from exdate.version import __version__
+from exdate.web import access_log
 from exdate.web.answers import Known
 from exdate.web.approvals.proposals import Proposals
 from exdate.web.downloads import csv_response
@@ -118,6 +119,7 @@ class Page:
     def refuse(self, refusal: Refused) -> None:
         if isinstance(refusal, Unavailable):
             raise refusal
+        access_log.note_refusal(self.request, refusal)
         self.faults += [each for each in refusal.faults if each not in self.faults]
         self.status = status_of(refusal)
 

@@ -1,20 +1,18 @@
 """Signing in and out."""
 
-import logging
 import re
 from math import ceil
 
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from exdate.web import routing
+from exdate.web import access_log, routing
 from exdate.web.pages.page import Page
 from exdate.web.refusals import Denied
 from exdate.web.routing import cookie_of, posted_in, set_cookie
 from exdate.web.sessions import new_cookie
 
 router = routing.pages(None)
-_log = logging.getLogger("uvicorn.error")
 # A page of this console, and nothing that a browser could read as another site.
 _OWN_PAGE = re.compile(r"/[a-z-]*(\?[\w%&=+.~-]*)?", re.ASCII)
 
@@ -22,6 +20,12 @@ _OWN_PAGE = re.compile(r"/[a-z-]*(\?[\w%&=+.~-]*)?", re.ASCII)
 def _onward(page: Page) -> RedirectResponse:
     asked = page.query.get("next", "")
     return RedirectResponse(asked if _OWN_PAGE.fullmatch(asked) else "/", 303)
+
+
+def _if_a_user(page: Page, name: str) -> str | None:
+    """A name that is no user's is never logged: it may be a password, in the wrong field."""
+    with page.site.accounts.reading() as rows:
+        return name if name in {user.name for user in rows.users()} else None
 
 
 @router.get("/sign-in")
@@ -36,16 +40,17 @@ def sign_in(request: Request) -> Response:
     site, name = page.site, typed.get("name", "").strip().lower()[:100]
     client = request.client.host if request.client else ""
     if wait := site.throttle.wait_before(name, client):
+        access_log.note(request, "sign_in_throttled", _if_a_user(page, name))
         page.refuse(Denied(429, f"Too many failed sign-ins. Wait {ceil(wait / 60)} min."))
     elif user := site.accounts.authenticate(name, typed.get("password", "")):
         site.throttle.succeeded(name, client)
+        access_log.note(request, "signed_in", user.name)
         site.sessions.end(cookie_of(request))
         onward = _onward(page)
         set_cookie(request, onward, site.sessions.begin(user))
         return onward
     else:
-        # Not the name, which may be a password typed in the wrong field.
-        _log.warning("A sign-in from %r failed.", client)
+        access_log.note(request, "sign_in_failed", _if_a_user(page, name))
         page.refuse(Denied(403, "The name or the password is wrong."))
     response = page.render("sign_in", typed={"name": name})
     if wait:
@@ -55,7 +60,10 @@ def sign_in(request: Request) -> Response:
 
 @router.post("/sign-out")
 def sign_out(request: Request) -> Response:
-    Page(request).site.sessions.end(cookie_of(request))
+    page = Page(request)
+    if page.visitor:
+        access_log.note(request, "signed_out", page.visitor.name)
+    page.site.sessions.end(cookie_of(request))
     response = RedirectResponse("/sign-in", 303)
     set_cookie(request, response, new_cookie())
     return response

@@ -11,7 +11,13 @@ FILE = "id,type,effective,security,amount\nalder-pays,dividend,2024-03-07,ALDER,
 WHY = {"reason": "the notice says so"}
 # The routes of each role, and a body that it may send. Two proposals wait.
 ROUTES = {
-    None: {"GET /sign-in": None, "POST /sign-in": {}, "POST /sign-out": {}},
+    None: {
+        "GET /sign-in": None,
+        "POST /sign-in": {},
+        "GET /health": None,
+        "HEAD /health": None,
+        "POST /sign-out": {},
+    },
     "reader": {
         **{f"GET /{each}": None for each in ("", "log", "proposals", "event?id=birch-pays")},
         **{f"GET /{each}?id=proposal-11": None for each in ("proposal", "proposal-file")},
@@ -76,8 +82,8 @@ def test_the_walk_leaves_out_no_route():
 
 def _request(route, body, person, system, csrf):
     method, path = route.split()
-    if method == "GET":
-        return (system if path.startswith("/api") else person).get(path)
+    if method != "POST":
+        return (system if path.startswith("/api") else person).request(method, path)
     if not path.startswith("/api"):
         return person.post(path, data={**body, "csrf": csrf})
     if isinstance(body, str):
