@@ -57,7 +57,7 @@ def uncovered(reviews: list[ReviewDates], calendar: Calendar) -> list[str]:
     return [
         f"The holidays of {calendar.name} are known from {calendar.first_year} to "
         f"{calendar.last_year}. Outside those years every weekday counts as a session: "
-        "check the dates against the exchange's notices."
+        "check the dates against the exchange's notices, or record each holiday as a closure."
     ]
 
 

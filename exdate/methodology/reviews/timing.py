@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from attrs import frozen
 
-from exdate.methodology.calendars import calendar
+from exdate.methodology.calendars import calendar, index_calendar
 from exdate.methodology.reviews.schedule import ReviewDates, reviews_in, uncovered
 from exdate.methodology.rulebooks.schedule_rules import Kind, schedule_rules
 from ledger.faults import Fault, Refused
@@ -31,7 +31,7 @@ def scheduled(market: MarketData, index: str, year: int) -> tuple[list[ReviewDat
     for day in books.values():
         rules = market.rules(index, day)
         if schedule := schedule_rules(rules):
-            sessions = calendar(schedule.calendar or market.calendar(index, day))
+            sessions = calendar(schedule.calendar or market.calendar(index, day), market)
             found = reviews_in(year, schedule, sessions)
             reviews += [each for each in found if market.rules(index, each.effective) is rules]
             warnings += uncovered(found, sessions)
@@ -41,7 +41,7 @@ def scheduled(market: MarketData, index: str, year: int) -> tuple[list[ReviewDat
 def timing_of(
     market: MarketData, index: str, on: date, reference: date | None, kind: Kind | None
 ) -> Timing:
-    sessions = calendar(market.calendar(index, on))
+    sessions = index_calendar(market, index, on)
     effective = sessions.on_or_after(on)
     reviews, warnings = scheduled(market, index, effective.year)
     due = {r.kind: r for r in reviews if sessions.on_or_after(r.effective) == effective}
