@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from exdate.methodology.calendars import calendar
+from exdate.methodology.calendars import index_calendar
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import MarketData
@@ -10,7 +10,7 @@ from replay.methods.method import Roll
 
 
 def roll_of(market: MarketData, index: str) -> Roll:
-    return lambda day: calendar(market.calendar(index, day)).on_or_after(day)
+    return lambda day: index_calendar(market, index, day).on_or_after(day)
 
 
 def with_announced(as_of: LogAsOf, index: str, steps_from: date = date.max) -> Replay:

@@ -1,5 +1,6 @@
 """Changes to a company's shares and float, and whether the index follows them."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -14,6 +15,8 @@ from ledger.events.numbers import ONE, divide, percent, settled
 from ledger.events.rulebook import Rulebook
 
 SHARES_FORMULA = "shares × float × cap_factor"
+# Beyond nearly any merger or buy-back, and short of a slipped decimal point.
+_UNLIKELY_TIMES = 8
 
 
 def count_terms(member: Member) -> dict[str, Decimal]:
@@ -25,6 +28,31 @@ def share_change(event: ShareChange, position: Position, context: ActionContext)
     if rules.weighting == "price" and not event.index:
         return nothing("a price-weighted index does not follow share counts")
     shares, notes = _stated_shares(event, member, context)
+    change = _change_count(event, shares, notes, position, context)
+    if rules.weighting == "price":
+        return change
+    return replace(change, warnings=(*change.warnings, *_unlikely_count(event, shares, member)))
+
+
+def _unlikely_count(event: ShareChange, shares: Decimal | None, member: Member) -> Iterator[str]:
+    # A member that joined with no count has one share, which is nothing to compare with.
+    if shares and member.counted and member.shares != ONE:
+        low, high = sorted((shares, member.shares))
+        if high >= low * _UNLIKELY_TIMES:
+            yield (
+                f"the share count of {event.security} goes from {member.shares:,.0f} to "
+                f"{shares:,.0f}. Check its unit (thousands?), and that no split is missing."
+            )
+
+
+def _change_count(
+    event: ShareChange,
+    shares: Decimal | None,
+    notes: tuple[str, ...],
+    position: Position,
+    context: ActionContext,
+) -> Change:
+    member, rules = position.member, context.rules
     waiting = member.pending or PendingCount(event.id, event.effective, None, None)
     if event.index:
         return replace(_by_committee(event, shares, waiting, position, context), notes=notes)

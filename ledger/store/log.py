@@ -173,6 +173,20 @@ class Log:
         query = select(_c.sequence, _c.effective).where(_c.kind == kind)
         return {row.sequence: row.effective for row in self.connection.execute(query)}
 
+    def recorded_days(
+        self, kinds: Collection[str], first: date, last: date, known: int
+    ) -> dict[str, date]:
+        """For each event dated in the span, the day in UTC on which it was last given that date."""
+        query = select(func.coalesce(_c.root, _c.id), _c.recorded).where(
+            _c.kind.in_(kinds), _c.effective.between(first, last), _c.sequence <= known
+        )
+        found = self.connection.execute(query.order_by(_c.sequence))
+        return {root: datetime.fromisoformat(recorded).date() for root, recorded in found}
+
+    def first_recorded_day(self) -> date | None:
+        recorded = self.connection.scalar(select(_c.recorded).order_by(_c.sequence).limit(1))
+        return datetime.fromisoformat(recorded).date() if recorded else None
+
     def amendments(self) -> list[AmendmentLink]:
         query = select(_c.sequence, _c.id, _c.type, _c.target, _c.root).where(_c.root.is_not(None))
         return [AmendmentLink(*row) for row in self.connection.execute(query)]
