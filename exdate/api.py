@@ -6,11 +6,11 @@ Methods import what they need when called, so that a question loads no file read
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, cast, get_args
 
 from exdate.access.connection import Access
 from exdate.access.moments import DateLike, KnownAt, day_of, moment_of, sequence_of, span_of
@@ -25,6 +25,7 @@ from replay.questions.table import Table
 
 if TYPE_CHECKING:
     from exdate.desk.all_indexes import IndexLevel
+    from exdate.desk.close.outcome import Closing
     from exdate.desk.findings.listing import FindingRow
     from exdate.desk.reconcile.report import Reconciliation
     from exdate.intake.readers import File
@@ -136,13 +137,51 @@ class Ledger:
 
         return self._access.write(partial(draft_cancellation, target=id, reason=reason), dry_run)
 
-    def publish(self, index: str, *, through: DateLike, reason: str | None = None) -> Receipt:
-        """Record the levels given out, in every variant: new days, and restated ones."""
-        from exdate.intake.writing.amendments import reason_of
-        from exdate.intake.writing.publications import draft_publication
+    def publish(
+        self, index: str, *, through: DateLike, reason: str | None = None, dry_run: bool = False
+    ) -> Receipt:
+        """Record the levels given out, in every variant. An open finding is only a warning."""
+        from exdate.desk.publish import publishing
 
-        last, why = day_of(through, "through"), None if reason is None else reason_of(reason)
-        return self._access.write(partial(draft_publication, index=index, through=last, reason=why))
+        drafter = publishing(self._access, index, day_of(through, "through"), reason)
+        return self._access.write(drafter, dry_run)
+
+    def close(
+        self,
+        date: DateLike,
+        *indexes: str,
+        prices: File | Sequence[File] = (),
+        official: File | None = None,
+        tolerance: Number | None = None,
+        out: str | os.PathLike[str] | None = None,
+        sign: str | os.PathLike[str] | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+        **reading: Unpack[Reading],
+    ) -> Closing:
+        """Store the prices, hold each index that is in doubt, and publish the rest through `date`.
+
+        With `out`, write the clients' folder there, signed with the key in the file `sign`.
+        """
+        from exdate.desk.clients.delivery import outbox_for
+        from exdate.desk.close.service import prepare_close
+        from exdate.intake.writing.requests import read_options
+
+        outbox = outbox_for(out, sign)
+        prepared = prepare_close(
+            self._access,
+            day_of(date, "date"),
+            indexes,
+            prices=prices if isinstance(prices, list | tuple) else [cast("File", prices)],
+            official=official,
+            tolerance_bp=None if tolerance is None else _not_negative(tolerance, "tolerance"),
+            reason=reason,
+            options=read_options(reading),
+        )
+        closing = prepared.dry_run() if dry_run else prepared.run()
+        if outbox:
+            outbox.deliver(self._access, closing)
+        return closing
 
     def log(
         self,
@@ -179,11 +218,21 @@ class Ledger:
         open: bool = False,
         variant: Variant = "price",
         known_at: KnownAt | None = None,
+        published: bool = False,
     ) -> Table[Level]:
-        """A row per session from `start` to `end`, or the one row `at` a moment."""
+        """A row per session from `start` to `end`, or the one row `at` a moment.
+
+        With `published`, the figures are those last given out, whatever has been learnt since.
+        """
         variant, span = _variant(variant), span_of(start, end)
         with self._access.asking(known_at, index) as as_of:
             moment = moment_of(as_of.market, index, at, open)
+            if published:
+                from exdate.desk.given_out import published_levels
+
+                if moment:
+                    raise Refused(Message(Option("published"), " takes a span, not ", _AT, "."))
+                return cast("Table[Level]", published_levels(as_of, index, variant, *span))
             if moment is None:
                 return levels(as_of, index, variant, *span)
             if start or end:

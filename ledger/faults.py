@@ -53,6 +53,8 @@ class Doubt(Fault):
 
     kind: str = "file"
     securities: tuple[str, ...] = ()
+    # The currency that the file gave their prices in. Declaring it settles the doubt.
+    currency: str | None = None
 
 
 class Refused(Exception):

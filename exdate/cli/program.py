@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from exdate.cli import audit, checking, questions, reviews, serving, writes
+from exdate.cli import audit, checking, closing, questions, reviews, serving, writes
 from exdate.cli.terminal import REFUSED, say
 from exdate.version import __version__
 
@@ -72,7 +72,7 @@ def program(ctx: click.Context, db: str | None) -> None:
     ctx.obj = db
 
 
-for _module in (writes, questions, audit, checking, reviews, serving):
+for _module in (writes, closing, questions, audit, checking, reviews, serving):
     for _command in _module.COMMANDS:
         program.add_command(_command)
 

@@ -50,6 +50,7 @@ def log(form: str, variant: str, **options: Any) -> None:
 @index_argument(required=False)
 @span_options
 @_moment_options
+@click.option("--published", is_flag=True, help="As last given out, not as now worked out.")
 @family_options
 @question_options
 def levels(
@@ -60,6 +61,8 @@ def levels(
     with opened() as ledger:
         if index is not None:
             table: Any = ledger.levels(index, **options)
+        elif options.pop("published"):
+            raise click.UsageError("--published takes one INDEX, not --all.")
         elif any([options.pop("at"), options.pop("open")]):
             raise click.UsageError("--all takes --from and --to, not --at.")
         else:

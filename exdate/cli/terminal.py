@@ -69,6 +69,15 @@ table_options = together(
     click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1252."),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet."),
 )
+feed_options = together(
+    click.option("--source", metavar="FEED", help="The file's layout, if it is not recognised."),
+    click.option("--security", metavar="TICKER", help="The security of a file that names none."),
+    table_options,
+)
+outbox_options = together(
+    click.option("--out", metavar="FOLDER", help="Write the clients' files in FOLDER/DATE."),
+    click.option("--sign", metavar="KEY", help="Sign their manifest with this private key."),
+)
 dry_run_option = click.option("--dry-run", is_flag=True, help="Show the effect. Store nothing.")
 
 
@@ -156,6 +165,8 @@ def show_unless_empty(table: Table[Any], form: str, hide: Iterable[str] = ()) ->
 
 def acknowledge(receipt: Receipt, form: str = "table") -> None:
     warn(receipt.warnings)
+    for move in receipt.moves:
+        say(str(move))
     ids = receipt.ids
     what = f"1 event, {ids[0]}" if len(ids) == 1 else counted(len(ids), "event")
     parts = [f"Would store {what}" if receipt.dry_run else f"Stored {what}"]
@@ -174,5 +185,5 @@ def acknowledge(receipt: Receipt, form: str = "table") -> None:
     if receipt.steps:
         tell()
         show(receipt.steps, form, hide=("value_before", "value_after"))
-    touched = "" if receipt.effects else " It changes no index."
+    touched = "" if receipt.effects or receipt.moves else " It changes no index."
     tell(f"{'; '.join(parts)}.{touched} Nothing was stored.")

@@ -7,21 +7,15 @@ import click
 from exdate.cli.terminal import (
     acknowledge,
     dry_run_option,
+    feed_options,
     format_option,
     index_argument,
     opened,
-    table_options,
     tell,
-    together,
     warn,
 )
 
 _ANY_FIELD = {"ignore_unknown_options": True}
-_feed_options = together(
-    click.option("--source", metavar="FEED", help="The file's layout, if it is not recognised."),
-    click.option("--security", metavar="TICKER", help="The security of a file that names none."),
-    table_options,
-)
 _force_option = click.option("--force", is_flag=True, help="Store a likely duplicate too.")
 
 
@@ -71,7 +65,7 @@ def init() -> None:
 @_force_option
 @click.option("--skip-unreadable", is_flag=True, help="Store a feed's readable lines.")
 @click.option("--reason", metavar="TEXT", help="Why the events are late.")
-@_feed_options
+@feed_options
 @format_option
 def append(files: tuple[str, ...], form: str, **options: Any) -> None:
     """Store events from files: all of them, or none.
@@ -87,7 +81,7 @@ def append(files: tuple[str, ...], form: str, **options: Any) -> None:
 @click.argument("files", nargs=-1, required=True, type=click.Path(allow_dash=True, readable=False))
 @click.option("--reason", metavar="TEXT", help="Why stored prices change.")
 @dry_run_option
-@_feed_options
+@feed_options
 @format_option
 def prices(files: tuple[str, ...], form: str, **options: Any) -> None:
     """Store closes and exchange rates.
@@ -154,10 +148,14 @@ def cancel(event_id: str, reason: str, dry_run: bool, form: str) -> None:
 @index_argument()
 @click.option("--through", metavar="DATE", required=True, help="The last day given out.")
 @click.option("--reason", metavar="TEXT", help="Why earlier days are restated.")
-def publish(index: str, through: str, reason: str | None) -> None:
-    """Record the levels given out, in every variant."""
+@dry_run_option
+def publish(index: str, **options: Any) -> None:
+    """Record one index's levels as given out, whatever findings are open.
+
+    For the daily routine use close, which holds an index that is in doubt.
+    """
     with opened(writes=True) as ledger:
-        receipt = ledger.publish(index, through=through, reason=reason)
+        receipt = ledger.publish(index, **options)
     acknowledge(receipt)
 
 

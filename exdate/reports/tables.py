@@ -103,9 +103,10 @@ def _cells(columns: Sequence[str]) -> Callable[[object], Iterable[object]]:
     return getter if len(columns) > 1 else lambda row: (getter(row),)
 
 
-def write_csv(table: Table[Any], stream: TextIO) -> None:
+def write_csv(table: Table[Any], stream: TextIO, *, header: bool = True) -> None:
     writer, cells = csv.writer(stream, lineterminator="\n"), _cells(table.columns)
-    writer.writerow(table.columns)
+    if header:
+        writer.writerow(table.columns)
     writer.writerows(map(_csv_cell, cells(row)) for row in table)
 
 

@@ -9,7 +9,8 @@ from ledger.events.event import Event
 class StoredDoubt(Event):
     """A warning about a file, which no later check could find in the log.
 
-    It is about the `events` stored with it, and lapses once all of them are amended.
+    It is about the `events` stored with it, and lapses once all of them are amended, or once
+    its `securities` are declared to be in its `currency`.
     """
 
     type = "doubt"
@@ -17,6 +18,7 @@ class StoredDoubt(Event):
     message: str
     events: tuple[str, ...] = ()
     securities: tuple[str, ...] = ()
+    currency: str | None = None
 
 
 @frozen(kw_only=True, slots=False)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import cached_property
 
+from exdate.desk.findings.doubts import stored_doubts
 from exdate.desk.findings.reach import reaches
 from exdate.intake.checks.findings import Finding
 from exdate.intake.checks.survey import Survey
@@ -30,7 +31,7 @@ class Findings:
 
     @cached_property
     def _of_market(self) -> list[Finding]:
-        return list(market_findings(self._survey))
+        return [*market_findings(self._survey), *stored_doubts(self._as_of)]
 
     def every(self, index: str | None = None) -> list[Finding]:
         """Open and dismissed alike, oldest first: of the whole ledger, or of one index."""

@@ -17,12 +17,12 @@ from ledger.phrases import listed
 from ledger.records.fields import parse_name
 
 # The first that a file has is taken.
-_DATES = ("date", "effective", "observation_date", "day")
-_LEVELS = ("level", "close", "closing_level", "close_level", "index_close", "value", "last")
+DATE_COLUMNS = ("date", "effective", "observation_date", "day")
+LEVEL_COLUMNS = ("level", "close", "closing_level", "close_level", "index_close", "value", "last")
 _PRICES = ("close", "price", "local_price")
 _WEIGHTS = ("weight", "index_weight", "weighting")
 _PERCENTS = (*(f"{name}_percent" for name in _WEIGHTS), "percent_weight")
-_BY_VARIANT = {
+VARIANT_COLUMNS = {
     "price": ("price_return", "price"),
     "gross": ("gross_total_return", "gross_return", "total_return", "gross"),
     "net": ("net_total_return", "net_return", "net"),
@@ -53,7 +53,7 @@ def read_statement(
 ) -> Statement:
     of_holdings = _lists_members(table)
     columns = _holding_columns(table) if of_holdings else _series_columns(table, index, variant)
-    dated = table.first_of(*_DATES)
+    dated = table.first_of(*DATE_COLUMNS)
     if not dated and not of_holdings:
         table.require("date")
     named = table.first_of("index") if of_holdings else table.first_of("index", "security")
@@ -70,7 +70,7 @@ def read_statement(
     if named:
         rows = _rows_of_index(table, named, values[named], index, indexes, warnings)
     stated = {
-        field: _stated([values[name][row] for row in rows]) for field, name in columns.items()
+        field: with_rounding([values[name][row] for row in rows]) for field, name in columns.items()
     }
     _restate_weights(stated, columns, [values[dated][row] if dated else None for row in rows])
     _apply_factors(stated)
@@ -130,12 +130,12 @@ def _lists_members(table: InputTable) -> bool:
         return True
     if table.first_of("level", "divisor"):
         return False
-    return not table.first_of(*_DATES) or len(set(table.texts("security"))) > 1
+    return not table.first_of(*DATE_COLUMNS) or len(set(table.texts("security"))) > 1
 
 
 def _series_columns(table: InputTable, index: str, variant: str) -> dict[str, str]:
-    own = [] if column_name(index) in ("index", *_DATES) else [index]
-    level = table.first_of(*_BY_VARIANT[variant], "level", *own, *_LEVELS)
+    own = [] if column_name(index) in ("index", *DATE_COLUMNS) else [index]
+    level = table.first_of(*VARIANT_COLUMNS[variant], "level", *own, *LEVEL_COLUMNS)
     if not level and not table.has("divisor") and variant != "price":
         level = table.first_of("price")
     if not level and table.has("index") and len(table.columns) == 2:
@@ -186,7 +186,7 @@ def _rows_of_index(
     return list(range(len(names)))
 
 
-def _stated(values: list[Decimal | None]) -> list[Stated | None]:
+def with_rounding(values: list[Decimal | None]) -> list[Stated | None]:
     """Spreadsheets drop trailing zeros, so the finest figure of a column speaks for them all.
 
     A column may be cut to so many places or to so many digits. Each figure gets the wider.

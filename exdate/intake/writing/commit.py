@@ -5,7 +5,8 @@ from datetime import date, timedelta
 
 from exdate.intake.checks.incoming import Incoming
 from exdate.intake.writing.consistency import doubled_quotes, idle_removals, inconsistencies
-from exdate.intake.writing.draft import Draft, Drafter, Progress, Receipt
+from exdate.intake.writing.draft import DayMove, Draft, Drafter, Progress, Receipt
+from exdate.intake.writing.trail import store_doubts
 from exdate.methodology.pro_forma import with_announced
 from ledger.events.amendments import Amendment
 from ledger.events.event import Event
@@ -40,7 +41,9 @@ def write(log: Log, drafter: Drafter, author: str, dry_run: bool, progress: Prog
     if draft.faults:
         faults = sorted(dict.fromkeys(draft.faults), key=_in_file_order)
         raise (Conflict if draft.conflicts else Refused)(*faults)
-    head = head if dry_run else log.head()
+    if not dry_run:
+        store_doubts(before, draft, author)
+        head = log.head()
     return Receipt(
         ids=tuple(event.id for event in draft.events),
         unchanged=draft.unchanged,
@@ -51,6 +54,7 @@ def write(log: Log, drafter: Drafter, author: str, dry_run: bool, progress: Prog
         dry_run=dry_run,
         effects=Table(Effect, outcome.effects),
         steps=Table(IndexStep, outcome.steps),
+        moves=Table(DayMove, draft.moves),
     )
 
 

@@ -1,8 +1,9 @@
 """A write that has been worked out, and the receipt for it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 
 from attrs import Factory, define
 
@@ -17,6 +18,24 @@ from replay.questions.table import Table
 Progress = Callable[[str, int, int], None]
 
 
+@dataclass(frozen=True, slots=True)
+class DayMove:
+    """The last level of a publication, against the level given out for the session before."""
+
+    index: str
+    date: date
+    variant: str
+    level: Decimal
+    previous: Decimal | None
+    change_bp: Decimal | None
+
+    def __str__(self) -> str:
+        level = f"{self.index} {self.variant} on {self.date}: {self.level:,.2f}"
+        if self.change_bp is None:
+            return f"{level}."
+        return f"{level}, {self.change_bp / 100:+,.2f}% from {self.previous:,.2f}."
+
+
 @define
 class Draft:
     events: list[Event] = Factory(list)
@@ -26,6 +45,7 @@ class Draft:
     place_of_quote: Callable[[date, str], Place] | None = None
     faults: list[Fault] = Factory(list)
     warnings: list[Fault] = Factory(list)
+    moves: list[DayMove] = Factory(list)
     unchanged: int = 0
     skipped: int = 0
     # A faulty row may have been a member or an index, so a replay would find false faults.
@@ -62,7 +82,10 @@ class Watched:
 
 @dataclass(frozen=True, slots=True)
 class Receipt:
-    """`ids` were stored, or in a dry run would be. Only a dry run has `effects` and `steps`."""
+    """`ids` were stored, or in a dry run would be.
+
+    Only a dry run has `effects` and `steps`, and only a publication has `moves`.
+    """
 
     ids: tuple[str, ...]
     unchanged: int
@@ -73,3 +96,4 @@ class Receipt:
     dry_run: bool
     effects: Table[Effect]
     steps: Table[IndexStep]
+    moves: Table[DayMove] = field(default_factory=lambda: Table(DayMove))

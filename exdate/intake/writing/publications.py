@@ -1,15 +1,18 @@
 """Drafting a publication."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 
-from exdate.intake.writing.draft import Draft
+from exdate.intake.writing.draft import DayMove, Draft
 from exdate.version import __version__
-from ledger.events.publications import Publication
+from ledger.events.numbers import basis_points
+from ledger.events.publications import Publication, PublishedDay
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
 from replay.cache.log_as_of import LogAsOf
 from replay.methods.equity.sessions import next_weekday
-from replay.publications.published import published, unpublished
+from replay.publications.published import PublishedFigures, published, unpublished
 
 
 def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | None) -> Draft:
@@ -23,6 +26,7 @@ def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | N
     if replay.next_session is None and next_weekday(figures[-1].date) <= through:
         draft.warnings.append(Fault(f"{index} has no close after {figures[-1].date}."))
     days = unpublished(figures, given, through)
+    draft.moves += day_moves(index, levels_given_out(given, days, replay.method.variants), through)
     if not days:
         draft.unchanged = 1
         return draft
@@ -35,13 +39,48 @@ def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | N
             if day == days[-1].date:
                 names = listed(as_of.market.tickers.ticker(each, day) for each in companies)
                 draft.warnings.append(Fault(f"{day} has no close for {names}: older prices count."))
-    publication = Publication(
-        id=f"publication-{index}-{days[-1].date}-{as_of.sequence + 1}",
+    draft.events.append(publication_of(index, days, as_of.sequence + 1, reason))
+    return draft
+
+
+def publication_of(
+    index: str, days: Sequence[PublishedDay], sequence: int, reason: str | None
+) -> Publication:
+    """The event that gives out those days, to be stored at that sequence number."""
+    return Publication(
+        id=f"publication-{index}-{days[-1].date}-{sequence}",
         effective=days[-1].date,
         index=index,
         days=tuple(days),
         program=__version__,
         reason=reason,
     )
-    draft.events.append(publication)
-    return draft
+
+
+def levels_given_out(
+    given: Mapping[date, PublishedFigures], days: Iterable[PublishedDay], variants: Sequence[str]
+) -> dict[date, dict[str, Decimal]]:
+    """The levels that clients will have, by day and variant, once `days` are published too."""
+    latest = {day: each.day for day, each in given.items()} | {each.date: each for each in days}
+    return {
+        day: dict(zip(variants, each.levels, strict=False))
+        for day, each in sorted(latest.items())
+        if each.levels
+    }
+
+
+def day_moves(
+    index: str, levels: Mapping[date, Mapping[str, Decimal]], through: date
+) -> list[DayMove]:
+    """Each variant's move on the last session up to `through`. `levels` are in order of date."""
+    sessions = (day for day in reversed(list(levels)) if day <= through)
+    day, day_before = next(sessions, None), next(sessions, None)
+    if day is None:
+        return []
+    moves = []
+    for variant, level in levels[day].items():
+        was = levels[day_before][variant] if day_before else None
+        moves.append(
+            DayMove(index, day, variant, level, was, basis_points(level, was) if was else None)
+        )
+    return moves

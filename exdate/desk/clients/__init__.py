@@ -1,0 +1,1 @@
+"""The files that clients get after a close, with their signed manifest."""

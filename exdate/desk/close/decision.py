@@ -1,0 +1,98 @@
+"""Whether one index may be published on one day."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+
+from attrs import frozen
+
+from exdate.desk.close.official import OfficialFigures
+from exdate.desk.close.outcome import ClosedIndex, Hold
+from exdate.desk.findings.register import Findings
+from exdate.desk.given_out import to_stated_places
+from exdate.intake.writing.publications import day_moves, levels_given_out
+from exdate.methodology.pro_forma import roll_of, with_announced
+from ledger.events.publications import PublishedDay
+from ledger.phrases import counted
+from ledger.remedies import Command, Message, Option
+from replay.cache.index_replay import Replay
+from replay.cache.log_as_of import LogAsOf
+from replay.publications.published import published, unpublished
+
+
+@frozen
+class CloseOrder:
+    """What a close is asked to do."""
+
+    day: date
+    indexes: tuple[str, ...]
+    official: OfficialFigures | None = None
+    reason: str | None = None
+
+
+@frozen
+class Decision:
+    """`days` are the figures to publish: none if the index is held, or is published already."""
+
+    row: ClosedIndex
+    days: tuple[PublishedDay, ...] = ()
+    holds: tuple[Hold, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def held(row: ClosedIndex, holds: Sequence[Hold]) -> Decision:
+    causes = tuple(dict.fromkeys(each.cause for each in holds))
+    return Decision(replace(row, status="held", held_by=causes), holds=tuple(holds))
+
+
+def decisions(as_of: LogAsOf, indexes: Sequence[str], order: CloseOrder) -> Iterator[Decision]:
+    """One index at a time, so that no replay need be kept."""
+    findings = Findings(as_of)
+    return (_decide(as_of, findings, with_announced(as_of, index), order) for index in indexes)
+
+
+def _decide(as_of: LogAsOf, findings: Findings, replay: Replay, order: CloseOrder) -> Decision:
+    index, day = replay.index, order.day
+    stopped = any(each.date <= day for each in replay.obstacles)
+    figures = [] if stopped else replay.level_history.figures(last=day)
+    today = figures[-1] if figures and figures[-1].date == day else None
+    no_level = ClosedIndex(index, day, "no_session", None, None, ())
+    if today is None and not _has_session(replay, day):
+        return Decision(no_level)
+
+    dated = (each for each in findings.open_on(replay) if each.date <= day)
+    holds = [Hold(index, each.id, each.message) for each in dated]
+    if today is None:
+        message = f"{index} has a session on {day}, and no member has a close. Load the closes."
+        return held(no_level, holds if stopped else [Hold(index, "no_closes", message), *holds])
+
+    given = published(as_of, index)
+    days, warnings = unpublished(figures, given, day), []
+    if restated := [each.date for each in days if each.date in given]:
+        which = f"{counted(len(restated), 'published day')} of {index}, from {restated[0]} on"
+        warnings.append(f"This restates {which}. The earlier figures stay in the log.")
+        if order.reason is None:
+            holds.append(Hold(index, "restatement", _needs_reason(index, which)))
+    if order.official:
+        objections = order.official.objections(replay, today)
+        holds += (Hold(index, "official", message) for message in objections)
+    moves = day_moves(index, levels_given_out(given, days, replay.method.variants), day)
+    move = next(each for each in moves if each.variant == replay.method.default_variant)
+    level = to_stated_places(move.level, replay.market.rules(index, day))
+    row = ClosedIndex(index, day, "published", level, move.change_bp, ())
+    return held(row, holds) if holds else Decision(row, tuple(days), warnings=tuple(warnings))
+
+
+def _has_session(replay: Replay, day: date) -> bool:
+    started = replay.definition.effective <= day
+    return started and roll_of(replay.market, replay.index)(day) == day
+
+
+def _needs_reason(index: str, which: str) -> str:
+    return Message(
+        f"a level or divisor now differs on {which}. See ",
+        Command("restate", index),
+        ". To publish the new figures, give ",
+        Option("reason", "TEXT"),
+        ".",
+    )

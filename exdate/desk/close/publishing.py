@@ -1,0 +1,92 @@
+"""Storing what a close decides, in short batches under the write lock."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from exdate.access.connection import Access
+from exdate.desk.close.decision import CloseOrder, Decision, decisions, held
+from exdate.desk.close.outcome import Hold
+from exdate.intake.writing.publications import publication_of
+from ledger.events.amendments import Cancellation
+from ledger.events.findings import StoredDoubt
+from ledger.events.publications import Publication
+from ledger.store.log import Log
+
+# Few enough that another writer waits only for a moment.
+BATCH = 250
+_MOST_ATTEMPTS = 3
+# Replay reads none of these, but they bear on a decision. A cancellation can reopen a finding.
+_DECISIVE_TYPES = (Publication.type, StoredDoubt.type, Cancellation.type)
+
+
+def publications_for(
+    decided: Iterable[Decision], after: int, reason: str | None
+) -> list[Publication]:
+    """The events that publish these decisions, to be appended after that sequence number."""
+    ready = (each for each in decided if each.days)
+    return [
+        publication_of(each.row.index, each.days, sequence, reason)
+        for sequence, each in enumerate(ready, start=after + 1)
+    ]
+
+
+class _OthersWrites:
+    """Which indexes other writers have touched since the decisions began, up to `sequence`."""
+
+    def __init__(self, sequence: int) -> None:
+        self.sequence = sequence
+        # None stands for an event that names no index, and so may reach any.
+        self._touched: set[str | None] = set()
+
+    def touch(self, index: str) -> bool:
+        return None in self._touched or index in self._touched
+
+    def catch_up(self, log: Log) -> None:
+        head = log.last_sequence()
+        if head > self.sequence:
+            self._touched.update(log.earliest_by_scope(self.sequence))
+            entries = log.entries(head, after=self.sequence, kinds=_DECISIVE_TYPES)
+            self._touched.update(entry.event.named_index for entry in entries)
+            self.sequence = head
+
+
+class Publisher:
+    """Decides outside the lock. An index that an event has touched since is decided again."""
+
+    def __init__(self, access: Access, order: CloseOrder) -> None:
+        self._access, self._order = access, order
+        self.decided: dict[str, Decision] = {}
+        self.stored: list[str] = []
+
+    def run(self) -> None:
+        pending: Sequence[str] = self._order.indexes
+        for _ in range(_MOST_ATTEMPTS):
+            if not (pending := self._attempt(pending)):
+                return
+        message = "the ledger kept changing while the index was being closed. Close it again."
+        for index in pending:
+            row = self.decided[index].row
+            self.decided[index] = held(row, [Hold(index, "ledger_changed", message)])
+
+    def _attempt(self, indexes: Sequence[str]) -> list[str]:
+        """Returns the indexes that another writer overtook."""
+        overtaken: list[str] = []
+        with self._access.asking() as as_of:
+            others, pending = _OthersWrites(as_of.sequence), decisions(as_of, indexes, self._order)
+            for done in range(0, len(indexes), BATCH):
+                self._access.progress("Closing", done, len(indexes))
+                batch = list(islice(pending, BATCH))
+                self.decided.update((each.row.index, each) for each in batch)
+                if ready := [each for each in batch if each.days]:
+                    overtaken += self._store(ready, others)
+        return overtaken
+
+    def _store(self, ready: Sequence[Decision], others: _OthersWrites) -> list[str]:
+        with self._access.database.writing() as log:
+            others.catch_up(log)
+            sound = [each for each in ready if not others.touch(each.row.index)]
+            events = publications_for(sound, others.sequence, self._order.reason)
+            log.append(events, self._access.author)
+        others.sequence += len(events)
+        self.stored += (event.id for event in events)
+        return [each.row.index for each in ready if others.touch(each.row.index)]

@@ -1,0 +1,106 @@
+"""`close`, from the price files to the publications."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from attrs import frozen
+
+from exdate.access.connection import Access
+from exdate.desk.close.decision import CloseOrder, Decision, decisions
+from exdate.desk.close.official import read_official
+from exdate.desk.close.outcome import Closing
+from exdate.desk.close.publishing import Publisher, publications_for
+from exdate.intake.readers import File, ReadOptions, read_table
+from exdate.intake.writing.amendments import reason_of
+from exdate.intake.writing.commit import write
+from exdate.intake.writing.draft import Drafter, Receipt
+from exdate.intake.writing.requests import pricing
+from ledger.events.numbers import exact
+from ledger.faults import Refused
+from ledger.remedies import Message, Option
+from ledger.store.log import Log
+from replay.cache.log_as_of import LogAsOf
+
+
+@frozen
+class PreparedClose:
+    """A close whose files are read and whose indexes are known. Nothing is stored yet."""
+
+    access: Access
+    order: CloseOrder
+    prices: Drafter | None
+
+    def run(self) -> Closing:
+        """The prices commit first, so they stay whatever is then held."""
+        receipt = self.access.write(self.prices) if self.prices else None
+        publisher = Publisher(self.access, self.order)
+        publisher.run()
+        return self._closing(publisher.decided.values(), receipt, publisher.stored)
+
+    def dry_run(self) -> Closing:
+        with exact(), self.access.database.writing(keep=False) as log:
+            return self.run_within(log, self.access.author, dry_run=True)
+
+    def run_within(self, log: Log, author: str, *, dry_run: bool = False) -> Closing:
+        """The whole close in the caller's transaction, which after a dry run is to be undone."""
+        start = log.head()
+        receipt = self.prices and write(log, self.prices, author, False, self.access.progress)
+        as_of = LogAsOf(log, log.last_sequence())
+        decided = list(decisions(as_of, self.order.indexes, self.order))
+        events = publications_for(decided, as_of.sequence, self.order.reason)
+        log.append(events, author)
+        if receipt and dry_run:
+            receipt = replace(receipt, dry_run=True, sequence=start.sequence, head=start.hash)
+        return self._closing(decided, receipt, [each.id for each in events], dry_run)
+
+    def _closing(
+        self,
+        decided: Collection[Decision],
+        prices: Receipt | None,
+        publications: Sequence[str],
+        dry_run: bool = False,
+    ) -> Closing:
+        official = self.order.official
+        warnings = [
+            *(prices.warnings if prices else ()),
+            *(official.warnings if official else ()),
+            *(warning for each in decided for warning in each.warnings),
+        ]
+        return Closing(
+            (each.row for each in decided),
+            warnings,
+            holds=(hold for each in decided for hold in each.holds),
+            prices=prices,
+            publications=publications,
+            dry_run=dry_run,
+        )
+
+
+def prepare_close(
+    access: Access,
+    day: date,
+    indexes: Sequence[str],
+    *,
+    prices: Sequence[File],
+    official: File | None,
+    tolerance_bp: Decimal | None,
+    reason: str | None,
+    options: ReadOptions,
+) -> PreparedClose:
+    """With no `indexes`, it is for them all. What can be refused is, before anything is stored."""
+    reason = None if reason is None else reason_of(reason)
+    with access.asking() as as_of:
+        known = set(as_of.market.indexes)
+        named = [as_of.market.index(each).index for each in dict.fromkeys(indexes)]
+    if not (chosen := tuple(named or sorted(known))):
+        raise Refused("the ledger has no index to close. Append one first.")
+    figures = None
+    if official is not None:
+        spelling = ReadOptions(date_order=options.date_order, decimal=options.decimal)
+        figures = read_official(read_table(official, spelling), day, chosen, known, tolerance_bp)
+    elif tolerance_bp is not None:
+        raise Refused(Message(Option("tolerance"), " goes with ", Option("official", "FILE"), "."))
+    drafter = pricing(access, prices, options, reason) if prices else None
+    return PreparedClose(access, CloseOrder(day, chosen, figures, reason), drafter)
