@@ -99,9 +99,12 @@ def chain_hash(previous_hash: str, enveloped: Record) -> str:
 
 
 def content_of(event: Event) -> Record:
-    """What makes two appends the same event. Rules were resolved by us, not sent by the user."""
+    """What makes two appends the same event.
+
+    Rules were resolved by us, not sent by the user. A pay date moves no level.
+    """
     record = record_of(event)
-    for incidental in ("id", "rules", "reason"):
+    for incidental in ("id", "rules", "reason", "notice", "pay_date"):
         record.pop(incidental, None)
     return record
 

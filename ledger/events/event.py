@@ -8,6 +8,19 @@ from attrs import frozen
 Basis = Literal["before", "after"]
 
 
+@frozen(kw_only=True)
+class Notice:
+    """The custodian's message that an event or an amendment came in.
+
+    `function` is the standard's code, such as NEWM or REPL, and `reference` is the sender's for
+    the message. `prepared` is an ISO 8601 date, with the time and UTC offset if they were given.
+    """
+
+    function: str
+    reference: str | None = None
+    prepared: str | None = None
+
+
 # Without slots, msgspec fills in an event's absent fields twice as fast.
 @frozen(kw_only=True, slots=False)
 class Event:
@@ -17,6 +30,7 @@ class Event:
     source: str | None = None
     note: str | None = None
     reason: str | None = None
+    notice: Notice | None = None
 
     @property
     def named_index(self) -> str | None:

@@ -52,6 +52,7 @@ def flat_records(event: Event) -> list[dict[str, Any]]:
     """The rows that would append this event: one, or one per member of a rebalance."""
     record = record_of(event)
     record.pop("rules", None)
+    record.pop("notice", None)
     return [record | member for member in record.pop("members", [{}])]
 
 

@@ -9,7 +9,23 @@ from attrs import field, frozen
 from exdate.intake.readers.limits import MAX_FILE_BYTES, refusal
 from ledger.faults import Refused, quoted, suggest
 
-SOURCES = ("exdate", "bse", "nse", "quandl", "yfinance", "polygon", "mt564", "ecb")
+SOURCES = (
+    "exdate",
+    "bse",
+    "nse",
+    "quandl",
+    "yfinance",
+    "polygon",
+    "mt564",
+    "ecb",
+    "seev",
+    "bhavcopy",
+    "alpaca",
+    "alphavantage",
+    "eodhd",
+    "sharadar",
+    "tiingo",
+)
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]

@@ -1,8 +1,9 @@
 """Closes and rates in exdate's own layouts: a row for each value, or a column for each name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from decimal import Decimal
 
 import numpy as np
 from attrs import Factory, define, frozen
@@ -44,6 +45,9 @@ _NEVER_ADJUSTED = (
     "Give the closes as traded."
 )
 
+# How far a day's close may be from the same close in another download.
+Rounding = Callable[[date, Decimal], Decimal]
+
 
 @frozen
 class Layout:
@@ -67,6 +71,8 @@ class PriceSheet:
     layout: Layout | None = None
     # The currency that the file states for each security's closes.
     currencies: dict[str, str] = Factory(dict)
+    # For each security whose closes were worked back from a vendor's adjusted ones.
+    rounding: dict[str, Rounding] = Factory(dict)
 
 
 def read_price_rows(table: InputTable) -> PriceSheet:
@@ -124,11 +130,11 @@ def date_position(table: InputTable) -> int:
     return 0 if table.columns[:1] == ("",) else table.position("date")
 
 
-def securities(table: InputTable) -> Parsed[str]:
+def securities(table: InputTable, column: str = "security") -> Parsed[str]:
     """The security of each row: from its column, or from --security."""
     given = table.options.security
-    if table.has("security"):
-        names = table.parse(table.position("security"), lambda cell: parse_name(text_of(cell)))
+    if table.has(column):
+        names = table.parse(table.position(column), lambda cell: parse_name(text_of(cell)))
         if given and (others := [name for name in names.distinct if name and name != given]):
             message = f"--security is {quoted(given)}, but the file names {quoted(others[0])}."
             raise Refused(table.header_fault(f"{message} Leave the flag out."))

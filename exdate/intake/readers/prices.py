@@ -7,20 +7,15 @@ from functools import partial
 from attrs import field, frozen
 
 from exdate.intake.readers.bulk_closes import plain_start, read_bulk_closes
-from exdate.intake.readers.feeds import ecb, quandl, yfinance
+from exdate.intake.readers.feeds.catalogue import TABLE_FEEDS, feed_of_table
 from exdate.intake.readers.files import File, ReadOptions, Upload, load
 from exdate.intake.readers.limits import refusal
 from exdate.intake.readers.observations import Observations, pack_by_day, place_of
-from exdate.intake.readers.price_rows import PriceSheet, read_price_rows
+from exdate.intake.readers.price_rows import PriceSheet, Rounding, read_price_rows
 from exdate.intake.readers.table import InputTable, read_table
 from ledger.events.quotes import Quotes
 from ledger.faults import NOWHERE, Fault, Place, Refused
-
-_FEEDS: dict[str, tuple[Callable[[InputTable], bool], Callable[[InputTable], PriceSheet]]] = {
-    "ecb": (ecb.recognises, ecb.read_prices),
-    "quandl": (quandl.recognises, quandl.read_prices),
-    "yfinance": (yfinance.recognises, yfinance.read_prices),
-}
+from ledger.remedies import Command, Message
 
 
 @frozen
@@ -30,6 +25,7 @@ class PriceFiles:
     warnings: list[Fault]
     currencies: dict[str, str]
     _found: Sequence[Observations] = field(default=(), repr=False, eq=False)
+    rounding: dict[str, Rounding] = field(factory=dict, repr=False, eq=False)
 
     def place(self, day: date, name: str) -> Place:
         """Where a close or a rate was first found. It searches, so ask only for a message."""
@@ -61,6 +57,7 @@ def read_prices(
         found.rates += sheet.rates
         found.warnings += sheet.warnings
         found.currencies |= sheet.currencies
+        found.rounding |= sheet.rounding
     report(len(files))
     packed = []
     for observations in (found.closes, found.rates):
@@ -72,7 +69,12 @@ def read_prices(
         raise Refused(*faults)
     report(len(files) + 1)
     return PriceFiles(
-        packed[0], packed[1], found.warnings, found.currencies, found.closes + found.rates
+        packed[0],
+        packed[1],
+        found.warnings,
+        found.currencies,
+        found.closes + found.rates,
+        found.rounding,
     )
 
 
@@ -104,10 +106,12 @@ def _read_in_bulk(
 
 
 def _read_sheet(table: InputTable) -> PriceSheet:
-    recognised = (source for source, (recognises, _) in _FEEDS.items() if recognises(table))
-    source = table.options.source or next(recognised, "exdate")
-    if table.has("purpose") or (source != "exdate" and source not in _FEEDS):
-        raise refusal(table.name, "it is a feed of actions. Load it with `exdate append`.")
-    sheet = read_price_rows(table) if source == "exdate" else _FEEDS[source][1](table)
+    source = table.options.source or feed_of_table(table) or "exdate"
+    feed = TABLE_FEEDS.get(source)
+    read = read_price_rows if source == "exdate" else feed and feed.read_prices
+    if not read or table.has("purpose"):
+        message = Message("it is a feed of actions. Load it with ", Command("append"), ".")
+        raise refusal(table.name, message)
+    sheet = read(table)
     sheet.warnings += table.warnings
     return sheet

@@ -6,10 +6,8 @@ from typing import Any
 import attrs
 
 from exdate.intake.writing.draft import Draft
-from exdate.intake.writing.notices import outdated
-from ledger.chain.canonical import content_of
 from ledger.events.amendments import Amendment, Cancellation, Correction
-from ledger.events.event import Event
+from ledger.events.event import Event, Notice
 from ledger.events.membership import Rebalance, Target
 from ledger.events.prices import Packed
 from ledger.events.publications import Publication
@@ -47,6 +45,7 @@ class Amender:
         place: Place = NOWHERE,
         named: str | None = None,
         even_if_same: bool = False,
+        notice: Notice | None = None,
     ) -> None:
         lineage = self._known[new.id]
         current = lineage.current()
@@ -60,7 +59,10 @@ class Amender:
             )
             message = f"{new.id} is cancelled. To bring it back, run exdate cancel {last}."
             self._draft.faults.append(Fault(message, place=place))
-        elif attrs.evolve(new, reason=current.reason) == current and not even_if_same:
+        elif (
+            attrs.evolve(new, reason=current.reason, notice=current.notice) == current
+            and not even_if_same
+        ):
             self._draft.unchanged += 1
         else:
             correction = Correction(
@@ -69,6 +71,7 @@ class Amender:
                 target=target,
                 root=new.id,
                 reason=reason,
+                notice=notice,
                 event=new,
             )
             self.add(correction, place)
@@ -80,6 +83,7 @@ class Amender:
         reason: str,
         place: Place = NOWHERE,
         named: str | None = None,
+        notice: Notice | None = None,
     ) -> None:
         if lineage.is_cancelled(target):
             self._draft.unchanged += 1
@@ -90,58 +94,9 @@ class Amender:
             target=target,
             root=lineage.id,
             reason=reason,
+            notice=notice,
         )
         self.add(cancellation, place)
-
-    def replace_notice(self, new: Event, notice: Submission) -> None:
-        lineage = self._known[new.id]
-        first = lineage.entries[0].event
-        # A first version that came as a replacement is known by the reason that it was given.
-        came_first = notice.reason is not None and first.reason == notice.reason
-        if self._seen(lineage, notice) or (came_first and content_of(first) == content_of(new)):
-            self._draft.unchanged += 1
-        elif why := outdated(notice, new, lineage):
-            self._draft.unchanged += 1
-            message = f"this notice is passed over: {why}. {new.id} stays as it is."
-            self._draft.warnings.append(Fault(message, place=notice.place))
-        else:
-            standing, current = lineage.standing(), lineage.current()
-            by_hand = standing and standing.event.id.startswith(f"{new.id}~")
-            if standing and by_hand and current and content_of(current) != content_of(new):
-                message = f"this notice overrides the correction {standing.event.id}. Check it."
-                self._draft.warnings.append(Fault(message, place=notice.place))
-            reason = notice.reason or "replaced by its sender"
-            # Unless it is stored, a replacement that changes nothing would pass for news later.
-            known_by = notice.amendment_id
-            self.correct(
-                new.id, new, reason, notice.place, known_by, bool(known_by) and not notice.reminder
-            )
-
-    def withdraw_notice(self, notice: Submission) -> None:
-        target = str(notice.fields.get("id"))
-        lineage = self._known.get(target)
-        if lineage is None:
-            self._withdraw_nothing(target, notice)
-        elif self._seen(lineage, notice):
-            self._draft.unchanged += 1
-        else:
-            reason = notice.reason or "withdrawn by its sender"
-            self.cancel(target, lineage, reason, notice.place, notice.amendment_id)
-
-    def _withdraw_nothing(self, target: str, notice: Submission) -> None:
-        """The log cannot keep it, so the action would count if it came later."""
-        draft, what = self._draft, f"it withdraws {target}, which is not in the ledger."
-        if notice.follows_unread:
-            draft.skipped += 1
-        elif draft.skip_unreadable:
-            message = f"left out: {what} If that action comes later, append this message again."
-            draft.warnings.append(Fault(message, place=notice.place))
-        else:
-            remedy = "Append it with its action or after it, or give --skip-unreadable."
-            draft.faults.append(Fault(f"{what} {remedy}", place=notice.place))
-
-    def _seen(self, lineage: Lineage, notice: Submission) -> bool:
-        return any(entry.event.id == notice.amendment_id for entry in lineage.entries)
 
     def _next_id(self, lineage: Lineage) -> str:
         number = len(lineage.entries)

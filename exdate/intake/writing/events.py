@@ -9,13 +9,21 @@ import attrs
 
 from exdate.intake.readers import File, ReadOptions, read_events
 from exdate.intake.writing.amendments import Amender
+from exdate.intake.writing.downloads import under_tickers_of_the_day, with_known_amounts
 from exdate.intake.writing.draft import Draft
+from exdate.intake.writing.notices import (
+    NoticeDrafter,
+    came_as_replacement,
+    pay_dates_differ,
+    under_known_ids,
+)
 from ledger.chain.canonical import content_of
 from ledger.events.event import Event
 from ledger.events.rulebook import Rulebook
-from ledger.faults import Fault, Place, Refused
-from ledger.records.building import Built, ResolveRulebook, build_events
+from ledger.faults import Fault, Refused
+from ledger.records.building import ResolveRulebook, build_events
 from ledger.records.submission import Submission
+from ledger.remedies import Message, Option, Run
 from ledger.versions.lineage import Lineage, lineages
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import MarketData
@@ -24,6 +32,8 @@ from replay.market.market_data import MarketData
 _HARMLESS_TO_LOSE = frozenset(
     ("dividend", "special_dividend", "rights_issue", "tender", "capital_return", "tax_rate")
 ) | {"split", "stock_dividend", "stock_and_rights", "distribution", "share_change"}
+# The notices that amend an event without stating a new version of it.
+_WITHOUT_TERMS = {"withdraw": NoticeDrafter.withdraw, "redate": NoticeDrafter.redate}
 
 
 def rulebook_resolver(allow_paths: bool = True) -> ResolveRulebook:
@@ -56,11 +66,16 @@ def read_files(
         in_force = [each for each in declared if each.effective <= day] or declared[:1]
         return market().tickers.ticker(market().company_of(in_force[-1]), day) if in_force else None
 
+    def currency_of(security: str, day: date) -> str | None:
+        return market().facts(market().tickers.company(security, day), day).currency
+
     submissions: list[Submission] = []
     draft = Draft(skip_unreadable=skip_unreadable)
     for file in files:
         try:
-            found = read_events(file, options, security_of_isin=security_of_isin)
+            found = read_events(
+                file, options, security_of_isin=security_of_isin, currency_of=currency_of
+            )
         except Refused as refusal:
             draft.faults += refusal.faults
             draft.incomplete = True
@@ -72,10 +87,12 @@ def read_files(
         draft.skipped += found.skipped
         if skip_unreadable:
             draft.warnings += [
-                attrs.evolve(f, message=f"left out: {f.message}") for f in found.unreadable
+                attrs.evolve(f, message=Message("left out: ", f.message)) for f in found.unreadable
             ]
         elif found.unreadable:
-            remedy = Fault("Give --skip-unreadable to store the lines that can be read.")
+            remedy = Fault(
+                Message("Give ", Option("skip_unreadable"), " to store the lines that can be read.")
+            )
             draft.faults += [*found.unreadable, remedy]
     return submissions, draft
 
@@ -87,46 +104,61 @@ def draft_events(
     draft = attrs.evolve(
         draft, events=[], places={}, faults=list(draft.faults), warnings=list(draft.warnings)
     )
-    order = {id(each): position for position, each in enumerate(submissions)}
-    withdrawals = [each for each in submissions if each.action == "withdraw"]
-    built, faults = build_events((s for s in submissions if s.action != "withdraw"), resolve)
+    submissions = under_known_ids(as_of, submissions)
+    submissions = under_tickers_of_the_day(as_of, submissions, draft)
+    submissions = with_known_amounts(as_of, submissions)
+    built = _build(submissions, draft, resolve)
+    without_terms = [each for each in submissions if each.action in _WITHOUT_TERMS]
+    ids = [each.id for each in built.values()] + [str(each.fields["id"]) for each in without_terms]
+    known = lineages(as_of.log, ids, as_of.sequence)
+    amender = Amender(as_of, draft, known)
+    notices = NoticeDrafter(amender, draft, known)
+    early: list[Submission] = []
+    for submission in submissions:
+        if submission.action in _WITHOUT_TERMS and submission.fields["id"] not in known:
+            early.append(submission)
+        elif submission.action in _WITHOUT_TERMS:
+            _WITHOUT_TERMS[submission.action](notices, submission)
+        elif not (event := built.get(id(submission))):
+            continue
+        elif event.id not in known:
+            amender.add(_first_version(event, submission), submission.place)
+        elif submission.action == "replace":
+            notices.replace(event, submission)
+        else:
+            _repeat(event, submission, known[event.id], draft)
+    # A notice that overtook its action finds it now, if it is anywhere in this write.
+    for submission in early:
+        _WITHOUT_TERMS[submission.action](notices, submission)
+    return draft
+
+
+def _build(
+    submissions: Sequence[Submission], draft: Draft, resolve: ResolveRulebook
+) -> dict[int, Event]:
+    """Each event that can be built, by the identity of its first row's submission."""
+    built, faults = build_events(
+        (s for s in submissions if s.action not in _WITHOUT_TERMS), resolve
+    )
     draft.faults += faults
     faulty = {fault.place for fault in faults if fault.field != "type"}
     draft.incomplete |= any(
         each.place in faulty and each.fields.get("type") not in _HARMLESS_TO_LOSE
         for each in submissions
     )
-    ids = [each.event.id for each in built] + [str(each.fields.get("id")) for each in withdrawals]
-    known = lineages(as_of.log, ids, as_of.sequence)
-    amender = Amender(as_of, draft, known)
-    items: list[Built | Submission] = [*built, *withdrawals]
-    early: list[Submission] = []
-    for item in sorted(items, key=lambda i: order[id(i.submission if isinstance(i, Built) else i)]):
-        if isinstance(item, Submission) and item.fields.get("id") not in known:
-            early.append(item)
-        elif isinstance(item, Submission):
-            amender.withdraw_notice(item)
-        elif item.event.id not in known:
-            amender.add(_first_version(item), item.submission.place)
-        elif item.submission.action == "replace":
-            amender.replace_notice(item.event, item.submission)
-        else:
-            _repeat(item.event, item.submission.place, known[item.event.id], draft)
-    # A withdrawal that overtook its action finds it now, if it is anywhere in this write.
-    for notice in early:
-        amender.withdraw_notice(notice)
-    return draft
+    return {id(each.submission): each.event for each in built}
 
 
-def _first_version(built: Built) -> Event:
-    reason = built.event.reason or built.submission.reason
-    return built.event if reason == built.event.reason else attrs.evolve(built.event, reason=reason)
+def _first_version(event: Event, submission: Submission) -> Event:
+    if not (submission.reason or submission.notice):
+        return event
+    return attrs.evolve(event, reason=event.reason or submission.reason, notice=submission.notice)
 
 
-def _repeat(event: Event, place: Place, lineage: Lineage, draft: Draft) -> None:
+def _repeat(event: Event, submission: Submission, lineage: Lineage, draft: Draft) -> None:
     """An id that is already taken: by the same content, or by other content."""
-    first, current, content = lineage.entries[0].event, lineage.current(), content_of(event)
-    earlier = draft.places.get(event.id)
+    first, current, content = lineage.first, lineage.current(), content_of(event)
+    place, earlier = submission.place, draft.places.get(event.id)
     if current and content_of(current) == content:
         draft.unchanged += 1
         if earlier and earlier != place:
@@ -135,12 +167,16 @@ def _repeat(event: Event, place: Place, lineage: Lineage, draft: Draft) -> None:
         if getattr(current, "rules", None) != getattr(event, "rules", None):
             message = "the ledger keeps the rules as first recorded. Record a rulebook event."
             draft.warnings.append(Fault(message, "rulebook", place))
+        if pay_dates_differ(current, event):
+            remedy = Run("correct", event.id, (Option("pay_date", "DATE"),))
+            message = Message("the ledger keeps another pay date. To change it, ", remedy, ".")
+            draft.warnings.append(Fault(message, "pay_date", place))
     elif content_of(first) == content:
         draft.unchanged += 1
         since = "corrected" if current else "cancelled"
         message = f"{event.id} has been {since} since it was appended, and stays so."
         draft.warnings.append(Fault(message, place=place))
-    elif event.source == first.source == "mt564" and "(MT564 R" in (first.reason or ""):
+    elif submission.notice and came_as_replacement(lineage):
         draft.unchanged += 1
         message = f"this notice is passed over: a later one on {event.id} came first."
         draft.warnings.append(Fault(message, place=place))
@@ -150,9 +186,8 @@ def _repeat(event: Event, place: Place, lineage: Lineage, draft: Draft) -> None:
     else:
         was = content_of(current or first)
         differing = sorted(name for name in was | content if was.get(name) != content.get(name))
-        message = (
-            f"{event.id} is in the ledger with other content ({', '.join(differing)}). To change "
-            f"it, run exdate correct {event.id} --FIELD VALUE --reason TEXT."
-        )
+        cause = f"{event.id} is in the ledger with other content ({', '.join(differing)})."
+        remedy = Run("correct", event.id, (Option("FIELD", "VALUE"), Option("reason", "TEXT")))
+        message = Message(cause, " To change it, ", remedy, ".")
         draft.faults.append(Fault(message, "id", place))
         draft.conflicts = True

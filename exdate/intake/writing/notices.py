@@ -1,36 +1,170 @@
-"""Notices from a feed that arrive twice, late or out of order."""
+"""Drafting a custodian's notices, which may arrive twice, late or out of order."""
 
 import re
+from collections.abc import Mapping, Sequence
 
+from attrs import evolve
+
+from exdate.intake.readers.feeds.notices.preparation import is_earlier, preparation_time
+from exdate.intake.writing.amendments import Amender
+from exdate.intake.writing.draft import Draft
 from ledger.chain.canonical import content_of
-from ledger.events.amendments import Correction
-from ledger.events.event import Event
+from ledger.events.event import Event, Notice
+from ledger.faults import Doubt, Fault
+from ledger.records.fields import parse_date
 from ledger.records.submission import Submission
+from ledger.remedies import Message, Option, Run
 from ledger.versions.lineage import Lineage
+from replay.cache.log_as_of import LogAsOf
 
-# A notice's reason ends with the time of its preparation, which is how the log keeps that.
-_PREPARED = re.compile(r", prepared (\d{4}-\d\d-\d\d(?: \d\d:\d\d:\d\d)?)\)$")
+_REASON_OF_OLDER_NOTICE = re.compile(
+    r"\(MT564 (?P<function>[A-Z]{4}) (?P<reference>.+?)(?:, prepared (?P<prepared>[-\d :]+))?\)$"
+)
 
 
-def outdated(notice: Submission, new: Event, lineage: Lineage) -> str | None:
-    """Why the notice must not replace the standing version, if it must not."""
-    if own := _prepared(notice.reason):
-        for entry in lineage.entries:
-            other = _prepared(entry.event.reason) or ""
-            shared = min(len(own), len(other))
-            if other[:shared] > own[:shared]:
-                return f"it was prepared before {entry.event.id}, which is in the ledger"
-    current, terms = lineage.current(), content_of(new)
-    if notice.reminder and not (current and content_of(current) == terms):
-        events = (entry.event for entry in lineage.entries)
-        versions = (each.event if isinstance(each, Correction) else each for each in events)
-        if any(content_of(each) == terms for each in versions):
-            return (
-                f"it repeats terms that have been {'corrected' if current else 'cancelled'} since"
+def upcast_notice(event: Event) -> Notice | None:
+    """Upcast: an MT564 stored before events had `notice` holds the same facts in its reason."""
+    if event.notice or not (found := _REASON_OF_OLDER_NOTICE.search(event.reason or "")):
+        return event.notice
+    prepared = preparation_time((found["prepared"] or "").replace(" ", "T"))
+    return Notice(function=found["function"], reference=found["reference"], prepared=prepared)
+
+
+def under_known_ids(as_of: LogAsOf, submissions: Sequence[Submission]) -> list[Submission]:
+    """An action keeps the id that it first had, when its sender moves to the other standard."""
+    wanted = [other["id"] for each in submissions for other in each.other_identities]
+    taken: set[object] = set(as_of.log.ids_taken(wanted)) if wanted else set()
+    renamed = []
+    for each in submissions:
+        known = next((other for other in each.other_identities if other["id"] in taken), None)
+        if known:
+            each = evolve(each, fields={**each.fields, **known})
+        elif each.notice:
+            taken.add(each.fields["id"])
+        renamed.append(each)
+    return renamed
+
+
+def came_as_replacement(lineage: Lineage) -> bool:
+    """Whether the action's first notice was overtaken by a later one."""
+    notice = upcast_notice(lineage.first)
+    return notice is not None and notice.function != "NEWM"
+
+
+class NoticeDrafter:
+    """Turns the notices that follow an action's first into its corrections and cancellations."""
+
+    def __init__(self, amender: Amender, draft: Draft, known: Mapping[str, Lineage]) -> None:
+        self._amender, self._draft, self._known = amender, draft, known
+
+    def replace(self, new: Event, submission: Submission) -> None:
+        lineage = self._known[new.id]
+        current = lineage.current()
+        repeats_terms = submission.reminder and current and _adds_nothing(new, current)
+        if _is_stored(submission, lineage, new) or repeats_terms:
+            self._draft.unchanged += 1
+        elif why := _outdated(submission, new, lineage):
+            self._draft.unchanged += 1
+            message = f"this notice is passed over: {why}. {new.id} stays as it is."
+            self._draft.warnings.append(Fault(message, place=submission.place))
+        else:
+            self._warn_if_it_overrides(submission, new, lineage)
+            self._amender.correct(
+                new.id,
+                new,
+                submission.reason or "replaced by the sender",
+                submission.place,
+                named=submission.amendment_id,
+                # Unless it is stored, a replacement that changes nothing would pass for news later.
+                even_if_same=not submission.reminder,
+                notice=submission.notice,
             )
+
+    def redate(self, submission: Submission) -> None:
+        """A reminder with no rates can still state a new ex-date."""
+        lineage = self._known.get(str(submission.fields["id"]))
+        current = lineage.current() if lineage else None
+        day = parse_date(submission.fields["effective"])
+        if lineage and current and all(each.effective != day for each in lineage.versions()):
+            self.replace(evolve(current, effective=day, reason=None, notice=None), submission)
+        else:
+            self._draft.skipped += 1
+
+    def withdraw(self, submission: Submission) -> None:
+        target = str(submission.fields["id"])
+        if not (lineage := self._known.get(target)):
+            self._withdraw_nothing(target, submission)
+        elif _is_stored(submission, lineage):
+            self._draft.unchanged += 1
+            if lineage.current():
+                cause = f"it withdraws {target}, which stands although this notice came before. "
+                message = Message(cause, "If it should not, ", Run("cancel", target), ".")
+                self._draft.warnings.append(Fault(message, place=submission.place))
+        else:
+            self._amender.cancel(
+                target,
+                lineage,
+                submission.reason or "withdrawn by the sender",
+                submission.place,
+                named=submission.amendment_id,
+                notice=submission.notice,
+            )
+
+    def _warn_if_it_overrides(self, submission: Submission, new: Event, lineage: Lineage) -> None:
+        standing, current = lineage.standing(), lineage.current()
+        if not standing or not current or content_of(current) == content_of(new):
+            return
+        if standing.event is not lineage.first and not upcast_notice(standing.event):
+            doubt = Doubt(
+                f"this notice overrides the correction {standing.event.id}. Check it.",
+                place=submission.place,
+                kind="overridden",
+                securities=(str(new.named_security),),
+            )
+            self._draft.warnings.append(doubt)
+
+    def _withdraw_nothing(self, target: str, submission: Submission) -> None:
+        """The log cannot keep it, so the action would count if it came later."""
+        draft, what = self._draft, f"it withdraws {target}, which is not in the ledger."
+        if submission.may_find_nothing:
+            draft.skipped += 1
+        elif draft.skip_unreadable:
+            message = f"left out: {what} If that action comes later, append this message again."
+            draft.warnings.append(Fault(message, place=submission.place))
+        else:
+            remedy = " Append it with its action or after it, or give "
+            message = Message(what, remedy, Option("skip_unreadable"), ".")
+            draft.faults.append(Fault(message, place=submission.place))
+
+
+def _is_stored(submission: Submission, lineage: Lineage, new: Event | None = None) -> bool:
+    """As an amendment, or as the first version if it overtook the action's first notice."""
+    if any(entry.event.id == submission.amendment_id for entry in lineage.entries):
+        return True
+    first, own = upcast_notice(lineage.first), submission.notice
+    if not (new and first and own):
+        return False
+    is_same_message = (first.function, first.reference) == (own.function, own.reference)
+    return is_same_message and content_of(lineage.first) == content_of(new)
+
+
+def _adds_nothing(new: Event, current: Event) -> bool:
+    return content_of(new) == content_of(current) and not pay_dates_differ(new, current)
+
+
+def pay_dates_differ(first: Event, second: Event) -> bool:
+    """A pay date that only one of them states is no difference."""
+    return len({getattr(each, "pay_date", None) for each in (first, second)} - {None}) > 1
+
+
+def _outdated(submission: Submission, new: Event, lineage: Lineage) -> str | None:
+    """Why the notice must not replace the version in force, if it must not."""
+    prepared = submission.notice.prepared if submission.notice else None
+    for entry in lineage.entries:
+        if (stored := upcast_notice(entry.event)) and is_earlier(prepared, stored.prepared):
+            return f"it was prepared before {entry.event.id}, which is in the ledger"
+    current, terms = lineage.current(), content_of(new)
+    has_changed = not current or content_of(current) != terms
+    if submission.reminder and has_changed and terms in map(content_of, lineage.versions()):
+        return f"it repeats terms that have been {'corrected' if current else 'cancelled'} since"
     return None
-
-
-def _prepared(reason: str | None) -> str | None:
-    found = _PREPARED.search(reason or "")
-    return found[1] if found else None

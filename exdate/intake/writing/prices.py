@@ -1,15 +1,18 @@
 """Drafting a load of closes and rates: new values are events, changed values are corrections."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
+from decimal import Decimal
 from itertools import count
 
 import attrs
 
 from exdate.intake.readers import PriceFiles
+from exdate.intake.readers.price_rows import Rounding
 from exdate.intake.writing.amendments import Amender, reason_of
 from exdate.intake.writing.draft import Draft
+from ledger.events.numbers import EXACT
 from ledger.events.prices import Closes, FxRates, Packed
 from ledger.events.quotes import Quotes
 from ledger.faults import Fault
@@ -39,7 +42,7 @@ def draft_prices(as_of: LogAsOf, files: PriceFiles, reason: str | None) -> Draft
             stored[event.effective].append(event)
         taken = as_of.log.ids_taken(f"{cls.type}-{day}" for day in days)
         for day, quotes in sorted(days.items()):
-            fresh, corrected = _against(quotes, stored[day], changed)
+            fresh, corrected = _against(quotes, stored[day], changed, files.rounding)
             if corrected and reason:
                 known = lineages(as_of.log, [each.id for each in corrected], as_of.sequence)
                 for each in corrected:
@@ -85,7 +88,10 @@ def _other_currencies(market: MarketData, files: PriceFiles) -> Iterator[Fault]:
 
 
 def _against(
-    quotes: Quotes, stored: list[Packed], changed: list[tuple[date, str, str, str]]
+    quotes: Quotes,
+    stored: list[Packed],
+    changed: list[tuple[date, str, str, str]],
+    rounding: Mapping[str, Rounding],
 ) -> tuple[Quotes | None, list[Packed]]:
     """The values that the day lacks, and new versions of its events that hold other values."""
     if not stored:
@@ -96,10 +102,18 @@ def _against(
     for event in stored:
         had = event.values.texts()
         now = {name: given.pop(name) for name in had if name in given}
+        for name in now.keys() & rounding.keys():
+            if _is_within_rounding(event.effective, had[name], now[name], rounding[name]):
+                now[name] = had[name]
         if differing := [name for name in now if now[name] != had[name]]:
             changed += [(event.effective, name, had[name], now[name]) for name in differing]
             corrected.append(attrs.evolve(event, values=Quotes.of_texts(had | now)))
     return Quotes.of_texts(given) if given else None, corrected
+
+
+def _is_within_rounding(day: date, stored: str, given: str, rounding: Rounding) -> bool:
+    difference = EXACT.subtract(Decimal(given), Decimal(stored))
+    return difference.copy_abs() <= rounding(day, Decimal(stored))
 
 
 def _free_id(as_of: LogAsOf, taken: str) -> str:

@@ -12,7 +12,9 @@ def recognises(table: InputTable) -> bool:
 
 def read_events(table: InputTable) -> EventFile:
     table.require("security_name", "purpose", "effective")
-    lines = lines_of(table, texts=["security_name", "purpose"], dates=["effective"])
+    lines = lines_of(
+        table, texts=["purpose"], dates=["effective"], with_security=True, named_in="security_name"
+    )
     return collect("bse", lines, _actions)
 
 
@@ -22,7 +24,7 @@ def _actions(line: Line) -> list[Terms]:
         cause = "the rights are priced from the face value, which is not given. Record them."
         raise line.unreadable("purpose", cause)
     # BSE hangs footnote marks on some names.
-    return [rupee_action(line, line.name("security_name").rstrip("*$# "), each) for each in stated]
+    return [rupee_action(line, line.name("security").rstrip("*$# "), each) for each in stated]
 
 
 def stated_clauses(line: Line) -> list[Clause]:

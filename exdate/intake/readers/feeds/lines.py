@@ -9,9 +9,11 @@ from attrs import frozen
 
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.grid import text_of
+from exdate.intake.readers.price_rows import securities
 from exdate.intake.readers.table import InputTable, Parsed
+from ledger.events.currencies import parse_currency
 from ledger.events.numbers import plain
-from ledger.faults import Fault, Place
+from ledger.faults import Doubt, Fault, Place
 from ledger.records.fields import parse_name
 from ledger.records.submission import Submission
 
@@ -25,7 +27,10 @@ class Unreadable(Exception):
         super().__init__(cause)
         self.field = field
 
-    def fault(self, place: Place) -> Fault:
+    def fault(self, place: Place, security: str | None = None) -> Fault:
+        """If the line is left out, it stays in doubt whether `security` lacks an action."""
+        if security:
+            return Doubt(str(self), self.field, place, kind="left_out", securities=(security,))
         return Fault(str(self), self.field, place)
 
 
@@ -61,6 +66,19 @@ class Line:
         except ValueError as error:
             raise self.unreadable(column, str(error)) from None
 
+    def currency(self, column: str) -> str | None:
+        try:
+            return parse_currency(text) if (text := self.get(column)) else None
+        except ValueError as error:
+            raise self.unreadable(column, str(error)) from None
+
+    def if_readable(self, name: str) -> Any:
+        """For a cell that the action can do without, such as a pay date."""
+        try:
+            return self.get(name)
+        except Unreadable:
+            return None
+
     def unreadable(self, name: str, cause: str) -> Unreadable:
         return Unreadable(cause, self._columns[name].field if name in self._columns else name)
 
@@ -71,8 +89,13 @@ def lines_of(
     texts: Sequence[str] = (),
     numbers: Sequence[str] = (),
     dates: Sequence[str],
+    with_security: bool = False,
+    named_in: str = "security",
 ) -> list[Line]:
-    """Those of the named columns that the table has."""
+    """Those of the named columns that the table has.
+
+    `with_security` adds each line's security, from the column `named_in` or else from --security.
+    """
     texts, numbers, dates = (list(filter(table.has, names)) for names in (texts, numbers, dates))
     parsed: list[Parsed[Any]] = [table.parse(table.position(name), text_of) for name in texts]
     for columns in table.parse_numbers_and_dates(
@@ -82,6 +105,8 @@ def lines_of(
     ):
         parsed += columns
     by_name = dict(zip([*texts, *numbers, *dates], parsed, strict=True))
+    if with_security:
+        by_name["security"] = securities(table, named_in)
     return [Line(place, row, by_name) for row, place in enumerate(table.places())]
 
 
@@ -94,21 +119,39 @@ def flat(terms: Terms) -> Terms:
     }
 
 
-def collect(source: str, lines: Sequence[Line], read: Callable[[Line], list[Terms]]) -> EventFile:
-    """Account for every line: it gives events, or is skipped, or is listed as unreadable."""
+def collect(
+    source: str,
+    lines: Sequence[Line],
+    read: Callable[[Line], list[Terms]],
+    *,
+    by_latest_ticker: bool = True,
+    rounding: Callable[[Line], Decimal] | None = None,
+) -> EventFile:
+    """Account for every line: it gives events, or is skipped, or is listed as unreadable.
+
+    `by_latest_ticker` and `rounding` are as in `Submission`.
+    """
     found, seen = EventFile(), set()
     for line in lines:
         try:
             records = [flat(terms | {"source": source}) for terms in read(line)]
         except Unreadable as error:
-            found.unreadable.append(error.fault(line.place))
+            found.unreadable.append(error.fault(line.place, line.if_readable("security")))
             continue
         content = tuple(tuple(record.items()) for record in records)
         if not records or content in seen:
             found.skipped += 1
-        else:
-            seen.add(content)
-            found.submissions += [Submission(record, line.place) for record in records]
+            continue
+        seen.add(content)
+        found.submissions += [
+            Submission(
+                record,
+                line.place,
+                by_latest_ticker=by_latest_ticker,
+                rounding=rounding(line) if rounding and "amount" in record else None,
+            )
+            for record in records
+        ]
     return found
 
 

@@ -29,9 +29,13 @@ def recognises(table: InputTable) -> bool:
 
 
 def read_events(table: InputTable) -> EventFile:
-    table.require("security", "purpose", "effective")
+    table.require("purpose", "effective")
     lines = lines_of(
-        table, texts=["security", "series", "purpose"], numbers=["face_value"], dates=["effective"]
+        table,
+        texts=["series", "purpose"],
+        numbers=["face_value"],
+        dates=["effective"],
+        with_security=True,
     )
     changes: FaceChanges = defaultdict(list)
     for line in lines:

@@ -3,7 +3,6 @@
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.feeds.lines import Line, Terms, action, collect, lines_of
 from exdate.intake.readers.table import InputTable
-from ledger.events.currencies import parse_currency
 from ledger.faults import Refused, quoted
 
 # dividend_type in the older API, and distribution_type in the newer.
@@ -22,14 +21,14 @@ def read_events(table: InputTable) -> EventFile:
     if not recognises(table):
         message = "it has neither split_from and split_to, nor cash_amount and ex_dividend_date."
         raise Refused(table.header_fault(f"{message} Check --source."))
-    table.require("security")
     lines = lines_of(
         table,
-        texts=["id", "security", "currency", *_KIND_COLUMNS],
+        texts=["id", "currency", *_KIND_COLUMNS],
         numbers=["split_from", "split_to", "cash_amount"],
-        dates=["execution_date", "effective"],
+        dates=["execution_date", "effective", "pay_date"],
+        with_security=True,
     )
-    return collect("polygon", lines, _actions)
+    return collect("polygon", lines, _actions, by_latest_ticker=False)
 
 
 def _actions(line: Line) -> list[Terms]:
@@ -40,14 +39,12 @@ def _actions(line: Line) -> list[Terms]:
         new, old = line.positive("split_to"), line.positive("split_from")
         split = action("split", security, line.need("execution_date"), new=new, old=old)
         return [identity | split] if new != old else []
-    try:
-        currency = line.get("currency") and parse_currency(line.get("currency"))
-    except ValueError as error:
-        raise line.unreadable("currency", str(error)) from None
-    day, amount = line.need("effective"), line.positive("cash_amount")
-    return [
-        identity | action(_dividend_type(line), security, day, amount=amount, currency=currency)
-    ]
+    terms = {
+        "amount": line.positive("cash_amount"),
+        "currency": line.currency("currency"),
+        "pay_date": line.if_readable("pay_date"),
+    }
+    return [identity | action(_dividend_type(line), security, line.need("effective"), **terms)]
 
 
 def _dividend_type(line: Line) -> str:

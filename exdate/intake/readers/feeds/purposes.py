@@ -10,6 +10,7 @@ from decimal import Decimal
 from attrs import frozen
 
 from exdate.intake.readers.feeds.ratios import lowest_terms
+from exdate.intake.readers.feeds.trusts import distribution_of_trust
 from ledger.events.numbers import EXACT
 from ledger.faults import quoted
 
@@ -41,8 +42,11 @@ _ORDINAL = r"(?:(?:first|second|third|fourth|\d(?:st|nd|rd|th)) )?"
 _DIVIDEND = r"div(?:idend)?"
 _NO_PRICE_EVENT = (
     r"(?:(?:annual|extra[ -]?ordinary|extra) )?general meeting|[ae]\.? ?g\.? ?m\b|eogm\b"
+    r"|\(?(?:(?:book closure|record|bc) )?(?:purpose|dates?) revised\)?"
     r"|board meeting|(?:annual )?book closure|annual closing|postal ballot|e-?voting"
-    r"|\(?(?:purpose|dates?) revised\)?|dividend[ -]{1,3}nil\b"
+    r"|dividend[ -]{1,3}nil\b"
+    # A buy-back is an offer that holders may ignore, so the price is not adjusted for it.
+    r"|buy[ -]?back(?: of (?:equity )?shares)?(?:[ (-]{1,3}tender offer\)?)?"
 )
 _CLAUSES = {
     kind: re.compile(pattern, re.ASCII)
@@ -74,6 +78,8 @@ _BETWEEN = re.compile(r"(?:[ /&+,;.-]|and\b|plus\b)*")
 def clauses(purpose: str) -> list[Clause]:
     """The actions that `purpose` states, none for a meeting, or ValueError with the cause."""
     text, at = " ".join(purpose.lower().replace("–", "-").split()), 0
+    if (paid := distribution_of_trust(text)) is not None:
+        return [Clause("dividend", {"amount": paid})]
     found: dict[str, Clause] = {}
     while (between := _BETWEEN.match(text, at)) and (at := between.end()) < len(text):
         matches = ((kind, pattern.match(text, at)) for kind, pattern in _CLAUSES.items())

@@ -11,11 +11,26 @@ def lowest_terms(new: Decimal | Fraction, old: Decimal | Fraction) -> dict[str, 
     return {"new": Decimal(ratio.numerator), "old": Decimal(ratio.denominator)}
 
 
-def ratio_of_factor(factor: Decimal) -> Fraction:
-    """0.333333 is 1 for 3, cut short. A factor of fewer digits, or near no ratio, is exact."""
+def split_terms(ratio: Fraction) -> dict[str, Decimal]:
+    return lowest_terms(ratio, Fraction(1))
+
+
+def ratio_of_shares(new: Decimal, old: Decimal) -> dict[str, Decimal]:
+    """Either number may be a factor that was cut short."""
+    return lowest_terms(ratio_of_factor(new), ratio_of_factor(old))
+
+
+def ratio_of_factor(factor: Decimal, rounded_to: int | None = None) -> Fraction:
+    """0.333333 is 1 for 3, cut short. A factor of fewer digits, or near no ratio, is exact.
+
+    `rounded_to` is the number of places that a vendor keeps, if it keeps fewer than six.
+    """
     exact = Fraction(factor)
     whole, _, places = format(factor, "f").partition(".")
     places = places.rstrip("0")
+    if len(places) == rounded_to:
+        near = exact.limit_denominator(100)
+        return near if near and abs(near - exact) <= Fraction(1, 2 * 10**rounded_to) else exact
     if len(places) >= _ROUNDED_DIGITS and (whole + places).lstrip("0")[3:]:
         near = exact.limit_denominator(100 if factor > 1 else 1_000)
         # Within the last place shown, or within what a float can hold.

@@ -154,7 +154,7 @@ def test_an_incomplete_notice_matters_only_until_it_is_replaced():
     [
         notice("MEET"),
         notice("CHAN"),
-        notice("DVCA", function="REPE"),
+        notice("DVCA", function="REPE").replace(":98A::XDTE//20240315\n", ""),
         notice("DVCA", function="CANC", details=":22F::ADDB//CAPA"),
         DIVIDEND.replace("I564", "I566"),
     ],

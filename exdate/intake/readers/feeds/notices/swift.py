@@ -35,10 +35,10 @@ class Field:
     def unreadable(self, cause: str) -> Unreadable:
         return Unreadable(f"{quoted(self.value)} {cause}", self.label)
 
-    def number(self, text: str) -> Decimal:
-        if not _NUMBER.fullmatch(text) or not Decimal(text.replace(",", ".")):
-            raise self.unreadable("does not hold a number above 0, with a decimal comma.")
-        return Decimal(text.replace(",", "."))
+    def number(self, text: str, may_be_zero: bool = False) -> Decimal:
+        if _NUMBER.fullmatch(text) and ((number := Decimal(text.replace(",", "."))) or may_be_zero):
+            return number
+        raise self.unreadable("does not hold a number above 0, with a decimal comma.")
 
 
 @define
@@ -110,10 +110,6 @@ class Message:
         if self._open or self.awaits_end:
             self.spoil("it is cut short.")
         return self
-
-
-def is_swift(text: str) -> bool:
-    return bool(re.search(r"(?:^|\{4:)[ \t]*:16R:GENL\s|^\s*\{1:[A-Z]\d\d", text, re.MULTILINE))
 
 
 def messages(text: str) -> Iterator[Message]:
