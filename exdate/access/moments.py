@@ -39,7 +39,10 @@ def span_of(start: DateLike | None, end: DateLike | None) -> tuple[date, date]:
 def _timestamp(value: DateLike, field: str) -> datetime | None:
     """None for a plain date. The result is naive if no zone was given."""
     if isinstance(value, datetime):
-        return value
+        # This refuses pandas' NaT, which passes for a datetime, and a year out of range.
+        day = day_of(value.isoformat().partition("T")[0], field)
+        # Midnight with no zone is how pandas, and much else, holds a date.
+        return None if value == datetime.combine(day, time()) else value
     if not isinstance(value, str) or not _TIMESTAMP.fullmatch(value.strip()):
         return None
     import pendulum

@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
+import pandas
 import pytest
 from freezegun import freeze_time
 
@@ -92,3 +93,30 @@ def test_a_time_during_a_write_waits_for_it_and_so_keeps_its_answer(db, monkeypa
         writer.append([action("pay", "special_dividend", "ALDER", amount=17)])
     [(moment, answer)] = asked
     assert answer.result() == divisor(moment) == 266
+
+
+@pytest.mark.parametrize("typed", [datetime.fromisoformat, pandas.Timestamp])
+def test_midnight_with_no_zone_is_that_date_in_every_argument(ledger, typed):
+    def answers(day):
+        return [
+            ledger.levels("TREES", at=day(THU)),
+            ledger.levels("TREES", start=day("2024-03-05"), end=day("2024-03-06")),
+            ledger.holdings("TREES", at=day(THU)),
+            ledger.explain("TREES", on=day("2024-03-06")),
+            ledger.levels("TREES", known_at=day("2024-03-08")),
+            ledger.restate("TREES", since=day("2024-03-07")),
+        ]
+
+    assert answers(typed) == answers(str)
+
+
+@pytest.mark.parametrize("moment", [f"{THU} 00:00:00.000000001", f"{THU} 00:00-05:00"])
+def test_midnight_in_a_zone_or_a_moment_after_it_is_the_start_of_the_day(ledger, moment):
+    start_of_day = ledger.levels("TREES", at=THU, open=True)
+    assert ledger.levels("TREES", at=pandas.Timestamp(moment)) == start_of_day
+
+
+@pytest.mark.parametrize("argument", ["at", "start", "known_at"])
+def test_pandas_missing_time_is_refused(ledger, argument):
+    with pytest.raises(Refused):
+        ledger.levels("TREES", **{argument: pandas.NaT})
