@@ -17,10 +17,11 @@ from ledger.chain.canonical import (
     record_of,
 )
 from ledger.chain.timestamps import timestamp_text
+from ledger.events.contracts import may_close_at
 from ledger.events.event import Event
 from ledger.events.quotes import Quotes
 
-_PLAIN = re.compile(r"(?=.*[1-9])[0-9]{1,100}(\.[0-9]{1,100})?")
+_PLAIN = re.compile(r"-?[0-9]{1,100}(\.[0-9]{1,100})?")
 
 
 class ExportedEvent(NamedTuple):
@@ -96,7 +97,11 @@ def _quotes(values: dict[str, str]) -> Quotes:
     if not all(map(_PLAIN.fullmatch, values.values())):
         raise ValueError("a price is not a plain number")
     # By way of the stored form, so that what is compared is what will be read back.
-    return Quotes.unpack(Quotes.of_texts(values).pack())
+    quotes = Quotes.unpack(Quotes.of_texts(values).pack())
+    for name in (quotes.names[at] for at in quotes.not_positive):
+        if not may_close_at(name, values[name]):
+            raise ValueError("a price is not above 0")
+    return quotes
 
 
 def _within(given: object, understood: object) -> bool:

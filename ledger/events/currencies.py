@@ -6,7 +6,7 @@ from decimal import Decimal
 from ledger.events.numbers import ONE
 from ledger.faults import quoted
 
-_HUNDREDTHS = {"GBX": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
+_HUNDREDTHS = {"GBX": "GBP", "ZAc": "ZAR", "ILA": "ILS", "USX": "USD"}
 # Vendors write pence as GBp, so upper-casing it would be wrong a hundredfold.
 _SPELLINGS = {"GBp": "GBX", "ZAC": "ZAc", "ZAX": "ZAc", "ILs": "ILA"}
 

@@ -27,13 +27,17 @@ def _unit(scale: int) -> Decimal:
 
 
 class DayCloses:
-    """A row per company's column, with 0 for no close. The last row is always 0."""
+    """A row per company's column, with 0 for no close. The last row is always 0.
 
-    __slots__ = ("_flat", "date", "limbs", "scale", "unit")
+    A contract's settlement of 0 or below is in `not_positive`, and only `settlement` gives it.
+    """
+
+    __slots__ = ("_flat", "date", "limbs", "not_positive", "scale", "unit")
 
     def __init__(self, day: date, scale: int, limbs: Limbs) -> None:
         self.date, self.scale, self.limbs = day, scale, limbs
         self.unit = _unit(scale)
+        self.not_positive: dict[int, Decimal] = {}
         # Nearly every day fits one limb, and a memoryview reads one price fastest.
         self._flat = (
             limbs.astype(np.uint32, copy=False).ravel().data if limbs.shape[1] == 1 else None
@@ -49,6 +53,11 @@ class DayCloses:
 
     def price(self, column: int) -> Decimal:
         return self.unit * self.units(column)
+
+    def settlement(self, column: int) -> Decimal | None:
+        """A close of any sign, or None if there is none."""
+        units = self.units(column)
+        return self.unit * units if units else self.not_positive.get(column)
 
 
 class _Columns(dict[str, int]):
@@ -89,6 +98,14 @@ class CloseHistory:
         return dates, [self._day(day, by_date[day]) for day in dates]
 
     def _day(self, day: date, parts: list[Quotes]) -> DayCloses:
+        closes = self._above_zero(day, parts)
+        for part in parts:
+            for at, units in part.not_positive.items():
+                column = int(self._columns_of(part.names, day)[at])
+                closes.not_positive[column] = EXACT.scaleb(units, -part.scale)
+        return closes
+
+    def _above_zero(self, day: date, parts: list[Quotes]) -> DayCloses:
         if len(parts) == 1 and parts[0].limbs.shape[1] == 1:
             columns = self._columns_of(parts[0].names, day)
             flat = np.zeros(len(self.columns) + 1, "<u4")
