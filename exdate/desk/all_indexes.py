@@ -12,8 +12,9 @@ from typing import Any
 from exdate.desk.workers import Replayed, Shared, Workers, receive, replay_indexes
 from exdate.intake.writing.draft import Progress
 from ledger.faults import Fault, Refused, Unavailable
+from ledger.remedies import Message
 from replay.cache.log_as_of import LogAsOf, no_sessions
-from replay.publications.restate import Restatement, compare, earlier_figures
+from replay.publications.restate import Restatement, Restatements, compare, earlier_figures
 from replay.questions.levels import Level, caveats, cells
 from replay.questions.table import Table
 
@@ -97,19 +98,23 @@ def all_levels(
 
 def all_restatements(
     as_of: LogAsOf,
-    variant: str,
+    variant: str | None,
     since: int | None,
     threshold_bp: Decimal,
     workers: Workers | None,
     progress: Progress,
-) -> Table[Restatement]:
-    rows: list[Restatement] = []
-    warnings = []
+) -> Restatements:
+    """An index that is stuck is named in a warning, and the others carry on."""
+    compared: dict[str, Restatements] = {}
+    warnings: list[str] = []
     for index, (level_history, obstacles) in _replayed(as_of, date.max, workers, progress):
         if given := earlier_figures(as_of, index, since):
             found = compare(as_of, index, level_history, obstacles, given, variant, threshold_bp)
-            rows += found
-            warnings += [f"{index}: {each}" for each in found.warnings]
+            compared[index] = found
+            warnings += [Message(f"{index}: ", each) for each in found.warnings]
         else:
             warnings.append(f"{index} has no earlier levels to compare with.")
-    return Table(Restatement, rows, warnings)
+    table = Restatements(Restatement, (row for each in compared.values() for row in each), warnings)
+    table.others_differ = any(each.others_differ for each in compared.values())
+    table.stuck = tuple(index for index, each in compared.items() if each.stuck)
+    return table

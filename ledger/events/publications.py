@@ -24,3 +24,18 @@ class Publication(IndexEvent):
     type = "publication"
     days: tuple[PublishedDay, ...]
     program: str
+    # The version of the calculation. Publications made before engine 4 do not record it.
+    engine: str | None = None
+
+
+@frozen(kw_only=True, slots=False)
+class Mend(IndexEvent):
+    """A decision that published days stand, though they are known to be wrong.
+
+    `days` are the corrected figures that were not given out. `effective` is the first session
+    that gives out corrected ones.
+    """
+
+    type = "mend"
+    days: tuple[PublishedDay, ...]
+    reason: str

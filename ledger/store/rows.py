@@ -17,12 +17,12 @@ from ledger.events.approvals import Approval, Proposal, Rejection
 from ledger.events.event import Event
 from ledger.events.findings import Dismissal, StoredDoubt
 from ledger.events.prices import Packed
-from ledger.events.publications import Publication
+from ledger.events.publications import Mend, Publication
 from ledger.events.quotes import Quotes
 from ledger.events.types import EVENT_TYPES
 from ledger.faults import Unavailable
 
-_NEVER_REPLAYED = (Publication, Proposal, Approval, Rejection, Dismissal, StoredDoubt)
+_NEVER_REPLAYED = (Publication, Mend, Proposal, Approval, Rejection, Dismissal, StoredDoubt)
 _PLAIN = frozenset(
     name for name, cls in EVENT_TYPES.items() if not issubclass(cls, Packed | Correction)
 )

@@ -71,6 +71,8 @@ class Method(ABC):
     # The events that can make a step, and the others that a level can depend on.
     step_types: ClassVar[tuple[type[Event], ...]]
     other_inputs: ClassVar[tuple[type[Event], ...]]
+    # Those that can change the close of the session before their own.
+    look_back_types: ClassVar[tuple[type[Event], ...]] = ()
 
     def __init__(self, market: MarketData, index: str, outcomes: Outcomes) -> None:
         self.market, self.index, self.outcomes = market, index, outcomes

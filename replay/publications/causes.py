@@ -1,178 +1,195 @@
-"""Which of the events recorded since a publication changed it, and by how much.
+"""Why a published day differs from what is known now: its causes, and each one's share.
 
-The changed events are put back to their published versions, then brought up to date one at a
-time, in the order recorded. Each one's share is the move in the level when it comes in, so the
-shares add up to the whole difference.
+An event is a cause of a day if putting it alone back to its published version moves that day.
+Starting from the log as it was published, the causes come in one at a time, in the order recorded,
+and each one's share is the move that it makes. What is left of the difference is a remainder.
 """
 
-from bisect import bisect_right
-from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
-from ledger.chain.canonical import content_of
-from ledger.events.actions import Dividend
-from ledger.events.event import Event
-from ledger.events.membership import Merger, Removal
-from ledger.store.log import ReplayedRow
-from ledger.versions.lineage import Lineage, lineages
 from replay.cache.log_as_of import LogAsOf
-from replay.market.market_data import DAY
-from replay.methods.equity.sessions import next_weekday
+from replay.engine import ENGINE
+from replay.publications.changes import Change, Changes, FiguresByDay, OverBudget, Trials
+from replay.publications.published import PublishedFigures
 
-# The sessions that may be replayed to tell causes apart: twenty times twenty years.
-_BUDGET = 100_000
-_Levels = dict[date, Decimal]
-# An event's id, and the points by which it moved the level, if that is known.
-Cause = tuple[str, Decimal | None]
+# The cause that is no event: this version of the program calculates the day differently.
+PROGRAM = f"program:engine-{ENGINE}"
+# Up to this many changes are each tried alone. More are first tried together, and then halved.
+_TRIED_ALONE = 8
+
+# By cause: the points by which it moved the level, if that is known.
+Shares = dict[str, Decimal | None]
 
 
-class _Change(NamedTuple):
-    id: str
-    # The version that was published, and the first close that the change can move.
-    version: int
-    reach: date
-    touches: date
+class Figure(NamedTuple):
+    """What is compared of one variant on one day. Both are None if the day is no session."""
+
+    level: Decimal | None
+    divisor: Decimal | None
 
 
 class Attribution:
+    """The causes of one index's differences. Its variants share the replays."""
+
     def __init__(
-        self,
-        as_of: LogAsOf,
-        index: str,
-        variant: str,
-        differing: dict[date, tuple[Decimal, int]],
-        now: _Levels,
+        self, as_of: LogAsOf, index: str, given: Mapping[date, PublishedFigures], now: FiguresByDay
     ) -> None:
-        """`differing` has each day's published level, and the sequence known at the time."""
-        self.warnings: list[str] = []
-        self._as_of, self._index, self._variant = as_of, index, variant
-        self._differing, self._now, self._sessions = differing, now, list(now)
-        self._last = max(differing)
-        self._replays: dict[frozenset[_Change], _Levels] = {frozenset(): now}
-        self._budget = _BUDGET
-        self._causes: dict[date, list[Cause]] = {day: [] for day in differing}
+        """`given` has the published days that differ from `now`, in order."""
+        self.given, self.now = given, now
+        self.trials = Trials(as_of, index, min(given), max(given), now)
+        known = {day: each.known for day, each in given.items()}
+        self.changes = Changes(as_of, index, known, list(now))
+        self._groups = list(self.changes.groups())
+        # Whether the search stopped before every change had been tried.
+        self.cut_short = False
 
-    def causes(self) -> dict[date, list[Cause]]:
-        touches = self._late_rows()
-        sequences = [each.sequence for each in touches]
-        known = lineages(
-            self._as_of.log, list({each.root for each in touches}), self._as_of.sequence
-        )
-        # Days published between the same two late rows have the same changes behind them.
-        groups: dict[int, list[date]] = defaultdict(list)
-        for day, (_, sequence) in self._differing.items():
-            groups[bisect_right(sequences, sequence)].append(day)
-        causes = self._causes
-        for first, days in groups.items():
-            sequence = self._differing[days[0]][1]
-            changes = self._changes(touches[first:], known, sequence, days[-1])
-            published = {day: self._differing[day][0] for day in days}
-            self._divide(changes, range(len(changes)), days, published, self._now)
-        for day, found in causes.items():
-            if not found:
-                found += self._exits_come_due(day)
-        if not all(causes.values()):
-            self.warnings.append("No event accounts for some of these days. Run exdate verify.")
-        return causes
+    def causes(self, variant: str, days: Sequence[date], *, divisors: bool) -> dict[date, Shares]:
+        """With `divisors`, what moves a divisor that differs is a cause too."""
+        search = _Search(self, variant, days, divisors)
+        for group, changes in self._groups:
+            try:
+                search.run([day for day in group if day in search.found], changes)
+            except OverBudget:
+                self.cut_short = True
+        return search.found
 
-    def _following(self, day: date) -> date:
-        position = bisect_right(self._sessions, day)
-        return self._sessions[position] if position < len(self._sessions) else next_weekday(day)
 
-    def _late_rows(self) -> list[ReplayedRow]:
-        """Rows recorded after the publication of a day that they can change."""
-        days = list(self._differing)
-        oldest = [sequence for _, sequence in self._differing.values()]
-        for position in reversed(range(len(days) - 1)):
-            oldest[position] = min(oldest[position], oldest[position + 1])
-        horizons = [self._following(day) for day in days]
-        rows = self._as_of.log.touching(oldest[0], self._as_of.sequence, self._index, horizons[-1])
-        late = []
-        for row in rows:
-            # An exit price changes the close before its date, and so may any amendment of one.
-            reaches = horizons if row.kind in (Removal.type, Merger.type) or row.amends else days
-            position = bisect_right(reaches, row.touches - DAY)
-            if position < len(days) and oldest[position] < row.sequence:
-                late.append(row)
-        return late
-
-    def _changes(
-        self, touches: list[ReplayedRow], known: dict[str, Lineage], sequence: int, last: date
-    ) -> list[_Change]:
-        changes = []
-        for root, touched in {row.root: row.touches for row in touches}.items():
-            then = known[root].as_known(sequence)
-            versions = [each for each in (then.current(), known[root].current()) if each]
-            same = len(versions) == 2 and content_of(versions[0]) == content_of(versions[1])
-            if same or not any(map(self._may_matter, versions)):
-                continue
-            reach = min(map(self._reach, versions))
-            if reach <= last:
-                changes.append(_Change(root, then.version(), reach, touched))
-        return changes
-
-    def _may_matter(self, event: Event) -> bool:
-        """False only where it is plain without a replay that the event moves nothing."""
-        market = self._as_of.market
-        rules = market.rules(self._index, event.effective)
-        if type(event) is Dividend and self._variant == "price":
-            return rules.special_above is not None or rules.capital_return != "special"
-        return True
-
-    def _reach(self, event: Event) -> date:
-        if isinstance(event, Removal | Merger) and event.price is not None:
-            position = bisect_right(self._sessions, event.effective - DAY)
-            return self._sessions[position - 1] if position else event.effective
-        return event.effective
-
-    def _divide(
-        self, changes: list[_Change], span: range, days: list[date], before: _Levels, after: _Levels
+class _Search:
+    def __init__(
+        self, attribution: Attribution, variant: str, days: Sequence[date], divisors: bool
     ) -> None:
-        """Share out the move from `before` to `after`, which the changes in `span` make together.
+        self.found: dict[date, Shares] = {day: {} for day in days}
+        self._variant, self._given, self._now = variant, attribution.given, attribution.now
+        self._trials, self._changes = attribution.trials, attribution.changes
+        self._by_divisor = {
+            day
+            for day in days
+            if divisors
+            and day in self._now
+            and self._now[day].divisors[variant] != self._given[day].divisors.get(variant)
+        }
 
-        Halving passes over a run of changes with no effect in one replay.
-        """
-        days = [day for day in days if before.get(day) != after.get(day)]
+    def run(self, days: list[date], changes: list[Change]) -> None:
         if not days:
             return
-        for split in sorted(span[1:], key=lambda each: abs(2 * each - span.start - span.stop))[:3]:
-            if (between := self._replay(changes[split:])) is not None:
-                self._divide(changes, range(span.start, split), days, before, between)
-                self._divide(changes, range(split, span.stop), days, between, after)
-                return
+        as_published = self._trials.without(changes)
+        unexplained = {day for day in days if self._of(as_published, day) != self._published(day)}
+        come_due = {
+            day: more for day in unexplained if (more := self._with_those_come_due(day, changes))
+        }
+        self._attribute([day for day in days if day not in come_due], changes)
+        for day, more in come_due.items():
+            self._attribute([day], more)
+
+    def _with_those_come_due(self, day: date, changes: list[Change]) -> list[Change] | None:
+        """An exit price counts on a member's last day, and only later closes show which that is."""
+        exits = self._changes.looking_back(day, changes)
+        if not exits:
+            return None
+        then = self._of(self._trials.as_known(self._given[day].known), day)
+        if self._of(self._trials.without(changes), day) == then:
+            return changes
+        # Those that are dated last are the ones that may not have counted yet.
+        for first in sorted({each.touches for each in exits}, reverse=True):
+            waiting = {each.id: each for each in exits if each.touches >= first}
+            tried = [*(each for each in changes if each.id not in waiting), *waiting.values()]
+            if self._of(self._trials.without(tried), day) == then:
+                return tried
+        return list(dict.fromkeys([*changes, *self._changes.later_quotes(day)]))
+
+    def _attribute(self, days: list[date], changes: list[Change]) -> None:
+        if not days:
+            return
+        self._blame_program(days, changes)
+        causes: dict[date, list[Change]] = {day: [] for day in days}
+        movers = []
+        for change, moved in self._movers(changes, days):
+            movers.append(change)
+            for day in moved:
+                causes[day].append(change)
+                self.found[day][change.id] = None
+
+        @cache
+        def after(brought_in: tuple[Change, ...]) -> FiguresByDay:
+            return self._trials.without(set(changes).difference(brought_in))
+
+        for day, own in causes.items():
+            self.found[day] |= self._shares(day, own, movers, after)
+
+    def _blame_program(self, days: list[date], changes: list[Change]) -> None:
+        """Only if another engine published the day, and this one reads the same log otherwise."""
+        as_published = self._trials.without(changes)
+        known = max(self._given[day].known for day in days)
         for day in days:
-            able = [changes[at].id for at in span if changes[at].reach <= day]
-            alone = len(able) == 1 and day in before and day in after
-            points = after[day] - before[day] if alone else None
-            self._causes[day] += [(each, points) for each in able]
+            published = self._published(day)
+            if self._given[day].engine == ENGINE or self._of(as_published, day) == published:
+                continue
+            then = self._of(self._trials.as_known(known), day)
+            if then != published:
+                self.found[day][PROGRAM] = _move(published.level, then.level)
 
-    def _replay(self, rewound: list[_Change]) -> _Levels | None:
-        """The levels with those events put back, if the index can be replayed that way."""
-        key = frozenset(rewound)
-        if key not in self._replays:
-            if self._budget <= 0:
-                if not self.warnings:
-                    self.warnings.append("Too many events changed to give each one's share.")
-                return None
-            first = min(each.touches for each in rewound)
-            versions = {each.id: each.version for each in rewound}
-            as_of = LogAsOf(
-                self._as_of.log, self._as_of.sequence, rewound=versions, cached_until=first - DAY
-            )
-            if self._index not in as_of.market.indexes:
-                return None
-            replay = as_of.through(self._index, self._last)
-            figures = replay.level_history.figures(min(self._differing))
-            self._budget -= len(self._sessions) - bisect_right(self._sessions, first) + 100
-            if replay.obstacles:
-                return None
-            self._replays[key] = {each.date: each.levels[self._variant] for each in figures}
-        return self._replays[key]
+    def _movers(
+        self, changes: Sequence[Change], days: list[date]
+    ) -> Iterator[tuple[Change, list[date]]]:
+        """Each change whose reversal alone moves any of the days, with the days that it moves."""
+        if len(changes) <= _TRIED_ALONE:
+            for change in changes:
+                if moved := self._moved_without([change], days):
+                    yield change, moved
+        elif self._moved_without(changes, days):
+            middle = len(changes) // 2
+            yield from self._movers(changes[:middle], days)
+            yield from self._movers(changes[middle:], days)
 
-    def _exits_come_due(self, day: date) -> list[Cause]:
-        """Before a holiday, only the next closes show that this was a member's last day."""
-        events = self._as_of.market.events(day, self._following(day), self._index)
-        exits = [each for each in events if isinstance(each, Removal | Merger)]
-        return [(each.id, None) for each in exits if each.price is not None]
+    def _moved_without(self, changes: Sequence[Change], days: list[date]) -> list[date]:
+        figures = self._trials.without(changes)
+        return [day for day in days if self._of(figures, day) != self._of(self._now, day)]
+
+    def _shares(
+        self,
+        day: date,
+        causes: list[Change],
+        movers: list[Change],
+        after: Callable[[tuple[Change, ...]], FiguresByDay],
+    ) -> Shares:
+        """`after` gives the figures as published, with some changes brought in."""
+
+        def level(brought_in: Sequence[Change]) -> Decimal | None:
+            return self._of(after(tuple(brought_in)), day).level
+
+        whole = _move(level([]), self._of(self._now, day).level)
+        if len(causes) == 1 and self._of(self._trials.without(causes), day).level == level([]):
+            return {causes[0].id: whole}
+        shares: Shares = {}
+        # One order for all days shares its replays. It serves unless another day's cause tells.
+        for order in (movers, causes):
+            places = {each.id: order.index(each) for each in causes}
+            shares = {
+                cause: _move(level(order[:place]), level(order[: place + 1]))
+                for cause, place in places.items()
+            }
+            if sum(each or 0 for each in shares.values()) == whole:
+                break
+        return shares
+
+    def _of(self, figures: FiguresByDay, day: date) -> Figure:
+        if day not in figures:
+            return Figure(None, None)
+        return self._figure(day, figures[day].levels, figures[day].divisors)
+
+    def _published(self, day: date) -> Figure:
+        return self._figure(day, self._given[day].levels, self._given[day].divisors)
+
+    def _figure(
+        self, day: date, levels: Mapping[str, Decimal], divisors: Mapping[str, Decimal | None]
+    ) -> Figure:
+        divisor = divisors.get(self._variant) if day in self._by_divisor else None
+        return Figure(levels.get(self._variant), divisor)
+
+
+def _move(before: Decimal | None, after: Decimal | None) -> Decimal | None:
+    return None if before is None or after is None else after - before

@@ -5,18 +5,21 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.events.publications import Publication, PublishedDay
+from ledger.events.publications import Mend, Publication, PublishedDay
 from replay.cache.log_as_of import LogAsOf
 from replay.methods.outcomes import Figures
 from replay.methods.registry import method_of
 
 
 class PublishedFigures(NamedTuple):
-    """A day's figures, and the last event that was known when they were worked out."""
+    """A day's figures, with the last sequence known and the engine when they were worked out."""
 
     day: PublishedDay
     known: int
     variants: tuple[str, ...]
+    engine: str | None
+    # The corrected figures that a mend decided not to give out.
+    withheld: PublishedDay | None = None
 
     @property
     def levels(self) -> dict[str, Decimal]:
@@ -26,19 +29,30 @@ class PublishedFigures(NamedTuple):
     def divisors(self) -> dict[str, Decimal | None]:
         return dict(zip(self.variants, self.day.divisors, strict=False))
 
+    def stands(self, now: Figures | None) -> bool:
+        """Whether the day needs no restating: it is right, or wrong just as a mend found it."""
+        return as_published(now, self.day.date) in (self.day, self.withheld)
+
 
 def published(as_of: LogAsOf, index: str, since: date = date.min) -> dict[date, PublishedFigures]:
     """The latest publication of each day, unless that one withdrew the day."""
     given: dict[date, PublishedFigures] = {}
     variants = method_of(as_of.market, index).variants
-    for sequence, event in as_of.known.sequenced([Publication.type], since, date.max, index):
-        assert isinstance(event, Publication)
-        days = (day for day in event.days if day.date >= since)
-        given |= {day.date: PublishedFigures(day, sequence - 1, variants) for day in days}
+    kinds = (Publication.type, Mend.type)
+    for sequence, event in as_of.known.sequenced(kinds, since, date.max, index):
+        assert isinstance(event, Publication | Mend)
+        for day in (each for each in event.days if each.date >= since):
+            if isinstance(event, Publication):
+                given[day.date] = PublishedFigures(day, sequence - 1, variants, event.engine)
+            elif day.date in given:
+                given[day.date] = given[day.date]._replace(withheld=day)
     return {day: each for day, each in sorted(given.items()) if each.day.levels}
 
 
-def as_published(figures: Figures) -> PublishedDay:
+def as_published(figures: Figures | None, day: date = date.min) -> PublishedDay:
+    """With no figures, it says that `day` is no session."""
+    if figures is None:
+        return PublishedDay(date=day, levels=(), divisors=())
     levels, divisors = tuple(figures.levels.values()), tuple(figures.divisors.values())
     return PublishedDay(date=figures.date, levels=levels, divisors=divisors)
 
@@ -47,10 +61,10 @@ def unpublished(
     figures: Iterable[Figures], given: dict[date, PublishedFigures], through: date
 ) -> list[PublishedDay]:
     """New days, restated days, and, with no figures, published days that are no session now."""
-    now = {each.date: as_published(each) for each in figures}
-    gone = {day: PublishedDay(date=day, levels=(), divisors=()) for day in given if day <= through}
+    now = {each.date: each for each in figures}
+    days = sorted({*now, *(day for day in given if day <= through)})
     return [
-        each
-        for day, each in sorted((gone | now).items())
-        if day not in given or given[day].day != each
+        as_published(now.get(day), day)
+        for day in days
+        if day not in given or not given[day].stands(now.get(day))
     ]

@@ -1,12 +1,13 @@
 """Checking the hash chain, the snapshots and the publications against the log."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from ledger.events.publications import Publication
+from ledger.events.publications import Publication, PublishedDay
 from ledger.faults import Fault, Refused
+from ledger.remedies import Command, Message, Option, Run
 from ledger.store import snapshots
 from ledger.store.rows import DAMAGE
 from ledger.store.snapshots import Snapshot
@@ -17,12 +18,13 @@ from replay.cache.log_as_of import LogAsOf
 from replay.cache.packing import unpack, unpack_period
 from replay.engine import ENGINE
 from replay.methods.outcomes import Figures
-from replay.publications.published import as_published
+from replay.publications.published import as_published, published
 from replay.questions.table import Table
 
-_UNGUARDED = (
-    "The triggers that refuse changes to the log are gone or disabled. "
-    "Check an earlier head with --head, then export the ledger and import it into a new one."
+_UNGUARDED = Message(
+    "The triggers that refuse changes to the log are gone or disabled. Check an earlier head with ",
+    Option("head"),
+    ", then export the ledger and import it into a new one.",
 )
 
 
@@ -63,26 +65,35 @@ def verify(
     if broken:
         return Table(Verdict, rows, [*warnings, "Snapshots and publications were not checked."])
 
-    faults: dict[str, list[Verdict]] = {"snapshots": [], "publications": []}
-    counts = dict.fromkeys(faults, 0)
+    snapshot_faults: list[Verdict] = []
+    mismatches: list[Verdict] = []
+    snapshot_count = 0
+    by_index = _publications_by_index(as_of)
+    for done, (index, publications) in enumerate(sorted(by_index.items())):
+        progress("Replaying", done, len(by_index))
+        replay = _from_the_start(as_of, index)
+        stored = snapshots.stored(as_of.log, index, ENGINE, as_of.sequence) if replay else []
+        faults = list(_snapshot_faults(stored, replay.new_snapshots if replay else []))
+        snapshot_faults += faults
+        snapshot_count += len(stored)
+        mismatches += _mismatches(as_of, index, publications, replay, trust_snapshots=not faults)
+    rows += snapshot_faults or [Verdict("snapshots", True, None, None, f"{snapshot_count:,} match")]
+    if all(each.ok for each in mismatches):
+        matching = sum(map(len, by_index.values())) - len(mismatches)
+        rows.append(Verdict("publications", True, None, None, f"{matching:,} match"))
+    return Table(Verdict, rows + mismatches, warnings)
+
+
+def _publications_by_index(as_of: LogAsOf) -> dict[str, list[tuple[int, Publication]]]:
+    """Each with its sequence. Cancelled ones are checked too, as they were once given out."""
     by_index: dict[str, list[tuple[int, Publication]]] = {name: [] for name in as_of.market.indexes}
     for entry in as_of.log.entries(as_of.sequence, kinds=[Publication.type]):
         if isinstance(entry.event, Publication):
             by_index.setdefault(entry.event.index, []).append((entry.sequence, entry.event))
-    for done, (index, publications) in enumerate(sorted(by_index.items())):
-        progress("Replaying", done, len(by_index))
-        replay = _replayed(as_of, index)
-        stored = snapshots.stored(as_of.log, index, ENGINE, as_of.sequence) if replay else []
-        faults["snapshots"] += _snapshot_faults(stored, replay.new_snapshots if replay else [])
-        faults["publications"] += _publication_faults(as_of, index, publications, replay)
-        counts["snapshots"] += len(stored)
-        counts["publications"] += len(publications)
-    for check, found_faults in faults.items():
-        rows += found_faults or [Verdict(check, True, None, None, f"{counts[check]:,} match")]
-    return Table(Verdict, rows, warnings)
+    return by_index
 
 
-def _replayed(as_of: LogAsOf, index: str) -> Replay | None:
+def _from_the_start(as_of: LogAsOf, index: str) -> Replay | None:
     if index not in as_of.market.indexes:
         return None
     replay = Replay(as_of.market, index)
@@ -103,39 +114,80 @@ def _snapshot_faults(stored: list[Snapshot], replayed: list[Snapshot]) -> Iterat
         except DAMAGE:
             same = False
         if not same:
-            detail = (
+            detail = Message(
                 f"the snapshot of {snapshot.index_name} on {snapshot.session} differs from the "
-                "log. Run exdate verify --drop-snapshots: they are only a cache"
+                "log. ",
+                Run("verify", options=(Option("drop_snapshots"),)),
+                ": they are only a cache",
             )
             yield Verdict("snapshots", False, None, None, detail)
 
 
-def _by_day(replay: Replay | None) -> dict[date, Figures]:
-    return {each.date: each for each in replay.level_history.figures()} if replay else {}
+def _mismatches(
+    as_of: LogAsOf,
+    index: str,
+    publications: list[tuple[int, Publication]],
+    latest: Replay | None,
+    trust_snapshots: bool,
+) -> list[Verdict]:
+    """A verdict on each publication that the log, as known at its time, does not replay to.
 
-
-def _publication_faults(
-    as_of: LogAsOf, index: str, publications: list[tuple[int, Publication]], latest: Replay | None
-) -> Iterator[Verdict]:
-    """Newest first, so that one replay serves until an event lies between it and the next."""
-    touches = as_of.log.touching(0, as_of.sequence, index, date.max) if publications else []
-    figures, good_until = _by_day(latest), date.max
+    Newest first, so that one replay serves until an event lies between it and the next.
+    """
+    if not publications:
+        return []
+    now = {each.date: each for each in latest.level_history.figures()} if latest else {}
+    given = published(as_of, index) if latest else {}
+    sources = (index,)
+    touches = sorted(
+        {row for each in sources for row in as_of.log.touching(0, as_of.sequence, each, date.max)}
+    )
+    cached_until = date.max if trust_snapshots else date.min
+    verdicts, figures, good_until = [], now, date.max
     for sequence, publication in reversed(publications):
         while touches and touches[-1].sequence > sequence:
             good_until = min(good_until, touches.pop().touches)
-        if good_until <= publication.effective or _mismatch(publication, figures):
-            figures = _by_day(_replayed(LogAsOf(as_of.log, sequence - 1), index))
-            good_until = date.max
-        if day := _mismatch(publication, figures):
-            detail = (
-                f"{index} on {day} does not replay to what exdate {publication.program} published"
-            )
-            yield Verdict("publications", False, sequence, publication.id, detail)
+        then = LogAsOf(as_of.log, sequence - 1, cached_until=cached_until)
+        if good_until <= publication.effective:
+            figures, good_until = _figures(then, index, date.min, publication.effective), date.max
+        if unmatched := _unmatched(publication.days, figures):
+            # Later closes can change a day, through an exit price, so ask the log of the time.
+            first, last = unmatched[0].date, unmatched[-1].date
+            unmatched = _unmatched(unmatched, _figures(then, index, first, last))
+        if days := [each.date for each in unmatched]:
+            # An alarm is over once nothing wrong of that publication is still given out.
+            still_wrong = [
+                day
+                for day in days
+                if day in given
+                and given[day].known == sequence - 1
+                and not given[day].stands(now.get(day))
+            ]
+            verdicts.append(_verdict(sequence, publication, days, still_wrong))
+    return verdicts[::-1]
 
 
-def _mismatch(publication: Publication, figures: dict[date, Figures]) -> date | None:
-    for day in publication.days:
-        now = figures.get(day.date)
-        if (as_published(now) != day) if now else day.levels:
-            return day.date
-    return None
+def _figures(as_of: LogAsOf, index: str, first: date, last: date) -> dict[date, Figures]:
+    if index not in as_of.market.indexes:
+        return {}
+    return {each.date: each for each in as_of.through(index, last).level_history.figures(first)}
+
+
+def _unmatched(days: Iterable[PublishedDay], figures: dict[date, Figures]) -> list[PublishedDay]:
+    return [day for day in days if as_published(figures.get(day.date), day.date) != day]
+
+
+def _verdict(
+    sequence: int, publication: Publication, days: list[date], still_wrong: list[date]
+) -> Verdict:
+    index, engine = publication.index, publication.engine
+    by = f"exdate {publication.program}"
+    if engine != ENGINE:
+        by += f" with engine {engine}" if engine else " with an earlier engine"
+    what = f"{index} on {(still_wrong or days)[0]} does not replay to what {by} published"
+    if not still_wrong:
+        detail = f"superseded: {what}, and that has since been restated, mended or withdrawn"
+        return Verdict("publications", True, sequence, publication.id, detail)
+    remedy = Command("restate", index, (Option("variant", "all"),))
+    detail = Message(f"{what}. See ", remedy, ", then publish again or mend")
+    return Verdict("publications", False, sequence, publication.id, detail)

@@ -11,6 +11,7 @@ from ledger.events.publications import Publication, PublishedDay
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
 from replay.cache.log_as_of import LogAsOf
+from replay.engine import ENGINE
 from replay.methods.equity.sessions import next_weekday
 from replay.publications.published import PublishedFigures, published, unpublished
 
@@ -53,6 +54,7 @@ def publication_of(
         index=index,
         days=tuple(days),
         program=__version__,
+        engine=ENGINE,
         reason=reason,
     )
 

@@ -18,7 +18,7 @@ from handlers.positions.members import Member
 from handlers.positions.variants import ByVariant
 from ledger.events.event import Event
 from ledger.events.indexes import Index
-from ledger.events.membership import Removal
+from ledger.events.membership import Merger, Removal
 from ledger.events.prices import Closes, FxRates
 from ledger.events.rulebook import VARIANTS
 from ledger.events.securities import Halt, Resume, TaxRate
@@ -51,6 +51,7 @@ class Equity(Method):
     variants, default_variant = VARIANTS, "price"
     step_types = tuple(HANDLING)
     other_inputs = (Index, TaxRate, Closes, FxRates)
+    look_back_types = (Removal, Merger)
 
     def start(self, state: bytes | None) -> None:
         market = self.market
