@@ -12,6 +12,7 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, cast, get_args
 
+from exdate.access.clock import clock_warnings
 from exdate.access.connection import Access
 from exdate.access.moments import DateLike, KnownAt, day_of, moment_of, sequence_of, span_of
 from exdate.methodology.pro_forma import roll_of
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from exdate.intake.writing.draft import Receipt
     from exdate.methodology.reviews.report import Review
     from replay.cache.log_as_of import LogAsOf
-    from replay.publications.restate import Restatement
+    from replay.publications.restate import Restatements
     from replay.publications.verify import Verdict
     from replay.questions.adjusted import Adjust, AdjustedClose
     from replay.questions.entries import LogEntry
@@ -359,27 +360,30 @@ class Ledger:
         *,
         since: KnownAt | None = None,
         threshold_bp: Number = 0,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
-    ) -> Table[Restatement]:
-        """Each day whose level differs from the one published, or from that known `since`."""
+    ) -> Restatements:
+        """Each day whose level differs from the one published, or from that known `since`.
+
+        With `variant="all"` there is a row for each variant, and divisors are compared too.
+        """
         from replay.publications.restate import restate
 
         threshold = _not_negative(threshold_bp, "threshold-bp")
         with self._access.asking(known_at, index) as as_of:
             before = _before(as_of, since, index)
-            return restate(as_of, index, _variant(variant), before, threshold)
+            return restate(as_of, index, variant, before, threshold)
 
     def restate_all(
         self,
         *,
         since: KnownAt | None = None,
         threshold_bp: Number = 0,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
         jobs: int = 1,
         scheduler: str | None = None,
-    ) -> Table[Restatement]:
+    ) -> Restatements:
         """`restate` for every index, on `jobs` processes or a Dask `scheduler`."""
         from exdate.desk.all_indexes import all_restatements, workers_for
 
@@ -389,7 +393,7 @@ class Ledger:
         )
         with self._access.asking(known_at) as as_of:
             before, progress = _before(as_of, since, None), self._access.progress
-            return all_restatements(as_of, _variant(variant), before, threshold, workers, progress)
+            return all_restatements(as_of, variant, before, threshold, workers, progress)
 
     def schedule(self, index: str, *, year: int, known_at: KnownAt | None = None) -> Table[Any]:
         """The dates of the reviews that come into force in that year."""
@@ -482,7 +486,10 @@ class Ledger:
             with self._access.database.writing() as log:
                 snapshots.clear(log)
         with self._access.asking() as as_of:
-            return verify(as_of, head, self._access.progress)
+            verdicts = verify(as_of, head, self._access.progress)
+            if all(each.ok for each in verdicts if each.check == "chain"):
+                verdicts.warnings += tuple(clock_warnings(as_of.log))
+            return verdicts
 
     def export(self, *, known_at: KnownAt | None = None) -> Iterator[bytes]:
         """The whole log as JSON lines, with its hashes."""

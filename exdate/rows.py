@@ -3,6 +3,7 @@
 from replay.methods.outcomes import MemberChange as MemberChange
 from replay.publications.effects import Effect as Effect
 from replay.publications.restate import Restatement as Restatement
+from replay.publications.restate import Restatements as Restatements
 from replay.publications.verify import Verdict as Verdict
 from replay.questions.adjusted import Adjust as Adjust
 from replay.questions.adjusted import AdjustedClose as AdjustedClose

@@ -18,8 +18,7 @@ def clock_warnings(log: Log) -> list[str]:
     first = log.sequence_at(now + _TOLERANCE) + 1
     ahead = counted(head.sequence - first + 1, "event")
     return [
-        f"This machine's clock, at {now:%Y-%m-%d %H:%M:%S} UTC, is behind the log: from sequence "
-        f"{first}, it has {ahead} recorded in the future, up to {head.recorded}. New writes get "
-        "that time too, and a question as known at an earlier time leaves them all out. Check "
-        "the clocks, and until then ask by sequence number."
+        f"This machine's clock is behind the log, which has {ahead} recorded in the future: from "
+        f"sequence {first}, up to {head.recorded}. New writes get that time too, so a question as "
+        "known at an earlier time leaves them out. Check the clocks, and ask by sequence number."
     ]

@@ -1,7 +1,7 @@
 """Commands that explain, compare and prove."""
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -20,7 +20,10 @@ from exdate.cli.terminal import (
     tell,
     warn,
 )
-from ledger.phrases import counted
+from ledger.phrases import counted, listed
+
+if TYPE_CHECKING:
+    from exdate.rows import Restatements
 
 
 @click.command()
@@ -58,8 +61,10 @@ def explain(
 @click.option("--since", metavar="TIME|SEQUENCE", help="Compare with the levels as known then.")
 @click.option("--threshold-bp", default="0", metavar="BP", help="Mark days off by this or more.")
 @click.option("--report", type=click.Path(dir_okay=False), help="Write a notice to this HTML file.")
+@click.option("--variant", metavar="NAME|all", help="all compares every variant, and divisors.")
 @family_options
-@question_options
+@known_at_option
+@format_option
 def restate(
     index: str | None,
     report: str | None,
@@ -82,13 +87,34 @@ def restate(
             table = write_notice(ledger, index, report, **options)
         else:
             table = ledger.restate(index, **options)
-    hide = [] if every else ["index"]
-    hide += [] if any(len(row.causes) > 1 for row in table) else ["shares_bp"]
-    hide += ["material"] if options["threshold_bp"] == "0" else []
-    show_unless_empty(table, form, hide)
-    say(f"Levels differ on {counted(len(table), 'day')}." if table else "No level differs.")
-    if table:
+    show_unless_empty(table, form, _unneeded_columns(table, every, options))
+    say(_summary(table, options["variant"]))
+    if table or table.stuck:
         sys.exit(DIFFERENCES)
+
+
+def _unneeded_columns(table: "Restatements", every: bool, options: dict[str, Any]) -> list[str]:
+    shared = any(len(row.causes) > 1 or row.remainder_bp is not None for row in table)
+    needed = {
+        "index": every,
+        "shares_bp": shared,
+        "material": options["threshold_bp"] != "0",
+        **dict.fromkeys(
+            ("variant", "published_divisor", "restated_divisor"), options["variant"] == "all"
+        ),
+    }
+    return [column for column, is_needed in needed.items() if not is_needed]
+
+
+def _summary(table: "Restatements", variant: str | None) -> str:
+    if table:
+        days = counted(len({(row.index, row.date) for row in table}), "day")
+        return f"{'Levels or divisors' if variant == 'all' else 'Levels'} differ on {days}."
+    if table.stuck:
+        return f"Not every published day could be compared: see {listed(table.stuck)}."
+    if table.others_differ:
+        return "This variant's levels stand, but other figures differ. See --variant all."
+    return "No level differs."
 
 
 @click.command()

@@ -15,7 +15,7 @@ from exdate.rows import Level
 from exdate.version import __version__
 from ledger.faults import Fault, Refused
 from ledger.versions.lineage import lineages
-from replay.publications.restate import Restatement
+from replay.publications.restate import Restatement, Restatements
 from replay.questions.entries import LogEntry, describe
 from replay.questions.table import Table
 
@@ -35,7 +35,7 @@ footer { margin-top: 2rem; font-size: .8rem; overflow-wrap: anywhere; }
 
 def write_notice(
     ledger: Ledger, index: str, path: str, *, known_at: KnownAt | None, **options: Any
-) -> Table[Restatement]:
+) -> Restatements:
     """`options` are those of `Ledger.restate`. The file appears whole or not at all."""
     target = Path(path)
     if target.exists() and target.suffix.lower() not in (".html", ".htm"):
@@ -45,9 +45,9 @@ def write_notice(
         rows = ledger.restate(index, known_at=sequence, **options)
         causes = list(dict.fromkeys(cause for row in rows for cause in row.causes))
         known = lineages(as_of.log, causes, sequence)
-    versions = {cause: [describe(entry) for entry in known[cause].entries] for cause in causes}
+    versions = {cause: [describe(entry) for entry in known[cause].entries] for cause in known}
     footer = f"As known at sequence {sequence}, hash {head}. Written by exdate {__version__}."
-    variant = options["variant"]
+    variant: Any = options["variant"] if options["variant"] not in (None, "all") else "price"
     now = ledger.levels(index, variant=variant, known_at=sequence)
     body = _body(rows, now, versions, variant, Decimal(options["threshold_bp"]))
     page = (

@@ -43,9 +43,6 @@ class Lineage:
         """The cancellation in force of the event, or of one of its amendments."""
         return cancellations_in_force(self._links()).get(event_id)
 
-    def is_cancelled(self, event_id: str) -> bool:
-        return self.cancelled_by(event_id) is not None
-
     def standing(self) -> Entry | None:
         """The entry that brought the version in force."""
         version = self.version()

@@ -8,24 +8,28 @@ import attrs
 from exdate.intake.writing.draft import Draft
 from ledger.events.amendments import Amendment, Cancellation, Correction
 from ledger.events.event import Event, Notice
+from ledger.events.findings import Dismissal
 from ledger.events.membership import Rebalance, Target
 from ledger.events.prices import Packed
-from ledger.events.publications import Publication
+from ledger.events.publications import Mend, Publication
 from ledger.events.quotes import Quotes
 from ledger.events.types import USER_TYPES
 from ledger.faults import NOWHERE, Fault, Place, Refused
 from ledger.records.building import ResolveRulebook, build_events, flat_records
 from ledger.records.fields import parse_name, parse_positive, parse_text
 from ledger.records.submission import Submission
+from ledger.remedies import Command, Message, Option, Run
 from ledger.store.rows import Entry
 from ledger.versions.lineage import Lineage, lineage_of
 from replay.cache.log_as_of import LogAsOf
 
 _MEMBER_FIELDS = frozenset(Target.__struct_fields__)
+# What can be cancelled, besides the events that a user may append.
+_ALSO_CANCELLED = (Packed, Publication, Mend, Dismissal)
 
 
 class Amender:
-    """Adds to a draft, keeping each family up to date with what the draft already holds."""
+    """Adds to a draft, keeping each lineage up to date with what the draft already holds."""
 
     def __init__(self, as_of: LogAsOf, draft: Draft, known: dict[str, Lineage]) -> None:
         self._as_of, self._draft, self._known = as_of, draft, known
@@ -50,19 +54,10 @@ class Amender:
         lineage = self._known[new.id]
         current = lineage.current()
         if current is None:
-            last = next(
-                event.id
-                for entry in reversed(lineage.entries)
-                if isinstance(event := entry.event, Cancellation)
-                and event.target == new.id
-                and not lineage.is_cancelled(event.id)
-            )
-            message = f"{new.id} is cancelled. To bring it back, run exdate cancel {last}."
+            undo = Run("cancel", lineage.cancelled_by(new.id) or "")
+            message = Message(f"{new.id} is cancelled. To bring it back, ", undo, ".")
             self._draft.faults.append(Fault(message, place=place))
-        elif (
-            attrs.evolve(new, reason=current.reason, notice=current.notice) == current
-            and not even_if_same
-        ):
+        elif _same_terms(new, current) and not even_if_same:
             self._draft.unchanged += 1
         else:
             correction = Correction(
@@ -85,12 +80,12 @@ class Amender:
         named: str | None = None,
         notice: Notice | None = None,
     ) -> None:
-        if lineage.is_cancelled(target):
+        if lineage.cancelled_by(target):
             self._draft.unchanged += 1
             return
         cancellation = Cancellation(
             id=named or self._next_id(lineage),
-            effective=(lineage.current() or lineage.entries[0].event).effective,
+            effective=lineage.latest().effective,
             target=target,
             root=lineage.id,
             reason=reason,
@@ -109,19 +104,39 @@ def reason_of(reason: str | None) -> str:
     try:
         if text := parse_text(reason or ""):
             return text
-        raise ValueError("it is missing. Say why, with --reason.")
+        raise ValueError(Message("it is missing. Say why, with ", Option("reason"), "."))
     except ValueError as error:
         raise Refused(Fault(str(error), "reason")) from None
 
 
 def draft_cancellation(as_of: LogAsOf, target: str, reason: str) -> Draft:
-    draft, lineage = Draft(), lineage_of(as_of.log, target, as_of.sequence)
-    first = lineage.entries[0].event
-    if first.type not in USER_TYPES and not isinstance(first, Packed | Publication):
+    lineage = lineage_of(as_of.log, target, as_of.sequence)
+    first, before = lineage.first, lineage.current()
+    if first.type not in USER_TYPES and not isinstance(first, _ALSO_CANCELLED):
         raise Refused(f"{target} is a record of who decided what, and cannot be cancelled.")
-    draft.factual = isinstance(first, Packed)
+    draft = Draft(factual=isinstance(first, Packed))
     Amender(as_of, draft, {lineage.id: lineage}).cancel(target, lineage, reason_of(reason))
+    if draft.events and (why := _why_nothing_changes(before, lineage)):
+        draft.warnings.append(Fault(Message(f"Cancelling {target} changes nothing: ", why)))
     return draft
+
+
+def _why_nothing_changes(before: Event | None, lineage: Lineage) -> str | None:
+    """Each correction is a whole new version, so a later one keeps what an earlier one changed."""
+    standing, after = lineage.standing(), lineage.current()
+    if before is None or after is None or standing is None:
+        return f"{lineage.id} stays cancelled." if before is after else None
+    if not _same_terms(before, after):
+        return None
+    return Message(
+        f"{standing.event.id} stands, and still has the same terms. To change them, ",
+        Run("correct", lineage.id),
+        ".",
+    )
+
+
+def _same_terms(one: Event, other: Event) -> bool:
+    return attrs.evolve(one, reason=other.reason, notice=other.notice) == other
 
 
 def draft_correction(
@@ -135,11 +150,15 @@ def draft_correction(
     """The new version is the standing one with `changes`, or the records of `replacement`."""
     reason, lineage = reason_of(reason), lineage_of(as_of.log, target, as_of.sequence)
     named = next(entry.event for entry in lineage.entries if entry.event.id == target)
-    current = lineage.current() or lineage.entries[0].event
+    current = lineage.latest()
     if isinstance(named, Cancellation):
-        raise Refused(f"{target} is a cancellation. To undo it, run exdate cancel {target}.")
+        raise Refused(
+            Message(f"{target} is a cancellation. To undo it, ", Run("cancel", target), ".")
+        )
     if not changes and not replacement:
-        raise Refused("say what changes, as --FIELD VALUE. An empty value removes a field.")
+        raise Refused(
+            "say what changes: a field and its new value. An empty value removes a field."
+        )
     if "id" in changes:
         raise Refused(Fault("an event keeps its id. Cancel it and append another.", "id"))
     if isinstance(current, Packed):
@@ -188,7 +207,8 @@ def _with_member(
     if not own:
         return records, shared
     if "security" not in own:
-        raise Refused(Fault("name the member with --security, or give --file.", "security"))
+        remedy = Message("name the member with ", Option("security"), ", or give ", Option("file"))
+        raise Refused(Fault(Message(remedy, "."), "security"))
     blank = {name: value for name, value in records[0].items() if name not in _MEMBER_FIELDS}
     members = {record["security"]: record for record in records}
     members[own["security"]] = members.get(own["security"], blank) | own
@@ -203,14 +223,23 @@ def _repriced(current: Packed, changes: Mapping[str, object]) -> Packed:
     name_field, value_field = quote_fields(current)
     if set(changes) != {name_field, value_field}:
         raise Refused(
-            f"give --{name_field} and --{value_field} (empty to remove it), or load a file with "
-            "exdate prices --reason TEXT."
+            Message(
+                "give ",
+                Option(name_field),
+                " and ",
+                Option(value_field),
+                " (empty to remove it), or load a file with ",
+                Command("prices", options=(Option("reason", "TEXT"),)),
+                ".",
+            )
         )
     values, value = current.values.decimals(), changes[value_field]
     try:
         name = parse_name(changes[name_field])
         if name not in values:
-            raise ValueError(f"{current.id} has no {name}. Add one with exdate prices.")
+            raise ValueError(
+                Message(f"{current.id} has no {name}. Add one with ", Command("prices"), ".")
+            )
         if value in (None, ""):
             del values[name]
         else:
@@ -218,5 +247,5 @@ def _repriced(current: Packed, changes: Mapping[str, object]) -> Packed:
     except ValueError as error:
         raise Refused(Fault(str(error), value_field)) from None
     if not values:
-        raise Refused(f"that would leave it empty. Run exdate cancel {current.id}.")
+        raise Refused(Message("that would leave it empty. ", Run("cancel", current.id), "."))
     return attrs.evolve(current, values=Quotes.of(values))

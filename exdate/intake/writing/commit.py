@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
+from exdate.access.clock import clock_warnings
 from exdate.intake.checks.incoming import Incoming
 from exdate.intake.writing.consistency import doubled_quotes, idle_removals, inconsistencies
 from exdate.intake.writing.draft import DayMove, Draft, Drafter, Progress, Receipt
@@ -35,6 +36,8 @@ def write(log: Log, drafter: Drafter, author: str, dry_run: bool, progress: Prog
     head = log.head()
     before = LogAsOf(log, head.sequence)
     draft = drafter(before)
+    if draft.events:
+        draft.warnings += map(Fault, clock_warnings(log))
     outcome = _Outcome(before, draft, dry_run, progress)
     if draft.events and not (draft.faults and draft.incomplete):
         outcome.carry_out(author)
@@ -177,16 +180,12 @@ class _Outcome:
     def _compare(self, after: LogAsOf, replay: Replay, since: date) -> None:
         index = replay.index
         given = published(after, index, since)
-        now = (
-            {each.date: each.levels for each in replay.level_history.figures(since)}
-            if given
-            else {}
-        )
-        differs = any(now.get(day) != each.levels for day, each in given.items())
+        now = {each.date: each for each in replay.level_history.figures(since)} if given else {}
+        differs = not all(each.stands(now.get(day)) for day, each in given.items())
         if not differs and not self._dry_run:
             return
         found = list(effects(index, self._earlier_replay(index), replay, since, given))
-        if changed := [each for each in found if each.published_days]:
+        if differs and (changed := [each for each in found if each.published_days]):
             first, verb = changed[0], "would change" if self._dry_run else "changes"
             levels = counted(first.published_days, f"published {first.variant} level")
             options = () if first.variant == "price" else (Option("variant", first.variant),)

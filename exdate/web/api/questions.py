@@ -87,7 +87,8 @@ class Upcoming(Varied, AnyIndex):
     pass
 
 
-class Restate(Varied, AnyIndex):
+class Restate(AnyIndex):
+    variant: str | None = Field(None, description="One variant, or all of them with divisors: all.")
     since: str | None = Field(None, description="Compare with then, not with what was published.")
     threshold_bp: str = "0"
 
