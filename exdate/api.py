@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from decimal import Decimal
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, cast, get_args
@@ -15,8 +14,8 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, cast, g
 from exdate.access.clock import clock_warnings
 from exdate.access.connection import Access
 from exdate.access.moments import DateLike, KnownAt, day_of, moment_of, sequence_of, span_of
+from exdate.access.thresholds import Number, not_negative
 from exdate.methodology.pro_forma import roll_of
-from ledger.events.numbers import parse_number
 from ledger.events.rulebook import VARIANTS, Variant
 from ledger.events.types import EVENT_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
@@ -41,7 +40,6 @@ if TYPE_CHECKING:
     from replay.questions.steps import BridgePart, DivisorStep, IndexStep
 
 _AT, _FROM, _TO = Option("at"), Option("from"), Option("to")
-Number = Decimal | int | str
 Records = Iterable[Mapping[str, object]]
 
 
@@ -175,7 +173,7 @@ class Ledger:
             indexes,
             prices=prices if isinstance(prices, list | tuple) else [cast("File", prices)],
             official=official,
-            tolerance_bp=None if tolerance is None else _not_negative(tolerance, "tolerance"),
+            tolerance=tolerance,
             reason=reason,
             options=read_options(reading),
         )
@@ -369,7 +367,7 @@ class Ledger:
         """
         from replay.publications.restate import restate
 
-        threshold = _not_negative(threshold_bp, "threshold-bp")
+        threshold = not_negative(threshold_bp, "threshold-bp")
         with self._access.asking(known_at, index) as as_of:
             before = _before(as_of, since, index)
             return restate(as_of, index, variant, before, threshold)
@@ -388,7 +386,7 @@ class Ledger:
         from exdate.desk.all_indexes import all_restatements, workers_for
 
         threshold, workers = (
-            _not_negative(threshold_bp, "threshold-bp"),
+            not_negative(threshold_bp, "threshold-bp"),
             workers_for(jobs, scheduler),
         )
         with self._access.asking(known_at) as as_of:
@@ -472,7 +470,7 @@ class Ledger:
         from exdate.intake.readers import read_table
         from exdate.intake.writing.requests import read_options
 
-        bp = None if tolerance is None else _not_negative(tolerance, "tolerance")
+        bp = None if tolerance is None else not_negative(tolerance, "tolerance")
         table = read_table(file, read_options(reading))
         with self._access.asking(known_at, index) as as_of:
             return reconcile(as_of, index, table, _variant(variant), bp, at, open)
@@ -515,15 +513,6 @@ def _one_of(value: str, choices: Iterable[str], field: str) -> Any:
 def _variant(variant: str) -> Variant:
     chosen: Variant = _one_of(variant, VARIANTS, "variant")
     return chosen
-
-
-def _not_negative(value: Number, field: str) -> Decimal:
-    try:
-        if (number := parse_number(value)) < 0:
-            raise ValueError("it must not be negative.")
-    except ValueError as error:
-        raise Refused(Fault(str(error), field)) from None
-    return number
 
 
 def _before(as_of: LogAsOf, since: KnownAt | None, index: str | None) -> int | None:

@@ -4,6 +4,7 @@ import getpass
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from typing import TYPE_CHECKING
 
 from exdate.access.moments import KnownAt, sequence_of
@@ -31,6 +32,12 @@ class Access:
         self.database = Database(where or os.environ.get("EXDATE_DB") or DEFAULT_LEDGER)
         self.progress: Progress = _no_progress
         self._author = author
+
+    def by(self, author: str) -> "Access":
+        """The same ledger, written under another name."""
+        other = copy(self)
+        other._author = author
+        return other
 
     @property
     def author(self) -> str:

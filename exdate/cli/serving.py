@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from exdate import Table
-from exdate.cli.terminal import format_option, opened, say, show, tell
+from exdate.cli.terminal import format_option, opened, outbox_options, say, show, tell
 
 if TYPE_CHECKING:
     from exdate.web.accounts import Accounts
@@ -83,6 +83,7 @@ def _password() -> str:
     show_envvar=True,
     help="Post here when an index is held or a proposal waits.",
 )
+@outbox_options
 def serve(host: str, port: int, names: tuple[str, ...], **options: str | None) -> None:
     """Run the web console and the HTTP API.
 

@@ -14,7 +14,9 @@ from threading import Semaphore
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
+from exdate.web.approvals.notes import note_decision
 from ledger.chain.timestamps import timestamp_text
+from ledger.events.approvals import ApprovalSwitch
 from ledger.faults import Conflict, Fault, NotFound, Refused, quoted, suggest
 from ledger.records.fields import parse_name
 from ledger.store.accounts import AccountRows, Switch, Token, User
@@ -133,6 +135,7 @@ class Accounts:
             if required != rows.approval_required():
                 number = len(rows.switches()) + 1
                 rows.add_switch(Switch(number, required, _now(), author, log.head().sequence))
+                note_decision(log, author, ApprovalSwitch, required=required)
 
 
 def _existing(rows: AccountRows, name: str) -> User:

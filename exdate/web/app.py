@@ -11,7 +11,7 @@ from starlette.responses import Response
 from starlette.staticfiles import StaticFiles
 
 from exdate.web import access_log, health
-from exdate.web.api import files, questions, schema, writes
+from exdate.web.api import closes, files, questions, schema, writes
 from exdate.web.api.bodies import json_response, refusal_of_invalid
 from exdate.web.guard import HEADERS, Guard, is_api
 from exdate.web.pages import audit, indexes, proposals, signing, writing
@@ -24,6 +24,7 @@ ROUTERS = (
     *(indexes.router, audit.router, writing.router, signing.router),
     *(proposals.reading, proposals.operating, proposals.approving),
     *(questions.router, files.asking, writes.operating, files.operating, writes.approving),
+    closes.operating,
     schema.router,
     health.router,
 )

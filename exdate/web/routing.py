@@ -58,7 +58,7 @@ def visitor_of(request: Request) -> Visitor:
 def desk_of(request: Request, once: Once[Outcome] | None = None) -> Desk:
     site = site_of(request)
     committed = site.webhook.tell if site.webhook else None
-    return Desk(site.access, visitor_of(request).name, once, committed)
+    return Desk(site.access, visitor_of(request).name, once, committed, site.outbox)
 
 
 def posted_in(request: Request) -> Posted:

@@ -26,11 +26,13 @@ def run(
     *,
     log: str | None = None,
     webhook: str | None = None,
+    out: str | None = None,
+    sign: str | None = None,
 ) -> None:
     family, address = _resolved(host, port)
     bound = ip_address(address[0])
     exposed = bool(names) or not bound.is_loopback
-    site = Site(where, [host, *names], exposed=exposed, webhook=webhook)
+    site = Site(where, [host, *names], exposed=exposed, webhook=webhook, out=out, sign=sign)
     with site.accounts.reading() as rows:
         has_users = rows.any_user()
     if site.exposed and not has_users:

@@ -7,6 +7,7 @@ from ipaddress import ip_address
 from starlette.requests import Request
 
 from exdate.api import Ledger
+from exdate.desk.clients.delivery import outbox_for
 from exdate.web.accounts import Accounts
 from exdate.web.answers import Known, Memory
 from exdate.web.approvals.desk import Outcome
@@ -32,12 +33,15 @@ class Site:
         *,
         exposed: bool = False,
         webhook: str | None = None,
+        out: str | os.PathLike[str] | None = None,
+        sign: str | os.PathLike[str] | None = None,
     ) -> None:
         self.ledger = Ledger(where)
         self.access = self.ledger._access
         self.accounts = Accounts(self.access.database)
         self.exposed = exposed
         self.webhook = Webhook(webhook) if webhook else None
+        self.outbox = outbox_for(out, sign)
         self.sessions, self.throttle = Sessions(), Throttle()
         # Files between their preview and its confirmation.
         self.uploads: Memory[Attachment] = Memory(_MOST_UPLOADED_BYTES, _bytes_in)

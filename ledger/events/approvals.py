@@ -9,10 +9,15 @@ from ledger.events.event import Event
 
 @frozen(kw_only=True, slots=False)
 class Proposal(Event):
-    """A write that waits for a second person. Replay never reads it."""
+    """A write that waits for a second person. Replay never reads it.
+
+    `promised` has the SHA-256 of the figures that it would publish, by index, and of the findings
+    that it would dismiss, by id. It can be approved only while it would store exactly those.
+    """
 
     type = "proposal"
     request: dict[str, Any]
+    promised: dict[str, str] | None = None
 
 
 @frozen(kw_only=True, slots=False)
@@ -28,3 +33,11 @@ class Approval(Event):
 class Rejection(Event):
     type = "rejection"
     proposal: str
+
+
+@frozen(kw_only=True, slots=False)
+class ApprovalSwitch(Event):
+    """From here on, a write over HTTP needs a second person's approval, or no longer does."""
+
+    type = "approval_switch"
+    required: bool

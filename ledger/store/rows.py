@@ -13,7 +13,7 @@ from attrs import frozen
 
 from ledger.chain.canonical import VERSION, Record, canonical_bytes, event_of, record_of
 from ledger.events.amendments import Amendment, Correction
-from ledger.events.approvals import Approval, Proposal, Rejection
+from ledger.events.approvals import Approval, ApprovalSwitch, Proposal, Rejection
 from ledger.events.event import Event
 from ledger.events.findings import Dismissal, StoredDoubt
 from ledger.events.prices import Packed
@@ -22,7 +22,16 @@ from ledger.events.quotes import Quotes
 from ledger.events.types import EVENT_TYPES
 from ledger.faults import Unavailable
 
-_NEVER_REPLAYED = (Publication, Mend, Proposal, Approval, Rejection, Dismissal, StoredDoubt)
+_NEVER_REPLAYED = (
+    Publication,
+    Mend,
+    Proposal,
+    Approval,
+    Rejection,
+    ApprovalSwitch,
+    Dismissal,
+    StoredDoubt,
+)
 _PLAIN = frozenset(
     name for name, cls in EVENT_TYPES.items() if not issubclass(cls, Packed | Correction)
 )

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 
 from attrs import frozen
 
 from exdate.access.connection import Access
+from exdate.access.thresholds import Number, not_negative
 from exdate.desk.close.decision import CloseOrder, Decision, decisions
 from exdate.desk.close.official import read_official
 from exdate.desk.close.outcome import Closing
@@ -85,12 +85,13 @@ def prepare_close(
     *,
     prices: Sequence[File],
     official: File | None,
-    tolerance_bp: Decimal | None,
+    tolerance: Number | None,
     reason: str | None,
     options: ReadOptions,
 ) -> PreparedClose:
     """With no `indexes`, it is for them all. What can be refused is, before anything is stored."""
     reason = None if reason is None else reason_of(reason)
+    tolerance_bp = None if tolerance is None else not_negative(tolerance, "tolerance")
     with access.asking() as as_of:
         known = set(as_of.market.indexes)
         named = [as_of.market.index(each).index for each in dict.fromkeys(indexes)]

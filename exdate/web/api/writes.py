@@ -9,6 +9,8 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
 
+from exdate.desk.close.outcome import ClosedIndex, Closing, Hold
+from exdate.intake.writing.draft import DayMove
 from exdate.reports.tables import as_json
 from exdate.rows import Effect, IndexStep
 from exdate.web import routing
@@ -51,6 +53,12 @@ def writes_of(role: str, tag: str) -> APIRouter:
 
 
 operating, approving = writes_of("operator", "Writes"), writes_of("approver", "Four eyes")
+_CLOSING = object_of(
+    rows=list_of(shape_of(ClosedIndex)),
+    holds=list_of(shape_of(Hold)),
+    publications=list_of(TEXT),
+    folder=MAYBE_TEXT,
+)
 _RECEIPT = object_of(
     ids=list_of(TEXT),
     unchanged=NUMBER,
@@ -62,6 +70,8 @@ _RECEIPT = object_of(
     proposal=MAYBE_TEXT,
     effects=list_of(shape_of(Effect)),
     steps=list_of(shape_of(IndexStep)),
+    moves=list_of(shape_of(DayMove)),
+    closing={"anyOf": [_CLOSING, {"type": "null"}]},
 )
 RECEIPTS: dict[int | str, Schema] = {
     200: as_content("A dry run, or the ledger already had all of it.", _RECEIPT),
@@ -132,7 +142,17 @@ def _receipt(outcome: Outcome) -> Answer:
     receipt = outcome.receipt
     status = 202 if outcome.proposal else 201 if receipt.ids and not receipt.dry_run else 200
     more = {"warnings": [*map(reworded, receipt.warnings)], "proposal": outcome.proposal}
-    return Answer(status, json.dumps(as_json(receipt) | more))
+    closing = None if outcome.closing is None else _closing(outcome.closing)
+    return Answer(status, json.dumps(as_json(receipt) | more | {"closing": closing}))
+
+
+def _closing(closing: Closing) -> dict[str, object]:
+    return {
+        "rows": as_json(closing),
+        "holds": [as_json(each) | {"message": reworded(each.message)} for each in closing.holds],
+        "publications": closing.publications,
+        "folder": closing.folder.name if closing.folder else None,
+    }
 
 
 def _response(answer: Answer, headers: dict[str, str] | None = None) -> Response:
@@ -200,7 +220,7 @@ def approve(request: Request, body: Approval, mode: Annotated[Mode, Query()]) ->
         asked = {"approve": body.proposal}
         return _once(request, asked, lambda desk: desk.approve(body.proposal, mode.previewed_at))
     case = site_of(request).known().proposals(Proposals.case, body.proposal)
-    return carried_out(request, case.instruction(), mode)
+    return _response(_receipt(desk_of(request).preview_approval(case)))
 
 
 @operating.post(

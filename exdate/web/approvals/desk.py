@@ -2,24 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import UTC, datetime
-from itertools import count
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve
 
 from exdate.access.connection import Access
+from exdate.desk.clients.delivery import Outbox
 from exdate.intake.writing.amendments import reason_of
-from exdate.intake.writing.commit import write
-from exdate.intake.writing.draft import Drafter, Receipt, Watched
+from exdate.intake.writing.draft import Receipt
 from exdate.web.accounts import may
 from exdate.web.approvals.instructions import Instruction
+from exdate.web.approvals.notes import note_decision
+from exdate.web.approvals.promises import promises_in, require_as_proposed
 from exdate.web.approvals.proposals import Case, Proposals
 from exdate.web.approvals.retries import Once
+from exdate.web.approvals.work import Outcome as Outcome
+from exdate.web.approvals.work import outcome_of_close, work_for
 from ledger.events.approvals import Approval, Proposal, Rejection
-from ledger.events.event import Event
 from ledger.events.numbers import exact
-from ledger.faults import Conflict, Fault, Refused
+from ledger.faults import Conflict, Fault, Refused, Unavailable
 from ledger.store.accounts import AccountRows
 from ledger.store.log import Log
 
@@ -32,19 +33,11 @@ class Overtaken(Conflict):
     """The ledger has changed since the preview that the user agreed to."""
 
 
-@frozen
-class Outcome:
-    """With a `proposal`, the receipt is that of a dry run, and only the proposal was stored."""
-
-    receipt: Receipt
-    events: tuple[Event, ...]
-    proposal: str | None = None
-
-
 class Desk:
     """The writes of one user. With `once`, one that was sent before is not carried out again.
 
-    `committed` is told of each, with the user's name, once it is stored or proposed.
+    `committed` is told of each, with the user's name, once it is stored or proposed. A close
+    that publishes writes the clients' folder in `outbox`.
     """
 
     def __init__(
@@ -53,28 +46,44 @@ class Desk:
         user: str,
         once: Once[Outcome] | None = None,
         committed: Callable[[str, Outcome], None] | None = None,
+        outbox: Outbox | None = None,
     ) -> None:
         self._access, self._user, self._once, self._committed = access, user, once, committed
+        self._outbox = outbox
 
     def preview(self, instruction: Instruction) -> Outcome:
-        drafter = instruction.drafter(self._access)
+        work = work_for(instruction, self._access)
         with exact(), self._access.database.writing(keep=False) as log:
-            return self._write(log, drafter, self._user, dry_run=True)
+            return work(log, self._user, True)
+
+    def preview_approval(self, case: Case) -> Outcome:
+        """What approving it would store. Refused if that is no longer what was proposed."""
+        trial = self.preview(case.instruction())
+        with self._access.database.reading() as log:
+            require_as_proposed(log, case.proposal, trial.events)
+        return trial
 
     def submit(self, instruction: Instruction, previewed_at: int | None = None) -> Outcome:
         """Store it or, with approval on, propose it. The switch is read under the write lock."""
-        drafter = instruction.drafter(self._access)
+        if instruction.action == "close":
+            with self._access.database.reading() as log:
+                needs_approval = AccountRows(log.connection).approval_required()
+            if not needs_approval:
+                return self._close(instruction, previewed_at)
+        work = work_for(instruction, self._access)
 
         def store_or_propose(log: Log) -> Outcome:
             _unchanged_since(log, previewed_at)
             if not AccountRows(log.connection).approval_required():
-                return self._write(log, drafter, self._user)
+                return work(log, self._user, False)
             log.connection.exec_driver_sql("SAVEPOINT trial")
-            trial = self._write(log, drafter, self._user, dry_run=True)
+            trial = work(log, self._user, True)
             log.connection.exec_driver_sql("ROLLBACK TO SAVEPOINT trial")
             if not trial.events:
+                if trial.closing is not None:
+                    trial.closing.dry_run = False  # It is all in the log, but may lack its folder.
                 return evolve(trial, receipt=_at_head(trial.receipt, log, dry_run=False))
-            proposal = self._propose(log, instruction, trial.events)
+            proposal = self._propose(log, instruction, trial)
             return evolve(trial, receipt=_at_head(trial.receipt, log), proposal=proposal)
 
         return self._transaction(store_or_propose)
@@ -87,7 +96,7 @@ class Desk:
             case = _waiting(log, proposal_id)
         if case.proposal.author == self._user:
             raise Forbidden("you proposed this, so another approver must approve it.")
-        drafter = case.instruction().drafter(self._access)
+        work = work_for(case.instruction(), self._access)
 
         def admit(log: Log) -> Outcome:
             _waiting(log, proposal_id)  # Another approver may have had the lock first.
@@ -95,8 +104,11 @@ class Desk:
             if proposer and not may(proposer.role, "operator"):
                 raise Forbidden(f"{proposer.name} may no longer write. Reject the proposal.")
             _unchanged_since(log, previewed_at)
-            outcome = self._write(log, drafter, case.proposal.author)
-            self._note(log, Approval, proposal=proposal_id, admitted=len(outcome.events))
+            start = log.last_sequence()
+            outcome = work(log, case.proposal.author, False)
+            require_as_proposed(log, case.proposal, outcome.events)
+            admitted = log.last_sequence() - start
+            note_decision(log, self._user, Approval, proposal=proposal_id, admitted=admitted)
             return evolve(outcome, receipt=_at_head(outcome.receipt, log))
 
         return self._transaction(admit)
@@ -106,7 +118,7 @@ class Desk:
         with self._access.database.writing() as log:
             if _waiting(log, proposal_id).proposal.author != self._user and only_own:
                 raise Forbidden("only an approver may reject another user's proposal.")
-            self._note(log, Rejection, proposal=proposal_id, reason=reason)
+            note_decision(log, self._user, Rejection, proposal=proposal_id, reason=reason)
 
     def _transaction(self, work: Callable[[Log], Outcome]) -> Outcome:
         with exact(), self._access.database.writing() as log:
@@ -115,29 +127,46 @@ class Desk:
             outcome = work(log)
             if self._once:
                 self._once.keep(log, outcome)
+        outcome = self._with_folder(outcome)
         if self._committed:
             self._committed(self._user, outcome)
         return outcome
 
-    def _write(self, log: Log, drafter: Drafter, author: str, dry_run: bool = False) -> Outcome:
-        watched = Watched(drafter)
-        receipt = write(log, watched, author, dry_run, self._access.progress)
-        return Outcome(receipt, tuple(watched.draft.events))
+    def _close(self, instruction: Instruction, previewed_at: int | None) -> Outcome:
+        """With no approval to wait for, a close decides outside the write lock."""
+        access = self._access.by(self._user)
+        prepared = instruction.prepared_close(access)
+        with access.database.reading() as log:
+            if self._once:
+                self._once.stop_if_answered(log)
+            _unchanged_since(log, previewed_at)
+        closing = prepared.run()
+        return self._transaction(lambda log: outcome_of_close(log, closing, log.head()))
 
-    def _propose(self, log: Log, instruction: Instruction, events: tuple[Event, ...]) -> str:
-        """Sent again while it waits, it is the same proposal."""
-        request, known = instruction.stored(), Proposals(log, log.head().sequence)
+    def _with_folder(self, outcome: Outcome) -> Outcome:
+        """The levels are published whether or not their folder can be written."""
+        if self._outbox is None or outcome.closing is None:
+            return outcome
+        try:
+            self._outbox.deliver(self._access, outcome.closing)
+        except Unavailable as failure:
+            outcome.closing.warnings += (str(failure),)
+        return evolve(outcome, receipt=replace(outcome.receipt, warnings=outcome.closing.warnings))
+
+    def _propose(self, log: Log, instruction: Instruction, trial: Outcome) -> str:
+        """Sent again while it waits, it is the same proposal, unless its figures have changed."""
+        request, promised = instruction.stored(), promises_in(trial.events)
+        known = Proposals(log, log.head().sequence)
         for waiting in known.ids("waiting"):
-            made = known.case(waiting).proposal
-            if made.author == self._user and getattr(made.event, "request", None) == request:
+            entry = known.case(waiting).proposal
+            assert isinstance(entry.event, Proposal)
+            made = entry.author, entry.event.request, entry.event.promised or {}
+            if made == (self._user, request, promised):
                 return waiting
-        return self._note(log, Proposal, request=request, note=instruction.summary(events))
-
-    def _note(self, log: Log, cls: type[Event], **fields: Any) -> str:
-        ids = (f"{cls.type}-{number}" for number in count(log.head().sequence + 1))
-        free = next(each for each in ids if not log.ids_taken([each]))
-        log.append([cls(id=free, effective=datetime.now(UTC).date(), **fields)], self._user)
-        return free
+        summary = instruction.summary(trial.events)
+        return note_decision(
+            log, self._user, Proposal, request=request, promised=promised, note=summary
+        )
 
 
 def _at_head(receipt: Receipt, log: Log, **changes: Any) -> Receipt:

@@ -10,14 +10,18 @@ from msgspec import Struct
 
 from exdate.access.connection import Access
 from exdate.access.moments import day_of
+from exdate.desk.close.service import PreparedClose, prepare_close
+from exdate.desk.findings.dismissing import dismissing
+from exdate.desk.publish import publishing
 from exdate.intake.readers import ReadOptions, Upload
-from exdate.intake.writing.amendments import draft_cancellation, reason_of
+from exdate.intake.writing.amendments import draft_cancellation
 from exdate.intake.writing.draft import Drafter
-from exdate.intake.writing.publications import draft_publication
 from exdate.intake.writing.requests import appending, correcting, pricing, read_options
 from exdate.reports.tables import printable
 from ledger.events.event import Event
+from ledger.events.publications import Publication
 from ledger.faults import Refused
+from ledger.phrases import counted, listed
 
 READING = tuple(fields_dict(ReadOptions))
 _SUBJECTS = ("security", "index", "country")
@@ -34,9 +38,12 @@ class Attachment(Struct, frozen=True):
 
 
 class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """`target` is the event to correct or cancel, or the index to publish."""
+    """`target` is the event to correct or cancel, or the index to publish.
 
-    action: Literal["append", "prices", "correct", "cancel", "publish"]
+    `through` is the day to publish, dismiss or close. `more_files` go in one write with `file`.
+    """
+
+    action: Literal["append", "prices", "correct", "cancel", "publish", "dismiss", "close"]
     records: list[dict[str, Any]] = []
     file: Attachment | None = None
     reading: dict[str, str] = {}
@@ -46,10 +53,15 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
     reason: str | None = None
     force: bool = False
     skip_unreadable: bool = False
+    more_files: list[Attachment] = []
+    findings: list[str] = []
+    indexes: list[str] = []
+    official: Attachment | None = None
+    tolerance: str | None = None
 
     def drafter(self, access: Access) -> Drafter:
         """No string in an instruction is ever taken as a path."""
-        files, reason = [self.file.upload()] if self.file else [], self.reason or ""
+        files, reason = self._uploads(), self.reason or ""
         match self.action:
             case "append":
                 return appending(
@@ -71,18 +83,43 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
             case "cancel":
                 return partial(draft_cancellation, target=self.target, reason=reason)
             case "publish":
-                last, why = day_of(self.through, "through"), reason_of(reason) if reason else None
-                return partial(draft_publication, index=self.target, through=last, reason=why)
+                last = day_of(self.through, "through")
+                return publishing(access, self.target, last, reason or None)
+            case "dismiss":
+                through = day_of(self.through, "through") if self.through else None
+                return dismissing(access, self.findings, through, reason)
+            case "close":
+                raise TypeError("a close is more than one write: use prepared_close")
+
+    def prepared_close(self, access: Access) -> PreparedClose:
+        return prepare_close(
+            access,
+            day_of(self.through, "date"),
+            self.indexes,
+            prices=self._uploads(),
+            official=self.official.upload() if self.official else None,
+            tolerance=self.tolerance,
+            reason=self.reason or None,
+            options=read_options(self.reading),
+        )
+
+    def _uploads(self) -> list[Upload]:
+        return [each.upload() for each in (self.file, *self.more_files) if each]
 
     def summary(self, events: Sequence[Event]) -> str:
         """`events` are what it would store."""
         if self.action == "publish":
             return f"Publish {self.target} through {self.through}"
+        if self.action == "close":
+            indexes = [each.index for each in events if isinstance(each, Publication)]
+            return f"Close {self.through}, publishing {listed(indexes) or 'nothing'}"
+        if self.action == "dismiss":
+            return f"Dismiss {counted(len(events), 'finding')}"
         if self.target:
             return f"{self.action.capitalize()} {self.target}"
         if self.file:
             what = "prices" if self.action == "prices" else "events"
-            return f"Load {what} from {printable(self.file.name)}"
+            return f"Load {what} from {listed(printable(each.name) for each in self._uploads())}"
         if len(events) != 1:
             return f"Append {len(events):,} events"
         only = events[0]

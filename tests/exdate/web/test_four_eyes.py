@@ -33,7 +33,7 @@ def test_every_write_is_only_a_proposal_even_an_approvers(four_eyes):
     confirmed(person, "/publish?index=TREES")
     confirmed(person, "/upload", files={"file": ("a.csv", EVENTS)})
     confirmed(person, "/upload", files={"file": ("b.csv", PRICES)}, holds="prices")
-    assert [entry.type for entry in four_eyes.ledger.log()[9:]] == ["proposal"] * 13
+    assert [entry.type for entry in four_eyes.ledger.log()[10:]] == ["proposal"] * 13
     assert last_level(four_eyes.ledger) == UNBOOKED
     assert len(rows_of(person.get("/proposals?status=waiting&csv=proposals"))) == 13
 
@@ -42,11 +42,11 @@ def test_nobody_approves_their_own_by_page_or_by_token(four_eyes):
     proposal, person = propose(four_eyes, "approver"), four_eyes.person("approver")
     forms = Seen(person.get(f"/proposal?id={proposal}")).forms
     assert not any(action.startswith("/approve") for action in forms)
-    sent = {"csrf": forms["/sign-out"]["csrf"], "previewed_at": "10"}
+    sent = {"csrf": forms["/sign-out"]["csrf"], "previewed_at": "11"}
     assert person.post(f"/approve?id={proposal}", data=sent).status_code == 403
     answer = four_eyes.system("approver").post("/api/v1/approvals", json={"proposal": proposal})
     assert answer.status_code == 403
-    assert head(four_eyes.ledger) == 10
+    assert head(four_eyes.ledger) == 11
 
 
 def test_an_approval_holds_only_for_the_effect_that_was_shown(four_eyes):
@@ -55,7 +55,7 @@ def test_an_approval_holds_only_for_the_effect_that_was_shown(four_eyes):
     assert "1,082.71 1,233.08" in Seen(page).text
     four_eyes.ledger.cancel("birch-pays", reason="withdrawn")
     again = send(approver, page, "/approve")
-    assert (again.status_code, head(four_eyes.ledger)) == (409, 11)
+    assert (again.status_code, head(four_eyes.ledger)) == (409, 12)
     assert "1,028.57 1,171.43" in Seen(again).text
     send(approver, again, "/approve")
     assert last_level(four_eyes.ledger) == "1171.43"
@@ -76,11 +76,11 @@ def test_a_proposal_that_no_longer_passes_can_only_be_rejected(four_eyes):
 def test_an_event_names_who_proposed_it_and_who_approved_it(four_eyes):
     proposal, system = propose(four_eyes), four_eyes.system("approver")
     trial = system.post("/api/v1/approvals?dry_run=true", json={"proposal": proposal})
-    assert (trial.status_code, head(four_eyes.ledger)) == (200, 10)
+    assert (trial.status_code, head(four_eyes.ledger)) == (200, 11)
     assert system.post("/api/v1/approvals", json={"proposal": proposal}).status_code == 201
     (version,) = system.get("/api/v1/versions?id=alder-split").json()["rows"]
     assert (version["author"], version["approver"]) == ("operator", "approver")
     reader = four_eyes.person("reader")
     assert f"operator approver {proposal}" in Seen(reader.get("/event?id=alder-split")).text
-    assert "waiting" in Seen(reader.get(f"/proposal?id={proposal}&known_at=10")).text
-    assert f"/proposal?id={proposal}" in Seen(reader.get("/event?id=approval-12")).links
+    assert "waiting" in Seen(reader.get(f"/proposal?id={proposal}&known_at=11")).text
+    assert f"/proposal?id={proposal}" in Seen(reader.get("/event?id=approval-13")).links

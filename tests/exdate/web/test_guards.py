@@ -162,7 +162,7 @@ def test_text_from_a_file_stays_text(four_eyes):
     assert f"'{markup}" in [row["id"] for row in rows_of(operator.get("/log?csv=log"))]
     saved = operator.get("/levels", params={"index": markup, "csv": "levels"})
     assert not set("<>&'") & set(saved.headers["content-disposition"])
-    original = operator.get("/proposal-file?id=proposal-10")
+    original = operator.get("/proposal-file?id=proposal-11")
     assert (original.text, original.headers["content-type"]) == (file, "application/octet-stream")
 
 

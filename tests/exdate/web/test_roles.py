@@ -20,7 +20,7 @@ ROUTES = {
     },
     "reader": {
         **{f"GET /{each}": None for each in ("", "log", "proposals", "event?id=birch-pays")},
-        **{f"GET /{each}?id=proposal-11": None for each in ("proposal", "proposal-file")},
+        **{f"GET /{each}?id=proposal-12": None for each in ("proposal", "proposal-file")},
         **{
             f"GET /{each}?index=TREES": None
             for each in (
@@ -34,7 +34,7 @@ ROUTES = {
             for each in (
                 *("indexes", "proposals", "rulebooks", "verify", "export", "openapi.json"),
                 *("adjusted?security=BIRCH", "explain?id=birch-pays", "versions?id=birch-pays"),
-                *("proposal?id=proposal-11", "schedule?index=TREES&year=2024"),
+                *("proposal?id=proposal-12", "schedule?index=TREES&year=2024"),
             )
         },
         "POST /api/v1/reconcile?index=TREES": "date,level\n2024-03-04,1000\n",
@@ -48,18 +48,21 @@ ROUTES = {
         },
         **{f"{method} /correct?id=birch-pays": {} for method in ("GET", "POST")},
         **{f"{method} /upload": {} for method in ("GET", "POST")},
-        "POST /reject?id=proposal-11": WHY,
+        "POST /reject?id=proposal-12": WHY,
         "POST /api/v1/events": {"events": [SPLIT | {"id": "another"}], "force": True},
         "POST /api/v1/event-files": FILE.replace("alder-pays", "another"),
         "POST /api/v1/prices": CLOSES,
         "POST /api/v1/corrections": {"id": "birch-pays", "changes": {"amount": "8"}, **WHY},
         "POST /api/v1/cancellations": {"id": "birch-pays", **WHY},
         "POST /api/v1/publications": {"index": "TREES", "through": "2024-03-07"},
-        "POST /api/v1/rejections": {"proposal": "proposal-11", **WHY},
+        "POST /api/v1/closes": {"date": "2024-03-07"},
+        "POST /api/v1/dismissals": {"through": "2024-03-07", **WHY},
+        "POST /api/v1/uploads": {"kind": "prices", "files": [{"text": CLOSES}]},
+        "POST /api/v1/rejections": {"proposal": "proposal-12", **WHY},
     },
     "approver": {
-        "POST /approve?id=proposal-12": {"previewed_at": "12"},
-        "POST /api/v1/approvals": {"proposal": "proposal-12"},
+        "POST /approve?id=proposal-13": {"previewed_at": "13"},
+        "POST /api/v1/approvals": {"proposal": "proposal-13"},
     },
 }
 # Those who are let in here are then refused by the ledger, or by the form.
@@ -99,7 +102,7 @@ def test_each_route_admits_its_role_and_those_above(four_eyes, role):
         _request("POST /api/v1/event-files", FILE, None, proposer, None),
         proposer.post("/api/v1/events", json={"events": [SPLIT]}),
     ]
-    assert [each.json()["proposal"] for each in proposed] == ["proposal-11", "proposal-12"]
+    assert [each.json()["proposal"] for each in proposed] == ["proposal-12", "proposal-13"]
     person = four_eyes.person(role) if role else four_eyes.stranger()
     system = four_eyes.system(role) if role else four_eyes.stranger()
     csrf = next(iter(Seen(person.get("/sign-in", follow_redirects=True)).forms.values()))["csrf"]

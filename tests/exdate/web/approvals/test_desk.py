@@ -44,14 +44,14 @@ def test_a_proposal_changes_nothing_until_another_user_approves_it(db):
 
     desk(ledger, "approver").approve(proposal)
     assert last_level(ledger) == BOOKED
-    assert [(each.type, each.author) for each in ledger.log()[9:]] == [
+    assert [(each.type, each.author) for each in ledger.log()[10:]] == [
         ("proposal", "operator"),
         ("split", "operator"),
         ("approval", "approver"),
     ]
     assert all(each.ok for each in ledger.verify())
     assert desk(ledger, "operator").submit(APPEND).proposal is None
-    assert head(ledger) == 12
+    assert head(ledger) == 13
 
 
 def test_of_two_decisions_at_once_one_counts(db):
@@ -67,14 +67,14 @@ def test_of_two_decisions_at_once_one_counts(db):
     with ThreadPoolExecutor(3) as pool:
         tries = [pool.submit(decide, user) for user in ("first", "second", "third")]
     assert sum(isinstance(each.exception(), Conflict) for each in tries) == 2
-    assert [each.type for each in ledger.log()[10:]] in (["split", "approval"], ["rejection"])
+    assert [each.type for each in ledger.log()[11:]] in (["split", "approval"], ["rejection"])
 
 
 def test_what_would_be_refused_is_not_proposed(ledger):
     too_much = {"type": "dividend", "security": "CEDAR", "effective": "2024-03-07", "amount": "26"}
     with pytest.raises(Refused, match="amount"):
         desk(ledger, "operator").submit(Instruction(action="append", records=[too_much]))
-    assert head(ledger) == 9
+    assert head(ledger) == 10
 
 
 def test_it_is_checked_again_on_approval_and_refused_whole(ledger):
@@ -85,7 +85,7 @@ def test_it_is_checked_again_on_approval_and_refused_whole(ledger):
     ledger.correct("closes-2024-03-06", security="CEDAR", close="19", reason="a typo")
     with pytest.raises(Refused, match=r"notices\.csv, row 3"):
         desk(ledger, "approver").approve(proposal)
-    assert head(ledger) == 11
+    assert head(ledger) == 12
 
     ledger.cancel("closes-2024-03-06~1", reason="it was right")
     assert len(desk(ledger, "approver").approve(proposal).events) == 2
@@ -115,7 +115,7 @@ def test_a_decision_cannot_be_forged_changed_or_cancelled(ledger):
     ):
         with pytest.raises(Refused):
             operator.submit(asked)
-    assert head(ledger) == 10
+    assert head(ledger) == 11
 
 
 def test_a_proposal_of_a_user_who_may_no_longer_write_is_not_let_in(ledger):
@@ -150,5 +150,7 @@ def test_the_switch_needs_two_users_and_keeps_its_history(tmp_path):
     ok(path, "approval", "on")
     said = ok(path, "approval", "off").out
     assert "Approval is off" in said and "switched on by" in said and "after sequence 9" in said
+    switches = ledger.log(type="approval_switch")
+    assert [each.terms["required"] for each in switches] == ["true", "false"]
     assert desk(ledger, "operator").submit(APPEND).proposal is None
     assert last_level(ledger) == BOOKED
