@@ -63,10 +63,8 @@ class NoticeDrafter:
         repeats_terms = submission.reminder and current and _adds_nothing(new, current)
         if _is_stored(submission, lineage, new) or repeats_terms:
             self._draft.unchanged += 1
-        elif why := _outdated(submission, new, lineage):
-            self._draft.unchanged += 1
-            message = f"this notice is passed over: {why}. {new.id} stays as it is."
-            self._draft.warnings.append(Fault(message, place=submission.place))
+        elif why := _overtaken(submission, lineage) or _stale_reminder(submission, new, lineage):
+            self._pass_over(submission, why)
         else:
             self._warn_if_it_overrides(submission, new, lineage)
             self._amender.correct(
@@ -100,6 +98,8 @@ class NoticeDrafter:
                 cause = f"it withdraws {target}, which stands although this notice came before. "
                 message = Message(cause, "If it should not, ", Run("cancel", target), ".")
                 self._draft.warnings.append(Fault(message, place=submission.place))
+        elif _is_lapse(submission) and (why := _overtaken(submission, lineage)):
+            self._pass_over(submission, why)
         else:
             self._amender.cancel(
                 target,
@@ -109,6 +109,11 @@ class NoticeDrafter:
                 named=submission.amendment_id,
                 notice=submission.notice,
             )
+
+    def _pass_over(self, submission: Submission, why: str) -> None:
+        self._draft.unchanged += 1
+        message = f"this notice is passed over: {why}. {submission.fields['id']} stays as it is."
+        self._draft.warnings.append(Fault(message, place=submission.place))
 
     def _warn_if_it_overrides(self, submission: Submission, new: Event, lineage: Lineage) -> None:
         standing, current = lineage.standing(), lineage.current()
@@ -157,12 +162,20 @@ def pay_dates_differ(first: Event, second: Event) -> bool:
     return len({getattr(each, "pay_date", None) for each in (first, second)} - {None}) > 1
 
 
-def _outdated(submission: Submission, new: Event, lineage: Lineage) -> str | None:
-    """Why the notice must not replace the version in force, if it must not."""
+def _is_lapse(withdrawal: Submission) -> bool:
+    """A cancellation is final, but an event that has lapsed may be revived by a later notice."""
+    return withdrawal.notice is not None and withdrawal.notice.function not in ("CANC", "WITH")
+
+
+def _overtaken(submission: Submission, lineage: Lineage) -> str | None:
     prepared = submission.notice.prepared if submission.notice else None
     for entry in lineage.entries:
         if (stored := upcast_notice(entry.event)) and is_earlier(prepared, stored.prepared):
             return f"it was prepared before {entry.event.id}, which is in the ledger"
+    return None
+
+
+def _stale_reminder(submission: Submission, new: Event, lineage: Lineage) -> str | None:
     current, terms = lineage.current(), content_of(new)
     has_changed = not current or content_of(current) != terms
     if submission.reminder and has_changed and terms in map(content_of, lineage.versions()):

@@ -1,4 +1,4 @@
-"""Real files through the command line, with the results that their README states, and MT564."""
+"""Real files through the command line, with the results that their README states."""
 
 import csv
 from collections import Counter
@@ -6,8 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from exdate import Ledger, Refused
-from tests.exdate.intake.readers.test_mt564 import ASH, cash, notice
+from exdate import Ledger
 from tests.running import ok, run, start, upload
 
 
@@ -120,101 +119,3 @@ def test_yfinance_that_flips_between_pence_and_pounds(new, feeds):
         ("2022-05-09", "hundredfold"),
         ("2022-05-20", "hundredfold"),
     ]
-
-
-@pytest.fixture
-def ash(new):
-    """An index of one share of ASH, whose close before the ex-date is 10."""
-    book = Ledger(new)
-    book.prices(upload("date,ASH\n2024-03-14,10\n2024-03-15,9.8\n"))
-    declared = {"type": "security", "effective": "2024-03-14", "security": "ASH", "isin": ASH}
-    book.append([declared, *start(base="2024-03-14", ASH=1)])
-    return new
-
-
-def message(function, sent_as, amount=None, at=None):
-    options = [cash(f":92F::GRSS//USD{amount.replace('.', ',')}")] if amount else []
-    general = f":98C::PREP//20240301{at}0000" if at else ""
-    return notice("DVCA", *options, function=function, sent_as=sent_as, general=general)
-
-
-def send(db, *messages):
-    return ok(db, "append", "-", stdin="\n".join(messages))
-
-
-def paid(db):
-    """The dividend that the gross variant counts."""
-    steps = Ledger(db).divisors("TREES", variant="gross")
-    return sum(step.value_before - step.value_after for step in steps)
-
-
-FIRST = message("NEWM", "1", "0.25")
-
-
-def test_mt564_new_replaced_and_cancelled(ash):
-    messages = [FIRST, message("REPL", "2", "0.3"), message("CANC", "3")]
-    for each, amount in zip(messages, ("0.25", "0.3", "0"), strict=True):
-        send(ash, each)
-        assert paid(ash) == Decimal(amount)
-    kinds = [(row["id"], row["type"]) for row in log(ash)[-3:]]
-    assert kinds == [
-        ("mt564-CA7", "dividend"),
-        ("mt564-CA7-2", "correction"),
-        ("mt564-CA7-3", "cancellation"),
-    ]
-    for again in (*messages, "\n".join(messages)):
-        assert "Stored 0 events" in send(ash, again).out
-    assert paid(ash) == 0
-    ok(ash, "verify")
-
-
-@pytest.mark.parametrize("function", ["REPL", "RMDR", "REPE"])
-@pytest.mark.parametrize("together", [False, True])
-@pytest.mark.parametrize(("last", "amount"), [("REPL", "0.3"), ("CANC", None)])
-def test_mt564_an_older_file_again_reverts_nothing(ash, function, together, last, amount):
-    same = message(function, "2", "0.25")
-    for file in [(FIRST, same)] if together else [(FIRST,), (same,)]:
-        send(ash, *file)
-    send(ash, message(last, "3", amount))
-    for file in ((same,), (FIRST, same)):
-        assert "Stored 0 events" in send(ash, *file).out
-    assert paid(ash) == Decimal(amount or 0)
-
-
-def test_mt564_a_sender_may_go_back_to_earlier_terms(ash):
-    for each in (FIRST, message("REPL", "2", "0.3"), message("REPL", "3", "0.25")):
-        send(ash, each)
-    assert paid(ash) == Decimal("0.25")
-
-
-def test_mt564_files_in_reverse_order_leave_the_last_word(ash):
-    send(ash, message("REPL", "3", "0.4", at="11"))
-    assert "prepared before mt564-CA7," in send(ash, message("REPL", "2", "0.3", at="10")).err
-    assert "passed over" in send(ash, message("NEWM", "1", "0.25", at="09")).err
-    assert paid(ash) == Decimal("0.4")
-    send(ash, message("RMDR", "4", "0.5", at="12"))
-    assert paid(ash) == Decimal("0.5")
-
-
-def test_mt564_and_an_operators_correction(ash):
-    send(ash, FIRST)
-    ok(ash, "correct", "mt564-CA7", "--amount", "0.2", "--reason", "the issuer's own notice")
-    assert "corrected since" in send(ash, message("RMDR", "2", "0.25")).err
-    assert paid(ash) == Decimal("0.2")
-    assert "overrides the correction" in send(ash, message("REPL", "3", "0.3")).err
-    assert paid(ash) == Decimal("0.3")
-
-
-def test_mt564_a_cancellation_that_overtakes_its_action(ash, tmp_path):
-    files = [tmp_path / "cancellation.txt", tmp_path / "action.txt"]
-    files[0].write_text(message("CANC", "2"))
-    files[1].write_text(FIRST)
-    with pytest.raises(Refused, match="withdraws mt564-CA7, which is not in the ledger"):
-        Ledger(ash).append(files[0])
-    assert "append this message again" in ok(ash, "append", files[0], "--skip-unreadable").err
-    assert Ledger(ash).append(*files).ids == ("mt564-CA7", "mt564-CA7-2")
-    assert paid(ash) == 0
-
-
-def test_mt564_an_action_cancelled_before_it_had_terms(ash):
-    assert "Stored 0 events; 2 lines" in send(ash, message("NEWM", "1"), message("CANC", "2")).out

@@ -9,7 +9,7 @@ from attrs import evolve
 
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.feeds.document import Document
-from exdate.intake.readers.feeds.lines import Line, Terms, action, collect, lines_of
+from exdate.intake.readers.feeds.lines import Line, Terms, Unreadable, action, collect, lines_of
 from exdate.intake.readers.files import Upload
 from exdate.intake.readers.limits import refusal
 from exdate.intake.readers.table import read_table
@@ -27,6 +27,11 @@ _NUMBERS = (
 )
 # The company that an action is on, by whichever of these the action has.
 _SUBJECTS = ("symbol", "source_symbol", "acquiree_symbol", "old_symbol")
+_NO_TERMS = {
+    "rights_distributions": "states no subscription price.",
+    "unit_splits": "turns one security into several.",
+    **dict.fromkeys(("redemptions", "worthless_removals"), "does not say when trading ended."),
+}
 _NOT_ALPACAS = 'it is not an answer of Alpaca\'s, such as {"corporate_actions": {"spin_offs": []}}.'
 
 
@@ -96,8 +101,8 @@ def _records(file: str, page: Any) -> Iterator[dict[str, object]]:
 def _actions(line: Line) -> list[Terms]:
     kind = line.need("kind")
     if kind not in _READERS:
-        cause = f"{quoted(kind)} is not a kind of action that is read. If it matters, record it."
-        raise line.unreadable("kind", cause)
+        cause = _NO_TERMS.get(kind, "is not a kind of action that is read.")
+        raise Unreadable(f"one of {quoted(kind)} {cause} If it matters, record it.")
     identity: Terms = {"id": line.get("id") and f"alpaca-{line.name('id')}"}
     return [identity | terms for terms in _READERS[kind](line)]
 
@@ -154,7 +159,6 @@ def _name_change(line: Line) -> list[Terms]:
     return [action("rename", old, line.need("process_date"), other=new)] if old != new else []
 
 
-# The kinds left out give no day of effect, no subscription price, or more than one security.
 _READERS: dict[str, Callable[[Line], list[Terms]]] = {
     "forward_splits": _split,
     "reverse_splits": _split,

@@ -4,6 +4,7 @@ from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.feeds.daily_bars import DailyBars
 from exdate.intake.readers.feeds.lines import Line, Terms, action, collect, lines_of
 from exdate.intake.readers.feeds.ratios import ratio_of_factor, split_terms
+from exdate.intake.readers.feeds.split_adjustment import DIVIDEND_ROUNDING
 from exdate.intake.readers.table import InputTable
 from ledger.faults import Fault, Place
 
@@ -41,9 +42,10 @@ def read_events(table: InputTable) -> EventFile:
         dates=["effective", "payment_date"],
         with_security=True,
     )
-    found = collect("alphavantage", lines, _split if is_splits else _dividend)
-    if not is_splits:
-        found.warnings.append(Fault(_UNDOCUMENTED, place=Place(table.name)))
+    if is_splits:
+        return collect("alphavantage", lines, _split)
+    found = collect("alphavantage", lines, _dividend, rounding=lambda _: DIVIDEND_ROUNDING)
+    found.warnings.append(Fault(_UNDOCUMENTED, place=Place(table.name)))
     return found
 
 

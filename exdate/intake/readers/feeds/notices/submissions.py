@@ -19,7 +19,7 @@ from exdate.intake.readers.feeds.notices.preparation import comparable_times
 from exdate.intake.readers.feeds.notices.terms import TermsReader
 from ledger.events.event import Notice
 from ledger.faults import Fault, Place, quoted
-from ledger.records.fields import parse_name
+from ledger.records.fields import MAX_NAME_LENGTH
 from ledger.records.submission import Submission
 
 Received = Announcement | BrokenMessage
@@ -128,7 +128,7 @@ def _without_terms(message: Announcement) -> Submission:
     if function != "NEWM" and function not in _REASONS:
         cause = f"{quoted(function)} is not a function that {standard.name} has."
         raise Unreadable(cause, standard.fields["function"])
-    if message.reference in (None, "NONREF"):
+    if not _is_name(message.reference) or message.reference == "NONREF":
         cause = "the action has no reference to be known by. Record it."
         raise Unreadable(cause, standard.fields["CORP"])
     if message.is_one_of_several_pages:
@@ -145,11 +145,10 @@ def _without_terms(message: Announcement) -> Submission:
     )
     if function == "NEWM" and not message.has_lapsed:
         return submission
-    try:
-        amendment_id = parse_name(f"{identity['id']}-{parse_name(message.sent_as or '')}")
-    except ValueError:
+    amendment_id = f"{identity['id']}-{message.sent_as}"
+    if not (_is_name(message.sent_as) and _is_name(amendment_id)):
         cause = "the message has no reference of its own that can be used. Get it again."
-        raise Unreadable(cause, standard.fields["SEME"]) from None
+        raise Unreadable(cause, standard.fields["SEME"])
     why = "lapsed" if message.has_lapsed else _REASONS[function]
     return evolve(
         submission,
@@ -158,3 +157,7 @@ def _without_terms(message: Announcement) -> Submission:
         reason=f"{why} ({standard.name} {function} {message.sent_as})",
         reminder=function in _REMINDERS,
     )
+
+
+def _is_name(text: str | None) -> bool:
+    return bool(text and text.isprintable() and len(text) <= MAX_NAME_LENGTH)
