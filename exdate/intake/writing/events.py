@@ -86,15 +86,21 @@ def read_files(
         draft.warnings += found.warnings
         draft.skipped += found.skipped
         if skip_unreadable:
-            draft.warnings += [
-                attrs.evolve(f, message=Message("left out: ", f.message)) for f in found.unreadable
-            ]
+            draft.warnings += [_left_out(each, market()) for each in found.unreadable]
         elif found.unreadable:
             remedy = Fault(
                 Message("Give ", Option("skip_unreadable"), " to store the lines that can be read.")
             )
             draft.faults += [*found.unreadable, remedy]
     return submissions, draft
+
+
+def _left_out(line: Fault, market: MarketData) -> Fault:
+    """It stays an open finding, unless the ledger has no index that it could hold up."""
+    message = Message("left out: ", line.message)
+    if market.definitions:
+        return attrs.evolve(line, message=message)
+    return Fault(message, line.field, line.place)
 
 
 def draft_events(

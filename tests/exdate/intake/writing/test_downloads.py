@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from exdate import Ledger, Refused
-from tests.running import ok, start, upload
+from tests.running import ok, run, start, upload
 
 YAHOO = "Date,Open,Close,Adj Close,Dividends,Stock Splits\n"
 BEFORE = YAHOO + "2024-03-04,1,100.0999984741211,1,0,0\n2024-03-05,1,99.30000305175781,1,0.82,0\n"
@@ -85,3 +85,11 @@ def test_a_file_stored_without_its_pay_dates_is_unchanged_when_it_comes_again(bo
     book.append(upload(f"{header}\nASH,2024-03-05,0.5,CD\n"))
     again = book.append(upload(f"{header},pay_date\nASH,2024-03-05,0.5,CD,2024-04-02\n"))
     assert (again.ids, again.unchanged) == ((), 1)
+
+
+def test_a_line_that_is_left_out_stays_a_finding_on_its_member(book, path):
+    book.prices(upload("date,NEWTEA\n2024-03-04,100\n2024-03-05,99\n"))
+    book.append(start(NEWTEA=1000))
+    book.append(upload(BONUS.replace("Bonus 1:10", "Demerger")), skip_unreadable=True)
+    (finding,) = run(path, "check", "--format=csv").rows
+    assert (finding["kind"], finding["security"]) == ("left_out", "NEWTEA")
