@@ -21,7 +21,8 @@ def narrate(step: Explanation, most_members: int | None = None) -> Iterator[str]
 def _lines(step: Explanation, most_members: int | None) -> Iterator[tuple[str, str]]:
     if step.event:
         source = f", source: {step.source}" if step.source else ""
-        yield "event", f"{step.event}, recorded {step.recorded} by {step.author}{source}"
+        approved = f", approved by {step.approver}" if step.approver else ""
+        yield "event", f"{step.event}, recorded {step.recorded} by {step.author}{approved}{source}"
     if len(step.versions) > 1:
         for number, version in enumerate(step.versions):
             yield "" if number else "versions", _version(version)

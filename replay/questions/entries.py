@@ -61,7 +61,7 @@ def _terms(event: Event) -> dict[str, str]:
         record["universe_hash"] = event.universe_hash
     else:
         record = record_of(event)
-        for name in (*_OWN_COLUMNS, "rules", "request", "target", "root", "notice"):
+        for name in (*_OWN_COLUMNS, "rules", "request", "promised", "target", "root", "notice"):
             record.pop(name, None)
     return {
         name: str(value).lower() if isinstance(value, bool) else str(value)

@@ -20,6 +20,7 @@ from replay.methods.method import Roll
 from replay.methods.outcomes import MemberChange, Step, level_shown
 from replay.methods.registry import METHODS, method_of
 from replay.questions.entries import LogEntry, describe
+from replay.questions.provenance import Provenance
 from replay.questions.steps import own_cells, step_cells
 from replay.questions.table import Table
 
@@ -60,22 +61,26 @@ class Explanation:
     notes: tuple[str, ...] = ()
     members: tuple[MemberChange, ...] = ()
     versions: tuple[LogEntry, ...] = ()
+    approver: str | None = None
 
 
 def explain_day(
     as_of: LogAsOf, index: str, variant: str, day: date, roll: Roll
 ) -> Table[Explanation]:
     """The steps of the first session on or after that day."""
-    replay = _opened(as_of, index, day, roll)
+    replay, provenance = _opened(as_of, index, day, roll), Provenance(as_of.log)
     if replay.obstacles:
         raise Refused(str(replay.obstacles[0]))
     if replay.last_session == replay.day >= day and not replay.level_history.on_or_before(
         replay.day - DAY
     ):
         lineage = lineages(as_of.log, [replay.definition.id], as_of.sequence)[replay.definition.id]
-        return Table(Explanation, [_start(replay, variant, lineage)])
+        return Table(Explanation, [_start(replay, variant, _record(lineage, provenance))])
     known = lineages(as_of.log, [step.event for step in replay.steps if step.event], as_of.sequence)
-    rows = [_explained(replay, step, variant, known.get(step.event or "")) for step in replay.steps]
+    rows = [
+        _explained(replay, step, variant, _record(known.get(step.event or ""), provenance))
+        for step in replay.steps
+    ]
     nothing = f"No event reaches {index} on {max(day, replay.day)}, so its divisor stays."
     return Table(Explanation, rows, [] if rows else [nothing])
 
@@ -84,18 +89,18 @@ def explain_event(
     as_of: LogAsOf, event_id: str, variant: str, roll_for: Callable[[str], Roll]
 ) -> Table[Explanation]:
     lineage = lineage_of(as_of.log, event_id, as_of.sequence)
-    event = lineage.current()
+    event, record = lineage.current(), _record(lineage, Provenance(as_of.log))
     rows: list[Explanation] = []
     warnings: list[str] = []
     for index in _reached(as_of, event):
         assert event is not None
         replay = _opened(as_of, index, event.effective, roll_for(index))
         if isinstance(event, Index) and replay.started:
-            rows.append(_start(replay, variant, lineage))
+            rows.append(_start(replay, variant, record))
         if isinstance(event, ShareChange | SpinOff) and replay.last_session == replay.day:
             replay.run(event.effective + _LATER_STEPS_WITHIN)
         steps = [step for step in replay.steps if step.event == event.id]
-        rows += [_explained(replay, step, variant, lineage) for step in steps]
+        rows += [_explained(replay, step, variant, record) for step in steps]
         warnings += map(str, replay.obstacles[:1])
     if not rows:
         named = event or lineage.entries[0].event
@@ -107,7 +112,7 @@ def explain_event(
                 security=named.named_security,
                 variant=variant,
                 treatment=_why_no_step(event, blocked=bool(warnings)),
-                **_record(lineage),
+                **record,
             )
         )
     return Table(Explanation, rows, warnings)
@@ -148,7 +153,7 @@ def _why_no_step(event: Event | None, blocked: bool) -> str:
     return "Nothing changes: no running index holds the security on that day."
 
 
-def _record(lineage: Lineage | None) -> dict[str, Any]:
+def _record(lineage: Lineage | None, provenance: Provenance) -> dict[str, Any]:
     if lineage is None:
         return {}
     entry = lineage.standing() or lineage.entries[-1]
@@ -159,16 +164,17 @@ def _record(lineage: Lineage | None) -> dict[str, Any]:
         "recorded": entry.recorded,
         "source": source,
         "versions": versions,
+        "approver": provenance.approver(entry),
     }
 
 
-def _start(replay: Replay, variant: str, lineage: Lineage) -> Explanation:
+def _start(replay: Replay, variant: str, record: dict[str, Any]) -> Explanation:
     first, base_value = replay.level_history.figures()[0], replay.definition.base_value
     value, level = first.values[variant], first.levels[variant]
     how = "its divisor makes the level the base value" if base_value else "its divisor is stated"
     return Explanation(
         date=first.date,
-        event=lineage.id,
+        event=replay.definition.id,
         type=Index.type,
         value_after=value,
         divisor_after=first.divisors[variant],
@@ -179,11 +185,11 @@ def _start(replay: Replay, variant: str, lineage: Lineage) -> Explanation:
         edition=replay.definition.rules.edition or None,
         treatment=f"The index starts at this close, and {how}.",
         divisor_working=f"{shown(value)} / {shown(base_value)}" if base_value else None,
-        **_record(lineage),
+        **record,
     )
 
 
-def _explained(replay: Replay, step: Step, variant: str, lineage: Lineage | None) -> Explanation:
+def _explained(replay: Replay, step: Step, variant: str, record: dict[str, Any]) -> Explanation:
     return Explanation(
         **step_cells(step, variant),
         **own_cells(step, variant),
@@ -199,5 +205,5 @@ def _explained(replay: Replay, step: Step, variant: str, lineage: Lineage | None
         pro_forma=step.pro_forma,
         notes=step.notes(variant),
         members=step.members(variant),
-        **_record(lineage),
+        **record,
     )

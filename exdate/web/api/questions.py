@@ -61,7 +61,7 @@ class AnyIndex(Question):
 
 
 class Levels(Moment, Span, AnyIndex):
-    pass
+    published: bool = Field(False, description="As last given out, not as now worked out.")
 
 
 class Holdings(Moment):
@@ -162,7 +162,9 @@ def levels(request: Request, query: Annotated[Levels, Query()]) -> Response:
         return _asked(request, ledger.levels, query)
     if query.at is not None or query.open:
         raise Refused(Fault("it is missing, and a moment needs it.", "index"))
-    return _asked(request, ledger.levels_all, query, "index", "at", "open")
+    if query.published:
+        raise Refused(Fault("it is missing, and published needs it.", "index"))
+    return _asked(request, ledger.levels_all, query, "index", "at", "open", "published")
 
 
 @router.get("/holdings", responses=rows_of(Holding))
