@@ -2,31 +2,22 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from difflib import get_close_matches
 from itertools import islice, pairwise
 
-from exdate.intake.checks.findings import Finding, about, figure, period
+from exdate.intake.checks.findings import Finding, figure, period, sole
 from exdate.intake.checks.survey import Survey
-from exdate.intake.checks.window import REACH
-from exdate.methodology.calendars import WEEKDAYS, calendar
-from ledger.events.currencies import whole_unit
+from exdate.intake.checks.window import last_close_day
 from ledger.phrases import listed
 from replay.cache.index_replay import Replay
-from replay.cache.log_as_of import no_sessions
-from replay.market.market_data import DAY, currency_of
-from replay.methods.equity.sessions import next_weekday
 
 # Whether a company's close on a day is of interest.
 Wanted = Callable[[str, date], bool]
 # More members than this with the same gap share one cause, and one finding.
 _MOST_SINGLY = 3
 _MOST_SEARCHED = 10
-
-
-def _sole(names: Sequence[str]) -> str | None:
-    return names[0] if len(names) == 1 else None
 
 
 def missing_closes(
@@ -41,10 +32,9 @@ def missing_closes(
         for gap in _grouped_gaps(replay, survey.first, last, wanted):
             holders[gap].append(replay.index)
     for searched, ((start, end, tickers), indexes) in enumerate(sorted(holders.items())):
-        sole = _sole(tickers)
-        hint = (
-            _under_another_name(survey, sole, start) if sole and searched < _MOST_SEARCHED else ""
-        )
+        ticker, hint = sole(tickers), ""
+        if ticker and searched < _MOST_SEARCHED:
+            hint = _under_another_name(survey, ticker, start)
         message = (
             f"there is no close for {listed(tickers)} {period(start, end)}, so the last price "
             f"stands in {listed(indexes)}. Load the closes, or record a halt or a removal.{hint}"
@@ -52,8 +42,8 @@ def missing_closes(
         yield Finding(
             start,
             "no_close",
-            _sole(indexes),
-            sole,
+            sole(indexes),
+            ticker,
             None,
             message,
             facts=(start, end, tickers),
@@ -107,85 +97,6 @@ def _gaps(
     yield from running.items()
 
 
-def odd_sessions(survey: Survey, replays: Iterable[Replay], last: date) -> Iterator[Finding]:
-    """Sessions of the calendar that an index lacks, and its own on a weekend or a holiday."""
-    found: dict[tuple[date, date, str, str, str], list[str]] = defaultdict(list)
-    for replay in replays:
-        days = [each.date for each in replay.level_history.figures(survey.first, last)]
-        if not days:
-            continue
-        if earlier := replay.level_history.on_or_before(days[0] - DAY):
-            days.insert(0, earlier.date)
-        else:
-            yield from _late_start(survey, replay, days[0])
-        abroad = _holds_abroad(survey, replay)
-        for previous, day in pairwise(days):
-            if weekend := calendar(WEEKDAYS).closed_for(day):
-                text = f"has a session on {day}, a {weekend}. Check the date of those closes."
-                found[day, day, "weekend_session", WEEKDAYS, text].append(replay.index)
-            exchange = calendar(survey.market.calendar(replay.index, day))
-            if not weekend and (holiday := exchange.closed_for(day)) and not abroad:
-                text = (
-                    f"has a session on {day}, when {exchange.name} was shut ({holiday}). "
-                    "Check the date of those closes, or correct the index's calendar."
-                )
-                found[day, day, "holiday_session", exchange.name, text].append(replay.index)
-            if next_weekday(previous) < day:
-                start, end = exchange.on_or_after(previous + DAY), exchange.on_or_before(day - DAY)
-                knows = exchange.name != WEEKDAYS and exchange.covers(start)
-                if start < day and (knows or day - previous > REACH):
-                    text = (
-                        f"has no close for any member {period(start, end)}, when {exchange.name} "
-                        "was open. Load the closes, or correct the index's calendar."
-                    )
-                    found[start, end, "no_session", exchange.name, text].append(replay.index)
-    for (day, end, kind, calendar_name, text), indexes in found.items():
-        subject = _sole(indexes) or f"each of {listed(indexes)}"
-        yield Finding(
-            day,
-            kind,
-            _sole(indexes),
-            None,
-            None,
-            f"{subject} {text}",
-            facts=(day, end, calendar_name),
-            last=end,
-            indexes=tuple(indexes),
-        )
-
-
-def _late_start(survey: Survey, replay: Replay, first: date) -> Iterator[Finding]:
-    """The base value lands on the first session, so every level rests on which day that is."""
-    index, base = replay.index, replay.definition.effective
-    if calendar(survey.market.calendar(index, base)).on_or_after(base) < first:
-        message = (
-            f"{index} starts on {first}, as no member has a close on its base date, {base}. "
-            "Load that day's closes, or correct the base date."
-        )
-        yield about(replay.definition, "no_session", message, facts=(index, base, first))
-
-
-def unstarted(survey: Survey, replays: Iterable[Replay]) -> Iterator[Finding]:
-    """Closes have arrived from the base date on, and none is a member's."""
-    for replay in replays:
-        base = replay.definition.effective
-        if replay.last_session or replay.obstacles or not any(survey.market.closes.since(base)):
-            continue
-        message = f"{no_sessions(replay.index)} Check the tickers, or load their closes."
-        yield about(replay.definition, "no_session", message)
-
-
-def _holds_abroad(survey: Survey, replay: Replay) -> bool:
-    """A member priced in another currency trades elsewhere, under other holidays."""
-    market, home = survey.market, whole_unit(currency_of(replay.definition))[0]
-    foreign = {
-        market.company_of(each)
-        for each in market.securities
-        if each.currency and whole_unit(each.currency)[0] != home
-    }
-    return bool(foreign) and not foreign.isdisjoint(survey.membership(replay.index).companies())
-
-
 def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:
     market = survey.market
     for run in survey.window.scan.runs:
@@ -202,7 +113,7 @@ def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:
             yield Finding(
                 day,
                 "stale_close",
-                _sole(indexes),
+                sole(indexes),
                 ticker,
                 None,
                 message,
@@ -219,3 +130,24 @@ def copied_days(survey: Survey) -> Iterator[Finding]:
                 "Check that the file is not a stale copy, and that the day was a session."
             )
             yield Finding(day, "copied_day", None, None, None, message, facts=(day, previous))
+
+
+def memberless_days(survey: Survey) -> Iterator[Finding]:
+    """The latest closes are no member's. Once later days arrive, the gap is a `no_session`."""
+    market, days = survey.market, list[date]()
+    if not survey.indexes or (last_close_day(market) or date.max) > survey.last:
+        return
+    for day in market.closes.back_from(date.max):
+        priced = (each for each, column in market.closes.columns.items() if day.units(column))
+        if day.date < survey.first or any(each in survey.members for each in priced):
+            break
+        days.append(day.date)
+    else:
+        # No index has started, which is a finding of its own.
+        return
+    if days and survey.members:
+        first, last = min(days), max(days)
+        message = f"none of the closes {period(first, last)} is a member's. Check the tickers."
+        yield Finding(
+            first, "no_member", None, None, None, message, facts=(first,), last=last, indexes=()
+        )

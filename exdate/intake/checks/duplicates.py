@@ -6,20 +6,25 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from exdate.intake.checks.findings import Finding, about, noun
+from exdate.intake.checks.findings import Finding, about, noun, terms_of
 from exdate.intake.checks.ratios import share_factor
 from exdate.intake.checks.survey import Survey
 from handlers.dispatch import ACTIONS
-from ledger.events.actions import Split, StockDividend
+from ledger.events.actions import Dividend, Split, StockDividend
 from ledger.events.currencies import whole_unit
 from ledger.events.event import Event
 from ledger.events.indexes import DivisorChange
 from ledger.events.membership import Merger, Rebalance, ShareChange
+from ledger.remedies import Message
 
 # A weekly dividend is six days after the last when a holiday moves it.
 _FEW_DAYS = timedelta(5)
+# A vendor that moves a split may issue it again, and no company splits twice in a month.
+_A_MONTH = timedelta(31)
 # Wide enough for a vendor that rounds 0.235 to 0.24.
 _NEARLY = 0.03
+# One dividend from two sources can differ by a withholding tax or an exchange rate.
+_ROUGHLY = 0.25
 _ON_A_SECURITY = frozenset((*ACTIONS, Merger, ShareChange))
 _ON_AN_INDEX = frozenset((Rebalance, DivisorChange))
 # Actions that a company does not take twice in a week, whatever their terms.
@@ -34,19 +39,26 @@ class Pair(NamedTuple):
     earlier: Event
     alike: bool
 
+    @property
+    def is_certain(self) -> bool:
+        """Whether it is sure enough to be a duplicate for a write to be refused."""
+        return self.alike and abs(self.event.effective - self.earlier.effective) <= _FEW_DAYS
+
     def finding(self, remedy: str, where: str = "") -> Finding:
         event, earlier = self.event, self.earlier
         subject = event.named_security or (event.named_index or "")
         own = f"the {noun(event)} of {subject} on {event.effective}"
         other = f"{earlier.id}{where}, a {noun(earlier)} on {earlier.effective}"
+        facts = tuple(terms_of(each) for each in sorted((event, earlier), key=lambda e: e.id))
         if self.alike:
-            return about(event, "duplicate", f"{own} looks like a duplicate of {other}. {remedy}")
+            doubt = Message(f"{own} looks like a duplicate of {other}. ", remedy)
+            return about(event, "duplicate", doubt, facts=facts)
         outcome = "both count. If they are one, cancel one"
         if isinstance(event, Rebalance | DivisorChange | ShareChange):
             last = max(event.id, earlier.id)
             outcome = f"{last} prevails, as its id sorts last. Cancel the wrong one"
         message = f"{own} comes on top of {other}, and {outcome}."
-        return about(event, "conflict", message)
+        return about(event, "conflict", message, facts=facts)
 
 
 def pairs(survey: Survey, events: Collection[Event]) -> Iterator[Pair]:
@@ -63,11 +75,11 @@ def pairs(survey: Survey, events: Collection[Event]) -> Iterator[Pair]:
                 and (alike := _compared(event, other)) is not None
             ]
             if found:
-                yield max(found, key=lambda pair: pair.alike)
+                yield max(found, key=lambda pair: (pair.is_certain, pair.alike))
 
 
 def _groups(survey: Survey) -> Iterator[list[Event]]:
-    """Runs of events of one kind and subject, each within a few days of the one before."""
+    """Runs of events of one kind and subject, each near the one before."""
     groups: dict[tuple[type[Event], str], list[Event]] = defaultdict(list)
     company_of = survey.market.company_of
     for event in survey.nearby:
@@ -78,7 +90,7 @@ def _groups(survey: Survey) -> Iterator[list[Event]]:
             key = (cls, (event.named_index or ""))
         else:
             continue
-        if (group := groups[key]) and event.effective - group[-1].effective > _FEW_DAYS:
+        if (group := groups[key]) and event.effective - group[-1].effective > _reach(event):
             if len(group) > 1:
                 yield group
             groups[key] = [event]
@@ -87,14 +99,18 @@ def _groups(survey: Survey) -> Iterator[list[Event]]:
     yield from (group for group in groups.values() if len(group) > 1)
 
 
+def _reach(event: Event) -> timedelta:
+    return _A_MONTH if isinstance(event, Split | StockDividend) else _FEW_DAYS
+
+
 def _neighbours(group: list[Event], at: int) -> Iterator[Event]:
-    """Those within a few days that reach the same index, up to a limit on each side."""
+    """Those near it that reach the same index, up to a limit on each side."""
     event = group[at]
     index = event.named_index
     for side in (range(at - 1, -1, -1), range(at + 1, len(group))):
         taken = 0
         for other in map(group.__getitem__, side):
-            if abs(other.effective - event.effective) > _FEW_DAYS or taken == _MOST_COMPARED:
+            if abs(other.effective - event.effective) > _reach(event) or taken == _MOST_COMPARED:
                 break
             if index is None or other.named_index in (None, index):
                 taken += 1
@@ -104,6 +120,10 @@ def _neighbours(group: list[Event], at: int) -> Iterator[Event]:
 def _compared(event: Event, other: Event) -> bool | None:
     """True for a likely duplicate, False for a conflict, None if they may well both be right."""
     same_day = event.effective == other.effective
+    # Some companies do pay a stock dividend every month.
+    weeks_apart = abs(event.effective - other.effective) > _FEW_DAYS
+    if weeks_apart and not (type(event) is Split and type(other) is Split):
+        return None
     if isinstance(event, Rebalance) and isinstance(other, Rebalance):
         return set(event.members) == set(other.members) if same_day else None
     if isinstance(event, DivisorChange) and isinstance(other, DivisorChange):
@@ -117,8 +137,10 @@ def _compared(event: Event, other: Event) -> bool | None:
         return False if _near(share_factor(event), share_factor(other)) else None
     if event.named_other != other.named_other:
         return False if isinstance(event, Merger) else None
-    if _same_terms(event, other):
+    if _same_terms(event, other, _NEARLY):
         return True
+    if type(event) is Dividend and _same_terms(event, other, _ROUGHLY):
+        return False
     return False if same_day or type(event) in _RARE else None
 
 
@@ -131,17 +153,17 @@ def _compared_counts(event: ShareChange, other: ShareChange, same_day: bool) -> 
     return False if same_day and differ else None
 
 
-def _same_terms(event: Event, other: Event) -> bool:
+def _same_terms(event: Event, other: Event, within: float) -> bool:
     """A term that only one of them states is no difference."""
     ours, theirs = (getattr(each, "currency", None) for each in (event, other))
-    units = [1.0, 1.0]
+    our_unit = their_unit = 1.0
     if ours and theirs:
         (ours, our_part), (theirs, their_part) = whole_unit(ours), whole_unit(theirs)
         if ours != theirs:
             return False
-        units = [float(our_part), float(their_part)]
-    first, second = _terms(event, units[0]), _terms(other, units[1])
-    return all(_near(first[name], second[name]) for name in first.keys() & second.keys())
+        our_unit, their_unit = float(our_part), float(their_part)
+    first, second = _terms(event, our_unit), _terms(other, their_unit)
+    return all(_near(first[name], second[name], within) for name in first.keys() & second.keys())
 
 
 def _terms(event: Event, unit: float) -> dict[str, float]:
@@ -155,5 +177,5 @@ def _terms(event: Event, unit: float) -> dict[str, float]:
     return terms
 
 
-def _near(first: float, second: float) -> bool:
-    return abs(first - second) <= _NEARLY * max(first, second)
+def _near(first: float, second: float, within: float = _NEARLY) -> bool:
+    return abs(first - second) <= within * max(first, second)

@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
 from decimal import Decimal
@@ -82,3 +83,8 @@ def figure(number: float | Decimal, digits: int = 7) -> str:
 
 def period(first: date, last: date) -> str:
     return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def sole(names: Sequence[str]) -> str | None:
+    """For a finding's `index` or `security`, which stays empty if there are several."""
+    return names[0] if len(names) == 1 else None

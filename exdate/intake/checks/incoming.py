@@ -2,35 +2,41 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 
+from exdate.intake.checks.bars import coarse_bars
 from exdate.intake.checks.coverage import (
     copied_days,
     missing_closes,
-    odd_sessions,
     stale_closes,
-    unstarted,
 )
+from exdate.intake.checks.dates import far_events, future_quotes, stray_closes
 from exdate.intake.checks.dividends import odd_payouts
+from exdate.intake.checks.divisor_changes import large_divisor_changes
 from exdate.intake.checks.duplicates import pairs
 from exdate.intake.checks.findings import Finding
 from exdate.intake.checks.jumps import Jump, jumps
 from exdate.intake.checks.names import misspelt_acquirers, strangers
+from exdate.intake.checks.new_names import misspelt_closes, misspelt_declarations
 from exdate.intake.checks.rates import odd_rates
+from exdate.intake.checks.sessions import ended_calendars, odd_sessions, unstarted
 from exdate.intake.checks.standing import FACT_TYPES, contradictions, open_halts
+from exdate.intake.checks.summary import summarise, touches_no_member
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
-from exdate.intake.checks.window import REACH
+from exdate.intake.checks.window import REACH, last_close_day
 from exdate.intake.writing.draft import Draft
 from handlers.dispatch import ACTIONS
 from ledger.events.actions import SpinOff
 from ledger.events.amendments import Amendment
 from ledger.events.event import Event
+from ledger.events.findings import Dismissal
 from ledger.events.indexes import Index
 from ledger.events.membership import Addition, Merger, Rebalance, Removal
 from ledger.events.prices import Closes, FxRates
 from ledger.events.securities import Halt, Rename, Resume
 from ledger.faults import NOWHERE, Fault
+from ledger.remedies import Message, Option, Run
 from ledger.versions.lineage import lineages
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
@@ -38,7 +44,14 @@ from replay.market.market_data import DAY
 from replay.methods.equity.sessions import next_weekday
 
 _MOST_OF_A_KIND = 5
-_FORCE = "If it is one, leave it out, or correct that event. If both are real, give --force."
+# Findings that already tell why a write touches no member.
+_SAY_NO_MEMBER = ("unknown_security", "renamed", "not_held", "no_session", "far_date")
+_LONG_WEEKEND = timedelta(5)
+_FORCE = Message(
+    "If it is one, leave it out, or correct that event. If both are real, give ",
+    Option("force"),
+    ".",
+)
 
 
 class Incoming:
@@ -52,6 +65,7 @@ class Incoming:
         self._replaced = [event for lineage in earlier if (event := lineage.current())]
         days = [each.effective for each in (*standing, *self._replaced) or draft.events]
         self._survey = Survey(after, min(days), max(days))
+        self._quoted = _changed_closes(standing, self._replaced)
         self._found: list[Finding] = []
 
     def refuse_duplicates(self) -> None:
@@ -63,7 +77,7 @@ class Incoming:
         for pair in pairs(self._survey, self._standing):
             place = draft.places.get(pair.earlier.id, NOWHERE)
             where = f" (row {place.row} of {place.file})" if place.row else ""
-            if pair.alike and pair.event.id in fresh and not draft.force:
+            if pair.is_certain and pair.event.id in fresh and not draft.force:
                 draft.faults.append(draft.fault(pair.event.id, pair.finding(_FORCE, where).message))
             else:
                 self._found.append(pair.finding("Both count. If it is, cancel one.", where))
@@ -71,13 +85,27 @@ class Incoming:
     def warn(self, replays: Sequence[Replay]) -> None:
         self._found += self._of_prices(replays) if self._draft.factual else self._of_events(replays)
         by_kind: dict[str, list[Finding]] = defaultdict(list)
-        for finding in sorted(self._found, key=lambda each: each.date):
+        for finding in sorted(self._open(), key=lambda each: each.date):
             by_kind[finding.kind].append(finding)
         for kind, found in by_kind.items():
             self._draft.warnings += map(self._placed, found[:_MOST_OF_A_KIND])
             if rest := len(found[_MOST_OF_A_KIND:]):
-                message = f"and {rest:,} more of the kind {kind}. To list them, run exdate check."
-                self._draft.warnings.append(Fault(message))
+                more = f"and {rest:,} more of the kind {kind}. To list them, "
+                self._draft.warnings.append(Fault(Message(more, Run("check"), ".")))
+        if written := self._standing:
+            summary = summarise(self._before, self._survey, written, self._quoted)
+            self._draft.summary = summary
+            if by_kind.keys().isdisjoint(_SAY_NO_MEMBER):
+                self._draft.warnings += touches_no_member(self._survey, written, summary)
+
+    def _open(self) -> list[Finding]:
+        """Each once, less those that have been dismissed."""
+        found = {each.id: each for each in self._found}
+        if found:
+            for event in self._before.known.events([Dismissal.type], date.min, date.max):
+                assert isinstance(event, Dismissal)
+                found.pop(event.finding, None)
+        return list(found.values())
 
     def _placed(self, finding: Finding) -> Fault:
         draft = self._draft
@@ -88,11 +116,15 @@ class Incoming:
 
     def _of_events(self, replays: Sequence[Replay]) -> Iterator[Finding]:
         survey, events, market = self._survey, self._standing, self._survey.market
+        written = {each.id for each in events}
         yield from odd_terms(survey, events)
         yield from holiday_ex_dates(survey, events)
         yield from odd_payouts(survey, events, by_past=True)
         yield from strangers(survey, [*events, *self._stranded()])
         yield from misspelt_acquirers(survey, events)
+        yield from misspelt_declarations(survey, events)
+        yield from far_events(survey, [each for each in survey.events if each.id in written])
+        yield from large_divisor_changes(survey, events)
         if facts := {each.id for each in events if each.type in FACT_TYPES}:
             yield from contradictions(survey, facts)
         halts = (each for each in (*events, *self._replaced) if isinstance(each, Halt | Resume))
@@ -110,8 +142,16 @@ class Incoming:
             yield from unstarted(survey, replays)
             yield from missing_closes(survey, replays, date.max, lambda each, day: each in joiners)
             yield from stale_closes(survey, lambda each, day: each in joiners)
+            # Closes and declarations that came first are judged by the members that they miss.
+            for finding in (
+                *misspelt_closes(survey),
+                *misspelt_declarations(survey, market.securities),
+            ):
+                if not joiners.isdisjoint(finding.companies or ()):
+                    yield finding
         if defined := {each.index for each in events if isinstance(each, Index)}:
             yield from odd_sessions(survey, (f for f in replays if f.index in defined), date.max)
+            yield from (f for f in ended_calendars(survey) if defined & set(f.indexes or ()))
             if rated := survey.as_of.known.span(FxRates.type):
                 yield from unpaired_rates(survey, rated[1] - REACH, rated[1])
 
@@ -144,8 +184,9 @@ class Incoming:
         if any(isinstance(each, FxRates) for each in self._standing):
             yield from unpaired_rates(survey, survey.first, last)
             yield from odd_rates(survey)
-        quoted = _changed_closes(self._standing, self._replaced)
-        if not quoted:
+        written = {each.id for each in self._standing}
+        yield from (each for each in future_quotes(survey) if each.event in written)
+        if not (quoted := self._quoted):
             return
         ticker = survey.market.tickers.ticker
 
@@ -156,10 +197,11 @@ class Incoming:
             days = (jump.first, jump.finding.date, jump.last)
             return any(is_new(jump.company, day) for day in days)
 
-        def follows_new(event: Event) -> bool:
+        def is_beside_new(event: Event) -> bool:
             company = survey.market.company_of(event)
-            close = survey.window.before(company, event.effective)
-            return close is not None and is_new(company, close.date)
+            window, day = survey.window, event.effective
+            closes = filter(None, (window.before(company, day), window.since(company, day)))
+            return any(is_new(company, close.date) for close in closes)
 
         yield from (jump.finding for jump in jumps(survey) if rests_on_new(jump))
         yield from missing_closes(survey, replays, last, lambda company, day: day in quoted)
@@ -168,12 +210,25 @@ class Incoming:
         yield from unstarted(survey, replays)
         yield from copied_days(survey)
         yield from open_halts(survey)
-        # An announced dividend is judged again by the last close before it, not by every close.
-        due = survey.market.every_event(survey.first, next_weekday(last))
-        odd = {f.event: f for f in odd_payouts(survey, due, by_past=False)}
-        yield from (odd[each.id] for each in due if each.id in odd and follows_new(each))
-        if self._before.known.span(Closes.type) is None:
-            yield from strangers(survey, survey.nearby)
+        yield from stray_closes(survey)
+        yield from ended_calendars(survey)
+        for finding in misspelt_closes(survey):
+            if any(finding.security in names for names in quoted.get(finding.date, ())):
+                yield finding
+        for finding in coarse_bars(survey):
+            if any(is_new(each, finding.last or last) for each in finding.companies or ()):
+                yield finding
+        # An announced dividend is judged again by the closes on either side of its ex-date.
+        due = survey.market.every_event(survey.first - _LONG_WEEKEND, next_weekday(last))
+        yield from odd_payouts(survey, filter(is_beside_new, due), by_past=False)
+        if last_close_day(self._before.market) is None:
+            yield from _of_earlier_events(Survey(survey.as_of, date.min, date.max))
+
+
+def _of_earlier_events(whole: Survey) -> Iterator[Finding]:
+    """What could not be told of the events until the ledger had its first closes."""
+    yield from strangers(whole, whole.events)
+    yield from far_events(whole, whole.events)
 
 
 def _changed_closes(

@@ -8,24 +8,18 @@ from typing import NamedTuple
 from attrs import frozen
 
 from exdate.intake.checks.findings import Finding, figure, noun
+from exdate.intake.checks.implied import VISIBLE, implied_factor
 from exdate.intake.checks.ratios import apart, usual_ratio
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import JUMP, REACH, Close
-from handlers.day.context import action_days
-from handlers.positions.impossible import Impossible
-from handlers.positions.members import Member, Position
-from handlers.positions.variants import same_in_all_variants
 from ledger.events.actions import Dividend, Split, StockDividend
 from ledger.events.event import Event
-from ledger.events.numbers import ONE
-from replay.market.index_context import IndexContext
-from replay.market.market_data import DEFAULT_CURRENCY
+from ledger.remedies import Command, Message, Option
 
-# An action that moves the price by less than this is lost in a day's trading.
-_VISIBLE = 1.15
 # How far a close may be from the price that a visible action implies.
 _ASTRAY = 1.25
 _LIKE_A_SPLIT = 1.08
+_WIDEST_TICK = Decimal("0.01")
 
 
 class Jump(NamedTuple):
@@ -58,7 +52,7 @@ class _Move:
 
     @property
     def has_action(self) -> bool:
-        return apart(self.implied, 1) >= _VISIBLE
+        return apart(self.implied, 1) >= VISIBLE
 
     @property
     def action(self) -> Event:
@@ -73,8 +67,16 @@ class _Move:
     def suspect(self) -> bool:
         off = apart(self.unexplained, 1)
         if not self.has_action:
-            return off > JUMP
-        return off > _ASTRAY or off > max(_VISIBLE, apart(self.seen, 1))
+            return off > JUMP and not _is_one_tick(self.was.price, self.now.price)
+        return off > _ASTRAY or off > max(VISIBLE, apart(self.seen, 1))
+
+
+def _is_one_tick(was: float, now: float) -> bool:
+    """From 0.0001 to 0.0002 is the least that such a price can move."""
+    first, second = Decimal(figure(was, 6)), Decimal(figure(now, 6))
+    tick = abs(first - second).normalize()
+    one_digit = tick.as_tuple().digits == (1,) and not first % tick
+    return one_digit and tick <= _WIDEST_TICK
 
 
 def jumps(survey: Survey, only: Collection[str] | None = None) -> Iterator[Jump]:
@@ -84,11 +86,7 @@ def jumps(survey: Survey, only: Collection[str] | None = None) -> Iterator[Jump]
         if only is not None and company not in only:
             continue
         moves = [
-            move
-            for day in sorted(days)
-            if survey.concerns(company, day)
-            for move in _moves(survey, company, day)
-            if move.suspect
+            move for day in sorted(days) for move in _moves(survey, company, day) if move.suspect
         ]
         ticker = survey.market.tickers.ticker
         while moves:
@@ -102,10 +100,8 @@ def jumps(survey: Survey, only: Collection[str] | None = None) -> Iterator[Jump]
                 last = other.now.date
                 move, kind, text = _together(move, other)
             name, day = ticker(company, move.now.date), move.now.date
-            message = (
-                f"{name} goes from {figure(move.was.price)} to {figure(move.now.price)} "
-                f"on {day}{text}"
-            )
+            prices = f"from {figure(move.was.price)} to {figure(move.now.price)}"
+            message = Message(f"{name} goes {prices} on {day}", text)
             event = move.action.id if move.has_action else None
             first = move.was.date if other is None else min(move.was.date, other.was.date)
             finding = Finding(
@@ -147,25 +143,8 @@ def _moves(survey: Survey, company: str, day: date) -> Iterator[_Move]:
         scopes = [*sorted({*survey.holders(company, day), *named.intersection(survey.indexes)})]
     for index in scopes:
         own = [each for each in actions if each.named_index in (None, index)]
-        if implied := _implied(survey, company, was, own):
+        if implied := implied_factor(survey, company, was, own):
             yield _Move(company, index, was, now, own, implied)
-
-
-def _implied(survey: Survey, company: str, was: Close, actions: list[Event]) -> float | None:
-    """By the handlers themselves. None if they cannot tell, as for a spin-off with no price."""
-    if not actions:
-        return 1
-    paid_in = next(filter(None, (getattr(each, "currency", None) for each in actions)), None)
-    home = survey.home or paid_in or DEFAULT_CURRENCY
-    index_context = IndexContext(survey.market, None, home)
-    share = Member(company, index_context.currency(company, was.date), ONE, ONE, ONE, ONE)
-    position = Position(share, same_in_all_variants(Decimal(repr(was.price))))
-    try:
-        for context in action_days(index_context, actions):
-            position = context.run(position)
-    except (Impossible, ArithmeticError):
-        return None
-    return float(position.prices.gross) / was.price
 
 
 def _is_hundredfold(move: _Move) -> bool:
@@ -174,7 +153,7 @@ def _is_hundredfold(move: _Move) -> bool:
 
 def _undoes(move: _Move, later: _Move) -> bool:
     """Two faults that cancel are one: an action on the wrong day, or a single bad close."""
-    if move.index != later.index or apart(move.unexplained * later.unexplained, 1) > _VISIBLE:
+    if move.index != later.index or apart(move.unexplained * later.unexplained, 1) > VISIBLE:
         return False
     if move.has_action != later.has_action:
         acted = move if move.has_action else later
@@ -185,13 +164,16 @@ def _undoes(move: _Move, later: _Move) -> bool:
 def _together(move: _Move, later: _Move) -> tuple[_Move, str, str]:
     if not move.has_action and not later.has_action:
         back = f", and back to {figure(later.now.price)} on {later.now.date}. "
-        remedy = "If that close is wrong, load the right one with exdate prices --reason TEXT."
-        return move, "bad_close", back + remedy
+        reload = Command("prices", options=(Option("reason", "TEXT"),))
+        remedy = Message("If that close is wrong, load the right one with ", reload, ".")
+        return move, "bad_close", Message(back, remedy)
     acted, jumped = (move, later) if move.has_action else (later, move)
     action = acted.action
-    text = (
+    text = Message(
         f", with no jump for the {noun(action)} {action.id}. The jump is on {jumped.now.date}, "
-        f"so the date may be wrong: exdate correct {action.id} --effective {jumped.now.date}."
+        "so the date may be wrong: ",
+        Command("correct", action.id, (Option("effective", str(jumped.now.date)),)),
+        ".",
     )
     return acted, "wrong_date", text
 
@@ -219,9 +201,11 @@ def _against_action(move: _Move) -> tuple[str, str]:
     text = f", but the {noun(action)} {action.id} implies about {expected}. "
     opposite = apart(move.seen * move.implied, 1)
     if isinstance(action, Split) and opposite <= _ASTRAY and opposite < apart(move.seen, 1):
-        return "reversed_split", (
-            f"{text}The ratio may be reversed, since new is the shares held afterwards: "
-            f"exdate correct {action.id} --new {action.old:f} --old {action.new:f}."
+        swapped = (Option("new", f"{action.old:f}"), Option("old", f"{action.new:f}"))
+        return "reversed_split", Message(
+            f"{text}The ratio may be reversed, since new is the shares held afterwards: ",
+            Command("correct", action.id, swapped),
+            ".",
         )
     if apart(move.seen, 1) <= _ASTRAY:
         return "no_jump", (

@@ -3,11 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
-from functools import cache, partial
+from functools import cached_property
 
-from exdate.intake.checks.findings import Finding, about, noun, period
+from exdate.intake.checks.findings import Finding, about, noun
+from exdate.intake.checks.spelling import did_you_mean
 from exdate.intake.checks.survey import Survey
+from exdate.intake.checks.window import Window
+from exdate.intake.readers import SOURCES
 from handlers.dispatch import ACTIONS
+from ledger.events.actions import Distribution, SpinOff
 from ledger.events.event import Event
 from ledger.events.membership import Addition, Merger, ShareChange
 from ledger.events.securities import Halt, Rename, Resume
@@ -15,82 +19,120 @@ from ledger.faults import suggest
 from replay.market.market_data import DAY
 
 _ON_A_TICKER = frozenset((*ACTIONS, Merger, ShareChange, Halt, Resume, Rename))
-# A feed of a whole market has thousands of strangers, and each search takes milliseconds.
+# A feed of a whole market has thousands of strangers, and each loose search takes milliseconds.
 _MOST_SEARCHED = 50
 
 
+class KnownCompanies:
+    """What shows that a name is meant. Each answer is the same whatever span is surveyed."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+
+    def is_priced(self, company: str, day: date) -> bool:
+        """Whether it has a close around that day, or among the ledger's latest."""
+        return self._survey.window.has_close_near(company, day) or company in self.latest
+
+    @cached_property
+    def latest(self) -> set[str]:
+        return Window(self._survey.market, date.max, date.max).scan.priced
+
+    def was_added(self, company: str) -> bool:
+        """A feed goes on reporting on a company that has left, and whose closes have stopped."""
+        return company in self._added
+
+    def is_counterparty(self, ticker: str) -> bool:
+        """Whether it takes over a company, or is handed out by one."""
+        return ticker in self._counterparties
+
+    @cached_property
+    def _added(self) -> set[str]:
+        additions = self._survey.as_of.known.events([Addition.type], date.min, date.max)
+        return set(map(self._survey.market.company_of, additions))
+
+    @cached_property
+    def _counterparties(self) -> set[str | None]:
+        kinds = [Merger.type, SpinOff.type, Distribution.type]
+        events = self._survey.as_of.known.events(kinds, date.min, date.max)
+        return {each.named_other for each in events}
+
+
 def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
-    """One finding for each company that has no close, no `security` event and no index."""
-    market = survey.market
+    """One finding for each company that has no close, no `security` event and no index.
+
+    It holds up the members that the ticker is nearly that of, and no others.
+    """
+    market, known = survey.market, KnownCompanies(survey)
     by_company: dict[str, list[Event]] = defaultdict(list)
     for event in events:
         if type(event) in _ON_A_TICKER:
-            by_company[market.company_of(event)].append(event)
-    if not by_company:
-        return
-    known = survey.window.scan.priced | set(map(market.company_of, market.securities))
-    searched, former = 0, cache(partial(_ever_added, survey))
-    for company, own in by_company.items():
-        event = own[0]
-        if company in known or _held(survey, company, event.effective):
-            continue
-        ticker = event.named_security or ""
+            company, day = market.company_of(event), event.effective
+            is_known = company in survey.declared or known.is_priced(company, day)
+            if not is_known and not survey.is_held(company, day):
+                by_company[company].append(event)
+    for searched, (company, own) in enumerate(by_company.items()):
+        event = min(own, key=lambda each: (each.effective, each.id))
+        ticker, day = event.named_security or "", event.effective
         more = f" (and {len(own) - 1:,} more)" if len(own) > 1 else ""
-        subject = f"the {noun(event)} of {event.effective}{more} is on {ticker}"
+        subject = f"the {noun(event)} of {day}{more} is on {ticker}"
+        last = max(each.effective for each in own)
         if rename := _rename_missed(survey, event, ticker):
-            if survey.concerns(market.company_of(rename), event.effective):
-                yield about(event, "renamed", f"{subject}, but {_about_rename(rename, ticker)}")
-        elif company not in former() and (dates := survey.window.dates):
-            searched += 1
-            wanted = survey.index or searched <= _MOST_SEARCHED
-            hint = _nearest(survey, ticker, event.effective, known) if wanted else ""
-            # For one index, a stranger matters only if it may be a misspelt member.
-            if hint or not survey.index:
-                message = (
-                    f"{subject}, an unknown security: it is in no index, and has no close "
-                    f"{period(dates[0], dates[-1])}.{hint or ' Check the ticker.'}"
-                )
-                yield about(event, "unknown_security", message)
+            message = f"{subject}, but {_about_rename(rename, ticker)}"
+            meant: tuple[str, ...] = (market.company_of(rename),)
+            kind = "renamed"
+        else:
+            near = _members_near(survey, event, ticker)
+            if not (near or survey.window.dates) or known.was_added(company):
+                continue
+            hint = did_you_mean(near)
+            if not hint and searched < _MOST_SEARCHED:
+                hint = suggest(ticker, {market.tickers.ticker(c, day) for c in known.latest})
+            message = (
+                f"{subject}, an unknown security: it is in no index, and has no close."
+                f"{hint or ' Check the ticker.'}"
+            )
+            meant = tuple(market.tickers.company(each, day) for each in near)
+            kind = "unknown_security"
+        # A further action that a member may have missed is news. One on a mere stranger is not.
+        facts = (company, sorted(each.id for each in own) if meant else ())
+        yield about(event, kind, message, facts=facts, companies=meant, last=last)
+
+
+def _members_near(survey: Survey, event: Event, ticker: str) -> list[str]:
+    """A feed may spell a ticker its own way, but only a person mistypes one."""
+    spellings, day = survey.member_spellings(event.effective), event.effective
+    near = spellings.respelt(ticker) if event.source in SOURCES else spellings.near(ticker)
+    return [each for each in near if survey.is_held(survey.market.tickers.company(each, day), day)]
 
 
 def misspelt_acquirers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
     """Many an acquirer is rightly unknown, so only one with a name near a member's is found."""
-    market = survey.market
+    market, known = survey.market, KnownCompanies(survey)
     for event in events:
         if not (isinstance(event, Merger) and event.other and event.new):
             continue
         day, target = event.effective, market.company_of(event)
         acquirer = market.tickers.company(event.other, day)
-        indexes = survey.holders(target, day - DAY)
-        if not indexes or acquirer in survey.window.scan.priced or _held(survey, acquirer, day):
+        if acquirer in survey.declared or known.is_priced(acquirer, day):
             continue
-        members = {each for index in indexes for each in survey.membership(index).companies()}
-        hint = suggest(event.other, {market.tickers.ticker(m, day) for m in members - {target}})
-        if hint and acquirer not in map(market.company_of, market.securities):
+        if survey.is_held(acquirer, day) or not survey.holders(target, day - DAY):
+            continue
+        near = [
+            each for each in _members_near(survey, event, event.other) if each != event.security
+        ]
+        if near:
             message = (
                 f"{event.security} merges on {day} into {event.other}, an unknown security, so no "
-                f"member gains shares.{hint} If it is right, declare it in a security event."
+                f"member gains shares.{did_you_mean(near)} If it is right, declare it in a "
+                "security event."
             )
             yield about(event, "unknown_security", message)
 
 
-def _held(survey: Survey, company: str, day: date) -> bool:
-    return bool(survey.holders(company, day) or survey.holders(company, day - DAY))
-
-
-def _ever_added(survey: Survey) -> set[str]:
-    """A feed goes on reporting on a company that has left, and whose closes have stopped."""
-    additions = survey.as_of.known.events([Addition.type], date.min, date.max)
-    return set(map(survey.market.company_of, additions))
-
-
-def _nearest(survey: Survey, ticker: str, day: date, known: set[str]) -> str:
-    companies = survey.membership(survey.index).companies() if survey.index else known
-    return suggest(ticker, {survey.market.tickers.ticker(each, day) for each in companies})
-
-
 def _rename_missed(survey: Survey, event: Event, ticker: str) -> Rename | None:
     """The rename that took the ticker away before the event, or gives it only afterwards."""
+    if ticker not in survey.market.tickers.changed:
+        return None
     renames = [each for each in survey.market.renames if each.id != event.id]
     gone = [e for e in renames if e.security == ticker and e.effective <= event.effective]
     early = [e for e in renames if e.other == ticker and e.effective > event.effective]

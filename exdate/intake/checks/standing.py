@@ -5,14 +5,17 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from itertools import takewhile
 
-from exdate.intake.checks.findings import Finding, about, figure, noun
+from exdate.intake.checks.findings import Finding, Particulars, about, figure, noun, terms_of
 from exdate.intake.checks.survey import Survey
-from exdate.intake.checks.window import REACH, shifted
+from exdate.intake.checks.window import REACH, last_close_day, shifted
+from ledger.events.calendars import CalendarDay, Closure, SpecialSession
 from ledger.events.event import Event
 from ledger.events.indexes import RulebookChange
 from ledger.events.securities import Halt, Security, TaxRate
 
-FACT_TYPES = (RulebookChange.type, Security.type, TaxRate.type)
+FACT_TYPES = tuple(
+    each.type for each in (RulebookChange, Security, TaxRate, Closure, SpecialSession)
+)
 
 
 def contradictions(survey: Survey, among: Collection[str] | None = None) -> Iterator[Finding]:
@@ -29,14 +32,29 @@ def contradictions(survey: Survey, among: Collection[str] | None = None) -> Iter
                     f"{event.id} and {last.id} differ on the {fact} of {subject} from {day}. "
                     f"{last.id} counts, as its id sorts last. Cancel the wrong one."
                 )
-                yield about(event, "conflict", message)
+                particulars = _reach(survey, event)
+                particulars["facts"] = (terms_of(event), terms_of(last), fact)
+                yield about(event, "conflict", message, **particulars)
+
+
+def _reach(survey: Survey, event: Event) -> Particulars:
+    market, day = survey.market, event.effective
+    if isinstance(event, CalendarDay):
+        followers = (e for e in survey.indexes if market.calendar(e, day) == event.calendar)
+        return {"indexes": tuple(followers)}
+    if isinstance(event, TaxRate):
+        taxed = {market.company_of(e) for e in market.securities if e.country == event.country}
+        return {"companies": tuple(sorted(taxed)), "last": date.max}
+    return {"last": date.max}
 
 
 def _facts(survey: Survey, event: Event) -> Iterator[tuple[str, str, object]]:
     if isinstance(event, TaxRate):
         yield noun(event), event.country, event.rate
-    elif isinstance(event, RulebookChange) and event.index in survey.indexes:
+    elif isinstance(event, RulebookChange) and event.index in survey.market.indexes:
         yield "rule book", event.index, event.rules
+    elif isinstance(event, CalendarDay):
+        yield "opening", event.calendar, event.type
     elif isinstance(event, Security):
         for fact in ("currency", "country"):
             if value := getattr(event, fact):
@@ -66,6 +84,15 @@ def open_halts(survey: Survey, among: Collection[str] | None = None) -> Iterator
                         f"halted since {halt.effective}, so its closes are ignored. Record a "
                         "resume or, if an index is to keep it frozen, name that index in the halt."
                     )
-                    yield Finding(day.date, "halted", None, ticker, halt.id, message)
+                    yield Finding(
+                        day.date,
+                        "halted",
+                        None,
+                        ticker,
+                        halt.id,
+                        message,
+                        facts=(terms_of(halt),),
+                        last=last_close_day(market),
+                    )
                 break
             previous = price

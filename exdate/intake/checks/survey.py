@@ -1,10 +1,12 @@
 """The part of the ledger that one run of the checks looks at. Each piece is read on first use."""
 
 from collections import defaultdict
+from collections.abc import Collection, Iterator
 from datetime import date
 from functools import cached_property
 
 from exdate.intake.checks.membership import Membership
+from exdate.intake.checks.spelling import Spellings
 from exdate.intake.checks.window import REACH, Window, shifted
 from handlers.dispatch import ACTIONS
 from ledger.events.event import Event
@@ -13,13 +15,15 @@ from replay.market.market_data import DAY, currency_of
 
 
 class Survey:
-    def __init__(self, as_of: LogAsOf, first: date, last: date, index: str | None = None) -> None:
-        """With `index`, only that index and its members are of concern."""
+    """The days from `first` to `last`, and those within reach of them."""
+
+    def __init__(self, as_of: LogAsOf, first: date, last: date) -> None:
         self.as_of, self.market = as_of, as_of.market
-        self.first, self.last, self.index = first, last, index
-        self.indexes = [index] if index else sorted(self.market.indexes)
+        self.first, self.last = first, last
+        self.indexes = sorted(self.market.indexes)
         self._around = shifted(first, -REACH - DAY), shifted(last, REACH)
         self._memberships: dict[str, Membership] = {}
+        self._spellings: dict[int, Spellings] = {}
 
     @cached_property
     def window(self) -> Window:
@@ -44,21 +48,53 @@ class Survey:
         return dict(found)
 
     @cached_property
-    def home(self) -> str | None:
-        """The currency of undeclared securities, if the indexes agree on one."""
-        currencies = {currency_of(self.market.index(each)) for each in self.indexes}
-        return currencies.pop() if len(currencies) == 1 else None
+    def declared(self) -> set[str]:
+        """The companies that have a `security` event."""
+        return set(map(self.market.company_of, self.market.securities))
 
     def membership(self, index: str) -> Membership:
         if index not in self._memberships:
             self._memberships[index] = Membership(self.as_of, index, *self._around)
         return self._memberships[index]
 
-    def holders(self, company: str, day: date) -> list[str]:
-        return [each for each in self.indexes if self.membership(each).holds(company, day)]
+    @cached_property
+    def _indexes_by_member(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = defaultdict(list)
+        for index in self.indexes:
+            for company in self.membership(index).companies():
+                found[company].append(index)
+        return dict(found)
 
-    def concerns(self, company: str, day: date) -> bool:
-        if self.index is None:
-            return True
-        holds = self.membership(self.index).holds
-        return holds(company, day) or holds(company, day - DAY)
+    @property
+    def members(self) -> Collection[str]:
+        """The companies that any index holds in the span, or within reach of it."""
+        return self._indexes_by_member.keys()
+
+    def each_holder(self, company: str, day: date) -> Iterator[str]:
+        indexes = self._indexes_by_member.get(company, ())
+        return (each for each in indexes if self.membership(each).holds(company, day))
+
+    def holders(self, company: str, day: date) -> list[str]:
+        return list(self.each_holder(company, day))
+
+    def is_held(self, company: str, day: date) -> bool:
+        """By any index on that day, or up to the close before."""
+        return any(self.each_holder(company, day)) or any(self.each_holder(company, day - DAY))
+
+    def member_spellings(self, day: date) -> Spellings:
+        """The members' tickers of that day."""
+        tickers = self.market.tickers
+        if (era := tickers.era(day)) not in self._spellings:
+            self._spellings[era] = Spellings(tickers.ticker(each, day) for each in self.members)
+        return self._spellings[era]
+
+    @cached_property
+    def _currencies(self) -> set[str]:
+        return {currency_of(each) for each in self.market.definitions}
+
+    def home(self, company: str, day: date) -> str | None:
+        """The currency of the indexes that hold it, or with none of all indexes, if they agree."""
+        currencies = self._currencies
+        if len(currencies) > 1 and (holders := self.holders(company, day)):
+            currencies = {currency_of(self.market.index(each)) for each in holders}
+        return min(currencies) if len(currencies) == 1 else None

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from functools import cache, partial
+from fractions import Fraction
 
 from exdate.intake.checks.findings import Finding, about, noun
 from exdate.intake.checks.survey import Survey
-from exdate.methodology.calendars import WEEKDAYS, calendar
+from exdate.methodology.calendars import WEEKDAYS, calendar, index_calendar
 from handlers.dispatch import ACTIONS
 from ledger.events.actions import Split
 from ledger.events.currencies import whole_unit
@@ -19,6 +19,8 @@ from replay.market.market_data import MarketData, currency_of
 
 # Replay itself refuses a removal, merger or share change that names the wrong index.
 _IGNORED_IF_NOT_HELD = frozenset((*ACTIONS, Halt, Resume))
+# Companies split in small whole numbers, and pay stock dividends in whole percents.
+_LARGEST_USUAL_OLD = 100
 
 
 def odd_terms(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
@@ -29,6 +31,13 @@ def odd_terms(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
                 "nothing. A bonus of one share for each held is a split of 2 for 1."
             )
             yield about(event, "one_for_one", message)
+        elif type(event) is Split and _is_a_price_factor(event):
+            message = (
+                f"the split of {event.security} on {event.effective} is {event.new:f} for "
+                f"{event.old:f}, which is no usual ratio. Vendors give a spin-off's price factor "
+                "as a split, though no shares are issued. If so, cancel it and record a spin_off."
+            )
+            yield about(event, "odd_ratio", message)
         elif type(event) is Addition and _counts_one_share(survey.market, event):
             message = (
                 f"{event.security} joins {event.index} on {event.effective} with no shares, so it "
@@ -47,6 +56,12 @@ def odd_terms(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
                 yield about(event, "not_held", message)
 
 
+def _is_a_price_factor(split: Split) -> bool:
+    """Only above 1: a consolidation that goes with a return of cash may have any ratio."""
+    ratio = Fraction(split.new) / Fraction(split.old)
+    return ratio > 1 and ratio.denominator > _LARGEST_USUAL_OLD
+
+
 def _counts_one_share(market: MarketData, event: Addition) -> bool:
     if event.shares or event.cap_factor or event.index not in market.indexes:
         return False
@@ -55,14 +70,14 @@ def _counts_one_share(market: MarketData, event: Addition) -> bool:
 
 
 def holiday_ex_dates(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
-    closures = cache(partial(_closures, survey))
     for event in events:
-        if type(event) not in ACTIONS or not (closed := closures(event.effective)):
+        if type(event) not in ACTIONS:
             continue
         company, day = survey.market.company_of(event), event.effective
-        why = closed.get(None) or _closure_at_home(survey, event, company, closed)
         # A close that day shows that its own market was open.
-        if why and not ((close := survey.window.since(company, day)) and close.date == day):
+        if (close := survey.window.since(company, day)) and close.date == day:
+            continue
+        if why := _closed_for(survey, company, day):
             message = (
                 f"the {noun(event)} of {survey.market.tickers.ticker(company, day)} goes ex on "
                 f"{day}, which is no session ({why}). It applies on the next one. Check the date."
@@ -70,36 +85,28 @@ def holiday_ex_dates(survey: Survey, events: Iterable[Event]) -> Iterator[Findin
             yield about(event, "holiday", message)
 
 
-def _closures(survey: Survey, day: date) -> dict[str | None, str]:
-    """Why each index is shut that day. A weekend is under None: it needs no index."""
-    if weekend := calendar(WEEKDAYS).closed_for(day):
-        return {None: weekend}
-    names = {index: survey.market.calendar(index, day) for index in survey.indexes}
-    return {
-        index: f"{holiday}, on {name}"
-        for index, name in names.items()
-        if (holiday := calendar(name).closed_for(day))
-    }
-
-
-def _closure_at_home(
-    survey: Survey, event: Event, company: str, closed: dict[str | None, str]
-) -> str | None:
-    """A member priced in another currency trades elsewhere, under other holidays."""
-    market, day = survey.market, event.effective
+def _closed_for(survey: Survey, company: str, day: date) -> str | None:
+    """Why it cannot trade that day, if every calendar that it may follow is shut."""
+    market, why = survey.market, calendar(WEEKDAYS, survey.market).closed_for(day)
     declared = market.facts(company, day).currency
-    homes = [
-        index
-        for index in survey.holders(company, day)
-        if not declared
-        or whole_unit(declared)[0] == whole_unit(currency_of(market.index(index)))[0]
-    ]
-    return closed[homes[0]] if homes and all(index in closed for index in homes) else None
+    for index in survey.each_holder(company, day):
+        # A member priced in another currency trades elsewhere, under other holidays.
+        if not declared or _unit(declared) == _unit(currency_of(market.index(index))):
+            exchange = index_calendar(market, index, day)
+            if not (holiday := exchange.closed_for(day)):
+                return None
+            why = why or f"{holiday}, on {exchange.name}"
+    return why
+
+
+def _unit(currency: str) -> str:
+    whole, _ = whole_unit(currency)
+    return whole
 
 
 def unpaired_rates(survey: Survey, first: date, last: date) -> Iterator[Finding]:
     """Each index reads a rate with no pair in its own currency, so at most one is right."""
-    homes = sorted({whole_unit(currency_of(each))[0] for each in survey.market.definitions})
+    homes = sorted({_unit(currency_of(each)) for each in survey.market.definitions})
     if len(homes) < 2:
         return
     unpaired = [
@@ -117,4 +124,4 @@ def unpaired_rates(survey: Survey, first: date, last: date) -> Iterator[Finding]
             f"to be in its own currency. Give pairs, such as "
             f"{example}/{next(each for each in homes if each != example)}."
         )
-        yield Finding(day, "unpaired_rate", None, None, event_id, message)
+        yield Finding(day, "unpaired_rate", None, None, event_id, message, facts=(event_id,))

@@ -1,17 +1,20 @@
 """Every check, over all that the ledger holds: those of the market, and those of indexes."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date
 
-from exdate.intake.checks.coverage import copied_days, missing_closes, odd_sessions, stale_closes
+from exdate.intake.checks.bars import coarse_bars
+from exdate.intake.checks.coverage import copied_days, memberless_days, missing_closes, stale_closes
+from exdate.intake.checks.dates import far_events, future_quotes, stray_closes
 from exdate.intake.checks.dividends import odd_payouts
 from exdate.intake.checks.divisor_changes import large_divisor_changes
 from exdate.intake.checks.duplicates import pairs
 from exdate.intake.checks.findings import Finding
 from exdate.intake.checks.jumps import jumps
 from exdate.intake.checks.names import misspelt_acquirers, strangers
+from exdate.intake.checks.new_names import misspelt_closes, misspelt_declarations
 from exdate.intake.checks.rates import odd_rates
+from exdate.intake.checks.sessions import ended_calendars, odd_sessions
 from exdate.intake.checks.standing import contradictions, open_halts
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
@@ -31,8 +34,16 @@ def market_findings(survey: Survey) -> Iterator[Finding]:
     yield from holiday_ex_dates(survey, events)
     yield from strangers(survey, events)
     yield from misspelt_acquirers(survey, events)
+    yield from misspelt_declarations(survey, survey.market.securities)
+    yield from misspelt_closes(survey)
+    yield from far_events(survey, events)
+    yield from stray_closes(survey)
+    yield from future_quotes(survey)
+    yield from coarse_bars(survey)
+    yield from memberless_days(survey)
+    yield from ended_calendars(survey)
     yield from contradictions(survey)
-    yield from (replace(each, last=survey.window.dates[-1]) for each in open_halts(survey))
+    yield from open_halts(survey)
     yield from odd_rates(survey)
     yield from unpaired_rates(survey, survey.first, survey.last)
     yield from stale_closes(survey, lambda company, day: True)

@@ -1,6 +1,6 @@
 """The closes in and around a span of days, as floats."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cached_property
@@ -21,6 +21,8 @@ STALE_CLOSES = 5
 _FEWEST_IN_A_COPY = 5
 _COPIED_SHARE = 0.9
 _SAME = 1e-12
+# The days from one bar to the next. A month's last session may be a few days from its end.
+BAR_DAYS = {7: "week"} | dict.fromkeys(range(27, 35), "month")
 
 
 class Close(NamedTuple):
@@ -39,11 +41,17 @@ class Run(NamedTuple):
 
 
 class Scan(NamedTuple):
+    """What one pass over the closes shows."""
+
     jumps: list[tuple[str, date]]
     runs: list[Run]
     # Days that repeat the day before them, with that day and the number of closes repeated.
     copies: list[tuple[date, date, int]]
     priced: set[str]
+    # Closes with none within reach before them.
+    debuts: list[tuple[str, Close]]
+    # Closes that come a week or a month after the company's last.
+    bars: list[tuple[str, date]]
 
 
 def shifted(day: date, by: timedelta) -> date:
@@ -51,13 +59,23 @@ def shifted(day: date, by: timedelta) -> date:
     return day if day in (date.min, date.max) else day + by
 
 
+def first_close_day(market: MarketData) -> date | None:
+    return next((day.date for day in market.closes.since(date.min)), None)
+
+
+def last_close_day(market: MarketData) -> date | None:
+    return next((day.date for day in market.closes.back_from(date.max)), None)
+
+
 class Window:
     def __init__(self, market: MarketData, first: date, last: date) -> None:
         """A span beyond either end of the closes is moved to that end."""
         self._market = market
         self._days: list[DayCloses] = []
-        if span := market.closes.span:
-            start, end = shifted(min(first, span[1]), -REACH), shifted(max(last, span[0]), REACH)
+        if (span := market.closes.span) and (latest := last_close_day(market)):
+            earliest, _ = span
+            self._ends = earliest, latest
+            start, end = shifted(min(first, latest), -REACH), shifted(max(last, earliest), REACH)
             self._days = list(takewhile(lambda day: day.date <= end, market.closes.since(start)))
         self.dates = [day.date for day in self._days]
 
@@ -72,20 +90,37 @@ class Window:
         positions = range(bisect_left(self.dates, day), bisect_left(self.dates, day + REACH))
         return self._first(company, positions)
 
+    def between(self, company: str, first: date, last: date) -> list[Close]:
+        positions = range(bisect_left(self.dates, first), bisect_right(self.dates, last))
+        return list(self._closes(company, positions))
+
+    def has_close_near(self, company: str, day: date) -> bool:
+        """Halted or not. A day beyond either end of the closes is moved to that end."""
+        column = self._market.closes.columns.get(company)
+        if column is None or not self._days:
+            return False
+        earliest, latest = self._ends
+        day = min(max(day, earliest), latest)
+        near = slice(bisect_left(self.dates, day - REACH), bisect_right(self.dates, day + REACH))
+        return any(each.units(column) for each in self._days[near])
+
     def _first(self, company: str, positions: range) -> Close | None:
+        return next(self._closes(company, positions), None)
+
+    def _closes(self, company: str, positions: range) -> Iterator[Close]:
         market = self._market
         if (column := market.closes.columns.get(company)) is not None:
             for position in positions:
                 day = self._days[position]
                 if (units := day.units(column)) and not market.halted(company, day.date, None):
-                    return Close(day.date, units / 10**day.scale)
-        return None
+                    yield Close(day.date, units / 10**day.scale)
 
     @cached_property
     def scan(self) -> Scan:
         """One pass, which holds a day at a time."""
         companies, dates = list(self._market.closes.columns), self.dates
-        found = Scan([], [], [], set())
+        found = Scan(jumps=[], runs=[], copies=[], priced=set(), debuts=[], bars=[])
+        ordinals = np.array([day.toordinal() for day in dates])
         last = np.full(len(companies), np.nan)
         # For each company: how often its last close has been repeated, and where it first stood.
         repeats, began, ended = np.zeros((3, len(companies)), np.intp)
@@ -103,6 +138,12 @@ class Window:
             changed = traded & ~same
             for at in np.flatnonzero(traded & ((moves > JUMP) | (moves < 1 / JUMP))).tolist():
                 found.jumps.append((companies[at], day.date))
+            waited = np.where(last > 0, ordinals[position] - ordinals[ended], REACH.days + 1)
+            for at in np.flatnonzero(traded & (waited >= min(BAR_DAYS))).tolist():
+                if waited[at] > REACH.days:
+                    found.debuts.append((companies[at], Close(day.date, float(prices[at]))))
+                elif waited[at] in BAR_DAYS:
+                    found.bars.append((companies[at], day.date))
             found.runs.extend(runs(changed))
             copied = int(np.count_nonzero(same))
             if copied >= max(_FEWEST_IN_A_COPY, _COPIED_SHARE * np.count_nonzero(traded)):

@@ -58,6 +58,11 @@ def write(log: Log, drafter: Drafter, author: str, dry_run: bool, progress: Prog
         effects=Table(Effect, outcome.effects),
         steps=Table(IndexStep, outcome.steps),
         moves=Table(DayMove, draft.moves),
+        summary=draft.summary.text,
+        days=draft.summary.days,
+        securities=draft.summary.securities,
+        members=draft.summary.members,
+        new_names=draft.summary.new_names,
     )
 
 

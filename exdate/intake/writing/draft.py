@@ -36,6 +36,17 @@ class DayMove:
         return f"{level}, {self.change_bp / 100:+,.2f}% from {self.previous:,.2f}."
 
 
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """What a write is about. The fields are explained on `Receipt`."""
+
+    text: str = ""
+    days: int = 0
+    securities: int = 0
+    members: int = 0
+    new_names: tuple[str, ...] = ()
+
+
 @define
 class Draft:
     events: list[Event] = Factory(list)
@@ -46,6 +57,7 @@ class Draft:
     faults: list[Fault] = Factory(list)
     warnings: list[Fault] = Factory(list)
     moves: list[DayMove] = Factory(list)
+    summary: Summary = Summary()
     unchanged: int = 0
     skipped: int = 0
     # A faulty row may have been a member or an index, so a replay would find false faults.
@@ -84,7 +96,9 @@ class Watched:
 class Receipt:
     """`ids` were stored, or in a dry run would be.
 
-    Only a dry run has `effects` and `steps`, and only a publication has `moves`.
+    Only a dry run has `effects` and `steps`, and only a publication has `moves`. `summary` says
+    in words what the last four fields do: how many `days` and `securities` the write is about, how
+    many of those are `members` of an index, and which are `new_names` to the ledger.
     """
 
     ids: tuple[str, ...]
@@ -97,3 +111,8 @@ class Receipt:
     effects: Table[Effect]
     steps: Table[IndexStep]
     moves: Table[DayMove] = field(default_factory=lambda: Table(DayMove))
+    summary: str = ""
+    days: int = 0
+    securities: int = 0
+    members: int = 0
+    new_names: tuple[str, ...] = ()

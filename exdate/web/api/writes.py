@@ -71,6 +71,11 @@ _RECEIPT = object_of(
     effects=list_of(shape_of(Effect)),
     steps=list_of(shape_of(IndexStep)),
     moves=list_of(shape_of(DayMove)),
+    summary=TEXT,
+    days=NUMBER,
+    securities=NUMBER,
+    members=NUMBER,
+    new_names=list_of(TEXT),
     closing={"anyOf": [_CLOSING, {"type": "null"}]},
 )
 RECEIPTS: dict[int | str, Schema] = {

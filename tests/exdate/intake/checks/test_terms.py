@@ -10,7 +10,7 @@ EARLIER = action("dividend", "2023-12-14", id="earlier", amount="0.5")
     ("events", "kind", "words"),
     [
         ([action("dividend", "2024-04-02", amount=50)], "dividend_size", "49% of its close"),
-        ([EARLIER, action("dividend", amount=5)], "dividend_size", "10 times the one of 2023-12"),
+        ([EARLIER, action("dividend", "2024-04-02", amount=5)], "dividend_size", "10 times the"),
         ([EARLIER, action("dividend", amount="0.005")], "dividend_size", "1/100 of the one"),
         ([action("dividend", "2024-03-29", amount=1)], "holiday", "Good Friday"),
         ([action("dividend", "2024-03-16", amount=1)], "holiday", "Saturday"),
@@ -41,7 +41,7 @@ def test_append_warns_and_check_finds_it(book, events, kind, words):
 
 
 def test_ordinary_dividends_pass_also_across_a_split(book):
-    book.prices(closes(ALDER=times("0.1", since=2)))
+    book.prices(closes(ALDER=times("0.1", since=2), BIRCH=times("0.92")))
     events = [
         EARLIER,
         action("split", DAYS[2], id="split", new=10, old=1),
@@ -57,7 +57,8 @@ def test_pounds_on_a_price_in_pence(book):
     book.append([action("security", DAYS[0], "OAK", id="oak", currency="GBX")])
     dividend = action("dividend", security="OAK", amount="0.45")
     assert "give currency GBP" in str(book.append([dividend], dry_run=True).warnings)
-    assert book.append([dividend | {"currency": "GBP"}]).warnings == ()
+    assert "only" not in str(book.append([dividend | {"currency": "GBP"}]).warnings)
+    assert found(book) == [(DAYS[0], "no_session", None)]
 
 
 def test_a_dividend_announced_before_its_prices_is_judged_when_they_come(book):
