@@ -52,6 +52,8 @@ class Reading(TypedDict, total=False):
     sheet: str | None
     source: str | None
     security: str | None
+    columns: Mapping[str, str | None] | Iterable[str] | None
+    layout: File | None
 
 
 class Ledger:

@@ -42,7 +42,8 @@ class Program(click.Group):
                 for fault in error.faults[:_MOST_FAULTS]:
                     say(str(fault))
                 if len(error.faults) > _MOST_FAULTS:
-                    say(f"And {len(error.faults) - _MOST_FAULTS:,} more.")
+                    # A reader stops counting at its own limit, so the true number is not known.
+                    say(f"There are more faults than these {_MOST_FAULTS:,}, and may be many more.")
                 if ctx.meta.get("exdate.writes") and not isinstance(error, Unavailable):
                     say("Nothing was stored.")
             elif isinstance(error, OSError) and not isinstance(error, BrokenPipeError):

@@ -68,10 +68,22 @@ table_options = together(
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
     click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1252."),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet."),
+    click.option(
+        "--column",
+        "columns",
+        metavar="THEIRS=OURS",
+        multiple=True,
+        help="What one of the file's headers means. THEIRS= leaves the column out.",
+    ),
+    click.option("--layout", metavar="FILE", help="Such settings, saved as TOML."),
 )
 feed_options = together(
     click.option("--source", metavar="FEED", help="The file's layout, if it is not recognised."),
-    click.option("--security", metavar="TICKER", help="The security of a file that names none."),
+    click.option(
+        "--security",
+        metavar="TICKER",
+        help="For a file that names none. {} takes it from the file's name.",
+    ),
     table_options,
 )
 outbox_options = together(

@@ -14,7 +14,8 @@ from replay.questions.table import Table
 
 # Control characters, and those that reorder or break a line on screen.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-_FORMULA_STARTS = ("=", "+", "-", "@")
+# Text that has an apostrophe there already gets another, since reading a file takes one off.
+_LIKE_A_FORMULA = re.compile(r"'*\s*[-=+@]")
 _NUMBERS = re.compile(r"-?[\d.]*(;-?[\d.]*)*")
 # Places in a table for people, by a word of the column's name. Smaller numbers get more.
 _PLACES = {"level": 2, "value": 2, "bp": 2, "shares": 2, "price": 4, "weight": 6}
@@ -95,7 +96,7 @@ def _csv_cell(value: object) -> str:
     text = printable(text_of(value))
     numbers = isinstance(value, int | tuple) and _NUMBERS.fullmatch(text)
     # A spreadsheet would run such a cell as a formula; the apostrophe keeps it text.
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) and not numbers else text
+    return f"'{text}" if _LIKE_A_FORMULA.match(text) and not numbers else text
 
 
 def _cells(columns: Sequence[str]) -> Callable[[object], Iterable[object]]:

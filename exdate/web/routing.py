@@ -137,7 +137,7 @@ def _admit(visitor: Visitor | None, role: str | None) -> None:
 
 def _api_request(request: Request) -> Request:
     for name in request.query_params:
-        if len(request.query_params.getlist(name)) > 1:
+        if name != "column" and len(request.query_params.getlist(name)) > 1:
             raise Refused(Fault("it is given twice.", name))
     if request.method not in SAFE_METHODS:
         check_media_type(request)

@@ -16,6 +16,7 @@ from exdate.intake.readers.grid import SPREADSHEET_ERRORS, Codes
 from exdate.intake.readers.limits import check_size
 from exdate.intake.readers.observations import Observations
 from exdate.intake.readers.price_rows import Layout
+from exdate.intake.readers.rate_names import looks_like_a_rate
 from ledger.records.fields import parse_date, parse_name
 
 Offsets = NDArray[np.int64]
@@ -33,6 +34,13 @@ def plain_start(content: bytes) -> bytes | None:
     if len(content) < BLOCK_BYTES or not content.isascii() or b'"' in content or 0 in content:
         return None
     return content[: content.find(b"\n", content.find(b"\n") + 4_000) + 1]
+
+
+def last_lines(content: bytes) -> bytes:
+    """The header and the last lines, for the table reader to see whether the file is cut off."""
+    start = content.rfind(b"\n", 0, max(content.rfind(b"\n") - 4_000, 0))
+    header = content.find(b"\n") + 1
+    return content[:header] + content[max(start + 1, header) :]
 
 
 def read_bulk_closes(
@@ -64,13 +72,19 @@ def read_bulk_closes(
             parts.append((rows + first_row, days[rows], names[priced], *values))
             first_row += len(starts)
             progress(share)
-        if any(each != parse_name(each) or each in SPREADSHEET_ERRORS for each in name_code):
+        if layout.security is not None and not all(map(_is_plain_name, name_code)):
             return None
         known_days = list(map(parse_date, day_code))
     except ValueError:
         return None
     rows, days, names, units, places = map(np.concatenate, zip(*parts, strict=True))
     return Observations(name, rows, known_days, days, list(name_code), names, units, places)
+
+
+def _is_plain_name(name: str) -> bool:
+    is_guarded = name.startswith("'")
+    is_special = is_guarded or name in SPREADSHEET_ERRORS or looks_like_a_rate(name)
+    return name == parse_name(name) and not is_special
 
 
 def _blocks(content: bytes, start: int) -> Iterator[tuple[bytes, float]]:

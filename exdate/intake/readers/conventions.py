@@ -9,6 +9,7 @@ from exdate.intake.readers.files import DateOrder, DecimalMark
 from exdate.intake.readers.grid import Column
 from exdate.intake.readers.numerals import evidence, means_no_value, numeral
 from ledger.faults import quoted
+from ledger.remedies import Message, Option
 
 
 class Unsettled(Exception):
@@ -46,8 +47,11 @@ def settle_decimal_mark(
         separator = "comma" if "," in ambiguous[0] else "point"
         raise Unsettled(
             ambiguous[0],
-            f"{quoted(ambiguous[0])} is ambiguous: its {separator} may mark decimals or thousands, "
-            "and nothing in the file settles it. Give --decimal point or --decimal comma.",
+            Message(
+                f"{quoted(ambiguous[0])} is ambiguous: its {separator} may mark decimals or "
+                "thousands, and nothing in the file settles it. ",
+                _give("decimal", ("point", "comma")),
+            ),
         )
     return "point"
 
@@ -68,11 +72,14 @@ def settle_date_order(asked: dict[str, Readings], others: list[Column]) -> DateO
         orders = [order for order in orders if all(order in each for each in elsewhere)] or orders
     if text := _first_ambiguous(asked, orders):
         days = " or ".join(map(str, dict.fromkeys(asked[text][order] for order in orders)))
-        flags = " or ".join(f"--date-order {order}" for order in orders)
-        raise Unsettled(
-            text, f"{quoted(text)} may be {days}, and nothing in the file settles it. Give {flags}."
-        )
+        doubt = f"{quoted(text)} may be {days}, and nothing in the file settles it. "
+        raise Unsettled(text, Message(doubt, _give("date_order", orders)))
     return orders[0]
+
+
+def _give(option: str, choices: Iterable[str]) -> Message:
+    first, *others = (Option(option, choice) for choice in choices)
+    return Message("Give ", first, *(Message(" or ", other) for other in others), ".")
 
 
 def _first_ambiguous(dates: dict[str, Readings], orders: list[DateOrder]) -> str | None:

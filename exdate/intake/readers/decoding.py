@@ -6,6 +6,7 @@ import re
 from exdate.intake.readers.files import Upload
 from exdate.intake.readers.limits import refusal
 from ledger.faults import Fault, Place, Refused, quoted
+from ledger.remedies import Message, Option
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -21,6 +22,7 @@ _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f]{4}|[ƒ†‡\u02c6‰¤¦¨¬¯\xb8]|[A-Za-zÀ-ÿ][¡¢£¥±³¹¼½¾¿\u201a][a-zà-ÿ]"
     r"|[ÂÃ][\xa0-\xbf]|[A-Za-z][“„][A-Za-z]"
 )
+_ENCODING = Option("encoding")
 _WORD_BEYOND_ASCII = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
 
 
@@ -29,15 +31,19 @@ def decode(file: Upload, encoding: str | None) -> tuple[str, list[Fault]]:
     marked = next((name for mark, name in _MARKS if file.content.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(file.content)
     warnings: list[Fault] = []
+    if marked and encoding and not encoding.lower().replace("_", "-").startswith(("utf", "u8")):
+        message = Message(_ENCODING, f" was not used: the file marks itself as {marked}.")
+        warnings.append(Fault(message, place=Place(file.name)))
     try:
         text = file.content.decode(known or "utf-8")
     except LookupError:
-        raise Refused(f"--encoding {quoted(known)} is not known. Try utf-8 or cp1252.") from None
+        unknown = f" {quoted(known)} is not known. Try utf-8 or cp1252."
+        raise Refused(Message(_ENCODING, unknown)) from None
     except ValueError as error:
         row = file.content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if known:
-            message = f"it is not valid {known}. Save it as UTF-8, or give the right --encoding."
-            raise refusal(file.name, message, row) from None
+            invalid = f"it is not valid {known}. Save it as UTF-8, or give the right "
+            raise refusal(file.name, Message(invalid, _ENCODING, "."), row) from None
         text, warnings = _western(file, row)
     if "\x00" in text:
         raise _not_text(file)
@@ -60,20 +66,24 @@ def _western(file: Upload, row: int) -> tuple[str, list[Fault]]:
     text = file.content.decode("cp1252", "replace")
     if "\ufffd" in text or _NOT_WESTERN.search(text):
         # A few names among numbers are too little to detect a code page from.
-        message = (
+        message = Message(
             "it is not UTF-8, and does not say which code page it is in. Save it as UTF-8, or "
-            "give --encoding: cp1252 Western, cp1250 Central European, cp1251 Cyrillic, "
-            "cp932 Japanese, gbk or big5 Chinese, cp949 Korean."
+            "give ",
+            _ENCODING,
+            ": cp1252 Western, cp1250 Central European, cp1251 Cyrillic, "
+            "cp932 Japanese, gbk or big5 Chinese, cp949 Korean.",
         )
         raise refusal(file.name, message, row)
     line = text.split("\n", row)[row - 1]
     example = "".join(_WORD_BEYOND_ASCII.findall(line[:10_000])[:1])
-    message = (
+    message = Message(
         f"it is not UTF-8, and was read as Windows-1252, which gives {quoted(example)}. "
-        "If that is wrong, give --encoding."
+        "If that is wrong, give ",
+        _ENCODING,
+        ".",
     )
     return text, [Fault(message, place=Place(file.name, row))]
 
 
 def _not_text(file: Upload) -> Refused:
-    return refusal(file.name, "it is not text, xlsx or Parquet. Save it as CSV or xlsx.")
+    return refusal(file.name, "it is not text, a workbook or Parquet. Save it as CSV or xlsx.")

@@ -17,3 +17,11 @@ class EventFile:
     # Lines of a feed that are no price event, or repeat an earlier line.
     skipped: int = 0
     warnings: list[Fault] = Factory(list)
+
+    def add(self, other: "EventFile") -> None:
+        self.submissions += other.submissions
+        self.faults += other.faults
+        self.faulty_types |= other.faulty_types
+        self.unreadable += other.unreadable
+        self.skipped += other.skipped
+        self.warnings += other.warnings

@@ -1,5 +1,7 @@
 """Events from a file: which layout it is in, and the reader for that."""
 
+from functools import partial
+
 from exdate.intake.readers.decoding import decode
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.event_rows import read_event_rows
@@ -11,10 +13,12 @@ from exdate.intake.readers.feeds.catalogue import (
     feed_of_table,
 )
 from exdate.intake.readers.feeds.document import Document, LookUp, Securities
-from exdate.intake.readers.files import File, ReadOptions, load
+from exdate.intake.readers.files import File, ReadOptions, Upload, load
+from exdate.intake.readers.formats.archives import unpacked
 from exdate.intake.readers.formats.detection import is_binary
-from exdate.intake.readers.limits import refusal
+from exdate.intake.readers.limits import merged_across_files, refusal
 from exdate.intake.readers.table import InputTable, read_table
+from ledger.faults import Fault, Refused
 from ledger.remedies import Command, Message
 
 
@@ -26,17 +30,32 @@ def read_events(
     currency_of: LookUp = lambda security, day: None,
 ) -> EventFile:
     """Raises Refused for what spoils the whole file. Faults of single lines are in the result."""
-    upload = load(file)
+    archive = unpacked(load(file))
+    securities = Securities(security_of_isin, currency_of)
+    found, faults = EventFile(warnings=archive.warnings), list[Fault]()
+    for member in archive.files:
+        try:
+            found.add(_read_file(member, options, securities))
+        except Refused as refused:
+            faults += refused.faults
+    if faults:
+        raise Refused(*faults)
+    found.warnings = merged_across_files(found.warnings)
+    return found
+
+
+def _read_file(upload: Upload, options: ReadOptions, securities: Securities) -> EventFile:
     source = options.source
     if not source and not is_binary(upload.content):
         source = feed_of_document(upload.content)
     if source in DOCUMENT_FEEDS:
         text, _ = decode(upload, options.encoding)
-        document = Document(upload.name, text, options, Securities(security_of_isin, currency_of))
+        document = Document(upload.name, text, options, securities)
         return DOCUMENT_FEEDS[source].read_events(document)
     table = read_table(upload, options)
     source = source or _recognise(table)
-    read = read_event_rows if source == "exdate" else TABLE_FEEDS[source].read_events
+    own = partial(read_event_rows, security_of_isin=securities.ticker_of)
+    read = own if source == "exdate" else TABLE_FEEDS[source].read_events
     if read is None:
         message = Message(
             "it holds closes or exchange rates. Load it with ", Command("prices"), "."

@@ -2,12 +2,14 @@
 
 import os
 import sys
+from collections.abc import Mapping
 from typing import Any, Literal, Protocol, runtime_checkable
 
-from attrs import field, frozen
+from attrs import Factory, field, frozen
 
 from exdate.intake.readers.limits import MAX_FILE_BYTES, refusal
 from ledger.faults import Refused, quoted, suggest
+from ledger.remedies import Message, Option
 
 SOURCES = (
     "exdate",
@@ -54,7 +56,7 @@ File = str | os.PathLike[str] | Upload | Frame
 
 @frozen(kw_only=True)
 class ReadOptions:
-    """Each is a command-line flag of the same name."""
+    """The flags of the same names, and the tables of a layout file. `docs/files.md` has each."""
 
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
@@ -62,18 +64,21 @@ class ReadOptions:
     sheet: str | None = None
     source: str | None = None
     security: str | None = None
+    # Our name for each of their headers. An empty one leaves the column out.
+    columns: Mapping[str, str] = Factory(dict)
+    constants: Mapping[str, str] = Factory(dict)
+    values: Mapping[str, Mapping[str, str]] = Factory(dict)
+    only: Mapping[str, list[str]] = Factory(dict)
 
     def __attrs_post_init__(self) -> None:
-        for flag, value, choices in (
-            ("--date-order", self.date_order, ("dmy", "mdy", "ymd")),
-            ("--decimal", self.decimal, ("point", "comma")),
-            ("--source", self.source, SOURCES),
+        for option, value, choices in (
+            ("date_order", self.date_order, ("dmy", "mdy", "ymd")),
+            ("decimal", self.decimal, ("point", "comma")),
+            ("source", self.source, SOURCES),
         ):
             if value is not None and value not in choices:
-                raise Refused(
-                    f"{flag} is one of {', '.join(choices)}, not {quoted(value)}."
-                    + suggest(str(value), choices)
-                )
+                allowed = f" is one of {', '.join(choices)}, not {quoted(value)}."
+                raise Refused(Message(Option(option), allowed, suggest(str(value), choices)))
 
 
 def load(file: File) -> Upload:

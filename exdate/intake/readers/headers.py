@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ledger.records.fields import COLUMNS
 
@@ -11,7 +11,9 @@ _SYNONYMS = {
     "effective": "ex_date effective_date ex_dividend_date ex_div_date",
     "date": "trade_date trading_date price_date close_date as_of as_of_date business_date",
     "close": "close_price closing_price closing px_last",
-    "adj_close": "adjusted_close adj_close_price adjusted_close_price adjusted_price adj_price",
+    "adj_close": "adjusted_close adj_close_price adjusted_close_price adjusted_price adj_price "
+    "close_adj close_adjusted",
+    "unadjusted_close": "close_unadj close_unadjusted unadj_close raw_close",
     "type": "event_type action_type corporate_action",
     "id": "event_id action_id",
     "index": "index_id index_code",
@@ -25,6 +27,7 @@ _SYNONYMS = {
     "level": "index_level index_value",
     "divisor": "index_divisor",
     "rate": "fx_rate exchange_rate",
+    "pay_date": "payment_date payable_date",
 }
 # Keyed without separators, so that ExDate, ex-date and EXDATE are one name.
 _CANONICAL = {
@@ -33,6 +36,13 @@ _CANONICAL = {
     for spelling in (name, *synonyms.split())
 }
 _HEADER_WORDS = {*_CANONICAL.values(), "purpose", "series", "volume", "pair", "base", "quote"}
+# What price files call the close, best first, and the other figures that they give beside it.
+SETTLEMENT_NAMES = ("settle", "settlement", "settlement_price", "settle_price", "px_settle")
+CLOSE_NAMES = ("unadjusted_close", "close", "price", "last_price", "last", *SETTLEMENT_NAMES)
+QUOTE_FIELDS = frozenset(
+    (*CLOSE_NAMES, "adj_close", "open", "high", "low", "volume", "bid", "ask", "open_interest")
+)
+_VENDOR_FIELD = re.compile(r"(PX|CF|EQY|TRDPRC)_[A-Z0-9_]+$|TR\.[A-Za-z]{4,}")
 _DATE_LIKE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d|\d[- ][A-Za-z]{3,9}[- ]\d\d|(19|20)\d{6}$")
 
 
@@ -47,24 +57,47 @@ def column_name(header: str) -> str:
     return _CANONICAL.get(name.replace("_", ""), name)
 
 
+def is_quote_field(header: str) -> bool:
+    """Whether it names a figure of a day's trading, in plain words or in a terminal's code."""
+    return column_name(header) in QUOTE_FIELDS or bool(_VENDOR_FIELD.match(header.strip()))
+
+
 def holds_a_date(row: Sequence[object]) -> bool:
     return any(_DATE_LIKE.match(cell.strip()) for cell in row if isinstance(cell, str))
 
 
-def header_score(row: Sequence[object]) -> int:
-    """How many familiar column names the row has. A row with a date is a title or a record."""
+def header_score(row: Sequence[object], mapped: Collection[str] = ()) -> int:
+    """How many of the row's cells are familiar column names, or among the `mapped` ones.
+
+    A row with a date is a title or a record, and scores 0.
+    """
     texts = [cell for cell in row[:100] if isinstance(cell, str) and 0 < len(cell) < 60]
-    return 0 if holds_a_date(texts) else len(_HEADER_WORDS.intersection(map(column_name, texts)))
+    if holds_a_date(texts):
+        return 0
+    return len(set(map(column_name, texts)) & {*_HEADER_WORDS, *map(column_name, mapped)})
 
 
 def filled(row: Sequence[object]) -> int:
     return sum(1 for cell in row if not isinstance(cell, str) or cell.strip())
 
 
-def find_header(rows: Sequence[Sequence[object]]) -> int | None:
+def find_header(rows: Sequence[Sequence[object]], mapped: Collection[str] = ()) -> int | None:
     """The position of the header among a file's first rows, or None if they are all empty."""
     counts = [filled(row) for row in rows]
     # A title may well be one familiar word, such as Index.
     candidates = [at for at, count in enumerate(counts) if count > 1]
     candidates = candidates or [at for at, count in enumerate(counts) if count]
-    return max(candidates, key=lambda at: header_score(rows[at]), default=None)
+    best = max(candidates, key=lambda at: header_score(rows[at], mapped), default=None)
+    if best is None or header_score(rows[best], mapped) > 1:
+        return best
+    # A title such as "Index,DAX" is narrower than the table, which a header never is.
+    widest = max(counts)
+    wide = (at for at in candidates if at >= best and counts[at] >= widest - 1)
+    first_wide = next(wide, best)
+    return first_wide if _is_all_words(rows[first_wide]) else best
+
+
+def _is_all_words(row: Sequence[object]) -> bool:
+    return not holds_a_date(row) and all(
+        isinstance(cell, str) and not re.fullmatch(r"[-+]?\d*[.,]\d+", cell.strip()) for cell in row
+    )

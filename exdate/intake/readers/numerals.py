@@ -6,8 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from exdate.intake.readers.files import DecimalMark
+from exdate.intake.readers.grid import Cell, Number
 from ledger.events.numbers import EXACT, parse_number
 from ledger.faults import quoted
+from ledger.remedies import Message, Option
 
 # Widely traded ones only: any three letters would make currencies of tickers.
 _CODES = (
@@ -34,6 +36,7 @@ _CURRENCIES_OF_SIGN = {
     **dict.fromkeys(("¥", "￥"), "JPY CNY CNH"),
     **dict.fromkeys(("Rs", "Rs."), "INR PKR"),
     **dict.fromkeys(("kr", "kr."), "SEK NOK DKK ISK"),
+    **dict.fromkeys(("GBX", "GBp"), "GBX"),
     **{code: code for code in CURRENCIES},
 }
 _SIGN = "|".join(map(re.escape, sorted(_CURRENCIES_OF_SIGN, key=len, reverse=True)))
@@ -42,6 +45,7 @@ _DRESSED = re.compile(
     r"(?P<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)(?P<exponent>[eE][-+]?[0-9]{1,4})?"
     rf"\s*(?P<after>%|{_SIGN})?"
 )
+_HEADER_WITH_SIGN = re.compile(rf"(?P<name>.{{1,60}}?)[ _(\[]+(?:in )?(?P<sign>{_SIGN})[)\]]?")
 _HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]{1,20})?")
 _NO_VALUE = frozenset(
@@ -99,8 +103,11 @@ def means_no_value(text: str) -> bool:
     return text.lower() in _NO_VALUE
 
 
-def unit_of(text: str) -> str:
-    parts = None if PLAIN.fullmatch(text) else numeral(text)
+def unit_of(cell: Cell) -> str:
+    """The % or the currency sign that a cell is written or shown with."""
+    if isinstance(cell, Number):
+        return cell.unit
+    parts = numeral(cell) if isinstance(cell, str) and not PLAIN.fullmatch(cell) else None
     return parts.unit if parts else ""
 
 
@@ -142,13 +149,35 @@ def plain_number(text: str, mark: DecimalMark, *, percent: bool) -> str:
         raise ValueError(f"{quoted(text)} is not a finite number. Write it like 1234.56.{hint}")
     if mark not in parts.marks():
         raise ValueError(
-            f"{quoted(text)} does not fit the decimal {mark} that the file is read with. "
-            "Write all numbers one way, or give the right --decimal."
+            Message(
+                f"{quoted(text)} does not fit the decimal {mark} that the file is read with. "
+                "Write all numbers one way, or give the right ",
+                Option("decimal"),
+                ".",
+            )
         )
     if parts.unit == "%" and not percent:
-        raise ValueError(f"{quoted(text)} is a percentage. Give the number itself.")
+        raise _percentage(text)
     written = parts.sign + parts.digits.translate(_TO_PLAIN[mark]) + parts.exponent
     if not parse_number(written) and parts.exponent:
         return "0"
     number = Decimal(written)
     return format(EXACT.scaleb(number, -2) if parts.unit == "%" else number, "f")
+
+
+def typed_number(cell: Number, *, percent: bool) -> str:
+    """As `plain_number`, for a cell that its format marks as a number."""
+    number = plain_number(cell.text, "point", percent=False)
+    if cell.unit == "%" and not percent:
+        raise _percentage(f"{EXACT.scaleb(Decimal(number), 2):f}%")
+    return number
+
+
+def _percentage(shown: str) -> ValueError:
+    return ValueError(f"{quoted(shown)} is a percentage. Give the number itself.")
+
+
+def split_currency(header: str) -> tuple[str, str]:
+    """A header such as "Close (USD)" as its name and its currency sign, which may be empty."""
+    match = _HEADER_WITH_SIGN.fullmatch(header)
+    return (match["name"], match["sign"]) if match else (header, "")

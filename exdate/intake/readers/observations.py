@@ -1,17 +1,18 @@
 """Closes or rates as they were found in files, and their packing into one `Quotes` a day."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from exdate.intake.readers.grid import Codes
 from exdate.intake.readers.limits import MAX_LISTED_FAULTS, listed
 from exdate.intake.readers.table import InputTable, Parsed
+from ledger.events.contracts import may_close_at
 from ledger.events.numbers import EXACT
 from ledger.events.quotes import Quotes
 from ledger.faults import Fault, Place, Refused
@@ -23,7 +24,7 @@ _INT64_LIMIT = 2**63 - 1
 class Observations:
     """Entry `i` is `units[i] / 10**places[i]`, for `days[day_codes[i]]` and `names[name_codes[i]]`.
 
-    `units` are above 0, and are Python integers if 64 bits are too few. `places` are the fewest.
+    `units` are Python integers if 64 bits are too few. `places` are the fewest.
     """
 
     file: str
@@ -34,6 +35,25 @@ class Observations:
     name_codes: Codes
     units: NDArray[Any]
     places: NDArray[np.int8]
+
+    def renamed(self, names: Mapping[str, str]) -> "Observations":
+        """Only the entries of those names, under their new ones."""
+        new = [names.get(name or "") for name in self.names]
+        kept = np.array([name is not None for name in new], np.bool_)[self.name_codes]
+        return evolve(
+            self,
+            rows=self.rows[kept],
+            day_codes=self.day_codes[kept],
+            names=new,
+            name_codes=self.name_codes[kept],
+            units=self.units[kept],
+            places=self.places[kept],
+        )
+
+
+def not_above_zero(kind: str, text: str) -> str:
+    remedy = ", or record a removal at price 0" if kind == "close" else ""
+    return f"a {kind} must be above 0, not {text}. Leave it empty if there is none{remedy}."
 
 
 def observe(
@@ -46,21 +66,36 @@ def observe(
         absent = np.array([each is None for each in column.distinct], np.bool_)[column.codes]
         for row in np.flatnonzero(absent & priced)[: MAX_LISTED_FAULTS + 1].tolist():
             faults.append(Fault("it has no value. Fill it in.", column.field, table.place(row)))
-    if faults:
+    if faults := faults or _wrongly_signed(table, names, values):
         raise Refused(*listed(faults))
     kept = slice(None) if priced.all() else priced
     parts = [(value or "0").partition(".") for value in values.distinct]
     units = [int(whole + fraction) for whole, _, fraction in parts]
     places = np.array([len(fraction) for _, _, fraction in parts], np.int8)
-    fits = max(units, default=0) <= _INT64_LIMIT
+    fits = max(map(abs, units), default=0) <= _INT64_LIMIT
     return Observations(
-        table.name,
-        table.grid.row_numbers[kept],
-        *(days.distinct, days.codes[kept]),
-        *(names.distinct, names.codes[kept]),
-        np.array(units, np.int64 if fits else object)[values.codes[kept]],
-        places[values.codes[kept]],
+        file=table.name,
+        rows=table.grid.row_numbers[kept],
+        days=days.distinct,
+        day_codes=days.codes[kept],
+        names=names.distinct,
+        name_codes=names.codes[kept],
+        units=np.array(units, np.int64 if fits else object)[values.codes[kept]],
+        places=places[values.codes[kept]],
     )
+
+
+def _wrongly_signed(table: InputTable, names: Parsed[str], values: Parsed[str]) -> list[Fault]:
+    """Closes of 0 or below, unless they are of contracts that may settle so."""
+    low = [
+        at for at, text in enumerate(values.distinct) if text == "0" or (text and text[0] == "-")
+    ]
+    faults: list[Fault] = []
+    for row in np.flatnonzero(np.isin(values.codes, low)).tolist() if low else ():
+        name, text = names.distinct[names.codes[row]], values.distinct[values.codes[row]]
+        if name and text and not may_close_at(name, text) and len(faults) <= MAX_LISTED_FAULTS:
+            faults.append(Fault(not_above_zero("close", text), values.field, table.place(row)))
+    return faults
 
 
 def place_of(found: Sequence[Observations], day: date, name: str) -> Place | None:
@@ -142,7 +177,7 @@ def _quotes(
             listed_names = tuple(map(names.__getitem__, name_codes.tolist()))
         scale = int(places[start:end].max())
         today, shifts = units[start:end], scale - places[start:end].astype(np.int64)
-        if int(today.max()) * 10 ** int(shifts.max()) <= _INT64_LIMIT:
+        if int(abs(today).max()) * 10 ** int(shifts.max()) <= _INT64_LIMIT:
             scaled = today.astype(np.int64) * 10**shifts
         else:
             scaled = (today.astype(object) * 10 ** shifts.astype(object)).tolist()

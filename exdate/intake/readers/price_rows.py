@@ -1,49 +1,30 @@
 """Closes and rates in exdate's own layouts: a row for each value, or a column for each name."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
 import numpy as np
 from attrs import Factory, define, frozen
 
-from exdate.intake.readers.grid import Number, text_of
-from exdate.intake.readers.headers import snake_case
-from exdate.intake.readers.limits import listed, refusal
-from exdate.intake.readers.numerals import CURRENCIES, means_no_value
-from exdate.intake.readers.observations import Observations, observe
+from exdate.intake.readers.file_names import ticker_of_file
+from exdate.intake.readers.grid import text_of
+from exdate.intake.readers.headers import CLOSE_NAMES, SETTLEMENT_NAMES, column_name, holds_a_date
+from exdate.intake.readers.numerals import means_no_value, split_currency
+from exdate.intake.readers.observations import Observations, not_above_zero, observe
+from exdate.intake.readers.rate_names import is_pair, looks_like_a_rate, rate_name, rate_names
+from exdate.intake.readers.stated_currencies import StatedCurrency, stated_currencies
 from exdate.intake.readers.table import InputTable, Parsed
-from ledger.events.currencies import parse_currency, whole_unit
-from ledger.faults import Fault, Refused, quoted
+from exdate.intake.readers.wide_headers import NEVER_ADJUSTED, check_wide_headers
+from ledger.events.contracts import may_close_at
+from ledger.faults import Fault, Place, Refused, quoted
+from ledger.phrases import listed
 from ledger.records.fields import parse_name
+from ledger.remedies import Command, Message, Option
 
-_CLOSE_COLUMNS = ("close", "price", "last_price", "last")
-_ADJUSTED = re.compile(r"(^|_)adj(usted)?_?(clos|price)|_adjusted$")
-_FIELD_OF_A_SECURITY = re.compile(r"._(open|high|low|close|volume|price)$|^(close|volume|price)_")
-_FIELD_WORDS = frozenset(
-    (
-        *("level", "divisor", "value", "volume", "rate", "currency", "amount", "adjusted"),
-        *(
-            "isin",
-            "cusip",
-            "sedol",
-            "code",
-            "id",
-            "name",
-            "stock",
-            "px",
-            "last",
-            "weight",
-            "shares",
-        ),
-    )
-)
-_PAIR = re.compile(r"([A-Za-z]{3})[-/_. ]?([A-Za-z]{3})(?:=X)?")
-_NEVER_ADJUSTED = (
-    "An adjusted close has later actions built in, and the ledger would apply them again. "
-    "Give the closes as traded."
-)
+_DATE_NAMES = ("date", "datetime", "timestamp", "effective", "session", "day", "dates")
+# What names the security in a file that has a close and no column security.
+_OTHER_NAMES = ("contract", "ric", "code", "stock", "bloomberg_ticker", "identifier")
 
 # How far a day's close may be from the same close in another download.
 Rounding = Callable[[date, Decimal], Decimal]
@@ -69,83 +50,134 @@ class PriceSheet:
     warnings: list[Fault] = Factory(list)
     # Set if the file holds only closes, and they are stored as they stand.
     layout: Layout | None = None
-    # The currency that the file states for each security's closes.
-    currencies: dict[str, str] = Factory(dict)
+    currencies: list[StatedCurrency] = Factory(list)
     # For each security whose closes were worked back from a vendor's adjusted ones.
     rounding: dict[str, Rounding] = Factory(dict)
+
+    def add(self, other: "PriceSheet") -> None:
+        self.closes += other.closes
+        self.rates += other.rates
+        self.warnings += other.warnings
+        self.currencies += other.currencies
+        self.rounding |= other.rounding
 
 
 def read_price_rows(table: InputTable) -> PriceSheet:
     if table.has("type") and table.first_of("effective", "id"):
-        raise Refused(table.header_fault("it holds events. Load it with `exdate append`."))
-    # LAST may be a ticker in a wide file.
-    is_long = table.has("security") or table.options.security
-    close = table.first_of(*_CLOSE_COLUMNS[: None if is_long else -1])
-    if table.has("rate") and not table.has("security") and (names := _rate_names(table)):
-        rates = read_long(table, names, table.position("rate"), "rate")
-        return PriceSheet(rates=[rates], warnings=marker_warning(table, [table.position("rate")]))
-    if close or table.first_of("security", "adj_close"):
-        if not close and table.has("adj_close"):
-            raise Refused(table.header_fault(f"it has adjusted closes only. {_NEVER_ADJUSTED}"))
-        return _read_long_closes(table, table.position(close or "close"))
+        message = Message("it holds events. Load it with ", Command("append"), ".")
+        raise Refused(table.header_fault(message))
+    if _dated_column(table) is None and (day := table.as_of()):
+        table.add_constant("date", day.isoformat())
+    if table.has("rate") and not table.has("security") and (names := rate_names(table)):
+        return _read_long_rates(table, names)
+    if (close := _close_position(table)) is not None:
+        return _read_long_closes(table, close)
+    if table.has("adj_close"):
+        raise Refused(table.header_fault(f"it has adjusted closes only. {NEVER_ADJUSTED}"))
+    if table.has("security"):
+        table.require("close")
     return _read_wide(table)
 
 
+def _close_position(table: InputTable) -> int | None:
+    is_long = table.first_of("security", "contract") or table.options.security
+    preferred = SETTLEMENT_NAMES if table.has("contract") else ()
+    bare = [column_name(split_currency(header)[0]) for header in table.grid.headers]
+    for name in (*preferred, *CLOSE_NAMES):
+        if table.has(name):
+            at = table.position(name)
+            # LAST may be a ticker in a wide file.
+            if is_long or name != "last" or not table.grid.headers[at].isupper():
+                return at
+        elif bare.count(name) == 1:
+            return bare.index(name)
+    return None
+
+
+def _read_long_rates(table: InputTable, names: Parsed[str]) -> PriceSheet:
+    at = table.position("rate")
+    (values,), days = parse_values(table, [at], "rate")
+    if faults := table.faults([days, names, values]):
+        raise Refused(*faults)
+    warnings = marker_warning(table, [at])
+    if table.options.security:
+        message = Message(Option("security"), " was not used: the file holds exchange rates.")
+        warnings.append(Fault(message, place=Place(table.name)))
+    return PriceSheet(rates=[observe(table, days, names, values)], warnings=warnings)
+
+
 def _read_long_closes(table: InputTable, at: int) -> PriceSheet:
-    names = securities(table)
-    sheet = PriceSheet([read_long(table, names, at, "close")], warnings=marker_warning(table, [at]))
+    stand_in = None if table.options.security else table.first_of(*_OTHER_NAMES)
+    column = "security" if table.has("security") else stand_in or "security"
+    names = securities(table, column)
+    (values,), days = parse_values(table, [at], "close", names.distinct)
+    if faults := table.faults([days, names, values]):
+        raise Refused(*faults)
+    closes = observe(table, days, names, values)
+    sheet = PriceSheet([closes], warnings=marker_warning(table, [at]))
+    sheet.currencies = stated_currencies(table, at, days, names, values, is_long=True)
+    # A vendor's mark, as in EURUSD=X, leaves no doubt. A bare EURUSD may be a ticker.
+    suspects = [name for name in names.distinct if name and looks_like_a_rate(name)]
+    if pairs := {name: rate_name(name) for name in suspects if is_pair(name) and len(name) > 7}:
+        others = {name: name for name in names.distinct if name and name not in pairs}
+        sheet.closes, sheet.rates = [closes.renamed(others)], [closes.renamed(pairs)]
+        sheet.currencies = [each for each in sheet.currencies if each.security not in pairs]
+    sheet.warnings += _taken_for_securities(table, [n for n in suspects if n not in pairs])
     if table.has("rate"):
+        table.parse(table.position("rate"), text_of)
         message = "it was not read. Give rates in a file of their own."
         sheet.warnings.append(table.header_fault(message, "rate"))
-    elif table.has("security") and not (table.options.security or table.has("currency")):
-        security = table.position("security")
-        sheet.layout = Layout(len(table.columns), date_position(table), [at], security)
-    if table.has("currency"):
-        sheet.currencies = _one_currency_each(table, names)
+    elif table.has(column) and not (table.options.security or table.has("currency")):
+        layout = Layout(len(table.columns), date_position(table), [at], table.position(column))
+        sheet.layout = None if sheet.currencies or suspects else layout
     return sheet
 
 
-def _one_currency_each(table: InputTable, names: Parsed[str]) -> dict[str, str]:
-    """A close is stored without its currency, so one that changes would pass for a move."""
-    currencies = table.parse(table.position("currency"), lambda cell: parse_currency(text_of(cell)))
-    pairs = names.codes.astype(np.int64) * len(currencies.distinct) + currencies.codes
-    first: dict[str, str] = {}
-    faults = []
-    for row in sorted(np.unique(pairs, return_index=True)[1].tolist()):
-        name, currency = (
-            names.distinct[names.codes[row]],
-            currencies.distinct[currencies.codes[row]],
-        )
-        if name and currency and first.setdefault(name, currency) != currency:
-            message = f"{name} is in {currency} here, but in {first[name]} above. Convert one."
-            faults.append(Fault(message, currencies.field, table.place(row)))
-    if faults:
-        raise Refused(*listed(faults))
-    return first
+def _taken_for_securities(table: InputTable, names: list[str]) -> list[Fault]:
+    message = (
+        f"{listed(map(quoted, names))} may be an exchange rate, but is stored as a security. "
+        "Give a rate under its pair, such as USD/JPY: in a column pair, or as a header."
+    )
+    return [Fault(message, place=Place(table.name))] if names else []
+
+
+def _dated_column(table: InputTable) -> int | None:
+    if name := table.first_of(*_DATE_NAMES):
+        return table.position(name)
+    if table.columns[:1] == ("",):
+        return 0
+    cells = table.grid.columns[0].cells if table.columns else []
+    return 0 if cells and all(isinstance(c, str) and holds_a_date([c]) for c in cells) else None
 
 
 def date_position(table: InputTable) -> int:
-    if name := table.first_of("date", "datetime", "timestamp", "effective", "session", "day"):
-        return table.position(name)
-    return 0 if table.columns[:1] == ("",) else table.position("date")
+    """The column so named, or else the first, if it holds dates."""
+    at = _dated_column(table)
+    return table.position("date") if at is None else at
 
 
 def securities(table: InputTable, column: str = "security") -> Parsed[str]:
-    """The security of each row: from its column, or from --security."""
-    given = table.options.security
+    """The security of each row: from its column, from the option, or from the file's name."""
+    given, of_file = table.options.security, ticker_of_file(table.name)
     if table.has(column):
         names = table.parse(table.position(column), lambda cell: parse_name(text_of(cell)))
         if given and (others := [name for name in names.distinct if name and name != given]):
-            message = f"--security is {quoted(given)}, but the file names {quoted(others[0])}."
-            raise Refused(table.header_fault(f"{message} Leave the flag out."))
+            conflict = f" is {quoted(given)}, but the file names {quoted(others[0])}."
+            message = Message(Option("security"), conflict, " Leave it out.")
+            raise Refused(table.header_fault(message))
         return names
-    if not given:
-        message = "it does not say which security it is for. Add a column security, or give "
-        raise Refused(table.header_fault(message + "--security."))
+    if not given and of_file:
+        table.warn("its security is taken from its name.")
+    elif not given:
+        remedy = Message("Add a column security, or give ", Option("security", "TICKER"), ".")
+        unnamed = Message("it does not say which security it is for. ", remedy)
+        raise Refused(table.header_fault(unnamed))
+    elif of_file and given not in of_file and of_file not in given:
+        table.warn(f"it is named after {of_file}, but was read as {quoted(given)}.")
     try:
-        return _constant(table, parse_name(given))
+        return _constant(table, parse_name(given or of_file))
     except ValueError as error:
-        raise Refused(f"--security: {error}") from None
+        raise Refused(Message(Option("security"), f": {error}")) from None
 
 
 def _constant(table: InputTable, name: str) -> Parsed[str]:
@@ -153,38 +185,45 @@ def _constant(table: InputTable, name: str) -> Parsed[str]:
 
 
 def parse_values(
-    table: InputTable, positions: Sequence[int], kind: str
+    table: InputTable, positions: Sequence[int], kind: str, names: Iterable[str | None] = ()
 ) -> tuple[list[Parsed[str]], Parsed[date]]:
-    """Columns of closes or rates, and the days that they are for."""
-    remedy = ", or record a removal at price 0" if kind == "close" else ""
+    """Columns of closes or rates, and the days that they are for.
 
-    def positive(_: int, text: str) -> str:
-        if text[0] == "-" or not text.strip("0."):
-            raise ValueError(
-                f"a {kind} must be above 0, not {text}. Leave it empty if there is none{remedy}."
-            )
+    If some of `names` are contracts, a close of 0 or below is left for `observe` to judge.
+    """
+    has_contracts = any(name and may_close_at(name, "0") for name in names)
+
+    def shortest(_: int, text: str) -> str:
+        if (text[0] == "-" or not text.strip("0.")) and not has_contracts:
+            raise ValueError(not_above_zero(kind, text))
+        if not text.strip("-0."):
+            return "0"
         return text.rstrip("0").rstrip(".") if "." in text else text
 
-    values, (days,) = table.parse_numbers_and_dates(positions, [date_position(table)], positive)
+    values, (days,) = table.parse_numbers_and_dates(positions, [date_position(table)], shortest)
     return values, days
 
 
-def read_long(table: InputTable, names: Parsed[str], position: int, kind: str) -> Observations:
-    (values,), days = parse_values(table, [position], kind)
-    if faults := table.faults([days, names, values]):
-        raise Refused(*faults)
-    return observe(table, days, names, values)
-
-
 def read_columns(table: InputTable, names: dict[int, str], kind: str) -> list[Observations]:
-    """A wide file. `names` gives the security or rate at each position."""
-    columns, days = parse_values(table, list(names), kind)
+    sheet = _columns_sheet(table, names, kind)
+    return sheet.closes + sheet.rates
+
+
+def _columns_sheet(table: InputTable, names: dict[int, str], kind: str) -> PriceSheet:
+    """A wide file's closes or rates. `names` gives the security or rate at each position."""
+    columns, days = parse_values(table, list(names), kind, names.values())
     if faults := table.faults([days, *columns]):
         raise Refused(*faults)
-    return [
-        observe(table, days, _constant(table, name), values)
-        for name, values in zip(names.values(), columns, strict=True)
-    ]
+    sheet = PriceSheet()
+    for (at, name), values in zip(names.items(), columns, strict=True):
+        constant = _constant(table, name)
+        found = observe(table, days, constant, values)
+        if kind == "rate":
+            sheet.rates.append(found)
+        else:
+            sheet.closes.append(found)
+            sheet.currencies += stated_currencies(table, at, days, constant, values, is_long=False)
+    return sheet
 
 
 def wide_headers(table: InputTable) -> dict[int, str]:
@@ -198,100 +237,29 @@ def wide_headers(table: InputTable) -> dict[int, str]:
 
 
 def _read_wide(table: InputTable) -> PriceSheet:
-    day, headers = date_position(table), wide_headers(table)
-    _check_wide(table, list(headers.values()))
+    headers = wide_headers(table)
+    doubts = check_wide_headers(table, headers)
     names, pairs = {}, {}
     for at, header in headers.items():
         try:
-            match = _PAIR.fullmatch(header)
-            if match and CURRENCIES.issuperset(code.upper() for code in match.groups()):
-                pairs[at] = _rate_name(header)
+            if is_pair(header):
+                pairs[at] = rate_name(header)
             else:
                 names[at] = parse_name(header)
         except ValueError as error:
             raise Refused(table.header_fault(f"column {at + 1}: {error}")) from None
-    return PriceSheet(
-        read_columns(table, names, "close") if names else [],
-        read_columns(table, pairs, "rate") if pairs else [],
-        marker_warning(table, list(headers)),
-        None if pairs else Layout(len(table.columns), day, list(names), names=[*names.values()]),
-    )
+    sheet = _columns_sheet(table, names, "close") if names else PriceSheet()
+    sheet.rates = read_columns(table, pairs, "rate") if pairs else []
+    suspects = list(filter(looks_like_a_rate, names.values()))
+    sheet.warnings += doubts + _taken_for_securities(table, suspects)
+    sheet.warnings += marker_warning(table, list(headers))
+    if not (pairs or sheet.currencies):
+        day = date_position(table)
+        sheet.layout = Layout(len(table.columns), day, list(names), names=[*names.values()])
+    return sheet
 
 
-def _check_wide(table: InputTable, headers: list[str]) -> None:
-    """Any header will do for a ticker, so refuse the files that only look like a wide one."""
-    words = [snake_case(header) for header in headers]
-    layouts = "Give the columns date, security and close, or date and a column for each security."
-    # In capitals, such a word is a ticker.
-    not_tickers = [
-        header
-        for header, word in zip(headers, words, strict=True)
-        if _FIELD_OF_A_SECURITY.search(word)
-        or (word in _FIELD_WORDS and (not header.isupper() or len(headers) == 1))
-    ]
-    message = None
-    if any(map(_ADJUSTED.search, words + list(map(snake_case, table.grid.titles)))):
-        message = f"its closes are marked as adjusted. {_NEVER_ADJUSTED}"
-    elif not headers or {"open", "high", "low"}.issubset(words):
-        message = f"it has no closes. {layouts}"
-    elif not_tickers:
-        message = f"the column {quoted(not_tickers[0])} does not name a security. {layouts}"
-    elif CURRENCIES.issuperset(headers) and table.options.source != "exdate":
-        message = (
-            "its columns are currencies, and it does not say against what. Name them as pairs "
-            "(EUR/USD), or give --source ecb for units per euro or --source exdate for tickers."
-        )
-    if message:
-        raise Refused(table.header_fault(message))
-    if table.grid.first_short_row:
-        message = (
-            "it has fewer cells than the header, so its closes may be in the wrong columns. "
-            "Keep a cell, even an empty one, for each security."
-        )
-        raise refusal(table.name, message, table.grid.first_short_row)
-
-
-def _rate_names(table: InputTable) -> Parsed[str] | None:
-    for base, quote in (
-        *(("base", "quote"), ("base_currency", "quote_currency")),
-        *(("from", "to"), ("from_currency", "to_currency")),
-    ):
-        if table.has(base, quote):
-            return _joined(table, table.position(base), table.position(quote))
-    column = table.first_of("pair", "currency_pair", "currency")
-    if column == "currency" and (other := table.first_of("base", "base_currency", "quote", "per")):
-        message = f"currency and {other} do not say which way the rate goes."
-        raise Refused(table.header_fault(f"{message} Call the two columns base and quote."))
-    if column and (unit := table.first_of("unit", "units", "amount", "nominal")):
-        message = f"the column {unit} may scale the rates. Give each per 1, and remove it."
-        raise Refused(table.header_fault(message))
-    return table.parse(table.position(column), _rate_name) if column else None
-
-
-def _joined(table: InputTable, base: int, quote: int) -> Parsed[str]:
-    left, right = (table.parse(at, _currency) for at in (base, quote))
-    if faults := table.faults([left, right]):
-        raise Refused(*faults)
-    pairs = list(zip(left.by_row(), right.by_row(), strict=True))
-    code_of = {pair: code for code, pair in enumerate(dict.fromkeys(pairs))}
-    names = [f"{one}/{other}" if one and other else None for one, other in code_of]
-    codes = np.fromiter(map(code_of.__getitem__, pairs), np.int32)
-    return Parsed(f"{left.field} or {right.field}", names, codes, {})
-
-
-def _rate_name(cell: str | Number) -> str:
-    match = _PAIR.fullmatch(text_of(cell))
-    return "/".join(map(_currency, match.groups())) if match else _currency(cell)
-
-
-def _currency(cell: str | Number) -> str:
-    currency = parse_currency(text_of(cell))
-    if (whole := whole_unit(currency)[0]) != currency:
-        raise ValueError(f"{currency} is a hundredth of {whole}. Give the rate of {whole}.")
-    return currency
-
-
-def marker_warning(table: InputTable, positions: list[int]) -> list[Fault]:
+def marker_warning(table: InputTable, positions: Sequence[int]) -> list[Fault]:
     """N/A is no price, as an empty cell is, but it may be a look-up that failed."""
     first, total = None, 0
     for at in positions:
@@ -302,6 +270,6 @@ def marker_warning(table: InputTable, positions: list[int]) -> list[Fault]:
     if not first:
         return []
     column = table.grid.columns[first[0]]
-    marker = quoted(column.cells[column.codes[first[1]]])
+    marker = quoted(column.at(first[1]))
     message = f"{marker} is read as no price. Cells like it in the file: {total:,}."
     return [Fault(message, table.grid.headers[first[0]], table.place(first[1]))]

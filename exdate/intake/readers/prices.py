@@ -6,15 +6,17 @@ from functools import partial
 
 from attrs import field, frozen
 
-from exdate.intake.readers.bulk_closes import plain_start, read_bulk_closes
+from exdate.intake.readers.bulk_closes import last_lines, plain_start, read_bulk_closes
 from exdate.intake.readers.feeds.catalogue import TABLE_FEEDS, feed_of_table
 from exdate.intake.readers.files import File, ReadOptions, Upload, load
-from exdate.intake.readers.limits import refusal
+from exdate.intake.readers.formats.archives import unpacked
+from exdate.intake.readers.limits import merged_across_files, refusal
 from exdate.intake.readers.observations import Observations, pack_by_day, place_of
 from exdate.intake.readers.price_rows import PriceSheet, Rounding, read_price_rows
+from exdate.intake.readers.stated_currencies import StatedCurrency
 from exdate.intake.readers.table import InputTable, read_table
 from ledger.events.quotes import Quotes
-from ledger.faults import NOWHERE, Fault, Place, Refused
+from ledger.faults import NOWHERE, Doubt, Fault, Place, Refused
 from ledger.remedies import Command, Message
 
 
@@ -23,7 +25,7 @@ class PriceFiles:
     closes: dict[date, Quotes]
     rates: dict[date, Quotes]
     warnings: list[Fault]
-    currencies: dict[str, str]
+    currencies: list[StatedCurrency]
     _found: Sequence[Observations] = field(default=(), repr=False, eq=False)
     rounding: dict[str, Rounding] = field(factory=dict, repr=False, eq=False)
 
@@ -49,15 +51,17 @@ def read_prices(
     for done, file in enumerate(files):
         report(done)
         try:
-            sheet = _read_file(load(file), options, partial(_report_share, report, done))
+            archive = unpacked(load(file))
         except Refused as refused:
             faults += refused.faults
             continue
-        found.closes += sheet.closes
-        found.rates += sheet.rates
-        found.warnings += sheet.warnings
-        found.currencies |= sheet.currencies
-        found.rounding |= sheet.rounding
+        found.warnings += archive.warnings
+        for at, member in enumerate(archive.files):
+            share = partial(_report_share, report, done, at, len(archive.files))
+            try:
+                found.add(_read_file(member, options, share))
+            except Refused as refused:
+                faults += refused.faults
     report(len(files))
     packed = []
     for observations in (found.closes, found.rates):
@@ -71,15 +75,17 @@ def read_prices(
     return PriceFiles(
         packed[0],
         packed[1],
-        found.warnings,
+        merged_across_files(found.warnings),
         found.currencies,
         found.closes + found.rates,
         found.rounding,
     )
 
 
-def _report_share(report: Callable[[float], None], done: int, share: float) -> None:
-    report(done + share)
+def _report_share(
+    report: Callable[[float], None], done: int, member: int, members: int, share: float
+) -> None:
+    report(done + (member + share) / members)
 
 
 def _read_file(file: Upload, options: ReadOptions, progress: Callable[[float], None]) -> PriceSheet:
@@ -92,17 +98,24 @@ def _read_file(file: Upload, options: ReadOptions, progress: Callable[[float], N
 def _read_in_bulk(
     file: Upload, options: ReadOptions, progress: Callable[[float], None]
 ) -> PriceSheet | None:
-    if options.decimal == "comma" or not (start := plain_start(file.content)):
+    is_rewritten = options.values or options.only or options.constants
+    if options.decimal == "comma" or is_rewritten or not (start := plain_start(file.content)):
         return None
     try:
         table = read_table(Upload(file.name, start), options)
-        layout = _read_sheet(table).layout
+        sheet = _read_sheet(table)
+        is_whole = file.content.endswith(b"\n") or not any(
+            isinstance(each, Doubt)
+            for each in read_table(Upload(file.name, last_lines(file.content)), options).warnings
+        )
     except Refused:
         return None
-    if not layout or table.grid.header_row != 1 or not table.grid.presumes_point:
+    grid = table.grid
+    is_plain = grid.header_row == 1 and grid.presumes_point and not grid.footers
+    if not (sheet.layout and is_plain and is_whole):
         return None
-    closes = read_bulk_closes(file.name, file.content, layout, progress)
-    return PriceSheet([closes]) if closes else None
+    closes = read_bulk_closes(file.name, file.content, sheet.layout, progress)
+    return PriceSheet([closes], warnings=sheet.warnings) if closes else None
 
 
 def _read_sheet(table: InputTable) -> PriceSheet:
@@ -114,4 +127,6 @@ def _read_sheet(table: InputTable) -> PriceSheet:
         raise refusal(table.name, message)
     sheet = read(table)
     sheet.warnings += table.warnings
+    if source == "exdate":
+        sheet.warnings += table.unread_columns()
     return sheet

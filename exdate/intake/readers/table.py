@@ -1,20 +1,24 @@
-"""The one table reader. Every format becomes a `Table`, whose columns are parsed on request."""
+"""The one table reader. Every format becomes an `InputTable`, parsed a column at a time."""
 
 import hashlib
+import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from exdate.intake.readers import conventions
 from exdate.intake.readers.damaged_numbers import check_no_number_is_split, lost_digits
 from exdate.intake.readers.dates import Readings, readings
+from exdate.intake.readers.file_names import TICKER_IN_PATTERN, ticker_by_pattern
 from exdate.intake.readers.files import File, ReadOptions, load
+from exdate.intake.readers.formats.archives import unpacked
 from exdate.intake.readers.formats.detection import read_grid
 from exdate.intake.readers.grid import (
     SPREADSHEET_ERRORS,
@@ -27,10 +31,14 @@ from exdate.intake.readers.grid import (
     text_of,
 )
 from exdate.intake.readers.headers import column_name
-from exdate.intake.readers.limits import MAX_LISTED_FAULTS, listed
-from exdate.intake.readers.numerals import means_no_value, plain_number
-from ledger.faults import Fault, Place, Refused, quoted, suggest
+from exdate.intake.readers.layouts import add_constant, apply_layout, with_known_layout
+from exdate.intake.readers.limits import MAX_LISTED_FAULTS, listed, refusal
+from exdate.intake.readers.numerals import means_no_value, plain_number, typed_number
+from exdate.intake.readers.shape.titles import as_of_date
+from ledger import phrases
+from ledger.faults import Fault, Place, Refused, quoted
 from ledger.records.fields import COLUMNS, DATE_COLUMNS, NUMBER_COLUMNS
+from ledger.remedies import Message, Option
 
 T = TypeVar("T")
 # A ticker such as 600.5 says nothing about how the file writes numbers.
@@ -74,6 +82,7 @@ class InputTable:
         self.columns = tuple(map(column_name, grid.headers))
         self.warnings = grid.warnings
         self._content = content
+        self._parsed: set[int] = set()
         self._positions: dict[str, list[int]] = {}
         for at, column in enumerate(self.columns):
             self._positions.setdefault(column, []).append(at)
@@ -123,9 +132,44 @@ class InputTable:
             elif not found:
                 present = ", ".join(map(quoted, self.grid.headers[:12]))
                 message = f"there is no column {name}; the header has {present or 'none'}."
-                faults.append(self.header_fault(message + suggest(name, self.columns[:200])))
+                faults.append(self.header_fault(Message(message, self.how_to_name(name))))
         if faults:
             raise Refused(*faults)
+
+    def how_to_name(self, column: str) -> Message:
+        """A sentence, with a leading space, on giving one of the file's columns that name."""
+        headers = dict(zip(self.columns[:200], self.grid.headers, strict=False))
+        near = [headers[each] for each in get_close_matches(column, headers, n=1, cutoff=0.7)]
+        subject, theirs = (quoted(near[0]), near[0]) if near else ("one of them", "HEADER")
+        return Message(f" If {subject} holds it, give ", column_option(theirs, column), ".")
+
+    def unread_columns(self) -> list[Fault]:
+        """A warning that names the columns with something in them that no reader has asked for."""
+        unread = [
+            quoted(header)
+            for at, header in enumerate(self.grid.headers)
+            if header and at not in self._parsed and any(self.grid.columns[at].cells)
+        ]
+        what = "this column was" if len(unread) == 1 else "these columns were"
+        message = f"{what} not read: {phrases.listed(unread, 20)}."
+        return [Fault(message, place=Place(self.name))] if unread else []
+
+    def as_of(self) -> date | None:
+        """The day that a title gives the whole table."""
+        try:
+            return as_of_date(self.grid, self.options.date_order)
+        except ValueError as error:
+            raise refusal(self.name, str(error)) from None
+
+    def add_constant(self, column: str, text: str) -> None:
+        self._positions[column] = [len(self.columns)]
+        self.columns += (column,)
+        add_constant(self.grid, column, text)
+
+    def warn(self, message: str) -> None:
+        """About the whole file, and only once."""
+        if (warning := Fault(message, place=Place(self.name))) not in self.warnings:
+            self.warnings.append(warning)
 
     def position(self, column: str) -> int:
         self.require(column)
@@ -182,6 +226,7 @@ class InputTable:
     def parse(self, position: int, parser: Callable[[str | Number], T | None]) -> Parsed[T]:
         """Give each distinct cell that is not empty to `parser`, which may raise ValueError."""
         column = self.grid.columns[position]
+        self._parsed.add(position)
         parsed = Parsed[T](self.grid.headers[position], [], column.codes, {})
         for code, cell in enumerate(column.cells):
             value = None
@@ -230,7 +275,7 @@ class InputTable:
         def parse_column(at: int) -> Parsed[T]:
             def parser(cell: str | Number) -> T | None:
                 if isinstance(cell, Number):
-                    return convert(at, plain_number(cell.text, "point", percent=False))
+                    return convert(at, typed_number(cell, percent=at in percent))
                 if allows_markers and means_no_value(cell):
                     return None
                 return convert(at, plain_number(cell, mark, percent=at in percent))
@@ -257,8 +302,12 @@ class InputTable:
             if day := (known.get(text) or readings(text)).get(order):
                 return day
             raise ValueError(
-                f"{quoted(text)} does not fit the order {order} that the file is read with. "
-                "Write all dates one way, or give the right --date-order."
+                Message(
+                    f"{quoted(text)} does not fit the order {order} that the file is read with. "
+                    "Write all dates one way, or give the right ",
+                    Option("date_order"),
+                    ".",
+                )
             )
 
         return [self.parse(at, parser) for at in positions]
@@ -281,7 +330,33 @@ class InputTable:
         return Fault(str(error), place=Place(self.name))
 
 
+def column_option(theirs: str, ours: str) -> Option:
+    return Option("column", shlex.quote(f"{theirs[:60]}={ours}"))
+
+
 def read_table(file: File, options: ReadOptions) -> InputTable:
-    """Read CSV, TSV, xlsx, JSON, JSON Lines or Parquet, told apart by content."""
-    upload = load(file)
-    return InputTable(upload.name, upload.content, read_grid(upload, options), options)
+    """Read delimited text, a workbook, JSON or Parquet, packed or not, told apart by content."""
+    given = load(file)
+    archive = unpacked(given)
+    upload, *others = archive.files
+    if others:
+        message = f"it holds {len(archive.files):,} files, and one is needed. Unpack it."
+        raise refusal(given.name, message)
+    if options.security and TICKER_IN_PATTERN in options.security:
+        options = evolve(options, security=ticker_by_pattern(upload.name, options.security))
+    grid = read_grid(upload, options)
+    grid.warnings += archive.warnings
+    options = with_known_layout(grid.headers, options)
+    apply_layout(upload.name, grid, options)
+    if grid.stacked_labels is not None and options.security:
+        _name_the_one_security(upload.name, grid, options.security)
+    return InputTable(upload.name, given.content, grid, options)
+
+
+def _name_the_one_security(name: str, grid: Grid, security: str) -> None:
+    """A header has the vendor's symbol, such as 4063.T, and the option has the ledger's."""
+    if grid.headers[:1] == ["security"] and len(names := grid.columns[0].cells) == 1:
+        if names != [security]:
+            message = f"its header names {quoted(names[0])}, which was read as {quoted(security)}."
+            grid.warnings.append(Fault(message, place=Place(name)))
+        grid.columns[0] = Column([security], grid.columns[0].codes)

@@ -1,7 +1,7 @@
 """Drafting a load of closes and rates: new values are events, changed values are corrections."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from itertools import count
@@ -12,15 +12,14 @@ from exdate.intake.readers import PriceFiles
 from exdate.intake.readers.price_rows import Rounding
 from exdate.intake.writing.amendments import Amender, reason_of
 from exdate.intake.writing.draft import Draft
+from exdate.intake.writing.stated_currencies import other_currencies
 from ledger.events.numbers import EXACT
 from ledger.events.prices import Closes, FxRates, Packed
 from ledger.events.quotes import Quotes
 from ledger.faults import Fault
-from ledger.phrases import listed
 from ledger.remedies import Message, Option
 from ledger.versions.lineage import lineages
 from replay.cache.log_as_of import LogAsOf
-from replay.market.market_data import MarketData, currency_of
 
 _MOST_LISTED = 50
 
@@ -53,7 +52,9 @@ def draft_prices(as_of: LogAsOf, files: PriceFiles, reason: str | None) -> Draft
                 draft.events.append(cls(id=event_id, effective=day, values=fresh, reason=reason))
             draft.unchanged += not fresh and not corrected
     if files.currencies:
-        draft.warnings += _other_currencies(as_of.market, files)
+        faults, warnings = other_currencies(as_of.market, files.currencies)
+        draft.faults += faults
+        draft.warnings += warnings
     if changed and not reason:
         draft.faults += [
             Fault(f"{name} on {day} is stored as {was}, not {now}.", place=files.place(day, name))
@@ -63,28 +64,6 @@ def draft_prices(as_of: LogAsOf, files: PriceFiles, reason: str | None) -> Draft
         remedy = Message(f"To correct {how_many}, give ", Option("reason", "TEXT"), ".")
         draft.faults.append(Fault(remedy))
     return draft
-
-
-def _other_currencies(market: MarketData, files: PriceFiles) -> Iterator[Fault]:
-    """A close is stored without its currency, so this is the only chance to compare the two."""
-    homes = {currency_of(each) for each in market.definitions}
-    # Before there is an index, a file in one currency may well be in that of the index.
-    if not homes and len(stated := set(files.currencies.values())) == 1:
-        homes = stated
-    last_day = {name: day for day, quotes in sorted(files.closes.items()) for name in quotes.names}
-    differing: dict[tuple[str, str | None], list[str]] = defaultdict(list)
-    for name, currency in files.currencies.items():
-        if day := last_day.get(name):
-            declared = market.facts(market.tickers.company(name, day), day).currency
-            if currency not in ({declared} if declared else homes):
-                differing[currency, declared].append(name)
-    for (currency, declared), names in differing.items():
-        message = f"the closes of {listed(names)} are marked {currency}, but count as " + (
-            f"{declared}, as declared. Convert them, or correct the security event."
-            if declared
-            else "the index's currency until a security event declares theirs."
-        )
-        yield Fault(message, "currency", files.place(last_day[names[0]], names[0]))
 
 
 def _against(

@@ -9,6 +9,7 @@ import attrs
 
 from exdate.access.connection import Access
 from exdate.intake.readers import File, ReadOptions, Upload, read_prices
+from exdate.intake.readers.layouts import options_of
 from exdate.intake.writing.amendments import draft_correction, reason_of
 from exdate.intake.writing.draft import Draft, Drafter
 from exdate.intake.writing.events import draft_events, read_files, rulebook_resolver
@@ -20,7 +21,7 @@ Records = Iterable[Mapping[str, object]]
 
 
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
-    return ReadOptions(**{name: value for name, value in given.items() if value is not None})
+    return options_of(given)
 
 
 def _submissions(records: Any) -> list[Submission]:

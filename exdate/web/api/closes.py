@@ -10,7 +10,7 @@ from starlette.responses import Response
 
 from exdate.web.api.bodies import Strict
 from exdate.web.api.writes import RECEIPTS, Mode, carried_out, writes_of
-from exdate.web.approvals.instructions import READING, Attachment, Instruction
+from exdate.web.approvals.instructions import Attachment, Instruction, reading_of
 from ledger.faults import Fault, Refused
 
 operating = writes_of("operator", "Writes")
@@ -43,6 +43,8 @@ class WithFiles(Strict):
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    column: list[str] = Field([], description="THEIRS=OURS, for each header to rename.")
+    layout: str | None = Field(None, description="The text of a layout file.")
     source: str | None = Field(None, description="The feed's layout, if it is not recognised.")
     security: str | None = Field(None, description="The security of a file that names none.")
     reason: str | None = None
@@ -52,7 +54,7 @@ class WithFiles(Strict):
         return _Files(
             file=next(attachments, None),
             more_files=list(attachments),
-            reading=self.model_dump(include=set(READING), exclude_none=True),
+            reading=reading_of(self.model_dump()),
         )
 
 

@@ -14,7 +14,7 @@ from exdate.web.api.bodies import Question, Strict, answer
 from exdate.web.api.questions import Moment
 from exdate.web.api.schema import NUMBER, TEXT, rows_of
 from exdate.web.api.writes import RECEIPTS, Mode, carried_out, writes_of
-from exdate.web.approvals.instructions import READING, Attachment, Instruction
+from exdate.web.approvals.instructions import Attachment, Instruction, reading_of
 from exdate.web.site import site_of
 from ledger.faults import Fault, Refused
 
@@ -28,14 +28,16 @@ _FILE = {
 
 
 class Tabular(Strict):
-    name: str = Field("upload", min_length=1, max_length=200, description="For messages.")
+    name: str = Field("upload", min_length=1, max_length=200, description="The file's name.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    column: list[str] = Field([], description="THEIRS=OURS, once for each header to rename.")
+    layout: str | None = Field(None, description="The text of a layout file.")
 
     def reading(self) -> dict[str, Any]:
-        return self.model_dump(include=set(READING), exclude_none=True)
+        return reading_of(self.model_dump())
 
 
 class Prices(Tabular, Mode):

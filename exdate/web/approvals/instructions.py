@@ -1,11 +1,10 @@
 """A write as plain data, so that it can wait in the log and be drafted again later."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Literal
 
 import msgspec
-from attrs import fields_dict
 from msgspec import Struct
 
 from exdate.access.connection import Access
@@ -13,7 +12,7 @@ from exdate.access.moments import day_of
 from exdate.desk.close.service import PreparedClose, prepare_close
 from exdate.desk.findings.dismissing import dismissing
 from exdate.desk.publish import publishing
-from exdate.intake.readers import ReadOptions, Upload
+from exdate.intake.readers import Upload
 from exdate.intake.writing.amendments import draft_cancellation
 from exdate.intake.writing.draft import Drafter
 from exdate.intake.writing.requests import appending, correcting, pricing, read_options
@@ -23,8 +22,18 @@ from ledger.events.publications import Publication
 from ledger.faults import Refused
 from ledger.phrases import counted, listed
 
-READING = tuple(fields_dict(ReadOptions))
+READING = ("date_order", "decimal", "encoding", "sheet", "source", "security")
 _SUBJECTS = ("security", "index", "country")
+
+
+def reading_of(given: Mapping[str, Any]) -> dict[str, Any]:
+    """How a request asks for its file to be read, all as text. Its layout is TOML, not a path."""
+    columns = given.get("column") or ""
+    texts = {name: given.get(name) for name in READING} | {
+        "columns": columns if isinstance(columns, str) else "\n".join(columns),
+        "layout_text": given.get("layout"),
+    }
+    return {name: text.strip() for name, text in texts.items() if text and text.strip()}
 
 
 class Attachment(Struct, frozen=True):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exdate.intake.readers.grid import Cell, Column, Grid, Number, Unusable
-from exdate.intake.readers.headers import header_score
+from exdate.intake.readers.headers import column_name, header_score
 from exdate.intake.readers.limits import MAX_NESTING, check_size, refusal
 from ledger.faults import Fault, Place, quoted
 
@@ -23,12 +23,13 @@ def read_json(name: str, text: str) -> Grid:
     numbers: list[int] = []
     warnings: list[Fault] = []
     for line, document in _documents(name, text):
-        rows = _unwrapped(document)
+        pages = document if _is_list_of_pages(document) else [document]
+        rows = [row for page in pages for row in _unwrapped(page)]
         # A record on a line of its own is known by that line, and one in a list by its count.
         counted = range(len(records) + 1, len(records) + 1 + len(rows))
         numbers += [line] if rows and rows[0] is document else counted
         records += rows
-        more = isinstance(document, dict) and document.get("next_url")
+        more = isinstance(pages[-1], dict) and pages[-1].get("next_url")
         message = "it is one page of a longer answer (it has a next_url). Load the others too."
         warnings = [Fault(message, place=Place(name))] if more else []
         check_size(name, len(records), 1)
@@ -77,16 +78,29 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Record:
     return record
 
 
+def _is_list_of_pages(document: Any) -> bool:
+    return isinstance(document, list) and bool(document) and all(map(_list_key, document))
+
+
+def _list_key(document: Any) -> str | None:
+    """The key of the records in an envelope such as {"results": [...]}."""
+    if not isinstance(document, dict) or list not in map(type, document.values()):
+        return None
+    lists = [key for key, value in document.items() if isinstance(value, list)]
+    # A key such as "index" beside the list may apply to every record, and must not be lost.
+    beside = [key for key in document if key not in lists and column_name(key) != "security"]
+    return lists[0] if len(lists) == 1 and not header_score(beside) else None
+
+
 def _unwrapped(document: Any) -> list[Any]:
-    """The records of a list or of an envelope such as {"results": [...]}, or the one record."""
+    """The records of a list or of an envelope, whose ticker is theirs too, or the one record."""
     if isinstance(document, list):
         return document
-    if isinstance(document, dict) and list in map(type, document.values()):
-        lists = [key for key, value in document.items() if isinstance(value, list)]
-        # A key such as "index" beside the list may apply to every record, and must not be lost.
-        if len(lists) == 1 and not header_score([key for key in document if key not in lists]):
-            return list(document[lists[0]])
-    return [document]
+    if (key := _list_key(document)) is None:
+        return [document]
+    ticker = {name: document[name] for name in document if column_name(name) == "security"}
+    ticker.pop(key, None)
+    return [ticker | each if isinstance(each, dict) else each for each in document[key]]
 
 
 def _column(name: str, values: list[Any]) -> Column:

@@ -1,7 +1,7 @@
-"""Cells of the formats that have types of their own: xlsx and Parquet."""
+"""Cells of the formats that have types of their own: workbooks and Parquet."""
 
 import math
-from datetime import date
+from datetime import date, time, timedelta
 from decimal import Decimal
 
 from exdate.intake.readers.grid import Cell, Number, Unusable
@@ -24,6 +24,8 @@ def typed_cell(value: object) -> Cell:
         return Number(str(value))
     if isinstance(value, date):
         return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, time | timedelta):
+        return Unusable("it holds a time, as a spreadsheet makes of 3:2. Type a ratio as 3-for-2.")
     return Unusable(
         f"it holds a value of the kind {type(value).__name__}. Give text, a number or a date."
     )

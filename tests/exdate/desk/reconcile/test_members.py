@@ -145,7 +145,6 @@ def test_an_empty_cell_is_told(right):
         ("security,shares\nALDER,\nBIRCH,\nCEDAR,\nDAMSON,\n", "no row has a figure"),
         ("security,shares\nALDER,1\nALDER,2\n", "row 3: ALDER comes twice"),
         ("security,shares\nALDER,-1\n", "row 2, field shares"),
-        ("security,shares\nALDER,1\nBIRCH,2\nTotal,3\n", "row 4, .* row of totals"),
         ("security,shares\n\x1b[32mALDER,1\n", "control or invisible"),
         ("security,shares\n,1\n", "row 2, field security"),
         ("date,security,shares\n2020-01-02,ALDER,1\n", "could be compared"),

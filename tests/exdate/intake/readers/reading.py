@@ -4,7 +4,8 @@ import io
 
 import pytest
 
-from exdate.intake.readers import ReadOptions, Upload, read_events, read_prices, read_table
+from exdate.intake.readers import Upload, read_events, read_prices, read_table
+from exdate.intake.readers.layouts import options_of
 from ledger.faults import Refused
 
 ISINS = {"XS0000000017": "ASH", "XS0000000025": "BIRCH"}
@@ -17,12 +18,12 @@ def upload(content):
 
 
 def table(content, **flags):
-    return read_table(upload(content), ReadOptions(**flags))
+    return read_table(upload(content), options_of(flags))
 
 
 def events(content, **flags):
     return read_events(
-        upload(content), ReadOptions(**flags), security_of_isin=lambda isin, _: ISINS.get(isin)
+        upload(content), options_of(flags), security_of_isin=lambda isin, _: ISINS.get(isin)
     )
 
 
@@ -33,7 +34,7 @@ def records(content, **flags):
 
 
 def prices(*contents, **flags):
-    return read_prices([upload(content) for content in contents], ReadOptions(**flags))
+    return read_prices([upload(content) for content in contents], options_of(flags))
 
 
 def texts(quotes_by_day):

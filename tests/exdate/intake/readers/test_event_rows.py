@@ -22,10 +22,10 @@ def test_a_type_is_known_in_any_case_and_an_unknown_one_passes_as_typed(typed, r
     assert records(f"type,security\n{typed},ASH\n")[0]["type"] == read
 
 
-def test_every_unknown_column_is_refused_with_the_nearest_name():
-    first, second = refusal(events, "type,ammount,ratio\n").splitlines()
-    assert first.startswith("in.csv, row 1:") and first.endswith("Did you mean amount?")
-    assert "two columns, new and old" in second
+def test_a_column_that_may_hold_terms_is_refused_with_the_way_to_name_it():
+    first, second = refusal(events, "type,ammount,Qty\naddition,,500\n").splitlines()
+    assert first.startswith("in.csv, row 1:") and "--column ammount=amount" in first
+    assert "--column Qty=FIELD, or to leave it out, --column Qty=." in second
 
 
 def test_faulty_rows_are_listed_and_the_others_are_still_read():

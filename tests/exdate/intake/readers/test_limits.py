@@ -2,10 +2,12 @@ import io
 import zipfile
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from exdate.intake.readers import files, limits
+from exdate.intake.readers.formats.xlsx_package import prepared_package
 
-from .reading import closes, events, parquet, refusal, table, workbook
+from .reading import closes, events, parquet, refusal, table, upload, workbook
 
 
 def test_a_huge_file_is_refused_before_it_is_read(tmp_path):
@@ -59,9 +61,28 @@ def test_a_workbook_that_unpacks_too_large_is_refused(monkeypatch):
     assert "unpacked, it is over 1 MiB" in refusal(table, stream.getvalue())
 
 
-def test_a_value_in_the_far_corner_of_a_sheet_is_refused():
-    content = workbook(["a"], edit=lambda book: book.active.cell(1_048_576, 16_384, 1))
-    assert "more than 20,000,000 cells" in refusal(table, content)
+def test_a_value_in_the_far_corner_of_a_sheet_is_named_by_its_row():
+    content = workbook(["a", "b"], edit=lambda book: book.active.cell(1_048_576, 16_384, 1))
+    assert "row 1048576: '1' is in a column with no header" in refusal(table, content)
+
+
+def test_a_far_cell_costs_no_room_for_the_empty_ones_before_it():
+    def far_note(book):
+        book.active.cell(1_000_000, 19, "Checked against the exchange's notice.")
+
+    content = workbook(["date", "A"], ["2024-03-15", 1], edit=far_note)
+    package = prepared_package(upload(content))
+    sheet = CalamineWorkbook.from_filelike(io.BytesIO(package.content)).get_sheet_by_index(0)
+    assert sheet.end == (2, 2)
+    assert closes(content) == {"2024-03-15": {"A": "1"}}
+
+
+def test_cells_scattered_down_a_diagonal_are_refused():
+    def diagonal(book):
+        for at in range(2, 1_100):
+            book.active.cell(at, at, 1)
+
+    assert "scattered over 1,099 rows" in refusal(table, workbook(["a"], edit=diagonal))
 
 
 def test_a_long_list_of_faults_is_cut_off_and_says_so():

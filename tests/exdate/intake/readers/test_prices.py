@@ -98,7 +98,6 @@ def test_an_adjusted_close_is_never_taken_for_the_close(content):
         ("date,A.Open,A.Close\n2024-03-15,1,2\n", "does not name a security"),
         ("date,code,px\n2024-03-15,7203,1\n", "does not name a security"),
         (f"{LONG[:-1]},volume\n2024-03-15,A,1,234.5\n2024-03-15,B,2\n", "a comma has split"),
-        (f"{LONG[:-1]},ccy\n2024-03-14,A,1,GBP\n2024-03-15,A,99,GBp\n", "in GBX here, but in GBP"),
         ("date,close\n2024-03-15,1\n", "--security"),
         ("date,USD,GBP\n2024-03-15,1,2\n", "--source ecb"),
         ("date,A,B\n2024-03-15,1\n", "row 2: it has fewer cells"),

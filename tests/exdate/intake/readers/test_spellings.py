@@ -54,7 +54,7 @@ def test_a_number_is_read_with_its_places_as_written(cell, number):
 
 @pytest.mark.parametrize(
     "cell",
-    ["NaN", "inf", "62p", "GBX 62", "1.2M", "1,23,4", "1 2", "--1", "1_000", ".", "2:1", "5-"],
+    ["NaN", "inf", "62p", "1.2M", "1,23,4", "1 2", "--1", "1_000", ".", "2:1", "5-"],
 )
 def test_what_is_not_plainly_a_number_is_refused(cell):
     assert f"row 2, field value: {cell!r} is not a finite number" in refusal(numbers, cell)

@@ -71,8 +71,8 @@ def test_two_columns_that_mean_the_same_are_refused():
     assert "'Symbol' and 'Security' both mean security" in refusal(found.texts, "security")
 
 
-def test_a_missing_column_suggests_the_nearest():
-    assert "Did you mean levle?" in refusal(table("date,levle\n").decimals, "level")
+def test_a_missing_column_says_how_to_name_the_nearest():
+    assert "give --column levle=level." in refusal(table("date,levle\n").decimals, "level")
 
 
 def test_the_faults_of_several_columns_come_at_once_in_row_order():
@@ -111,7 +111,7 @@ def test_another_script_needs_its_encoding_named(name, encoding):
         ('[{"type": "split"}, 3]', "row 2: a record must be an object"),
         ('{"index": "A", "events": [{"type": "halt"}]}', "'events' is not a field"),
         ("<!DOCTYPE html><html>", "web page"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", ".xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged workbook"),
         (b"\x1f\x8b\x08", "gzip"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "not text"),
     ],
