@@ -9,6 +9,8 @@ from click.testing import CliRunner
 from exdate.cli.program import program
 from exdate.intake.readers import Upload
 
+# The events that only futures and buy-write indexes take.
+STRATEGY_TYPES = {"bill_rate", "disruption", "dividend_points", "option_roll"}
 CLOSES = """date,ALDER,BIRCH,CEDAR,ELDER
 2024-03-04,100,50,20,80
 2024-03-05,120,60,25,88

@@ -10,7 +10,7 @@ import pytest
 from exdate import Ledger
 from ledger.events.types import EVENT_TYPES, USER_TYPES
 from ledger.records.building import required_fields, user_fields
-from tests.running import ok, upload
+from tests.running import STRATEGY_TYPES, ok, upload
 
 PAGE = (Path(__file__).parents[1] / "docs/events.md").read_text()
 SECTIONS = {
@@ -48,13 +48,14 @@ def test_the_examples_append_in_order_and_reach_the_index(tmp_path):
     db = tmp_path / "examples.db"
     ledger = Ledger(db).init()
     ledger.prices(upload(example("closes")), upload(example("fx_rates")))
-    for kind in filter(USER_TYPES.__contains__, SECTIONS):
+    for_stocks = USER_TYPES.keys() - STRATEGY_TYPES
+    for kind in filter(for_stocks.__contains__, SECTIONS):
         assert ledger.append(upload(example(kind), "events.csv")).ids
 
     steps = ledger.upcoming("TREES", variant="gross")
     assert not steps.warnings
     no_step = {"index", "security", "tax_rate", "closure", "special_session"}
-    assert {step.type for step in steps} == USER_TYPES.keys() - no_step
+    assert {step.type for step in steps} == for_stocks - no_step
 
     for kind in ("publication", "correction", "cancellation"):
         program, *arguments = shlex.split(example(kind))

@@ -23,6 +23,10 @@ def future_name(root: str, month_code: str, year: int) -> str:
     return f"{root}{month_code}{year}"
 
 
+def root_of(future: str) -> str:
+    return future[: -len("F2024")]
+
+
 def is_future(name: str) -> bool:
     """Whether it is a root, a month code and a year, as CLG2024 is."""
     return bool(_FUTURE.fullmatch(name))

@@ -1,6 +1,6 @@
 """Decimal arithmetic that does not depend on the caller's context.
 
-Inside `exact()`, sums and products keep every digit. Only `divide` rounds.
+Inside `exact()`, sums and products keep every digit. Only `divide` and `ROUNDED` round.
 """
 
 import re
@@ -33,7 +33,9 @@ def _context(digits: int) -> Context:
 
 
 EXACT = _context(300)
-divide = _context(34).divide
+# For what cannot be exact: quotients, roots, and levels chained from day to day.
+ROUNDED = _context(34)
+divide = ROUNDED.divide
 # Fourteen guard digits hide what quotients lose, so that a third times three shows as 1.
 _SHOWN = _context(20)
 _BEFORE_ROUNDING = _context(28)

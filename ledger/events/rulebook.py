@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from attrs import field, frozen
 
+from ledger.events.strategy_rules import BuyWriteRules, FuturesRules
+
 Variant = Literal["price", "gross", "net"]
 VARIANTS: tuple[Variant, ...] = ("price", "gross", "net")
 
@@ -20,7 +22,7 @@ class Rulebook:
     close_time: str = "16:00"
     calendar: str = "XNYS"
 
-    method: Literal["equity"] = "equity"
+    method: Literal["equity", "futures", "buy_write"] = "equity"
     weighting: Literal["cap", "price"] = "cap"
     total_return: Literal["divisor", "points"] = "divisor"
     flat_tax: Decimal | None = None
@@ -55,6 +57,11 @@ class Rulebook:
     divisor_places: int | None = None
     price_places: int | None = None
     shares_places: int | None = None
+
+    futures: FuturesRules | None = None
+    # By root, the month codes of the contracts held at the start of January to December.
+    contracts: dict[str, str] | None = field(default=None, hash=False)
+    buy_write: BuyWriteRules | None = None
 
     # Replay never reads these two. They are plain JSON, with fractions as strings.
     schedule: dict[str, Any] = field(factory=dict, hash=False)

@@ -13,6 +13,7 @@ from ledger.events import (
     prices,
     publications,
     securities,
+    strategies,
 )
 from ledger.events.event import Event
 
@@ -28,5 +29,5 @@ def _types_in(*families: ModuleType) -> dict[str, type[Event]]:
 
 
 # What a user may append. Commands write the rest.
-USER_TYPES = _types_in(indexes, membership, actions, securities, calendars)
+USER_TYPES = _types_in(indexes, membership, actions, securities, calendars, strategies)
 EVENT_TYPES = USER_TYPES | _types_in(prices, publications, amendments, approvals, findings)

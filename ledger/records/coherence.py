@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ledger.events.actions import CapitalReturn, Dividend, Tender
+from ledger.events.contracts import is_future
 from ledger.events.event import Event
 from ledger.events.indexes import Index
 from ledger.events.membership import Merger, Rebalance, ShareChange
 from ledger.events.numbers import exact, plain
+from ledger.events.strategies import Disruption
 
 # Weights typed to four places can miss 1 by this much.
 _WEIGHT_SLACK = Decimal("0.001")
@@ -37,6 +39,8 @@ def contradictions(event: Event) -> Iterator[tuple[str, str]]:
             yield "cap_factor", "a cap factor belongs to one index. Name the index."
         case Tender() if event.tendered >= event.outstanding:
             yield "tendered", "it must be below outstanding. Record a full buy-out as a merger."
+        case Disruption() if is_future(event.security):
+            yield "security", f"{event.security} is one contract. Name its root, such as CL."
         case Rebalance():
             yield from _weights(event)
 

@@ -36,7 +36,8 @@ def parse_name(value: object) -> str:
 
 
 def parse_date(value: object) -> date:
-    if isinstance(value, datetime) and value.time() == time():
+    # pandas' NaT is a datetime with no time, and is unequal to itself.
+    if isinstance(value, datetime) and value == value and value.time() == time():
         value = value.date()
     text = str(value).strip()
     try:
@@ -112,6 +113,7 @@ PARSERS: dict[str, Callable[[object], object]] = {
     "order": _choice("stock_first", "rights_first", "independent"),
     "variant": _choice(*VARIANTS),
     "pay_date": parse_date,
+    **dict.fromkeys(("strike", "settlement", "underlying"), parse_positive),
 }
 
 COLUMNS = ("type", *PARSERS)
@@ -119,4 +121,7 @@ DATE_COLUMNS = ("effective", "reference", "pay_date")
 NUMBER_COLUMNS = (
     *("new", "old", "rights", "tendered", "outstanding", "shares", "cap_factor"),
     *("base_value", "divisor", "amount", "price", "float", "weight", "rate"),
+    "strike",
+    "settlement",
+    "underlying",
 )

@@ -7,7 +7,7 @@ import pytest
 
 from exdate import Ledger
 from ledger.events.types import USER_TYPES
-from tests.running import ok, run
+from tests.running import STRATEGY_TYPES, ok, run
 from tests.trees import exported
 
 
@@ -29,6 +29,7 @@ def test_it_has_every_kind_of_event_and_verifies(demo):
     assert {each.type for each in Ledger(path).log()} >= {*USER_TYPES, "correction"} - {
         "closure",
         "special_session",
+        *STRATEGY_TYPES,
     }
     ok(path, "verify")
     ok(path, "check")
