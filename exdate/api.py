@@ -16,10 +16,10 @@ from exdate.access.connection import Access
 from exdate.access.moments import DateLike, KnownAt, day_of, moment_of, sequence_of, span_of
 from exdate.access.thresholds import Number, not_negative
 from exdate.methodology.pro_forma import roll_of
-from ledger.events.rulebook import VARIANTS, Variant
 from ledger.events.types import EVENT_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.remedies import Message, Option
+from replay.cache.index_replay import variant_of
 from replay.questions.levels import Holding, Level, holdings, level_at, levels
 from replay.questions.table import Table
 
@@ -217,7 +217,7 @@ class Ledger:
         end: DateLike | None = None,
         at: DateLike | None = None,
         open: bool = False,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
         published: bool = False,
     ) -> Table[Level]:
@@ -225,8 +225,9 @@ class Ledger:
 
         With `published`, the figures are those last given out, whatever has been learnt since.
         """
-        variant, span = _variant(variant), span_of(start, end)
+        span = span_of(start, end)
         with self._access.asking(known_at, index) as as_of:
+            variant = variant_of(as_of.market, index, variant)
             moment = moment_of(as_of.market, index, at, open)
             if published:
                 from exdate.desk.given_out import published_levels
@@ -247,7 +248,7 @@ class Ledger:
         *,
         start: DateLike | None = None,
         end: DateLike | None = None,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
         jobs: int = 1,
         scheduler: str | None = None,
@@ -257,7 +258,7 @@ class Ledger:
 
         workers, (first, last) = workers_for(jobs, scheduler), span_of(start, end)
         with self._access.asking(known_at) as as_of:
-            return all_levels(as_of, _variant(variant), first, last, workers, self._access.progress)
+            return all_levels(as_of, variant, first, last, workers, self._access.progress)
 
     def holdings(
         self,
@@ -265,13 +266,13 @@ class Ledger:
         *,
         at: DateLike | None = None,
         open: bool = False,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
     ) -> Table[Holding]:
         """A row per member, at a date or a timestamp; by default at the last close."""
         with self._access.asking(known_at, index) as as_of:
             moment, roll = moment_of(as_of.market, index, at, open), roll_of(as_of.market, index)
-            return holdings(as_of, index, _variant(variant), moment, roll)
+            return holdings(as_of, index, variant_of(as_of.market, index, variant), moment, roll)
 
     def divisors(
         self,
@@ -279,14 +280,16 @@ class Ledger:
         *,
         start: DateLike | None = None,
         end: DateLike | None = None,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
     ) -> Table[DivisorStep]:
         """A row per step, dated by the first session in force."""
         from replay.questions.steps import divisors
 
         with self._access.asking(known_at, index) as as_of:
-            return divisors(as_of, index, _variant(variant), *span_of(start, end))
+            return divisors(
+                as_of, index, variant_of(as_of.market, index, variant), *span_of(start, end)
+            )
 
     def adjusted(
         self,
@@ -309,16 +312,16 @@ class Ledger:
         subject: str,
         *,
         on: DateLike | None = None,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
     ) -> Table[Explanation]:
         """The steps of an index `on` a day; without `on`, those of the event with that id."""
         from replay.questions.explain import explain_day, explain_event
 
-        variant = _variant(variant)
         with self._access.asking(known_at, subject) as as_of:
             roll_for = partial(roll_of, as_of.market)
             if on is not None:
+                variant = variant_of(as_of.market, subject, variant)
                 return explain_day(as_of, subject, variant, day_of(on, "on"), roll_for(subject))
             if subject in as_of.market.indexes and not as_of.log.ids_taken([subject]):
                 remedy = Message("Give ", Option("on", "DATE"), ", or ", _FROM, " and ", _TO, ".")
@@ -331,28 +334,31 @@ class Ledger:
         *,
         start: DateLike | None = None,
         end: DateLike | None = None,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
     ) -> Table[BridgePart]:
         """From the divisor at one day's close to that at another's, by event and by type."""
         from replay.questions.steps import bridge
 
         with self._access.asking(known_at, index) as as_of:
-            return bridge(as_of, index, _variant(variant), *span_of(start, end))
+            return bridge(
+                as_of, index, variant_of(as_of.market, index, variant), *span_of(start, end)
+            )
 
     def upcoming(
         self,
         index: str | None = None,
         *,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
     ) -> Table[IndexStep]:
         """Events announced for after the last close, with their pro forma effect."""
         from replay.questions.steps import upcoming
 
         with self._access.asking(known_at, index) as as_of:
+            variant = variant_of(as_of.market, index, variant) if index else variant
             indexes = [index] if index else sorted(as_of.market.indexes)
-            return upcoming(as_of, indexes, _variant(variant), partial(roll_of, as_of.market))
+            return upcoming(as_of, indexes, variant, partial(roll_of, as_of.market))
 
     def restate(
         self,
@@ -460,7 +466,7 @@ class Ledger:
         tolerance: Number | None = None,
         at: DateLike | None = None,
         open: bool = False,
-        variant: Variant = "price",
+        variant: str | None = None,
         known_at: KnownAt | None = None,
         **reading: Unpack[Reading],
     ) -> Reconciliation:
@@ -475,7 +481,9 @@ class Ledger:
         bp = None if tolerance is None else not_negative(tolerance, "tolerance")
         table = read_table(file, read_options(reading))
         with self._access.asking(known_at, index) as as_of:
-            return reconcile(as_of, index, table, _variant(variant), bp, at, open)
+            return reconcile(
+                as_of, index, table, variant_of(as_of.market, index, variant), bp, at, open
+            )
 
     def verify(self, *, head: str | None = None, drop_snapshots: bool = False) -> Table[Verdict]:
         """Check the hash chain, the snapshots and the publications. Look at each row's `ok`."""
@@ -510,11 +518,6 @@ def _one_of(value: str, choices: Iterable[str], field: str) -> Any:
         hint = suggest(str(value), choices) or f" Give one of {', '.join(choices)}."
         raise Refused(Fault(f"{quoted(value)} is not known.{hint}", field))
     return value
-
-
-def _variant(variant: str) -> Variant:
-    chosen: Variant = _one_of(variant, VARIANTS, "variant")
-    return chosen
 
 
 def _before(as_of: LogAsOf, since: KnownAt | None, index: str | None) -> int | None:

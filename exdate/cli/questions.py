@@ -39,7 +39,7 @@ def one_or_all(index: str | None, every: bool, jobs: int, scheduler: str | None)
 @click.option("--type", help="Events of this type.")
 @click.option("--last", type=click.IntRange(0, 10**12), metavar="N", help="Only the newest N.")
 @question_options
-def log(form: str, variant: str, **options: Any) -> None:
+def log(form: str, variant: str | None, **options: Any) -> None:
     """List the events, in the order recorded."""
     with opened() as ledger:
         table = ledger.log(**options)
@@ -104,9 +104,9 @@ def divisors(index: str, form: str, **options: Any) -> None:
 )
 @span_options
 @question_options
-def adjusted(security: str, form: str, variant: str, **options: Any) -> None:
+def adjusted(security: str, form: str, variant: str | None, **options: Any) -> None:
     """Back-adjusted closes and their factors."""
-    if variant != "price":
+    if variant not in (None, "price"):
         raise click.UsageError("For closes with dividends reinvested, give --adjust total.")
     with opened() as ledger:
         table = ledger.adjusted(security, **options)

@@ -53,7 +53,11 @@ known_at_option = click.option(
     "--known-at", metavar="TIME|SEQUENCE", help="Use only the events recorded by then."
 )
 question_options = together(
-    click.option("--variant", type=click.Choice(["price", "gross", "net"]), default="price"),
+    click.option(
+        "--variant",
+        type=click.Choice(["price", "gross", "net", "spot", "excess", "total"]),
+        help="The default is price; for futures, excess; for a buy-write index, total.",
+    ),
     known_at_option,
     format_option,
 )

@@ -14,9 +14,10 @@ from exdate.intake.writing.draft import Progress
 from ledger.faults import Fault, Refused, Unavailable
 from ledger.remedies import Message
 from replay.cache.log_as_of import LogAsOf, no_sessions
-from replay.publications.restate import Restatement, Restatements, compare, earlier_figures
+from replay.publications.restate import ALL, Restatement, Restatements, compare, earlier_figures
 from replay.questions.levels import Level, caveats, cells
 from replay.questions.table import Table
+from replay.questions.variants import variants_of
 
 _MOST_JOBS = 512
 _CONNECT_WAIT_SECONDS = 10
@@ -68,9 +69,9 @@ def _cluster(address: str, shared: Shared) -> Iterator[tuple[Executor, Any]]:
 
 
 def _replayed(
-    as_of: LogAsOf, until: date, workers: Workers | None, progress: Progress
+    as_of: LogAsOf, indexes: list[str], until: date, workers: Workers | None, progress: Progress
 ) -> list[tuple[str, Replayed]]:
-    indexes, done = sorted(as_of.market.indexes), {}
+    done = {}
     for index, replayed in replay_indexes(as_of, indexes, until, workers):
         done[index] = replayed
         progress("Replaying", len(done), len(indexes))
@@ -79,14 +80,16 @@ def _replayed(
 
 def all_levels(
     as_of: LogAsOf,
-    variant: str,
+    variant: str | None,
     first: date,
     last: date,
     workers: Workers | None,
     progress: Progress,
 ) -> Table[IndexLevel]:
-    rows, warnings = [], []
-    for index, (level_history, obstacles) in _replayed(as_of, last, workers, progress):
+    variants, warnings = variants_of(as_of.market, sorted(as_of.market.indexes), variant)
+    replayed, rows = _replayed(as_of, list(variants), last, workers, progress), []
+    for index, (level_history, obstacles) in replayed:
+        variant = variants[index]
         rows += [
             IndexLevel(*cells(each, variant), index) for each in level_history.figures(first, last)
         ]
@@ -106,8 +109,10 @@ def all_restatements(
 ) -> Restatements:
     """An index that is stuck is named in a warning, and the others carry on."""
     compared: dict[str, Restatements] = {}
-    warnings: list[str] = []
-    for index, (level_history, obstacles) in _replayed(as_of, date.max, workers, progress):
+    named = None if variant == ALL else variant
+    variants, warnings = variants_of(as_of.market, sorted(as_of.market.indexes), named)
+    replayed = _replayed(as_of, list(variants), date.max, workers, progress)
+    for index, (level_history, obstacles) in replayed:
         if given := earlier_figures(as_of, index, since):
             found = compare(as_of, index, level_history, obstacles, given, variant, threshold_bp)
             compared[index] = found

@@ -62,7 +62,9 @@ def _member(member: MemberChange) -> Iterator[tuple[str, str]]:
     rate = "" if member.rate == 1 else f" at {text_of(member.rate)}"
     price = _change(member.price_before, member.price_after, f"{member.currency}{rate}")
     if member.price_before != member.price_after:
-        price += f" {member.currency}{rate} = {member.price_working}  [{member.price_formula}]"
+        price += f" {member.currency}{rate}"
+        if member.price_working:
+            price += f" = {member.price_working}  [{member.price_formula}]"
     shares = _change(member.shares_before, member.shares_after)
     if member.shares_working and member.shares_before != member.shares_after:
         shares += f" = {member.shares_working}  [{member.shares_formula}]"

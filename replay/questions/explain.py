@@ -13,7 +13,7 @@ from ledger.events.membership import ShareChange
 from ledger.events.numbers import shown
 from ledger.faults import Refused
 from ledger.versions.lineage import Lineage, lineage_of, lineages
-from replay.cache.index_replay import Replay
+from replay.cache.index_replay import Replay, variant_of
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.method import Roll
@@ -23,6 +23,7 @@ from replay.questions.entries import LogEntry, describe
 from replay.questions.provenance import Provenance
 from replay.questions.steps import own_cells, step_cells
 from replay.questions.table import Table
+from replay.questions.variants import variants_of
 
 # A held share change falls due at a month's end, and a spun-off company leaves once it trades.
 _LATER_STEPS_WITHIN = timedelta(100)
@@ -86,21 +87,24 @@ def explain_day(
 
 
 def explain_event(
-    as_of: LogAsOf, event_id: str, variant: str, roll_for: Callable[[str], Roll]
+    as_of: LogAsOf, event_id: str, variant: str | None, roll_for: Callable[[str], Roll]
 ) -> Table[Explanation]:
     lineage = lineage_of(as_of.log, event_id, as_of.sequence)
     event, record = lineage.current(), _record(lineage, Provenance(as_of.log))
     rows: list[Explanation] = []
+    variants, left_out = variants_of(as_of.market, _reached(as_of, event), variant)
+    if event and event.named_index in as_of.market.indexes:
+        variant = variant_of(as_of.market, event.named_index, variant)
     warnings: list[str] = []
-    for index in _reached(as_of, event):
+    for index, shown_variant in variants.items():
         assert event is not None
         replay = _opened(as_of, index, event.effective, roll_for(index))
         if isinstance(event, Index) and replay.started:
-            rows.append(_start(replay, variant, record))
+            rows.append(_start(replay, shown_variant, record))
         if isinstance(event, ShareChange | SpinOff) and replay.last_session == replay.day:
             replay.run(event.effective + _LATER_STEPS_WITHIN)
         steps = [step for step in replay.steps if step.event == event.id]
-        rows += [_explained(replay, step, variant, record) for step in steps]
+        rows += [_explained(replay, step, shown_variant, record) for step in steps]
         warnings += map(str, replay.obstacles[:1])
     if not rows:
         named = event or lineage.entries[0].event
@@ -110,12 +114,12 @@ def explain_event(
                 event=lineage.id,
                 type=named.type,
                 security=named.named_security,
-                variant=variant,
+                variant=variant or "price",
                 treatment=_why_no_step(event, blocked=bool(warnings)),
                 **record,
             )
         )
-    return Table(Explanation, rows, warnings)
+    return Table(Explanation, rows, warnings + left_out)
 
 
 def _reached(as_of: LogAsOf, event: Event | None) -> list[str]:

@@ -7,9 +7,11 @@ import attrs
 
 from exdate.intake.writing.draft import Draft
 from ledger.events.amendments import Amendment, Cancellation, Correction
+from ledger.events.contracts import may_close_at
 from ledger.events.event import Event, Notice
 from ledger.events.findings import Dismissal
 from ledger.events.membership import Rebalance, Target
+from ledger.events.numbers import parse_number
 from ledger.events.prices import Packed
 from ledger.events.publications import Mend, Publication
 from ledger.events.quotes import Quotes
@@ -243,7 +245,8 @@ def _repriced(current: Packed, changes: Mapping[str, object]) -> Packed:
         if value in (None, ""):
             del values[name]
         else:
-            values[name] = parse_positive(value)
+            signed = may_close_at(name, parse_number(value))
+            values[name] = parse_number(value) if signed else parse_positive(value)
     except ValueError as error:
         raise Refused(Fault(str(error), value_field)) from None
     if not values:

@@ -35,7 +35,6 @@ from exdate.web.api.schema import MAYBE_TEXT, REFUSED, TEXT, rows_of
 from exdate.web.approvals.proposals import ProposalRow, Proposals, Status
 from exdate.web.downloads import attachment
 from exdate.web.site import site_of
-from ledger.events.rulebook import Variant
 from ledger.faults import Fault, Refused
 
 router = routing.api("reader", "Questions")
@@ -48,7 +47,9 @@ class Span(Question):
 
 
 class Varied(Question):
-    variant: Variant = "price"
+    variant: Literal["price", "gross", "net", "spot", "excess", "total"] | None = Field(
+        None, description="The default is price; for futures, excess; for a buy-write index, total."
+    )
 
 
 class Moment(Varied):
