@@ -22,6 +22,7 @@ from exdate.cli.terminal import (
     table_options,
     tell,
     warn,
+    writer,
 )
 from ledger.phrases import counted
 
@@ -35,7 +36,7 @@ from ledger.phrases import counted
 @click.option("--variant", hidden=True, type=click.Choice(["price", "gross", "net"]))
 def check(index: str | None, form: str, variant: str | None, **options: Any) -> None:
     """List the open findings of the whole ledger, or of one index."""
-    with opened() as ledger:
+    with writer(writes=False) as ledger:
         table = ledger.check(index, **options)
     show_unless_empty(table, form)
     still_open = [row.kind for row in table if not getattr(row, "dismissed_by", None)]
@@ -57,7 +58,7 @@ def dismiss(findings: tuple[str, ...], **options: Any) -> None:
 
     FINDING is an id from exdate check. If its facts change, it is open again.
     """
-    with opened(writes=True) as ledger:
+    with writer() as ledger:
         receipt = ledger.dismiss(*findings, **options)
     acknowledge(receipt)
 

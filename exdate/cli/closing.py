@@ -12,14 +12,15 @@ import click
 
 from exdate.cli.terminal import (
     DIFFERENCES,
+    awaits_approval,
     dry_run_option,
     feed_options,
     format_option,
-    opened,
     outbox_options,
     say,
     show,
     tell,
+    writer,
 )
 from ledger.phrases import counted, listed
 
@@ -46,8 +47,12 @@ def close(day: str, indexes: tuple[str, ...], form: str, **options: Any) -> None
 
     It exits with 1 if any index is held. Running it again takes up only what is left to do.
     """
-    with opened(writes=True) as ledger:
+    with writer() as ledger:
         closing = ledger.close(day, *indexes, **options)
+    report_close(closing, form)
+
+
+def report_close(closing: Closing, form: str) -> None:
     show(closing, form)
     for line in (*_holds(closing), _summary(closing)):
         say(line)
@@ -76,7 +81,9 @@ def _summary(closing: Closing) -> str:
     if idle := len(closing) - len(closing.published) - held:
         parts.append(f"{idle:,} with no session")
     sentences = [f"{'; '.join(parts)}."]
-    if closing.dry_run:
+    if closing.proposal:
+        sentences.append(awaits_approval(closing.proposal))
+    elif closing.dry_run:
         sentences.append("Nothing was stored.")
     elif closing.prices and closing.prices.ids:
         sentences.insert(0, f"Stored the prices, as {counted(len(closing.prices.ids), 'event')}.")

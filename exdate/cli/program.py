@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
-from exdate.cli import audit, checking, closing, questions, reviews, serving, writes
-from exdate.cli.terminal import REFUSED, say
+from exdate.cli import approvals, audit, checking, closing, questions, reviews, serving, writes
+from exdate.cli.terminal import REFUSED, SERVER, say
 from exdate.version import __version__
 
 _MOST_FAULTS = 1000
@@ -61,19 +61,26 @@ class Program(click.Group):
     metavar="PATH|URL",
     help="A SQLite file or a postgresql:// URL. Default: EXDATE_DB, then ./exdate.db.",
 )
+@click.option(
+    "--server", metavar="URL", help="Write through this server, with the token in EXDATE_TOKEN."
+)
 @click.version_option(__version__, prog_name="exdate")
 @click.pass_context
-def program(ctx: click.Context, db: str | None) -> None:
+def program(ctx: click.Context, db: str | None, server: str | None) -> None:
     """A corporate-action ledger for stock indexes: append, audit and restate.
 
     Start with: exdate demo
 
     Exit status: 0 done, 1 differences found, 2 refused.
     """
-    ctx.obj = db
+    if db is not None and server is not None:
+        raise click.UsageError("Give either --db or --server.")
+    if server == "":
+        raise click.UsageError("--server needs a URL.")
+    ctx.obj, ctx.meta[SERVER] = db, server
 
 
-for _module in (writes, closing, questions, audit, checking, reviews, serving):
+for _module in (writes, closing, questions, audit, checking, reviews, serving, approvals):
     for _command in _module.COMMANDS:
         program.add_command(_command)
 

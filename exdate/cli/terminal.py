@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -16,8 +17,11 @@ from ledger.phrases import counted
 if TYPE_CHECKING:
     from exdate.api import Ledger
     from exdate.intake.writing.draft import Receipt
+    from exdate.remote.writer import ServerWriter
 
 DIFFERENCES, REFUSED = 1, 2
+# Where the context keeps the URL of --server.
+SERVER = "exdate.server"
 _QUIET_SECONDS = 0.5
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -122,6 +126,8 @@ def opened(*, writes: bool = False) -> Iterator[Ledger]:
     from exdate.api import Ledger
 
     ctx = click.get_current_context()
+    if ctx.meta.get(SERVER):
+        raise click.UsageError("This command needs the ledger itself. Give --db, not --server.")
     ctx.meta["exdate.writes"] = writes
     ledger, bar = Ledger(ctx.obj), _Bar()
     if sys.stderr.isatty():
@@ -131,6 +137,35 @@ def opened(*, writes: bool = False) -> Iterator[Ledger]:
     finally:
         bar.stop()
     ctx.meta["exdate.writes"] = False
+
+
+@contextmanager
+def writer(*, writes: bool = True) -> Iterator[Ledger | ServerWriter]:
+    """The server that --server names, or else the ledger itself."""
+    ctx = click.get_current_context()
+    if ctx.meta.get(SERVER):
+        ctx.meta["exdate.writes"] = writes
+        yield server()
+        ctx.meta["exdate.writes"] = False
+    else:
+        with opened(writes=writes) as ledger:
+            yield ledger
+
+
+def server() -> ServerWriter:
+    from exdate.remote.client import TOKEN_VARIABLE, Client
+    from exdate.remote.writer import ServerWriter
+
+    if not (url := click.get_current_context().meta.get(SERVER)):
+        raise click.UsageError("Proposals are a server's. Give exdate --server URL COMMAND.")
+    client = Client(url, os.environ.get(TOKEN_VARIABLE))
+    if client.exposes_token:
+        warn(["over plain HTTP, others on the network can read your token. Use https://."])
+    return ServerWriter(client)
+
+
+def awaits_approval(proposal: str) -> str:
+    return f"It waits for a second person's approval, as {proposal}."
 
 
 class _Bar:
@@ -193,13 +228,14 @@ def acknowledge(receipt: Receipt, form: str = "table") -> None:
     if not receipt.dry_run:
         tell(f"{'; '.join(parts)}. The log ends at sequence {receipt.sequence}.")
         return
+    ending = awaits_approval(receipt.proposal) if receipt.proposal else "Nothing was stored."
     if receipt.effects or form != "table":
         show(receipt.effects, form)
     if form != "table":
-        say(f"{'; '.join(parts)}. Nothing was stored.")
+        say(f"{'; '.join(parts)}. {ending}")
         return
     if receipt.steps:
         tell()
         show(receipt.steps, form, hide=("value_before", "value_after"))
     touched = "" if receipt.effects or receipt.moves else " It changes no index."
-    tell(f"{'; '.join(parts)}.{touched} Nothing was stored.")
+    tell(f"{'; '.join(parts)}.{touched} {ending}")

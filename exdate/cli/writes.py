@@ -13,6 +13,7 @@ from exdate.cli.terminal import (
     opened,
     tell,
     warn,
+    writer,
 )
 
 _ANY_FIELD = {"ignore_unknown_options": True}
@@ -72,7 +73,7 @@ def append(files: tuple[str, ...], form: str, **options: Any) -> None:
 
     A file is a table of events or a feed. - is standard input.
     """
-    with opened(writes=True) as ledger:
+    with writer() as ledger:
         receipt = ledger.append(*files, **options)
     acknowledge(receipt, form)
 
@@ -88,7 +89,7 @@ def prices(files: tuple[str, ...], form: str, **options: Any) -> None:
 
     Closes are date,security,close or a column per security. Rates are date,currency,rate.
     """
-    with opened(writes=True) as ledger:
+    with writer() as ledger:
         receipt = ledger.prices(*files, **options)
     acknowledge(receipt, form)
 
@@ -105,7 +106,7 @@ def record(words: tuple[str, ...], dry_run: bool, force: bool, form: str) -> Non
     exdate record split --security V --effective 2015-03-19 --new 4 --old 1
     """
     kind, fields = _fields(words)
-    with opened(writes=True) as ledger:
+    with writer() as ledger:
         receipt = ledger.append([{**fields, "type": kind}], dry_run=dry_run, force=force)
     acknowledge(receipt, form)
 
@@ -127,7 +128,7 @@ def correct(words: tuple[str, ...], form: str, **options: Any) -> None:
     event_id, fields = _fields(words)
     if options.keys() & fields.keys():
         raise click.UsageError("Write --dry-run with a hyphen.")
-    with opened(writes=True) as ledger:
+    with writer() as ledger:
         receipt = ledger.correct(event_id, **options, **fields)
     acknowledge(receipt, form)
 
@@ -139,7 +140,7 @@ def correct(words: tuple[str, ...], form: str, **options: Any) -> None:
 @format_option
 def cancel(event_id: str, reason: str, dry_run: bool, form: str) -> None:
     """Withdraw an event, a correction or a cancellation."""
-    with opened(writes=True) as ledger:
+    with writer() as ledger:
         receipt = ledger.cancel(event_id, reason=reason, dry_run=dry_run)
     acknowledge(receipt, form)
 
@@ -154,7 +155,7 @@ def publish(index: str, **options: Any) -> None:
 
     For the daily routine use close, which holds an index that is in doubt.
     """
-    with opened(writes=True) as ledger:
+    with writer() as ledger:
         receipt = ledger.publish(index, **options)
     acknowledge(receipt)
 

@@ -55,6 +55,8 @@ class Closing(Table[ClosedIndex]):
         self.publications = tuple(publications)
         self.dry_run = dry_run
         self.folder: Path | None = None
+        # Set when a server keeps the close for a second person's approval.
+        self.proposal: str | None = None
 
     @property
     def published(self) -> list[str]:

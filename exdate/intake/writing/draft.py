@@ -8,6 +8,7 @@ from decimal import Decimal
 from attrs import Factory, define
 
 from ledger.events.event import Event
+from ledger.events.source_files import SourceFile
 from ledger.faults import NOWHERE, Fault, Place
 from replay.cache.log_as_of import LogAsOf
 from replay.publications.effects import Effect
@@ -54,6 +55,8 @@ class Draft:
     places: dict[str, Place] = Factory(dict)
     # Where a day's close of a ticker stands in its file.
     place_of_quote: Callable[[date, str], Place] | None = None
+    # The files that were read, under the names that places give them.
+    files: list[SourceFile] = Factory(list)
     faults: list[Fault] = Factory(list)
     warnings: list[Fault] = Factory(list)
     moves: list[DayMove] = Factory(list)
@@ -97,7 +100,7 @@ class Receipt:
     """`ids` were stored, or in a dry run would be.
 
     Only a dry run has `effects` and `steps`, and only a publication has `moves`. `summary` says
-    in words what the last four fields do: how many `days` and `securities` the write is about, how
+    in words what the next four fields do: how many `days` and `securities` the write is about, how
     many of those are `members` of an index, and which are `new_names` to the ledger.
     """
 
@@ -116,3 +119,5 @@ class Receipt:
     securities: int = 0
     members: int = 0
     new_names: tuple[str, ...] = ()
+    # Set when a server keeps the write for a second person's approval.
+    proposal: str | None = None

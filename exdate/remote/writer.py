@@ -1,0 +1,162 @@
+"""The writes of `Ledger`, and the decisions on proposals, carried out by a server."""
+
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from exdate.desk.close.outcome import ClosedIndex, Closing, Hold
+from exdate.desk.findings.listing import DecidedFindingRow, FindingRow
+from exdate.intake.readers.files import load
+from exdate.intake.writing.draft import DayMove, Receipt
+from exdate.remote.client import Client
+from exdate.rows import Effect, IndexStep
+from ledger.faults import Refused
+from replay.questions.table import Table
+
+Row = TypeVar("Row")
+
+
+@dataclass(frozen=True, slots=True)
+class ProposalSummary:
+    id: str
+    status: str
+    summary: str
+    proposer: str
+    proposed: str
+    decider: str | None
+
+
+class ServerWriter:
+    """Each method takes what the `Ledger` method of its name takes from the command line."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+
+    def append(
+        self, *sources: str | list[dict[str, Any]], dry_run: bool, **options: Any
+    ) -> Receipt:
+        if files := [_attached(each) for each in sources if isinstance(each, str)]:
+            return self._write(
+                "uploads", dry_run, kind="events", files=files, **_for_server(**options)
+            )
+        events = [record for each in sources if isinstance(each, list) for record in each]
+        return self._write("events", dry_run, events=events, **options)
+
+    def prices(self, *files: str, dry_run: bool, **options: Any) -> Receipt:
+        attached = [_attached(each) for each in files]
+        return self._write(
+            "uploads", dry_run, kind="prices", files=attached, **_for_server(**options)
+        )
+
+    def correct(
+        self, event_id: str, /, *, reason: str, file: str | None, dry_run: bool, **changes: str
+    ) -> Receipt:
+        if file is not None:
+            raise Refused("through a server, give the changes as --FIELD VALUE, not as a file.")
+        return self._write("corrections", dry_run, id=event_id, reason=reason, changes=changes)
+
+    def cancel(self, event_id: str, /, *, reason: str, dry_run: bool) -> Receipt:
+        return self._write("cancellations", dry_run, id=event_id, reason=reason)
+
+    def publish(self, index: str, *, dry_run: bool, **options: Any) -> Receipt:
+        return self._write("publications", dry_run, index=index, **options)
+
+    def dismiss(self, *findings: str, dry_run: bool, **options: Any) -> Receipt:
+        return self._write("dismissals", dry_run, findings=findings, **options)
+
+    def close(
+        self,
+        day: str,
+        *indexes: str,
+        prices: Sequence[str],
+        official: str | None,
+        out: str | None,
+        sign: str | None,
+        dry_run: bool,
+        **options: Any,
+    ) -> Closing:
+        if out is not None or sign is not None:
+            raise Refused("the server writes the clients' files: give --out and --sign to serve.")
+        body = {
+            "date": day,
+            "indexes": indexes,
+            "prices": [_attached(each) for each in prices],
+            "official": None if official is None else _attached(official),
+        }
+        return _closing(self._client.post("closes", body | _for_server(**options), dry_run))
+
+    def check(
+        self, index: str | None, *, start: str, end: str, **options: Any
+    ) -> Table[FindingRow]:
+        """A question, but one that `dismiss` cannot do without."""
+        answer = self._client.get("check", {"index": index, "from": start, "to": end, **options})
+        row_type = DecidedFindingRow if options.get("all") else FindingRow
+        return _table(row_type, answer["rows"], answer["warnings"])
+
+    def proposals(self, status: str | None) -> Table[ProposalSummary]:
+        return _table(ProposalSummary, self._client.get("proposals", {"status": status})["rows"])
+
+    def approve(self, proposal: str, *, dry_run: bool) -> Receipt | Closing:
+        answer = self._client.post("approvals", {"proposal": proposal}, dry_run)
+        return _closing(answer) if answer["closing"] else _receipt(answer)
+
+    def reject(self, proposal: str, *, reason: str) -> None:
+        self._client.post("rejections", {"proposal": proposal, "reason": reason})
+
+    def _write(self, route: str, dry_run: bool, /, **body: object) -> Receipt:
+        return _receipt(self._client.post(route, body, dry_run))
+
+
+def _attached(path: str) -> dict[str, str]:
+    file = load(path)
+    return {"name": Path(file.name).name[-200:], "content": b64encode(file.content).decode()}
+
+
+def _for_server(*, columns: Sequence[str], layout: str | None, **options: Any) -> dict[str, Any]:
+    """The server cannot open our files, so it is sent the layout's text."""
+    text = None if layout is None else load(layout).content.decode("utf-8-sig", errors="replace")
+    return {**options, "column": columns, "layout": text}
+
+
+def _table(row_type: type[Row], rows: Sequence[object], warnings: Sequence[str] = ()) -> Table[Row]:
+    # Every number comes as a string.
+    return Table(row_type, (msgspec.convert(row, row_type, strict=False) for row in rows), warnings)
+
+
+def _receipt(answer: Mapping[str, Any]) -> Receipt:
+    return Receipt(
+        ids=tuple(answer["ids"]),
+        unchanged=int(answer["unchanged"]),
+        skipped=int(answer["skipped"]),
+        warnings=tuple(answer["warnings"]),
+        sequence=int(answer["sequence"]),
+        head=answer["head"],
+        dry_run=answer["dry_run"],
+        effects=_table(Effect, answer["effects"]),
+        steps=_table(IndexStep, answer["steps"]),
+        moves=_table(DayMove, answer["moves"]),
+        summary=answer["summary"],
+        days=int(answer["days"]),
+        securities=int(answer["securities"]),
+        members=int(answer["members"]),
+        new_names=tuple(answer["new_names"]),
+        proposal=answer["proposal"],
+    )
+
+
+def _closing(answer: Mapping[str, Any]) -> Closing:
+    parts = answer["closing"]
+    closing = Closing(
+        _table(ClosedIndex, parts["rows"]),
+        answer["warnings"],
+        holds=_table(Hold, parts["holds"]),
+        publications=parts["publications"],
+        dry_run=answer["dry_run"],
+    )
+    closing.folder = Path(parts["folder"]) if parts["folder"] else None
+    closing.proposal = answer["proposal"]
+    return closing
