@@ -13,6 +13,7 @@ from ledger.faults import Fault, NotFound, Refused, Unavailable
 from ledger.records.fields import parse_name
 from ledger.store import snapshots
 from ledger.store.database import Database
+from ledger.store.log import pages
 from replay.cache.log_as_of import LogAsOf
 
 if TYPE_CHECKING:
@@ -60,11 +61,14 @@ class Access:
                 if as_of.is_latest():
                     raise
                 raise NotFound(f"as known at sequence {as_of.sequence}, {error}") from None
-        if made := as_of.new_snapshots():
-            # The cache is a favour to the next question: a busy or read-only ledger goes without.
-            with suppress(Unavailable), self.database.writing(wait=False) as log:
-                for run in made:
-                    snapshots.save(log, run)
+        self.keep_snapshots(as_of)
+
+    def keep_snapshots(self, as_of: LogAsOf) -> None:
+        """Save the new ones, a page at a time. A busy or read-only ledger goes without."""
+        with suppress(Unavailable):
+            for page in pages(as_of.take_snapshots()):
+                with self.database.writing(wait=False) as log:
+                    snapshots.save(log, page)
 
     def write(self, drafter: "Drafter", dry_run: bool = False) -> "Receipt":
         from exdate.intake.writing.commit import write

@@ -13,7 +13,7 @@ from ledger.store.snapshots import Snapshot
 from ledger.versions.in_force import Extract
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
-from replay.cache.packing import level_history_of, pack, unpack_period
+from replay.cache.packing import pack, periods_of, unpack_period
 from replay.market.market_data import MarketData
 from replay.methods.level_history import LevelHistory
 from replay.methods.outcomes import Obstacle
@@ -76,13 +76,13 @@ def replay_indexes(
     """In any order. Work lost with a worker is done again, at last in this process."""
     remaining = dict.fromkeys(indexes)
     if workers and indexes:
-        shared = Shared(uuid4().hex, as_of.sequence, Extract(as_of.known, READ_BY_REPLAY))
+        shared = Shared(uuid4().hex, as_of.sequence, Extract.of(as_of.known, READ_BY_REPLAY))
         for _ in range(_ATTEMPTS):
             if remaining:
                 for index, replayed in _on_workers(as_of, list(remaining), until, shared, workers):
                     del remaining[index]
                     yield index, replayed
-    for index in remaining:
+    for index in as_of.by_pages(remaining):
         replay = as_of.through(index, until)
         yield index, Replayed(replay.level_history, replay.obstacles)
 
@@ -90,7 +90,7 @@ def replay_indexes(
 def _on_workers(
     as_of: LogAsOf, indexes: list[str], until: date, shared: Shared, workers: Workers
 ) -> Iterator[tuple[str, Replayed]]:
-    starts = {index: as_of.start(index, until) for index in indexes}
+    starts = {index: as_of.whole_start(index, until) for index in indexes}
     with workers(shared) as (executor, handle):
         tasks = {}
         try:
@@ -103,7 +103,7 @@ def _on_workers(
             if task.cancelled() or task.exception():
                 continue
             index, result = tasks[task], task.result()
-            level_history = level_history_of([*starts[index], *result.made])
+            level_history = LevelHistory(periods_of([*starts[index], *result.made]))
             level_history.open = unpack_period(result.rest)
             as_of.remember(result.made)
             yield index, Replayed(level_history, result.obstacles)

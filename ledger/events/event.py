@@ -1,11 +1,14 @@
 """What every event has, and the shapes that several families share."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import ClassVar, Literal
 
 from attrs import frozen
 
 Basis = Literal["before", "after"]
+# In a link, it stands for any name at all.
+EVERY_NAME = "*"
 
 
 @frozen(kw_only=True)
@@ -45,6 +48,14 @@ class Event:
     def named_other(self) -> str | None:
         """The second security: an acquirer, a spun-off company, a leaver or a new ticker."""
         return getattr(self, "other", None)
+
+    def links(self) -> Iterator[tuple[str, str]]:
+        """Pairs of names. With this event on file, one about the first may matter to the second."""
+        security, other = self.named_security, self.named_other
+        if index := self.named_index:
+            yield from ((name, index) for name in (security, other) if name)
+        elif security and other:
+            yield from ((security, other), (other, security))
 
 
 @frozen(kw_only=True, slots=False)

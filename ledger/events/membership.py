@@ -1,5 +1,6 @@
 """Events that change who is a member, or a member's share count."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -44,6 +45,9 @@ class Rebalance(IndexEvent):
     members: tuple[Target, ...]
     reference: date | None = None
     universe_hash: str | None = None
+
+    def links(self) -> Iterator[tuple[str, str]]:
+        return ((target.security, self.index) for target in self.members)
 
 
 @frozen(kw_only=True, slots=False)

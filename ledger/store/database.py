@@ -10,11 +10,12 @@ from sqlalchemy import Connection, Engine, inspect
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from ledger.faults import Refused, Unavailable, quoted
+from ledger.store import dependants
 from ledger.store.failures import cause_of, damage_in
 from ledger.store.location import LOCK_WAIT_SECONDS, locate
 from ledger.store.log import Log
 from ledger.store.rows import DAMAGE
-from ledger.store.schema import REVISIONS
+from ledger.store.schema import OLDEST_USABLE, REVISIONS
 from ledger.store.write_lock import begin_locked
 
 _BRIEF_WAIT_MS = 50
@@ -35,8 +36,7 @@ class Database:
         if path is not None and not os.path.exists(path):
             raise Unavailable(f"there is no ledger at {path}. Run exdate init, or give --db.")
         with self._connect(self._engine) as connection:
-            self._require_current(connection)
-            log = Log(connection)
+            log = Log(connection, self._is_current(connection))
             try:
                 yield log
             except DAMAGE:
@@ -50,16 +50,16 @@ class Database:
         """One transaction under the write lock. Without `keep`, it is rolled back."""
         with self.reading() as log, self._transaction(log.connection, keep, wait):
             # A newer exdate may have upgraded the ledger while this one waited for the lock.
-            self._require_current(log.connection)
+            log.is_current = self._is_current(log.connection)
             yield log
 
     def upgrade(self) -> bool:
         """Create the ledger, or bring its schema up to date. True if anything was done."""
         with self.migrating() as (connection, revision):
-            if revision == REVISIONS[-1]:
-                return False
-            _migrate(connection)
-        return True
+            if revision != REVISIONS[-1]:
+                _migrate(connection)
+            dependants.catch_up(Log(connection, is_current=True))
+        return revision != REVISIONS[-1]
 
     @contextmanager
     def migrating(self) -> Iterator[tuple[Connection, str | None]]:
@@ -95,16 +95,18 @@ class Database:
         except DBAPIError as error:
             raise Unavailable(f"{self.location}: {cause_of(error, self.location)}") from None
 
-    def _require_current(self, connection: Connection) -> None:
+    def _is_current(self, connection: Connection) -> bool:
+        """Whether the ledger has the latest schema. One that cannot be used is refused."""
         revision = self._revision(connection)
         if revision is None:
             raise Unavailable(
                 f"{self.location} is not an exdate ledger. Check --db, or run exdate init."
             )
-        if revision != REVISIONS[-1]:
+        if revision < OLDEST_USABLE:
             raise Unavailable(
                 f"{self.location} was made by an older exdate. Run exdate init to upgrade it."
             )
+        return revision == REVISIONS[-1]
 
     def _revision(self, connection: Connection) -> str | None:
         try:

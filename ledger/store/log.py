@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Generator, Iterable, Iterator,
 from datetime import date, datetime
 from functools import cache
 from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from sqlalchemy import (
     ColumnElement,
@@ -19,6 +19,7 @@ from sqlalchemy import (
     literal_column,
     or_,
     select,
+    true,
     type_coerce,
 )
 from sqlalchemy.types import NullType
@@ -47,24 +48,40 @@ _ENTRY = select(
 )
 
 
+# Whose rows to read: everyone's, those filed under no index or under any, or some indexes'.
+Scopes = Literal["all", "shared", "named"] | Collection[str]
+_SCOPED = {
+    "all": true(),
+    "shared": _c.scope.is_(None),
+    "named": (_c.scope + "").is_not(None),
+    "some": _c.scope.in_(bindparam("scopes", expanding=True)),
+}
+
+
 @cache
-def _dated(kinds: tuple[str, ...]) -> ColumnElement[bool]:
+def _dated(kinds: tuple[str, ...], whose: str) -> ColumnElement[bool]:
     # Spelled out, since expanding a bound list costs more than the query that it is for.
     names = [literal_column(f"'{EVENT_TYPES[kind].type}'", Text) for kind in kinds]
-    return _c.kind.in_(names) & _c.effective.between(bindparam("first"), bindparam("last"))
+    dated = _c.effective.between(bindparam("first"), bindparam("last"))
+    return _c.kind.in_(names) & dated & _SCOPED[whose]
 
 
 @cache
-def _window(kinds: tuple[str, ...], only_amendments: bool) -> Select[Any]:
+def _window(kinds: tuple[str, ...], whose: str, only_amendments: bool) -> Select[Any]:
     query = select(_c.sequence, _c.id, _c.root, _c.type, _c.version, _c.body, _c.packed)
-    return query.where(_dated(kinds), *([_c.root.is_not(None)] if only_amendments else []))
+    query = query.where(_dated(kinds, whose))
+    return query.where(_c.root.is_not(None)) if only_amendments else query
 
 
 @cache
-def _batches(kinds: tuple[str, ...]) -> Executable:
+def _batches(kinds: tuple[str, ...], whose: str) -> Executable:
     bodies = func.aggregate_strings(_c.body, ",")
     query = select(_c.kind, func.min(_c.version), func.max(_c.version), bodies).group_by(_c.kind)
-    return query.where(_dated(kinds), _c.type == _c.kind, _c.sequence <= bindparam("known"))
+    return query.where(_dated(kinds, whose), _c.type == _c.kind, _c.sequence <= bindparam("known"))
+
+
+def _whose(scopes: Scopes) -> tuple[str, dict[str, list[str]]]:
+    return (scopes, {}) if isinstance(scopes, str) else ("some", {"scopes": list(scopes)})
 
 
 class Head(NamedTuple):
@@ -109,8 +126,9 @@ def _reaches(index: str | None) -> list[ColumnElement[bool]]:
 
 
 class Log:
-    def __init__(self, connection: Connection) -> None:
-        self.connection = connection
+    def __init__(self, connection: Connection, is_current: bool) -> None:
+        """A ledger that is not current lacks the newest tables."""
+        self.connection, self.is_current = connection, is_current
 
     def head(self) -> Head:
         query = select(_c.sequence, _c.hash, _c.recorded).order_by(_c.sequence.desc()).limit(1)
@@ -145,21 +163,22 @@ class Log:
         kinds: Collection[str],
         first: date,
         last: date,
-        scope: str | None = None,
+        scopes: Scopes = "all",
         *,
         only_amendments: bool = False,
     ) -> Sequence[Sequence[Any]]:
         """Every version dated in the span, as (sequence, id, root, *what `decode` takes)."""
-        query = _window(tuple(kinds), only_amendments)
-        query = query if scope is None else query.where(_c.scope == scope)
-        return self.connection.execute(query, {"first": first, "last": last}).all()
+        whose, values = _whose(scopes)
+        query = _window(tuple(kinds), whose, only_amendments)
+        return self.connection.execute(query, {"first": first, "last": last, **values}).all()
 
     def batches(
-        self, kinds: Collection[str], first: date, last: date, known: int
+        self, kinds: Collection[str], first: date, last: date, known: int, scopes: Scopes
     ) -> Sequence[Sequence[Any]]:
         """First versions dated in the span, a row per kind, as `decode_batch` takes them."""
-        values = {"first": first, "last": last, "known": known}
-        return self.connection.execute(_batches(tuple(kinds)), values).all()
+        whose, named = _whose(scopes)
+        values = {"first": first, "last": last, "known": known, **named}
+        return self.connection.execute(_batches(tuple(kinds), whose), values).all()
 
     def span(self, kind: str) -> tuple[date, date] | None:
         ends = (
@@ -169,9 +188,10 @@ class Log:
         first, last = self.connection.execute(select(*ends)).one()
         return None if first is None else (first, last)
 
-    def dates(self, kind: str) -> dict[int, date]:
-        query = select(_c.sequence, _c.effective).where(_c.kind == kind)
-        return {row.sequence: row.effective for row in self.connection.execute(query)}
+    def filing(self, kind: str) -> dict[int, tuple[date, str | None]]:
+        """By sequence, the date of each row of the kind, and the index that it is filed under."""
+        query = select(_c.sequence, _c.effective, _c.scope).where(_c.kind == kind)
+        return {sequence: (day, scope) for sequence, day, scope in self.connection.execute(query)}
 
     def recorded_days(
         self, kinds: Collection[str], first: date, last: date, known: int
@@ -191,16 +211,11 @@ class Log:
         query = select(_c.sequence, _c.id, _c.type, _c.target, _c.root).where(_c.root.is_not(None))
         return [AmendmentLink(*row) for row in self.connection.execute(query)]
 
-    def earliest_touched(self, after: int, index: str | None = None) -> date | None:
+    def earliest_touched(self, after: int) -> date | None:
         """The first day whose replay the events after that sequence can change."""
-        query = select(func.min(_c.touches)).where(_c.sequence > after, *_reaches(index))
+        query = select(func.min(_c.touches)).where(_c.sequence > after)
         earliest: date | None = self.connection.scalar(query)
         return earliest
-
-    def earliest_by_scope(self, after: int) -> dict[str | None, date]:
-        """The same for each index named, and under None for events that may reach any."""
-        query = select(_c.scope, func.min(_c.touches)).where(_c.sequence > after).group_by(_c.scope)
-        return {scope: day for scope, day in self.connection.execute(query) if day}
 
     def touching(self, after: int, through: int, index: str, by: date) -> list[ReplayedRow]:
         query = select(
@@ -242,9 +257,13 @@ class Log:
         kinds: Collection[str] | None = None,
         mentioning: Collection[str] = (),
         scope: str | None = None,
+        linking: bool = False,
         newest_first: bool = False,
     ) -> Iterator[Entry]:
-        """`mentioning` keeps rows whose text holds one of the names: a sieve, not a match."""
+        """`mentioning` keeps rows whose text holds one of the names: a sieve, not a match.
+
+        `linking` keeps those that a replay reads, but for prices.
+        """
         conditions = []
         if kinds is not None:
             conditions.append(or_(_c.kind.in_(kinds), _c.type.in_(kinds) & _c.root.is_not(None)))
@@ -254,6 +273,8 @@ class Log:
             conditions.append(or_(_c.root.is_not(None), *named))
         if scope is not None:
             conditions.append(_c.scope == scope)
+        if linking:
+            conditions += [_c.touches.is_not(None), _c.packed.is_(None)]
         query = _ENTRY.where(*conditions)
         return map(_entry, self._paged(query, after, known, newest_first))
 

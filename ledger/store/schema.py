@@ -15,7 +15,9 @@ from sqlalchemy import (
 )
 
 # Oldest first. Listed here so that a question need not import Alembic.
-REVISIONS = ("0001", "0002", "0003")
+REVISIONS = ("0001", "0002", "0003", "0004")
+# A ledger from this revision on works as it is, without the later tables, until it is upgraded.
+OLDEST_USABLE = "0002"
 
 metadata = MetaData()
 
@@ -47,6 +49,7 @@ events = Table(
     Column("root", Text),
     Index("events_by_id", "id", unique=True),
     Index("events_by_kind", "kind", "effective"),
+    Index("events_by_scope", "scope", "kind", "effective"),
     Index("events_by_root", "root", sqlite_where=text("root IS NOT NULL")),
 )
 
@@ -61,6 +64,23 @@ snapshots = Table(
     Column("engine", Text, nullable=False),
     Column("levels", LargeBinary, nullable=False),
     Column("state", LargeBinary, nullable=False),
+    Index("snapshots_by_horizon", "horizon"),
+)
+
+recent_states = Table(
+    "exdate_recent_states",
+    metadata,
+    Column("index_name", Text, primary_key=True),
+    Column("session", Date, primary_key=True),
+    Column("state", LargeBinary, nullable=False),
+)
+
+dependants = Table(
+    "exdate_dependants",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("dependant", Text, primary_key=True),
+    sqlite_with_rowid=False,
 )
 
 # Prefixed, since a shared PostgreSQL database often has tables named users and tokens.

@@ -1,22 +1,30 @@
-"""The snapshot cache.
+"""The snapshot cache: each index's levels by period, and its state where a period ends.
 
-A stored snapshot's checksum also covers its index, its dates, its engine and the log's hash at
-the sequence it was made at. One that is damaged, moved or from another ledger is passed over.
+A state is kept at the end of each quarter and, in a table of its own, at the latest sessions.
+A checksum covers a snapshot's index, dates and engine, and the log's hash when it was made, so
+one that is damaged, moved or from another ledger is passed over.
 """
 
 import zlib
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
+from functools import cache
 from typing import Any
 
-from attrs import asdict, evolve, frozen
-from sqlalchemy import Select, select
+from attrs import frozen
+from sqlalchemy import bindparam, func, null, select
 
-from ledger.store.log import Log
-from ledger.store.schema import events, snapshots
+from ledger.store import dependants
+from ledger.store.log import Log, pages
+from ledger.store.schema import events, recent_states, snapshots
+from ledger.store.touched import Touched, touched
 
-_c = snapshots.c
+_c, _recent = snapshots.c, recent_states.c
 _CHECKSUM_BYTES = 4
+_LABEL = ("index_name", "session", "previous", "horizon", "known", "engine")
+# So that a correction of the last closes still finds one from before them.
+_RECENT_KEPT = 2
 
 
 @frozen
@@ -24,7 +32,7 @@ class Snapshot:
     """An index at a session's close, and its levels since the `previous` snapshot.
 
     It depends on no event dated after `horizon`, the session that follows, and was made from the
-    log as `known` at that sequence.
+    log as `known` at that sequence. The state of a `recent` one is dropped as later ones are made.
     """
 
     index_name: str
@@ -35,102 +43,166 @@ class Snapshot:
     engine: str
     levels: bytes
     state: bytes = b""
+    recent: bool = False
 
 
-def _checksum(snapshot: Snapshot, head: bytes | None, content: bytes) -> bytes:
-    dates = (snapshot.session, snapshot.previous, snapshot.horizon)
-    label = repr((snapshot.index_name, *map(str, dates), snapshot.known, snapshot.engine, head))
-    return zlib.crc32(content, zlib.crc32(label.encode())).to_bytes(_CHECKSUM_BYTES, "big")
+def _checksum(label: Sequence[object], head: bytes | None, content: bytes) -> bytes:
+    start = zlib.crc32(repr((*map(str, label), head)).encode())
+    return zlib.crc32(content, start).to_bytes(_CHECKSUM_BYTES, "big")
 
 
-def _checked(snapshot: Snapshot, head: bytes | None, column: object) -> bytes:
+def _checked(label: Sequence[object], head: bytes | None, column: object) -> bytes:
     """A stored column without its checksum, or nothing if that is not its snapshot's."""
-    if not isinstance(column, bytes):
+    if not isinstance(column, bytes) or not column:
         return b""
     content, checksum = column[:-_CHECKSUM_BYTES], column[-_CHECKSUM_BYTES:]
-    return content if checksum == _checksum(snapshot, head, content) else b""
+    return content if checksum == _checksum(label, head, content) else b""
 
 
-def _select(index: str, engine: str, *, with_state: bool) -> Select[Any]:
-    columns = [column for column in _c if with_state or column.name != "state"]
+@cache
+def _select(*, with_state: bool, with_recent: bool) -> Any:
     joined = snapshots.outerjoin(events, events.c.sequence == _c.known)
-    query = select(events.c.hash, *columns).select_from(joined)
-    return query.where(_c.index_name == index, _c.engine == engine).order_by(_c.session)
+    state, recent = _c.state if with_state else null(), _recent.state if with_recent else null()
+    if with_recent:
+        same = (_recent.index_name == _c.index_name) & (_recent.session == _c.session)
+        joined = joined.outerjoin(recent_states, same)
+    label = (_c[name] for name in _LABEL)
+    query = select(events.c.hash, *label, _c.levels, state, recent).select_from(joined)
+    return query.where(_c.engine == bindparam("engine")).order_by(_c.index_name, _c.session)
 
 
-def _read(log: Log, query: Select[Any]) -> list[Snapshot]:
+def _read(log: Log, engine: str, *conditions: Any, with_state: bool) -> list[Snapshot]:
     """Levels or a state that fail their checksum come back empty."""
-    found = []
-    rows: Sequence[Sequence[Any]] = log.connection.execute(query).all()
-    for head, *columns in rows:
-        snapshot = Snapshot(*columns)
-        levels, state = (
-            _checked(snapshot, head, each) for each in (snapshot.levels, snapshot.state)
+    query = _select(with_state=with_state, with_recent=with_state and log.is_current).where(
+        *conditions
+    )
+    rows: Sequence[Sequence[Any]] = log.connection.execute(query, {"engine": engine}).all()
+    return [
+        Snapshot(
+            **dict(zip(_LABEL, label, strict=True)),
+            levels=_checked(label, head, levels),
+            state=_checked(label, head, state or recent),
+            recent=with_state and not state,
         )
-        found.append(evolve(snapshot, levels=levels, state=state))
-    return found
+        for head, *label, levels, state, recent in rows
+    ]
 
 
-def usable(log: Log, index: str, engine: str, known: int, before: date) -> list[Snapshot]:
-    """The unbroken run of snapshots that hold as known then, with horizons up to `before`.
-
-    Only the last has its state.
-    """
-    run: list[Snapshot] = []
-    for snapshot in _read(
-        log, _select(index, engine, with_state=False).where(_c.horizon <= before)
-    ):
-        if not snapshot.levels or snapshot.previous != (run[-1].session if run else None):
-            break
-        run.append(snapshot)
-    # Asked after the snapshots were read, so that no write can fall between unseen. A write drops
-    # those that it outdates, but a restored backup of the table could bring them back.
-    while run:
-        touched = log.earliest_touched(min(known, run[-1].known), index) or date.max
-        if run[-1].horizon < touched:
-            break
-        run = [each for each in run if each.horizon < touched]
-    if not run:
-        return []
-    # Another process may have replaced it since.
-    same = (_c.session == run[-1].session, _c.known == run[-1].known)
-    whole = _read(log, _select(index, engine, with_state=True).where(*same))
-    return [*run[:-1], *whole] if whole and whole[0].levels and whole[0].state else []
-
-
-def stored(log: Log, index: str, engine: str, known: int) -> list[Snapshot]:
-    """Every snapshot that a question as known then could start from, whole."""
-    found = _read(log, _select(index, engine, with_state=True))
-    touched = log.earliest_touched(known, index) or date.max
-    return [snapshot for snapshot in found if snapshot.horizon < touched]
-
-
-def save(log: Log, made: Sequence[Snapshot]) -> None:
-    """Keep those of one replay's snapshots that still hold. The caller holds the write lock."""
-    if not made:
-        return
-    index, known = made[0].index_name, made[0].known
-    touched = log.earliest_touched(known, index) or date.max
-    head = bytes.fromhex(log.hash_at(known))
-    if valid := [_row(each, head) for each in made if each.horizon < touched]:
-        span = _c.session.between(valid[0]["session"], valid[-1]["session"])
-        log.connection.execute(snapshots.delete().where(_c.index_name == index, span))
-        log.connection.execute(snapshots.insert(), valid)
-
-
-def _row(snapshot: Snapshot, head: bytes) -> dict[str, Any]:
-    return asdict(snapshot) | {
-        "levels": snapshot.levels + _checksum(snapshot, head, snapshot.levels),
-        "state": snapshot.state + _checksum(snapshot, head, snapshot.state),
+def latest(log: Log, indexes: Collection[str], engine: str, by: date) -> dict[str, Snapshot]:
+    """For a page of indexes, the last snapshot of each with a state and a horizon up to `by`."""
+    usable = (_c.engine == engine, _c.horizon <= by, _c.index_name.in_(indexes))
+    last = select(_c.index_name, func.max(_c.session)).where(*usable).group_by(_c.index_name)
+    sessions: dict[str, date] = {}
+    if log.is_current:
+        same = (_recent.index_name == _c.index_name) & (_recent.session == _c.session)
+        recent = last.select_from(recent_states.join(snapshots, same))
+        found = log.connection.execute(recent.where(_recent.index_name.in_(indexes)))
+        sessions.update((index, session) for index, session in found)
+    after = min(sessions.get(index, date.min) for index in indexes)
+    at_quarter_end = last.where(func.length(_c.state) > 0, _c.session > after)
+    for index, session in log.connection.execute(at_quarter_end):
+        sessions[index] = max(session, sessions.get(index, session))
+    by_session: dict[date, list[str]] = defaultdict(list)
+    for index, session in sessions.items():
+        by_session[session].append(index)
+    return {
+        each.index_name: each
+        for session, some in by_session.items()
+        for each in _read(
+            log, engine, _c.session == session, _c.index_name.in_(some), with_state=True
+        )
     }
 
 
-def invalidate(log: Log, after: int) -> None:
-    """Drop what the events after that sequence have outdated. The caller holds the write lock."""
-    for scope, touched in log.earliest_by_scope(after).items():
-        outdated = snapshots.delete().where(_c.horizon >= touched)
-        log.connection.execute(outdated.where(_c.index_name == scope) if scope else outdated)
+def leading_to(log: Log, last: Snapshot) -> list[Snapshot] | None:
+    """The unbroken run of snapshots before that one, with no states, if it is still stored."""
+    earlier = (_c.index_name == last.index_name, _c.session < last.session)
+    run = _read(log, last.engine, *earlier, with_state=False)
+    ends = [None, *(each.session for each in run)]
+    unbroken = ends == [*(each.previous for each in run), last.previous]
+    return run if unbroken and all(each.levels for each in run) else None
+
+
+def stored(log: Log, index: str, engine: str, known: int) -> list[Snapshot]:
+    """Every snapshot that a question as known then could use, whole."""
+    found = _read(log, engine, _c.index_name == index, with_state=True)
+    since = touched(log, known, log.last_sequence()).since(index)
+    return [snapshot for snapshot in found if snapshot.horizon < since]
+
+
+def save(log: Log, runs: Iterable[Sequence[Snapshot]]) -> None:
+    """Keep those snapshots of each replay that still hold. The caller holds the write lock."""
+    head = log.last_sequence()
+    changes = cache(lambda known: touched(log, known, head))
+    hash_at = cache(lambda known: bytes.fromhex(log.hash_at(known)))
+    by_index: dict[str, list[Snapshot]] = {}
+    for run in runs:
+        index, since = run[0].index_name, changes(run[0].known).since(run[0].index_name)
+        valid = [e for e in run if e.horizon < since and (log.is_current or not e.recent)]
+        if valid and valid[-1].session >= by_index.get(index, valid)[-1].session:
+            by_index[index] = valid
+    if not by_index:
+        return
+    spans = [
+        {"index": index, "after": run[0].previous or date.min, "last": run[-1].session}
+        for index, run in by_index.items()
+    ]
+    replaced = (_c.session > bindparam("after"), _c.session <= bindparam("last"))
+    run_of = _c.index_name == bindparam("index")
+    log.connection.execute(snapshots.delete().where(run_of, *replaced), spans)
+    rows = [_row(each, hash_at(each.known)) for run in by_index.values() for each in run]
+    recent = {(e.index_name, e.session) for run in by_index.values() for e in run if e.recent}
+    states = [row for row in rows if (row["index_name"], row["session"]) in recent]
+    _keep_recent(log, [{each.name: row[each.name] for each in _recent} for row in states])
+    for row in states:
+        row["state"] = b""
+    log.connection.execute(snapshots.insert(), rows)
+
+
+def _keep_recent(log: Log, states: list[dict[str, Any]]) -> None:
+    by_index: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for row in states:
+        by_index[row["index_name"]].append(row)
+    for page in pages(by_index):
+        kept = [row for index in page for row in by_index[index][-_RECENT_KEPT:]]
+        query = select(_recent.index_name, _recent.session).where(_recent.index_name.in_(page))
+        room = {index: _RECENT_KEPT - len(by_index[index]) for index in page}
+        outdated = []
+        for index, session in log.connection.execute(query.order_by(_recent.session.desc())):
+            if session < by_index[index][0]["session"] and room[index] > 0:
+                room[index] -= 1
+            else:
+                outdated.append({"index": index, "day": session})
+        if outdated:
+            same = (_recent.index_name == bindparam("index"), _recent.session == bindparam("day"))
+            log.connection.execute(recent_states.delete().where(*same), outdated)
+        log.connection.execute(recent_states.insert(), kept)
+
+
+def _row(snapshot: Snapshot, head: bytes) -> dict[str, Any]:
+    label = [getattr(snapshot, name) for name in _LABEL]
+    return dict(zip(_LABEL, label, strict=True)) | {
+        "levels": snapshot.levels + _checksum(label, head, snapshot.levels),
+        "state": snapshot.state + _checksum(label, head, snapshot.state),
+    }
+
+
+def invalidate(log: Log, changes: Touched) -> None:
+    """Drop what a write has outdated. The caller holds the write lock."""
+    last = log.connection.scalar(select(func.max(_c.horizon))) or date.min
+    if changes.everywhere <= last:
+        log.connection.execute(snapshots.delete().where(_c.horizon >= changes.everywhere))
+    if past := [
+        {"index": name, "day": day} for name, day in changes.by_name.items() if day <= last
+    ]:
+        outdated = (_c.index_name == bindparam("index"), _c.horizon >= bindparam("day"))
+        log.connection.execute(snapshots.delete().where(*outdated), past)
 
 
 def clear(log: Log) -> None:
+    """Drop every snapshot, and make the table of dependants afresh."""
+    dependants.clear(log)
+    dependants.catch_up(log)
     log.connection.execute(snapshots.delete())
+    if log.is_current:
+        log.connection.execute(recent_states.delete())

@@ -1,21 +1,27 @@
 """The log as known at one sequence number, with corrections and cancellations applied."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
-from typing import Any, Protocol
+from operator import attrgetter
+from typing import Any, NamedTuple, Protocol
 
 from ledger.events.event import Event
-from ledger.store.log import Log
+from ledger.store.log import Log, Scopes
 from ledger.store.rows import can_batch, carried, decode, decode_batch
 from ledger.versions.amendments import ORIGINAL, versions_in_force
+
+_DAY = attrgetter("day")
 
 
 class EventSource(Protocol):
     """All that a replay may read."""
 
-    def events(self, kinds: Collection[str], first: date, last: date) -> list[Event]:
+    def events(
+        self, kinds: Collection[str], first: date, last: date, scopes: Scopes = "all"
+    ) -> list[Event]:
         """The standing version of each event dated in the span, in no set order."""
 
     def span(self, kind: str) -> tuple[date, date] | None:
@@ -36,10 +42,10 @@ class EventsInForce:
         return versions_in_force(links) | self._rewound
 
     def stored(
-        self, kinds: Collection[str], first: date, last: date, scope: str | None = None
+        self, kinds: Collection[str], first: date, last: date, scopes: Scopes = "all"
     ) -> list[tuple[int, Any]]:
         """Each standing version's sequence, and its bytes as `decode` takes them."""
-        return self._standing_among(self.log.window(kinds, first, last, scope))
+        return self._standing_among(self.log.window(kinds, first, last, scopes))
 
     def _standing_among(self, rows: Iterable[Sequence[Any]]) -> list[tuple[int, Any]]:
         known, standing = self.sequence, self.standing
@@ -50,25 +56,29 @@ class EventsInForce:
             and standing.get(root or event_id, ORIGINAL) == (sequence if root else ORIGINAL)
         ]
 
-    def events(self, kinds: Collection[str], first: date, last: date) -> list[Event]:
-        found = self._first_versions(kinds, first, last)
+    def events(
+        self, kinds: Collection[str], first: date, last: date, scopes: Scopes = "all"
+    ) -> list[Event]:
+        found = self._first_versions(kinds, first, last, scopes)
         if found is None:
-            found, rest = [], self.stored(kinds, first, last)
+            found, rest = [], self.stored(kinds, first, last, scopes)
         elif self.standing:
             found = [each for each in found if self.standing.get(each.id, ORIGINAL) == ORIGINAL]
-            rest = self._standing_among(self.log.window(kinds, first, last, only_amendments=True))
+            rest = self._standing_among(
+                self.log.window(kinds, first, last, scopes, only_amendments=True)
+            )
         else:
             return found
         return found + [carried(decode(*stored)) for _, stored in rest]
 
     def _first_versions(
-        self, kinds: Collection[str], first: date, last: date
+        self, kinds: Collection[str], first: date, last: date, scopes: Scopes
     ) -> list[Event] | None:
         """Read a type at a time, which is twice as fast as a row at a time, where that can be."""
         if not can_batch(kinds):
             return None
         found: list[Event] = []
-        for batch in self.log.batches(kinds, first, last, self.sequence):
+        for batch in self.log.batches(kinds, first, last, self.sequence, scopes):
             if (events := decode_batch(*batch)) is None:
                 return None
             found += events
@@ -78,35 +88,58 @@ class EventsInForce:
         self, kinds: Collection[str], first: date, last: date, scope: str | None = None
     ) -> list[tuple[int, Event]]:
         """The same in the order recorded, each with its sequence, for one index if given."""
-        found = sorted(self.stored(kinds, first, last, scope), key=lambda each: each[0])
+        found = sorted(
+            self.stored(kinds, first, last, [scope] if scope else "all"), key=lambda each: each[0]
+        )
         return [(sequence, carried(decode(*stored))) for sequence, stored in found]
 
     def span(self, kind: str) -> tuple[date, date] | None:
         return self.log.span(kind)
 
 
+class _Packed(NamedTuple):
+    day: date
+    sequence: int
+    stored: tuple[Any, ...]
+
+
 class Extract:
     """A copy of what is known, in memory and still packed, for workers with no database."""
 
-    def __init__(self, known: EventsInForce, kinds: Collection[str]) -> None:
-        self._dates: dict[str, list[date]] = {}
-        self._stored: dict[str, list[Any]] = {}
-        for kind in kinds:
-            dates = known.log.dates(kind)
-            found = sorted(
-                (dates[sequence], sequence, tuple(stored))
-                for sequence, stored in known.stored([kind], date.min, date.max)
-            )
-            self._dates[kind] = [day for day, _, _ in found]
-            self._stored[kind] = [stored for _, _, stored in found]
+    def __init__(self, rows: dict[tuple[str, str | None], list[_Packed]]) -> None:
+        """`rows` are by kind and by the index that they are filed under, in order of date."""
+        self._rows = rows
 
-    def events(self, kinds: Collection[str], first: date, last: date) -> list[Event]:
-        found = []
+    @classmethod
+    def of(cls, known: EventsInForce, kinds: Collection[str]) -> "Extract":
+        rows: dict[tuple[str, str | None], list[_Packed]] = defaultdict(list)
         for kind in kinds:
-            dates = self._dates[kind]
-            found += self._stored[kind][bisect_left(dates, first) : bisect_right(dates, last)]
-        return [carried(decode(*stored)) for stored in found]
+            filing = known.log.filing(kind)
+            for sequence, stored in known.stored([kind], date.min, date.max):
+                day, scope = filing[sequence]
+                rows[kind, scope].append(_Packed(day, sequence, tuple(stored)))
+        return cls({key: sorted(each) for key, each in rows.items()})
+
+    def events(
+        self, kinds: Collection[str], first: date, last: date, scopes: Scopes = "all"
+    ) -> list[Event]:
+        found: list[_Packed] = []
+        for key in self._keys(kinds, scopes):
+            rows = self._rows.get(key, [])
+            found += rows[bisect_left(rows, first, key=_DAY) : bisect_right(rows, last, key=_DAY)]
+        return [carried(decode(*each.stored)) for each in found]
 
     def span(self, kind: str) -> tuple[date, date] | None:
-        dates = self._dates[kind]
-        return (dates[0], dates[-1]) if dates else None
+        runs = [rows for (each, _), rows in self._rows.items() if each == kind]
+        return (
+            (min(rows[0].day for rows in runs), max(rows[-1].day for rows in runs))
+            if runs
+            else None
+        )
+
+    def _keys(self, kinds: Collection[str], scopes: Scopes) -> list[tuple[str, str | None]]:
+        if scopes in ("all", "named"):
+            return [key for key in self._rows if key[0] in kinds and (key[1] or scopes == "all")]
+        return [
+            (kind, scope) for kind in kinds for scope in ([None] if scopes == "shared" else scopes)
+        ]

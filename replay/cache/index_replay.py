@@ -1,21 +1,24 @@
 """One index's replay: its method run from a snapshot, leaving new snapshots on the way."""
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Container, Sequence
+from datetime import date, timedelta
 from functools import partial
 from typing import TypeVar
 
 from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.store.snapshots import Snapshot
-from replay.cache.packing import level_history_of, pack, unpack
+from replay.cache.packing import pack, periods_of, unpack
 from replay.engine import ENGINE
 from replay.market.market_data import MarketData
 from replay.market.quarters import quarter
+from replay.methods.level_history import LevelHistory
 from replay.methods.method import Method, Outcomes, Roll
 from replay.methods.outcomes import Figures
 from replay.methods.registry import method_of
 
 _M = TypeVar("_M", bound=Method)
+# The sessions this near to the ledger's last close get snapshots, so that a day costs a day.
+_RECENT = timedelta(3)
 
 
 class Replay:
@@ -30,9 +33,12 @@ class Replay:
         known: int = 0,
         steps_from: date = date.max,
         tolerant: bool = False,
+        cuts: Container[date | None] | None = None,
     ) -> None:
+        """`cuts` are the sessions to make snapshots at, in place of the usual ones."""
+        self._cuts = cuts
         self.market, self.index, self.definition = market, index, market.index(index)
-        self.level_history = level_history_of(start)
+        self.level_history = LevelHistory(periods_of(start))
         self.outcomes = outcomes = Outcomes(index, self.level_history, steps_from, tolerant)
         self.steps, self.obstacles = outcomes.steps, outcomes.obstacles
         self.method = method = method_of(market, index)(market, index, outcomes)
@@ -78,14 +84,27 @@ class Replay:
         method.close(day)
         self.started = True
         history.open.figures.append(self.figures())
-        if (following := method.next_session) and quarter(following) != quarter(day):
+        if (following := method.next_session) and self._is_cut(day, following):
             previous, period = history.last_cut, history.cut()
             if not self.obstacles:
-                levels, state = pack(period), pack(method.state())
                 made = Snapshot(
-                    self.index, day, previous, following, self._known, ENGINE, levels, state
+                    index_name=self.index,
+                    session=day,
+                    previous=previous,
+                    horizon=following,
+                    known=self._known,
+                    engine=ENGINE,
+                    levels=pack(period),
+                    state=pack(method.state()),
+                    recent=quarter(following) == quarter(day),
                 )
                 self.new_snapshots.append(made)
+
+    def _is_cut(self, day: date, following: date) -> bool:
+        if self._cuts is not None:
+            return day in self._cuts
+        span = self.market.closes.span
+        return quarter(following) != quarter(day) or bool(span and span[1] - following <= _RECENT)
 
     @property
     def last_session(self) -> date | None:

@@ -1,16 +1,18 @@
 """The ledger as known at one sequence number: where every question starts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
 from ledger.faults import Refused
 from ledger.store import snapshots
-from ledger.store.log import Log
+from ledger.store.log import Log, pages
 from ledger.store.snapshots import Snapshot
+from ledger.store.touched import Touched, touched
 from ledger.versions.in_force import EventsInForce
 from replay.cache.index_replay import Replay
+from replay.cache.packing import periods_of
 from replay.engine import ENGINE
 from replay.market.market_data import DAY, MarketData
 from replay.methods.method import Roll
@@ -37,6 +39,8 @@ class LogAsOf:
         self.known = EventsInForce(log, sequence, rewound)
         self._cached_until = cached_until
         self._made: list[list[Snapshot]] = []
+        self._latest: dict[str, Snapshot | None] = {}
+        self._touched: dict[tuple[int, int, date], Touched] = {}
 
     @cached_property
     def market(self) -> MarketData:
@@ -45,9 +49,55 @@ class LogAsOf:
     def is_latest(self) -> bool:
         return self.sequence == self.log.last_sequence()
 
-    def start(self, index: str, by: date = date.max) -> list[Snapshot]:
-        """The snapshots from which a replay still opens every session from that day on."""
-        return snapshots.usable(self.log, index, ENGINE, self.sequence, min(by, self._cached_until))
+    def by_pages(self, indexes: Iterable[str]) -> Iterator[str]:
+        """The same indexes, with what their replays start from read a page at a time."""
+        for page in pages(indexes):
+            if known := self.market.indexes.among(page):
+                self._latest = dict.fromkeys(known)
+                self._latest |= snapshots.latest(self.log, known, ENGINE, self._cached_until)
+                if sessions := {name: each.session for name, each in self._latest.items() if each}:
+                    self.market.by_day.read_ahead(sessions, min(sessions.values()))
+            yield from page
+
+    def start(self, index: str, by: date = date.max) -> Snapshot | None:
+        """The last snapshot from which a replay still opens every session from that day on."""
+        by = min(by, self._cached_until)
+        while True:
+            found = self._latest.get(index)
+            if index not in self._latest or (found and found.horizon > by):
+                found = snapshots.latest(self.log, [index], ENGINE, by).get(index)
+            if found is None:
+                return None
+            # A write drops the snapshots that it outdates, but this may be an earlier sequence.
+            since = self.touched_between(found.known, self.sequence, found.horizon).since(index)
+            if found.levels and found.state and found.horizon < since:
+                return found
+            by = min(since, found.horizon) - DAY
+
+    def touched_between(self, one: int, other: int, by: date) -> Touched:
+        """What the events between two sequence numbers can change, up to that day."""
+        key = (min(one, other), max(one, other), by)
+        if key not in self._touched:
+            self._touched[key] = touched(self.log, *key)
+        return self._touched[key]
+
+    def whole_start(self, index: str, by: date) -> list[Snapshot]:
+        """The same with the snapshots before it, for a replay that cannot ask for them later."""
+        start = self.start(index, by)
+        return [*self._leading_to(start), start] if start else []
+
+    def _leading_to(self, start: Snapshot) -> list[Snapshot]:
+        """The snapshots before that one. If they are no longer stored, they are made again."""
+        run = snapshots.leading_to(self.log, start) if start.previous else []
+        if run is not None:
+            made = max([self.sequence, *(each.known for each in run)])
+            later = self.touched_between(self.sequence, made, start.horizon)
+            if start.horizon < later.since(start.index_name):
+                return run
+        replay = Replay(self.market, start.index_name, known=self.sequence, cuts={start.previous})
+        replay.run(start.previous or date.min)
+        self.remember(replay.new_snapshots)
+        return replay.new_snapshots
 
     def replay(
         self, index: str, by: date = date.max, *, steps: bool = False, tolerant: bool = False
@@ -56,8 +106,17 @@ class LogAsOf:
         steps_from = by if steps else date.max
         start = self.start(self.market.index(index).index, by)
         replay = Replay(
-            self.market, index, start, known=self.sequence, steps_from=steps_from, tolerant=tolerant
+            self.market,
+            index,
+            [start] if start else [],
+            known=self.sequence,
+            steps_from=steps_from,
+            tolerant=tolerant,
         )
+        if start and start.previous:
+            replay.level_history.continues(
+                start.previous, lambda: periods_of(self._leading_to(start))
+            )
         self.remember(replay.new_snapshots)
         return replay
 
@@ -87,8 +146,10 @@ class LogAsOf:
     def remember(self, made: list[Snapshot]) -> None:
         self._made.append(made)
 
-    def new_snapshots(self) -> list[list[Snapshot]]:
-        return [each for each in self._made if each]
+    def take_snapshots(self) -> list[list[Snapshot]]:
+        """Those made since this was last asked, a list for each replay."""
+        made, self._made = self._made, []
+        return [each for each in made if each]
 
 
 def no_sessions(index: str) -> str:

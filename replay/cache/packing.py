@@ -1,14 +1,17 @@
 """The bytes of a snapshot: a period's levels, and a method's state at its end."""
 
+import re
 import zlib
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import partial
 
 import msgspec
 
 from ledger.store.snapshots import Snapshot
-from replay.methods.level_history import LevelHistory, LevelPeriod
+from replay.methods.level_history import LevelPeriod, StoredPeriods
 
+_NUMBER = re.compile(r"-?\d+(\.\d+)?(E[-+]\d{1,4})?")
 _encode = msgspec.json.Encoder().encode
 _decode_period = msgspec.json.Decoder(LevelPeriod).decode
 
@@ -28,5 +31,18 @@ def unpack_period(packed: bytes) -> LevelPeriod:
     return _decode_period(unpack(packed))
 
 
-def level_history_of(snapshots: Sequence[Snapshot]) -> LevelHistory:
-    return LevelHistory({each.session: partial(unpack_period, each.levels) for each in snapshots})
+def periods_of(snapshots: Sequence[Snapshot]) -> StoredPeriods:
+    return {each.session: partial(unpack_period, each.levels) for each in snapshots}
+
+
+def by_value(packed: bytes) -> object:
+    """What was packed, in a form in which 1.0 equals 1.00."""
+    return _with_decimals(msgspec.json.decode(unpack(packed)))
+
+
+def _with_decimals(data: object) -> object:
+    if isinstance(data, dict):
+        return {name: _with_decimals(each) for name, each in data.items()}
+    if isinstance(data, list):
+        return [_with_decimals(each) for each in data]
+    return Decimal(data) if isinstance(data, str) and _NUMBER.fullmatch(data) else data

@@ -1,12 +1,10 @@
 """The log as known at one time, arranged for replay. Indexes share one and never change it."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from handlers.dispatch import HANDLING, day_order
 from ledger.events.calendars import CalendarDay, Closure, SpecialSession
 from ledger.events.event import Event
 from ledger.events.indexes import Index, RulebookChange
@@ -15,7 +13,8 @@ from ledger.events.securities import Halt, Rename, Resume, Security, TaxRate
 from ledger.faults import Fault, NotFound, quoted, suggest
 from ledger.versions.in_force import EventSource
 from replay.market.closes import CloseHistory
-from replay.market.quarters import QuarterCache
+from replay.market.definitions import Definitions
+from replay.market.events_by_day import EventsByDay
 from replay.market.rates import Rates
 from replay.market.tickers import Tickers
 
@@ -25,7 +24,6 @@ DAY = timedelta(1)
 IN_FORCE_TYPES = tuple(
     each.type
     for each in (
-        Index,
         RulebookChange,
         Security,
         Rename,
@@ -36,7 +34,6 @@ IN_FORCE_TYPES = tuple(
         SpecialSession,
     )
 )
-_HANDLED = tuple(each.type for each in HANDLING)
 
 
 class Facts(NamedTuple):
@@ -46,12 +43,6 @@ class Facts(NamedTuple):
 
 
 _UNDECLARED = Facts()
-
-
-class _Block(NamedTuple):
-    dates: list[date]
-    # By date, then by the index named or None, in the day's order.
-    events: list[dict[str | None, list[Event]]]
 
 
 def currency_of(index: Index) -> str:
@@ -67,7 +58,6 @@ class MarketData:
         self.tickers = Tickers(self.renames)
         self.closes = CloseHistory(known, self.tickers)
         self.rates = Rates(known)
-        self.definitions: list[Index] = []
         self.securities: list[Security] = []
         self.halts: dict[str, list[Halt | Resume]] = {}
         self.calendar_days: dict[str, dict[date, CalendarDay]] = {}
@@ -76,8 +66,12 @@ class MarketData:
         self._taxes: dict[str | None, list[TaxRate]] = {}
         for event in lasting:
             self._take(event)
-        self.indexes = {each.index: each for each in self.definitions}
-        self._quarters = QuarterCache(known, _HANDLED, self.closes.span, _arrange)
+        self.indexes = Definitions(known)
+        self.by_day = EventsByDay(known, self.closes.span)
+
+    @property
+    def definitions(self) -> list[Index]:
+        return self.indexes.events
 
     def _take(self, event: Event) -> None:
         if isinstance(event, Security):
@@ -86,8 +80,6 @@ class MarketData:
             was = timeline[-1] if timeline else _UNDECLARED
             currency, country = event.currency or was.currency, event.country or was.country
             timeline.append(Facts(event.effective, currency, country))
-        elif isinstance(event, Index):
-            self.definitions.append(event)
         elif isinstance(event, RulebookChange):
             self._rule_changes[event.index].append(event)
         elif isinstance(event, CalendarDay):
@@ -103,11 +95,11 @@ class MarketData:
         return self.tickers.company(ticker, event.effective)
 
     def index(self, name: str) -> Index:
-        if name not in self.indexes:
+        if (found := self.indexes.get(name)) is None:
             listed = ", ".join(sorted(self.indexes)[:10]) or "none yet"
             hint = suggest(name, self.indexes) or f" The ledger has: {listed}."
             raise NotFound(Fault(f"there is no index {quoted(name)}.{hint}", value=name))
-        return self.indexes[name]
+        return found
 
     def rules(self, index: str, day: date) -> Rulebook:
         changes = (each for each in reversed(self._rule_changes[index]) if each.effective <= day)
@@ -144,30 +136,8 @@ class MarketData:
 
     def events(self, after: date, through: date, index: str | None) -> list[Event]:
         """Those dated in the span that can reach the index, in the order of a single day."""
-        parts: list[list[Event]] = []
-        for number in self._quarters.numbers(after + DAY, through):
-            dates, events = self._quarters.block(number)
-            for scopes in events[bisect_right(dates, after) : bisect_right(dates, through)]:
-                parts += [scopes[scope] for scope in {None, index} if scope in scopes]
-        if len(parts) == 1:
-            return parts[0]
-        return sorted((event for part in parts for event in part), key=day_order)
+        return self.by_day.reaching(index, after, through)
 
     def every_event(self, after: date, through: date) -> list[Event]:
         """Those dated in the span, whichever index they name."""
-        return [
-            event
-            for number in self._quarters.numbers(after, through)
-            for day, scopes in zip(*self._quarters.block(number), strict=True)
-            if after < day <= through
-            for part in scopes.values()
-            for event in part
-        ]
-
-
-def _arrange(events: list[Event]) -> _Block:
-    by_date: dict[date, dict[str | None, list[Event]]] = defaultdict(lambda: defaultdict(list))
-    for event in sorted(events, key=day_order):
-        by_date[event.effective][event.named_index].append(event)
-    dates = sorted(by_date)
-    return _Block(dates, [by_date[day] for day in dates])
+        return self.by_day.every(after, through)

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from typing import Generic, TypeVar
 
 from ledger.events.event import Event
+from ledger.store.log import Scopes
 from ledger.versions.in_force import EventSource
 
 T = TypeVar("T")
@@ -27,7 +28,9 @@ class QuarterCache(Generic[T]):
         kinds: Collection[str],
         span: tuple[date, date] | None,
         build: Callable[[list[Event]], T],
+        scopes: Scopes = "all",
     ) -> None:
+        self._scopes = scopes
         self._known, self._kinds, self._build = known, kinds, build
         self._low, self._high = (quarter(span[0]) - 1, quarter(span[1]) + 1) if span else (0, 0)
         self._blocks: dict[int, T] = {}
@@ -43,5 +46,7 @@ class QuarterCache(Generic[T]):
         if number not in self._blocks:
             first = date.min if number == self._low else _first_day(number)
             last = date.max if number == self._high else _first_day(number + 1) - timedelta(1)
-            self._blocks[number] = self._build(self._known.events(self._kinds, first, last))
+            self._blocks[number] = self._build(
+                self._known.events(self._kinds, first, last, self._scopes)
+            )
         return self._blocks[number]

@@ -10,22 +10,30 @@ from replay.methods.outcomes import Figures, Remark
 
 
 class LevelPeriod(Struct, array_like=True):
-    """The sessions between two snapshots."""
+    """The sessions between two snapshots. No answer may depend on where periods end."""
 
     figures: list[Figures] = []
     remarks: list[Remark] = []
     # Members with no close, and not halted, by session.
     gaps: list[tuple[date, list[str]]] = []
-    # Members whose dividends found no tax rate, each with its first such session in the period.
-    untaxed: dict[str, date] = {}
+    # Members whose dividends found no tax rate, by session.
+    untaxed: list[tuple[date, list[str]]] = []
+
+
+# Periods by their last day. Each is unpacked only when it is needed.
+StoredPeriods = Mapping[date, Callable[[], LevelPeriod]]
 
 
 class LevelHistory:
-    def __init__(self, stored: Mapping[date, Callable[[], LevelPeriod]]) -> None:
-        """`stored` reads each earlier period, by its last day. It is asked only when needed."""
+    def __init__(self, stored: StoredPeriods) -> None:
         self._ends = list(stored)
         self._periods: list[LevelPeriod | Callable[[], LevelPeriod]] = list(stored.values())
+        self._earlier: tuple[date, Callable[[], StoredPeriods]] | None = None
         self.open = LevelPeriod()
+
+    def continues(self, after: date, read: Callable[[], StoredPeriods]) -> None:
+        """There are periods up to that day too, to be read if one of them is asked for."""
+        self._earlier = after, read
 
     @property
     def last_cut(self) -> date | None:
@@ -38,17 +46,10 @@ class LevelHistory:
         self._periods.append(finished)
         return finished
 
-    def _period(self, position: int) -> LevelPeriod:
-        if position == len(self._periods):
-            return self.open
-        period = self._periods[position]
-        if not isinstance(period, LevelPeriod):
-            period = self._periods[position] = period()
-        return period
-
     def periods(self, first: date, last: date) -> Iterator[LevelPeriod]:
+        self._reach_back(first)
         positions = range(bisect_left(self._ends, first), bisect_left(self._ends, last) + 1)
-        return map(self._period, positions)
+        return iter([self._period(position) for position in positions])
 
     def figures(self, first: date = date.min, last: date = date.max) -> list[Figures]:
         return [
@@ -59,8 +60,22 @@ class LevelHistory:
         ]
 
     def on_or_before(self, day: date) -> Figures | None:
+        self._reach_back(day)
         for position in range(bisect_left(self._ends, day), -1, -1):
             figures = self._period(position).figures
             if found := bisect_right(figures, day, key=lambda each: each.date):
                 return figures[found - 1]
-        return None
+        return self.on_or_before(self._earlier[0]) if self._earlier else None
+
+    def _reach_back(self, day: date) -> None:
+        if self._earlier and day <= self._earlier[0]:
+            earlier, self._earlier = self._earlier[1](), None
+            self._ends[:0], self._periods[:0] = earlier, earlier.values()
+
+    def _period(self, position: int) -> LevelPeriod:
+        if position == len(self._periods):
+            return self.open
+        period = self._periods[position]
+        if not isinstance(period, LevelPeriod):
+            period = self._periods[position] = period()
+        return period

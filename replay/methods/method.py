@@ -82,6 +82,11 @@ class Method(ABC):
         self.last_session: date | None = None
         self.next_session: date | None = None
 
+    @classmethod
+    def sources(cls, market: MarketData, index: str) -> tuple[str, ...]:
+        """The other indexes that this one reads. The event that says so must link them to it."""
+        return ()
+
     @abstractmethod
     def start(self, state: bytes | None) -> None:
         """Take up `state` as of `last_session`, or begin with none, and find `next_session`."""

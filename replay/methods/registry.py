@@ -11,3 +11,12 @@ READ_BY_REPLAY = tuple(sorted(_INPUTS.union(IN_FORCE_TYPES)))
 
 def method_of(market: MarketData, index: str) -> type[Method]:
     return METHODS[market.index(index).rules.method]
+
+
+def indexes_behind(market: MarketData, index: str) -> tuple[str, ...]:
+    """The index, and every other whose events can reach it."""
+    found = [index]
+    for name in found:
+        if name in market.indexes:
+            found += (e for e in method_of(market, name).sources(market, name) if e not in found)
+    return tuple(found)

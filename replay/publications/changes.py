@@ -15,7 +15,7 @@ from ledger.versions.lineage import Lineage, lineages
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.outcomes import Figures
-from replay.methods.registry import method_of
+from replay.methods.registry import indexes_behind, method_of
 
 # The sessions that may be replayed to find one index's causes: forty times twenty years.
 BUDGET = 200_000
@@ -45,7 +45,7 @@ class Changes:
     ) -> None:
         self._as_of, self._index, self._known, self._sessions = as_of, index, known, sessions
         method = method_of(as_of.market, index)
-        self._sources = (index,)
+        self._sources = indexes_behind(as_of.market, index)
         self._looking_back = {each.type for each in method.look_back_types}
 
     def groups(self) -> Iterator[tuple[list[date], list[Change]]]:

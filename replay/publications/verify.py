@@ -1,23 +1,24 @@
 """Checking the hash chain, the snapshots and the publications against the log."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
 from ledger.events.publications import Publication, PublishedDay
 from ledger.faults import Fault, Refused
 from ledger.remedies import Command, Message, Option, Run
-from ledger.store import snapshots
+from ledger.store import dependants, snapshots
 from ledger.store.rows import DAMAGE
 from ledger.store.snapshots import Snapshot
 from ledger.store.tampering import first_break
 from ledger.store.triggers import guarded
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
-from replay.cache.packing import unpack, unpack_period
+from replay.cache.packing import by_value
 from replay.engine import ENGINE
 from replay.methods.outcomes import Figures
+from replay.methods.registry import indexes_behind
 from replay.publications.published import as_published, published
 from replay.questions.table import Table
 
@@ -65,14 +66,15 @@ def verify(
     if broken:
         return Table(Verdict, rows, [*warnings, "Snapshots and publications were not checked."])
 
-    snapshot_faults: list[Verdict] = []
+    snapshot_faults = list(_missing_dependants(as_of))
     mismatches: list[Verdict] = []
     snapshot_count = 0
     by_index = _publications_by_index(as_of)
     for done, (index, publications) in enumerate(sorted(by_index.items())):
         progress("Replaying", done, len(by_index))
-        replay = _from_the_start(as_of, index)
-        stored = snapshots.stored(as_of.log, index, ENGINE, as_of.sequence) if replay else []
+        stored = snapshots.stored(as_of.log, index, ENGINE, as_of.sequence)
+        replay = _from_the_start(as_of, index, {each.session for each in stored})
+        stored = stored if replay else []
         faults = list(_snapshot_faults(stored, replay.new_snapshots if replay else []))
         snapshot_faults += faults
         snapshot_count += len(stored)
@@ -93,34 +95,48 @@ def _publications_by_index(as_of: LogAsOf) -> dict[str, list[tuple[int, Publicat
     return by_index
 
 
-def _from_the_start(as_of: LogAsOf, index: str) -> Replay | None:
+def _from_the_start(as_of: LogAsOf, index: str, cuts: Container[date | None] = ()) -> Replay | None:
     if index not in as_of.market.indexes:
         return None
-    replay = Replay(as_of.market, index)
+    replay = Replay(as_of.market, index, cuts=cuts)
     replay.run()
     return replay
 
 
-def _content(snapshot: Snapshot) -> object:
-    dates = (snapshot.previous, snapshot.horizon)
-    return dates, unpack_period(snapshot.levels), unpack(snapshot.state)
+def _same(stored: Snapshot, replayed: Snapshot) -> bool:
+    """The states of all but the latest recent snapshots have been dropped."""
+    return (
+        (stored.previous, stored.horizon) == (replayed.previous, replayed.horizon)
+        and by_value(stored.levels) == by_value(replayed.levels)
+        and (
+            (stored.recent and not stored.state)
+            or by_value(stored.state) == by_value(replayed.state)
+        )
+    )
+
+
+def _missing_dependants(as_of: LogAsOf) -> Iterator[Verdict]:
+    for name, dependant in dependants.missing_links(as_of.log, as_of.sequence)[:1]:
+        yield _bad_cache(f"the cache has lost that {dependant} depends on {name}. ")
+
+
+def _bad_cache(what: str) -> Verdict:
+    drop = Run("verify", options=(Option("drop_snapshots"),))
+    return Verdict("snapshots", False, None, None, Message(what, drop, ": they are only a cache"))
 
 
 def _snapshot_faults(stored: list[Snapshot], replayed: list[Snapshot]) -> Iterator[Verdict]:
     expected = {each.session: each for each in replayed}
     for snapshot in stored:
         try:
-            same = _content(snapshot) == _content(expected[snapshot.session])
+            same = _same(snapshot, expected[snapshot.session])
         except DAMAGE:
             same = False
         if not same:
-            detail = Message(
-                f"the snapshot of {snapshot.index_name} on {snapshot.session} differs from the "
-                "log. ",
-                Run("verify", options=(Option("drop_snapshots"),)),
-                ": they are only a cache",
+            yield _bad_cache(
+                f"the snapshot of {snapshot.index_name} on {snapshot.session} differs from "
+                "the log. "
             )
-            yield Verdict("snapshots", False, None, None, detail)
 
 
 def _mismatches(
@@ -138,7 +154,7 @@ def _mismatches(
         return []
     now = {each.date: each for each in latest.level_history.figures()} if latest else {}
     given = published(as_of, index) if latest else {}
-    sources = (index,)
+    sources = indexes_behind(as_of.market, index)
     touches = sorted(
         {row for each in sources for row in as_of.log.touching(0, as_of.sequence, each, date.max)}
     )

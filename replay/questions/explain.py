@@ -93,7 +93,7 @@ def explain_event(
     event, record = lineage.current(), _record(lineage, Provenance(as_of.log))
     rows: list[Explanation] = []
     variants, left_out = variants_of(as_of.market, _reached(as_of, event), variant)
-    if event and event.named_index in as_of.market.indexes:
+    if event and event.named_index and event.named_index in as_of.market.indexes:
         variant = variant_of(as_of.market, event.named_index, variant)
     warnings: list[str] = []
     for index, shown_variant in variants.items():

@@ -113,7 +113,8 @@ def caveats(
         untaxed = {
             market.tickers.ticker(company, day)
             for period in level_history.periods(date.min, last)
-            for company, day in period.untaxed.items()
+            for day, companies in period.untaxed
+            for company in companies
             if day <= last
         }
         if untaxed:

@@ -1,6 +1,7 @@
 """Storing what a close decides, in short batches under the write lock."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from itertools import islice
 
 from exdate.access.connection import Access
@@ -11,6 +12,7 @@ from ledger.events.amendments import Cancellation
 from ledger.events.findings import StoredDoubt
 from ledger.events.publications import Publication
 from ledger.store.log import Log
+from ledger.store.touched import touched
 
 # Few enough that another writer waits only for a moment.
 BATCH = 250
@@ -35,7 +37,7 @@ class _OthersWrites:
 
     def __init__(self, sequence: int) -> None:
         self.sequence = sequence
-        # None stands for an event that names no index, and so may reach any.
+        # None stands for every index.
         self._touched: set[str | None] = set()
 
     def touch(self, index: str) -> bool:
@@ -44,7 +46,8 @@ class _OthersWrites:
     def catch_up(self, log: Log) -> None:
         head = log.last_sequence()
         if head > self.sequence:
-            self._touched.update(log.earliest_by_scope(self.sequence))
+            changes = touched(log, self.sequence, head)
+            self._touched.update([None] if changes.everywhere < date.max else changes.by_name)
             entries = log.entries(head, after=self.sequence, kinds=_DECISIVE_TYPES)
             self._touched.update(entry.event.named_index for entry in entries)
             self.sequence = head

@@ -18,8 +18,8 @@ class Membership:
         market = as_of.market
         after, members = market.index(index).effective - DAY, set[str]()
         if start := as_of.start(index, first):
-            after = start[-1].session
-            members = members_in(unpack(start[-1].state))
+            after = start.session
+            members = members_in(unpack(start.state))
         # The days on which a company joins and leaves, by turns.
         self._turns: dict[str, list[date]] = defaultdict(list)
         self._turns.update((company, [date.min]) for company in members)

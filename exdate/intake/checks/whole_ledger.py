@@ -86,8 +86,8 @@ def _remarks(replay: Replay) -> Iterator[Finding]:
 def _untaxed(replay: Replay) -> Iterator[Finding]:
     index, first_days, last = replay.index, dict[str, date](), date.min
     for period in replay.level_history.periods(date.min, date.max):
-        first_days = period.untaxed | first_days
-        last = max([last, *period.untaxed.values()])
+        for last, companies in period.untaxed:
+            first_days = dict.fromkeys(companies, last) | first_days
     if first_days:
         ticker = replay.market.tickers.ticker
         tickers = sorted(ticker(company, day) for company, day in first_days.items())

@@ -1,7 +1,7 @@
 """Carrying out a write: append inside the transaction, replay, and refuse what is impossible."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 
 from exdate.access.clock import clock_warnings
 from exdate.intake.checks.incoming import Incoming
@@ -14,20 +14,20 @@ from ledger.events.event import Event
 from ledger.faults import Conflict, Fault, Refused
 from ledger.phrases import counted
 from ledger.remedies import Command, Message, Option
-from ledger.store import snapshots
+from ledger.store import dependants, snapshots
 from ledger.store.log import Log
 from ledger.store.rows import root_of
+from ledger.store.touched import touched
 from ledger.versions.lineage import lineages
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
+from replay.market.market_data import DAY
 from replay.methods.outcomes import Obstacle
 from replay.publications.effects import Effect, effects
 from replay.publications.published import published
 from replay.questions.steps import IndexStep, index_step
 from replay.questions.table import Table
 
-# An exit price changes the close before its date, and a session can follow a long closure.
-_LOOK_BACK = timedelta(31)
 _MOST_REMARKS = 50
 
 
@@ -85,25 +85,26 @@ class _Outcome:
             return
         total = len(draft.events)
         log.append(draft.events, author, lambda done: self._progress("Storing", done, total))
-        snapshots.invalidate(log, old)
+        dependants.catch_up(log)
+        changes = touched(log, old, log.last_sequence())
+        snapshots.invalidate(log, changes)
         after = LogAsOf(log, log.head().sequence)
         standing = self._standing(after)
         found = [*doubled_quotes(after, standing, draft)]
-        touched = log.earliest_by_scope(old)
-        if touched:
+        if changes.anything():
             found += inconsistencies(after, standing, draft)
         draft.faults += found
-        if not touched or any(fault.field == "calendar" for fault in found):
+        if not changes.anything() or any(fault.field == "calendar" for fault in found):
             return
 
         incoming = Incoming(self._before, after, standing, draft)
         incoming.refuse_duplicates()
-        indexes = sorted(each for each in after.market.indexes if touched.keys() & {None, each})
+        known = after.market.indexes
+        indexes = sorted(known if changes.everywhere < date.max else known.among(changes.by_name))
         replays = []
-        for done, index in enumerate(indexes):
+        for done, index in enumerate(after.by_pages(indexes)):
             self._progress("Checking", done, len(indexes))
-            since = min(day for scope, day in touched.items() if scope in (None, index))
-            replays.append(self._check(after, index, since))
+            replays.append(self._check(after, index, changes.since(index)))
         draft.faults += idle_removals(after, standing, replays, draft)
         if any(isinstance(each, Amendment) for each in draft.events):
             ended = self._before.market.indexes.keys() - after.market.indexes.keys()
@@ -113,8 +114,7 @@ class _Outcome:
             return
         incoming.warn(replays)
         if not self._dry_run:
-            for made in after.new_snapshots():
-                snapshots.save(log, made)
+            snapshots.save(log, after.take_snapshots())
 
     def _end(self, index: str) -> None:
         given = published(self._before, index)
@@ -160,7 +160,9 @@ class _Outcome:
         ]
         draft.warnings += remarks[:_MOST_REMARKS]
         if not draft.faults:
-            self._compare(after, replay, since - _LOOK_BACK)
+            # An exit price changes the close before its date.
+            eve = replay.level_history.on_or_before(since - DAY)
+            self._compare(after, replay, eve.date if eve else date.min)
         return replay
 
     def _obstacles(self, replay: Replay) -> Iterator[tuple[Obstacle, bool]]:

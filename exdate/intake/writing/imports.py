@@ -9,6 +9,7 @@ from typing import BinaryIO
 from exdate.intake.writing.draft import Progress
 from ledger.events.numbers import exact
 from ledger.faults import Fault, Place, Refused
+from ledger.store import dependants
 from ledger.store.database import Database
 from ledger.store.exports import import_lines
 
@@ -24,6 +25,7 @@ def import_file(database: Database, file: str | os.PathLike[str], progress: Prog
             with exact(), database.writing() as log:
                 size = 0 if path == "-" else os.fstat(stream.fileno()).st_size
                 import_lines(log, _reported(_lines(stream), size, progress), name)
+                dependants.catch_up(log)
                 head = log.head()
     except OSError as error:
         raise Refused(Fault(f"it cannot be read: {error.strerror}.", place=Place(name))) from None

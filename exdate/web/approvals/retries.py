@@ -11,6 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 from attrs import frozen
 
 from ledger.faults import Fault, Refused
+from ledger.remedies import Message, Run
 from ledger.store.accounts import AccountRows, KeptAnswer
 from ledger.store.log import Log
 
@@ -40,6 +41,8 @@ class Once(Generic[Result]):
     answer_to: Callable[[Result], Answer]
 
     def stop_if_answered(self, log: Log) -> None:
+        if not log.is_current:
+            raise Refused(Message("an Idempotency-Key needs a newer schema. ", Run("init"), "."))
         kept = AccountRows(log.connection).kept_answer(self.user, self.key)
         if kept is None:
             return

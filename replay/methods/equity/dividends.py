@@ -20,6 +20,7 @@ def pay_plain_dividends(
     if divisors.points or rules.special_above is not None or rules.price_places is not None:
         return start
     members, carried, home = portfolio.members, portfolio.carried, portfolio.currency
+    held = members.keys()
     company_on = context.facts.company
     gross, net = portfolio.values.gross, portfolio.values.net
     gross_divisor, net_divisor = divisors.current.gross, divisors.current.net
@@ -28,7 +29,8 @@ def pay_plain_dividends(
         if type(event) is not Dividend:
             break
         company = company_on(event.security, event.effective)
-        if member := members.get(company):
+        if company in held:
+            member = members[company]
             amount, shares, currency = event.amount, member.index_shares, member.currency
             prices = carried.get(company) or portfolio.closes(company)
             too_large = amount >= prices.gross or amount >= prices.price or amount >= prices.net

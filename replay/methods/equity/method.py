@@ -14,8 +14,6 @@ from handlers.membership.exits import exit_prices
 from handlers.positions.context import BaseDate
 from handlers.positions.divisors import WEIGHTS_DIVISOR, Divisors
 from handlers.positions.impossible import Impossible
-from handlers.positions.members import Member
-from handlers.positions.variants import ByVariant
 from ledger.events.event import Event
 from ledger.events.indexes import Index
 from ledger.events.membership import Merger, Removal
@@ -25,7 +23,7 @@ from ledger.events.securities import Halt, Resume, TaxRate
 from replay.market.index_context import IndexContext
 from replay.market.market_data import DAY
 from replay.methods.equity.dividends import pay_plain_dividends
-from replay.methods.equity.portfolio import Portfolio
+from replay.methods.equity.portfolio import PackedPortfolio, Portfolio
 from replay.methods.equity.sessions import follow_roster, next_session, next_weekday
 from replay.methods.equity.steps import DayRecorder, figures_of
 from replay.methods.method import Method, Roll
@@ -35,10 +33,7 @@ _HALT_TYPES = frozenset((Halt, Resume))
 
 
 class _State(msgspec.Struct, array_like=True):
-    members: list[Member]
-    # Only the prices that are not that session's closes.
-    carried: dict[str, ByVariant]
-    values: ByVariant
+    portfolio: PackedPortfolio
     divisors: Divisors | None
     leaving: list[str]
 
@@ -62,19 +57,14 @@ class Equity(Method):
         self._leaving: list[str] = []
         if state:
             stored = _decode_state(state)
-            for member in stored.members:
-                portfolio.hold(member)
-            portfolio.day = market.closes.on(self.date)
-            portfolio.carried, portfolio.values = stored.carried, stored.values
+            portfolio.unpack(stored.portfolio, market.closes.on(self.date))
             self.divisors, self._leaving = stored.divisors, stored.leaving
         self._rules = market.rules(self.index, self.date)
         self._halted = {each for each in market.halts if market.halted(each, self.date, self.index)}
         self._look_ahead()
 
     def state(self) -> _State:
-        portfolio = self.portfolio
-        members = list(portfolio.members.values())
-        return _State(members, portfolio.carried, portfolio.values, self.divisors, self._leaving)
+        return _State(self.portfolio.packed(), self.divisors, self._leaving)
 
     def open(self, session: date) -> None:
         self._apply(session, self._coming.events, pro_forma=False)
@@ -176,8 +166,8 @@ class Equity(Method):
         self.date, self._rules, self._leaving = session, context.rules, []
         period = self.outcomes.level_history.open
         period.remarks += recorder.remarks
-        for company in sorted(context.untaxed):
-            period.untaxed.setdefault(company, session)
+        if context.untaxed:
+            period.untaxed.append((session, sorted(context.untaxed)))
         if self.market.halts:
             for company in {self.market.company_of(e) for e in events if type(e) in _HALT_TYPES}:
                 halted = self.market.halted(company, session, self.index)
@@ -193,7 +183,7 @@ class Equity(Method):
 
 
 def members_in(state: bytes) -> set[str]:
-    return {each.company for each in _decode_state(state).members}
+    return set(_decode_state(state).portfolio.members)
 
 
 def _first_of_next_month(day: date) -> date:

@@ -2,6 +2,9 @@
 
 from collections.abc import Collection, Iterable
 from decimal import Decimal
+from typing import Any
+
+from msgspec import Raw, Struct
 
 from handlers.positions.change import Move
 from handlers.positions.facts import RateOf
@@ -9,7 +12,18 @@ from handlers.positions.members import Member, Position
 from handlers.positions.variants import ByVariant, Variants, same_in_all_variants
 from ledger.events.numbers import ZERO
 from replay.market.closes import DayCloses
-from replay.methods.equity.valuation import Basket
+from replay.methods.equity.members import Members
+from replay.methods.equity.valuation import Basket, PackedBasket
+
+
+class PackedPortfolio(Struct, array_like=True):
+    """A portfolio in a snapshot. `carried` has only the prices that are not that day's closes."""
+
+    members: dict[str, Raw]
+    baskets: dict[str, PackedBasket]
+    carried: dict[str, ByVariant]
+    values: ByVariant
+    transient: list[str]
 
 
 class Portfolio:
@@ -17,7 +31,7 @@ class Portfolio:
 
     def __init__(self, currency: str, columns: dict[str, int]) -> None:
         self.currency = currency
-        self.members: dict[str, Member] = {}
+        self.members = Members({})
         self.carried: dict[str, ByVariant] = {}
         self.values: ByVariant = same_in_all_variants(ZERO)
         self.transient: set[str] = set()
@@ -25,11 +39,22 @@ class Portfolio:
         self._baskets: dict[str, Basket] = {}
         self.day: DayCloses | None = None
 
+    def packed(self) -> PackedPortfolio:
+        # A member that was unpacked encodes to the same JSON as one that was not.
+        members: dict[str, Any] = self.members.stored
+        baskets = {currency: basket.packed() for currency, basket in self._baskets.items()}
+        return PackedPortfolio(members, baskets, self.carried, self.values, sorted(self.transient))
+
+    def unpack(self, packed: PackedPortfolio, day: DayCloses | None) -> None:
+        self.members, self.transient = Members(packed.members), set(packed.transient)
+        self.carried, self.values, self.day = packed.carried, packed.values, day
+        for currency, basket in packed.baskets.items():
+            self._baskets[currency] = Basket.unpacked(basket, self._columns)
+
     def position(self, company: str) -> Position | None:
-        member = self.members.get(company)
-        if member is None:
+        if company not in self.members.stored:
             return None
-        return Position(member, self.carried.get(company) or self.closes(company))
+        return Position(self.members[company], self.carried.get(company) or self.closes(company))
 
     def positions(self) -> list[Position]:
         return [found for company in sorted(self.members) if (found := self.position(company))]

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import numpy as np
+from msgspec import Struct
 
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import SHARE_PLACES
@@ -18,6 +19,11 @@ _SHARE_LIMBS = 13
 _SHARE_BYTES = _SHARE_LIMBS * _SHARE_BITS // 8
 
 
+class PackedBasket(Struct, array_like=True):
+    companies: list[str]
+    limbs: bytes
+
+
 class Basket:
     """The index shares of the members that are priced in one currency.
 
@@ -30,6 +36,23 @@ class Basket:
         self._columns = np.zeros(16, np.intp)
         self._limbs = np.zeros((_SHARE_LIMBS, 16), np.uint64)
         self._unwritten: dict[str, Decimal] = {}
+
+    def packed(self) -> PackedBasket:
+        if self._unwritten:
+            self._write()
+        limbs = self._limbs[:, : len(self.companies)].astype("<u2")
+        return PackedBasket(self.companies, limbs.tobytes())
+
+    @classmethod
+    def unpacked(cls, packed: PackedBasket, columns: dict[str, int]) -> "Basket":
+        basket, companies = cls(), packed.companies
+        basket.companies = companies
+        basket._slots = dict(zip(companies, range(len(companies)), strict=True))
+        basket._columns = np.fromiter(map(columns.__getitem__, companies), np.intp, len(companies))
+        basket._limbs = (
+            np.frombuffer(packed.limbs, "<u2").reshape(_SHARE_LIMBS, -1).astype(np.uint64)
+        )
+        return basket
 
     def put(self, company: str, column: int, index_shares: Decimal) -> None:
         self._unwritten[company] = index_shares

@@ -1,0 +1,113 @@
+"""The events that handlers apply, by day. Those that name an index are read only for it."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from handlers.dispatch import HANDLING, day_order
+from ledger.events.event import Event
+from ledger.versions.in_force import EventSource
+from replay.market.quarters import QuarterCache
+
+_DAY = timedelta(1)
+_HANDLED = tuple(each.type for each in HANDLING)
+_READ_AHEAD = timedelta(400)
+_INDEXES_REMEMBERED = 1_000
+
+
+class _Days(NamedTuple):
+    """Events by date, each date's in the day's order."""
+
+    dates: list[date]
+    events: list[list[Event]]
+
+    def between(self, after: date, through: date) -> list[list[Event]]:
+        return self.events[bisect_right(self.dates, after) : bisect_right(self.dates, through)]
+
+
+def _by_day(events: list[Event]) -> _Days:
+    by_date: dict[date, list[Event]] = defaultdict(list)
+    for event in sorted(events, key=day_order):
+        by_date[event.effective].append(event)
+    dates = sorted(by_date)
+    return _Days(dates, [by_date[day] for day in dates])
+
+
+def _by_index(events: list[Event]) -> dict[str | None, _Days]:
+    by_index: dict[str | None, list[Event]] = defaultdict(list)
+    for event in events:
+        by_index[event.named_index].append(event)
+    return {index: _by_day(own) for index, own in by_index.items()}
+
+
+class _Own(NamedTuple):
+    """One index's own events, complete from the day after `after` through `through`."""
+
+    after: date
+    through: date
+    days: _Days
+
+
+class EventsByDay:
+    def __init__(self, source: EventSource, span: tuple[date, date] | None) -> None:
+        self._source, self._last_close = source, span[1] if span else date.min
+        # A correction that moves an event to another index is among these too.
+        self._shared = QuarterCache(source, _HANDLED, span, _by_index, "shared")
+        self._own: dict[str, _Own] = {}
+
+    def reaching(self, index: str | None, after: date, through: date) -> list[Event]:
+        """Those dated in the span that can reach the index, in the order of a single day."""
+        if after >= through:
+            return []
+        parts = self._own_days(index, after, through).between(after, through) if index else []
+        for number in self._shared.numbers(after + _DAY, through):
+            block = self._shared.block(number)
+            for scope in block.keys() & {None, index}:
+                parts += block[scope].between(after, through)
+        if len(parts) == 1:
+            return parts[0]
+        return sorted((event for part in parts for event in part), key=day_order)
+
+    def every(self, after: date, through: date) -> list[Event]:
+        """Those dated in the span, whichever index they name, by date."""
+        if after >= through:
+            return []
+        events = self._source.events(_HANDLED, after + _DAY, through, "named")
+        for number in self._shared.numbers(after, through):
+            for days in self._shared.block(number).values():
+                events += (event for part in days.between(after, through) for event in part)
+        return sorted(events, key=lambda each: (each.effective, day_order(each)))
+
+    def read_ahead(self, indexes: Collection[str], after: date) -> None:
+        """Read these indexes' own events from a day on, in one go."""
+        found = _by_index(self._source.events(_HANDLED, after + _DAY, date.max, indexes))
+        self._remember({i: _Own(after, date.max, found.get(i, _Days([], []))) for i in indexes})
+
+    def _own_days(self, index: str, after: date, through: date) -> _Days:
+        own = self._own.get(index)
+        if own and own.after <= after and through <= own.through:
+            return own.days
+        own = own or _Own(after, after, _Days([], []))
+        earlier = self._read(index, after, own.after)
+        if through > own.through:
+            near_end = self._last_close - through <= _READ_AHEAD
+            through = date.max if near_end else through + _READ_AHEAD
+        later = self._read(index, own.through, through)
+        days = _Days(
+            earlier.dates + own.days.dates + later.dates,
+            earlier.events + own.days.events + later.events,
+        )
+        self._remember({index: _Own(min(after, own.after), max(through, own.through), days)})
+        return days
+
+    def _read(self, index: str, after: date, through: date) -> _Days:
+        if after >= through:
+            return _Days([], [])
+        return _by_day(self._source.events(_HANDLED, after + _DAY, through, [index]))
+
+    def _remember(self, read: dict[str, _Own]) -> None:
+        if len(self._own) > _INDEXES_REMEMBERED:
+            self._own.clear()
+        self._own |= read
