@@ -215,6 +215,13 @@ def show_unless_empty(table: Table[Any], form: str, hide: Iterable[str] = ()) ->
 
 
 def acknowledge(receipt: Receipt, form: str = "table") -> None:
+    _report_storing(receipt, form)
+    if receipt.summary:
+        # A dry run's CSV or JSON has standard output to itself.
+        (say if receipt.dry_run and form != "table" else tell)(receipt.summary)
+
+
+def _report_storing(receipt: Receipt, form: str) -> None:
     warn(receipt.warnings)
     for move in receipt.moves:
         say(str(move))

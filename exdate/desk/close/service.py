@@ -103,5 +103,5 @@ def prepare_close(
         figures = read_official(read_table(official, spelling), day, chosen, known, tolerance_bp)
     elif tolerance_bp is not None:
         raise Refused(Message(Option("tolerance"), " goes with ", Option("official", "FILE"), "."))
-    drafter = pricing(access, prices, options, reason) if prices else None
+    drafter = pricing(access, prices, options, reason, shared_reason=True) if prices else None
     return PreparedClose(access, CloseOrder(day, chosen, figures, reason), drafter)

@@ -18,8 +18,14 @@ def coarse_bars(survey: Survey) -> Iterator[Finding]:
     """One finding for each run of them, on the day that makes the pattern plain."""
     found: dict[tuple[date, date, str], list[str]] = defaultdict(list)
     histories: dict[str, list[date]] = {}
+    bars = set(survey.window.scan.bars)
     for company, day in survey.window.scan.bars:
         if not survey.first <= day <= survey.last:
+            continue
+        # Most are a thinly traded share's odd gap, which the window alone shows.
+        was = survey.window.before(company, day)
+        sees_further = was and was.date - survey.window.dates[0] > REACH
+        if was and sees_further and (company, was.date) not in bars:
             continue
         if company not in histories:
             histories[company] = _days_with_a_close(survey, company, day)

@@ -22,13 +22,14 @@ from replay.market.market_data import DAY
 
 # A wrong year, less the weeks by which a notice comes early or late.
 _FAR = timedelta(300)
+_A_FEW_DAYS = timedelta(5)
 _MOST_STRAY_DAYS = 5
 # Renames, halts and the like may rightly date from long before a ledger starts.
 _PASSING = frozenset((*ACTIONS, Merger, ShareChange))
 
 
 def future_quotes(survey: Survey) -> Iterator[Finding]:
-    """A finding dates from the recording, since the index's last session is wrong from then on."""
+    """Closes and rates loaded before their day. Each finding is dated on the day of loading."""
     for kind, what in ((Closes.type, "closes"), (FxRates.type, "rates")):
         # East of Greenwich it may be tomorrow already.
         ahead = _recorded_ahead(survey, [kind], DAY)
@@ -69,15 +70,17 @@ def stray_closes(survey: Survey) -> Iterator[Finding]:
     """A few days of closes at either end, far from a longer run."""
     closes = survey.market.closes
     base_dates = {each.effective for each in survey.market.definitions}
-    for days, side in (
-        (closes.since(date.min), "before"),
-        (closes.back_from(date.max), "after"),
-    ):
+    ends = {"after": closes.back_from(date.max)}
+    # A day's load need not read the ledger's first quarter.
+    if closes.span and survey.first <= min(closes.span) + REACH:
+        ends["before"] = closes.since(date.min)
+    for side, days in ends.items():
         stray, nearest = _stray_days(days)
         if not stray or not base_dates.isdisjoint(stray):
             continue
         first, last = min(stray), max(stray)
-        if first <= survey.last and survey.first <= last:
+        in_span = first <= survey.last and survey.first <= last
+        if in_span and all(each.last != last for each in future_quotes(survey)):
             gap = _length(min(abs(nearest - first), abs(nearest - last)))
             message = (
                 f"the closes {period(first, last)} are {gap} {side} all the others. Check the year."
@@ -104,7 +107,7 @@ def _stray_days(from_an_end: Iterator[DayCloses]) -> tuple[list[date], date]:
 def far_events(survey: Survey, events: Sequence[Event]) -> Iterator[Finding]:
     """Events that a wrong year has put out of the way, where they change nothing."""
     market = survey.market
-    first_close, last_close = first_close_day(market), last_close_day(market)
+    last_close = last_close_day(market)
     kinds = sorted({each.type for each in events})
     recorded = _recorded_ahead(survey, kinds, _FAR)
     late = [
@@ -117,14 +120,22 @@ def far_events(survey: Survey, events: Sequence[Event]) -> Iterator[Finding]:
         since = recorded[event.id]
         finding = _far(event, f"{_length(event.effective - since)} after it was recorded")
         yield replace(finding, date=since, last=event.effective)
-    if first_close is None or last_close is None:
+    if last_close is None:
         return
     told = {each.id for each in late}
     beyond = [e for e in events if e.effective - last_close > _FAR and e.id not in told]
     for event in _isolated(survey, beyond):
         yield _far(event, f"{_length(event.effective - last_close)} after the last close")
-    start = min([first_close, *(each.effective for each in market.definitions)])
+    yield from _early_events(survey, events, last_close)
+
+
+def _early_events(survey: Survey, events: Sequence[Event], last_close: date) -> Iterator[Finding]:
+    """Each holds up the company's indexes, since it was probably meant for one of their days."""
+    start = min([last_close, *(each.effective for each in survey.market.definitions)])
     early = [e for e in events if type(e) in _PASSING and start - e.effective > _FAR]
+    if early:
+        start = min(start, first_close_day(survey.market) or start)
+        early = [each for each in early if start - each.effective > _FAR]
     for event in _isolated(survey, _without_history(survey, early, start)):
         finding = _far(event, f"{_length(start - event.effective)} before the first close")
         yield replace(finding, last=date.max)
@@ -150,7 +161,7 @@ def _first_in_a_while(survey: Survey, events: Sequence[Event]) -> Iterator[Event
         series.setdefault(key, []).append(each.effective)
     for event in events:
         others = series.get((event.type, market.company_of(event), event.named_index), ())
-        if not any(REACH / 7 < event.effective - day < _FAR for day in others):
+        if not any(_A_FEW_DAYS < event.effective - day < _FAR for day in others):
             yield event
 
 

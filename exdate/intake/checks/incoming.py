@@ -143,8 +143,11 @@ class Incoming:
             yield from missing_closes(survey, replays, date.max, lambda each, day: each in joiners)
             yield from stale_closes(survey, lambda each, day: each in joiners)
             # Closes and declarations that came first are judged by the members that they miss.
+            since_joining = Survey(
+                survey.as_of, survey.first, last_close_day(market) or survey.last
+            )
             for finding in (
-                *misspelt_closes(survey),
+                *misspelt_closes(since_joining),
                 *misspelt_declarations(survey, market.securities),
             ):
                 if not joiners.isdisjoint(finding.companies or ()):

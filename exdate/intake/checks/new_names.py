@@ -74,11 +74,12 @@ def _rosters(survey: Survey, day: date) -> list[set[str]]:
 
 def misspelt_declarations(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
     """A `security` event for a name that nothing else uses, while the member goes without."""
+    declarations = [each for each in events if isinstance(each, Security)]
+    if not declarations:
+        return
     market, known = survey.market, KnownCompanies(survey)
     declared_on = {(market.company_of(each), each.effective) for each in market.securities}
-    for event in events:
-        if not isinstance(event, Security):
-            continue
+    for event in declarations:
         company, day = market.company_of(event), event.effective
         if company in survey.members or known.is_priced(company, day):
             continue

@@ -18,8 +18,8 @@ class Ratio(NamedTuple):
 
 
 _WHOLE = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100)
-_FORWARD = (*(Ratio(new, 1) for new in _WHOLE), Ratio(3, 2), Ratio(5, 2))
-USUAL = (*_FORWARD, *(Ratio(old, new) for new, old in _FORWARD))
+_FORWARD = [Ratio(new, 1) for new in _WHOLE] + [Ratio(3, 2), Ratio(5, 2)]
+USUAL = _FORWARD + [Ratio(1, old) for old in _WHOLE]
 
 
 def apart(first: float, second: float) -> float:

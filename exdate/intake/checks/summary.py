@@ -32,7 +32,8 @@ def summarise(before: LogAsOf, survey: Survey, written: Sequence[Event], quoted:
     days = {*quoted, *(each.effective for each in (*events, *rates))}
 
     sentences = []
-    if tickers:
+    # One event on one security says it all itself.
+    if tickers and (quoted or len(events) > 1 or len(tickers) > 1):
         whom = _whom(members, len(tickers) - members, len(survey.members) if quoted else 0)
         dated = quoted or {each.effective for each in events}
         sentences.append(f"{'Closes' if quoted else 'Events'} for {whom}, {_days(dated)}.")

@@ -134,11 +134,11 @@ class Window:
             prices = _floats(day, len(companies))
             traded = prices > 0
             moves = prices / last
-            same = np.abs(moves - 1) < _SAME
+            waited = np.where(last > 0, ordinals[position] - ordinals[ended], REACH.days + 1)
+            same = (np.abs(moves - 1) < _SAME) & (waited <= REACH.days)
             changed = traded & ~same
             for at in np.flatnonzero(traded & ((moves > JUMP) | (moves < 1 / JUMP))).tolist():
                 found.jumps.append((companies[at], day.date))
-            waited = np.where(last > 0, ordinals[position] - ordinals[ended], REACH.days + 1)
             for at in np.flatnonzero(traded & (waited >= min(BAR_DAYS))).tolist():
                 if waited[at] > REACH.days:
                     found.debuts.append((companies[at], Close(day.date, float(prices[at]))))

@@ -24,7 +24,10 @@ from replay.cache.log_as_of import LogAsOf
 _MOST_LISTED = 50
 
 
-def draft_prices(as_of: LogAsOf, files: PriceFiles, reason: str | None) -> Draft:
+def draft_prices(
+    as_of: LogAsOf, files: PriceFiles, reason: str | None, *, shared_reason: bool = False
+) -> Draft:
+    """A `shared_reason` may be meant for something else that the same command does."""
     draft = Draft(warnings=list(files.warnings), factual=True, place_of_quote=files.place)
     reason = None if reason is None else reason_of(reason)
     changed: list[tuple[date, str, str, str]] = []
@@ -63,6 +66,9 @@ def draft_prices(as_of: LogAsOf, files: PriceFiles, reason: str | None) -> Draft
         how_many = "it" if len(changed) == 1 else f"all {len(changed):,}"
         remedy = Message(f"To correct {how_many}, give ", Option("reason", "TEXT"), ".")
         draft.faults.append(Fault(remedy))
+    elif reason and not changed and not shared_reason:
+        nothing = " corrected no stored price. If it should have, check the dates and the tickers."
+        draft.warnings.append(Fault(Message(Option("reason"), nothing)))
     return draft
 
 

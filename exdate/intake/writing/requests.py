@@ -86,12 +86,17 @@ def appending(
 
 
 def pricing(
-    access: Access, files: Iterable[File], options: ReadOptions, reason: str | None
+    access: Access,
+    files: Iterable[File],
+    options: ReadOptions,
+    reason: str | None,
+    *,
+    shared_reason: bool = False,
 ) -> Drafter:
     with access.database.reading():
         pass  # A ledger that is not there is refused before a long read.
     found = read_prices(list(files), options, partial(access.progress, "Reading"))
-    return lambda as_of: draft_prices(as_of, found, reason)
+    return lambda as_of: draft_prices(as_of, found, reason, shared_reason=shared_reason)
 
 
 def correcting(

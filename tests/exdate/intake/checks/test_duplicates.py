@@ -1,7 +1,7 @@
 import pytest
 
 from exdate import Refused
-from tests.exdate.intake.checks.grove import DAYS, EX, EX_DATE, action, found
+from tests.exdate.intake.checks.grove import DAYS, EX, EX_DATE, action, closes, found
 from tests.running import run
 
 DIVIDEND = action("dividend", amount="0.235")
@@ -70,3 +70,18 @@ def test_two_in_one_file_are_refused_by_row(path):
     assert result.status == 2
     assert "row 3" in result.err and "duplicate of a (row 2" in result.err
     assert "Stored 2 events" in run(path, "append", "-", "--force", stdin=text).out
+
+
+def test_a_split_repeated_within_a_month_is_stored_with_a_warning(book):
+    book.prices(closes(DAYS[:2]))
+    book.append(action("split", "2024-03-06", id="first", new=2, old=1))
+    (warning,) = book.append(action("split", "2024-03-27", new=2, old=1)).warnings
+    assert "looks like a duplicate of first" in warning
+    assert found(book) == [("2024-03-27", "duplicate", "ALDER")]
+
+
+def test_a_monthly_stock_dividend_passes(book):
+    book.prices(closes(DAYS[:2]))
+    days = ("2024-03-06", "2024-04-03")
+    book.append([action("stock_dividend", day, id=day, new=1, old=100) for day in days])
+    assert found(book) == []

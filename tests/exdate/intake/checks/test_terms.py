@@ -124,3 +124,27 @@ def test_a_misspelt_acquirer(book, acquirer, findings):
     warnings = book.append([action("merger", other=acquirer, new=2, old=1)]).warnings
     assert ["Did you mean BIRCH" in each for each in warnings] == [True] * findings
     assert len(found(book)) == findings
+
+
+@pytest.mark.parametrize(
+    ("new", "old", "odd"), [(1253, 1000, True), (103, 100, False), (21, 20, False), (1, 150, False)]
+)
+def test_a_spin_offs_price_factor_is_no_usual_split(book, new, old, odd):
+    book.prices(closes())
+    warnings = book.append(action("split", "2024-04-02", new=new, old=old)).warnings
+    assert ["record a spin_off" in each for each in warnings] == [True] * odd
+    assert [kind for _, kind, _ in found(book)] == ["odd_ratio"] * odd
+
+
+@pytest.mark.parametrize(("shares", "odd"), [(1_020_000, True), (1, True), (2500, False)])
+def test_a_share_count_in_the_wrong_unit(book, shares, odd):
+    book.prices(closes())
+    warnings = book.append(action("share_change", shares=shares)).warnings
+    assert ["goes from 1,000 to" in each for each in warnings] == [True] * odd
+    assert len(found(book, "TREES")) == odd
+
+
+def test_a_divisor_that_moves_the_level_far_is_told_when_it_is_set(book):
+    book.prices(closes())
+    slip = {"effective": EX_DATE, "index": "TREES", "divisor": 2850, "reason": "official"}
+    assert "by -90.00%" in str(book.record("divisor_change", **slip).warnings)
