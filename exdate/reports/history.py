@@ -1,12 +1,14 @@
 """The log as tables: its newest events, each event's versions, and events about to be stored."""
 
 from dataclasses import asdict, dataclass
+from datetime import date
 from itertools import islice
 
 from ledger.events.approvals import Approval
 from ledger.events.event import Event
-from ledger.events.prices import Packed
-from ledger.events.types import EVENT_TYPES
+from ledger.events.membership import Rebalance
+from ledger.events.prices import Closes, Packed
+from ledger.events.types import EVENT_TYPES, USER_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.store.rows import Entry
 from ledger.store.rows import carried as carried
@@ -14,6 +16,8 @@ from ledger.versions.lineage import Lineage, lineage_of, lineages
 from replay.cache.log_as_of import LogAsOf
 from replay.questions.entries import LogEntry, describe, entries
 from replay.questions.table import Table
+
+Quote = tuple[str, date]
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +53,25 @@ def newest_entries(
     if index and not rows:
         as_of.market.index(index)
     return rows
+
+
+def actions_on(as_of: LogAsOf, ticker: str) -> Table[LogEntry]:
+    """The events on a company, each as it now stands and under its first id, latest first."""
+    kinds = [name for name, cls in USER_TYPES.items() if cls is not Rebalance]
+    roots = [each.id for each in entries(as_of, security=ticker, kinds=kinds) if not each.target]
+    standing = (each.current() for each in lineages(as_of.log, roots, as_of.sequence).values())
+    rows = [unstored(event) for event in standing if event]
+    return Table(LogEntry, sorted(rows, key=lambda row: (row.effective, row.id), reverse=True))
+
+
+def closes_stating(as_of: LogAsOf, wanted: tuple[Quote, ...]) -> dict[Quote, str]:
+    """The id of the event that holds each security's close of a day, where there is one."""
+    return {
+        (security, day): event.id
+        for security, day in wanted
+        for event in as_of.known.events([Closes.type], day, day)
+        if isinstance(event, Closes) and security in event.values.names
+    }
 
 
 def entries_in(as_of: LogAsOf, sequences: range) -> Table[LogEntry]:

@@ -1,14 +1,27 @@
-"""Where an index stands: its last level, and how much of it is published."""
+"""Where an index stands, and how it got there, from one replay."""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import zip_longest
+from typing import NamedTuple
 
-from replay.cache.index_replay import variant_of
+from exdate.access.moments import span_of
+from ledger.events.numbers import basis_points
+from ledger.events.publications import Publication
+from replay.cache.index_replay import Replay, variant_of
 from replay.cache.log_as_of import LogAsOf
+from replay.market.market_data import DAY, currency_of
 from replay.market.market_data import DEFAULT_CURRENCY as DEFAULT_CURRENCY
-from replay.market.market_data import currency_of
-from replay.publications.published import published
+from replay.methods.registry import method_of
+from replay.publications.published import published, unpublished
+from replay.questions.levels import Level, cells
+from replay.questions.steps import DivisorStep, divisors_of
+from replay.questions.table import Table
+
+YEAR = datetime.timedelta(365)
+_LONG_HISTORY = 4 * YEAR
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,11 +40,70 @@ class Overview:
     restated_days: int
 
 
+class Variants(NamedTuple):
+    """Those that an index has, and the one that is shown unless another is asked for."""
+
+    names: tuple[str, ...]
+    usual: str
+
+
+class History(NamedTuple):
+    """An index's levels and steps from `start` on. `before` is the session before the last."""
+
+    overview: Overview
+    variants: Variants
+    start: datetime.date | None
+    levels: list[Level]
+    before: Level | None
+    steps: Table[DivisorStep]
+
+
+@dataclass(frozen=True, slots=True)
+class Republished:
+    """A published level, and the one about to replace it: None if its day is withdrawn."""
+
+    index: str
+    date: datetime.date
+    variant: str
+    level_before: Decimal
+    level_after: Decimal | None
+    difference_bp: Decimal | None
+
+
+def republished(as_of: LogAsOf, publications: Iterable[Publication]) -> list[Republished]:
+    rows = []
+    for event in publications:
+        given = published(as_of, event.index, event.days[0].date)
+        for day in (each for each in event.days if each.date in given):
+            for (variant, was), now in zip_longest(given[day.date].levels.items(), day.levels):
+                if now != was:
+                    gap = basis_points(now, was) if was and now is not None else None
+                    rows.append(Republished(event.index, day.date, variant, was, now, gap))
+    return rows
+
+
+def published_variants(as_of: LogAsOf, index: str) -> tuple[str, ...]:
+    """The names of a publication's levels. Those of a cancelled index can only be numbered."""
+    if index in as_of.market.indexes:
+        return variants_of(as_of, index).names
+    return ("first", "second", "third")
+
+
+def variants_of(as_of: LogAsOf, index: str) -> Variants:
+    method = method_of(as_of.market, index)
+    return Variants(method.variants, method.default_variant)
+
+
 def overview(as_of: LogAsOf, index: str) -> Overview:
-    level_history, definition = as_of.through(index).level_history, as_of.market.index(index)
-    last, given = level_history.on_or_before(datetime.date.max), published(as_of, index)
-    now = {each.date: each.levels for each in level_history.figures()} if given else {}
-    variant = variant_of(as_of.market, index, None)
+    return overview_of(as_of, as_of.through(index))
+
+
+def overview_of(as_of: LogAsOf, replay: Replay) -> Overview:
+    """`replay` has been run to the index's last close."""
+    index, definition, variant = replay.index, replay.definition, replay.method.default_variant
+    last = replay.level_history.on_or_before(datetime.date.max)
+    given = published(as_of, index)
+    pending = unpublished(replay.level_history.figures(), given, max(given)) if given else []
     return Overview(
         index=index,
         name=definition.name,
@@ -42,5 +114,32 @@ def overview(as_of: LogAsOf, index: str) -> Overview:
         level=last.levels[variant] if last else None,
         divisor=last.divisors[variant] if last else None,
         published_through=max(given, default=None),
-        restated_days=sum(now.get(day) != each.levels for day, each in given.items()),
+        restated_days=sum(each.date in given for each in pending),
+    )
+
+
+def history(
+    as_of: LogAsOf, index: str, variant: str | None, start: str | None, end: str | None
+) -> History:
+    """With no span, a long history gives its last year, where steps can be told apart."""
+    market = as_of.market
+    variant = variant_of(market, index, variant)
+    first, last = span_of(start, end)
+    _, newest_close = market.closes.span or (None, datetime.date.min)
+    if not (start or end) and newest_close - market.index(index).effective > _LONG_HISTORY:
+        first = newest_close - YEAR
+    replay = as_of.replay(index, first, steps=True)
+    replay.run()
+    levels = [Level(*cells(each, variant)) for each in replay.level_history.figures(first, last)]
+    if not (levels or start or end) and replay.last_session:
+        # The index ended over a year before the ledger's closes do.
+        return history(as_of, index, variant, str(replay.last_session - YEAR), None)
+    before = replay.level_history.on_or_before(levels[-1].date - DAY) if levels else None
+    return History(
+        overview=overview_of(as_of, replay),
+        variants=variants_of(as_of, index),
+        start=None if first == datetime.date.min else first,
+        levels=levels,
+        before=Level(*cells(before, variant)) if before else None,
+        steps=divisors_of(replay, variant, last),
     )

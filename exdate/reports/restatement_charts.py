@@ -24,5 +24,5 @@ def restatement_charts(
     difference = Series("difference, basis points", [*gaps.items()])
     return {
         "level": line_chart(lines, title=f"{earlier.capitalize()} and restated levels"),
-        "difference": line_chart([difference], title="The difference"),
+        "difference": line_chart([difference], title="The difference", height=170),
     }

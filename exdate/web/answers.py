@@ -1,9 +1,11 @@
 """The ledger as known at one sequence number. Its answers never change, so they are kept."""
 
+import logging
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from concurrent.futures import Future
-from threading import Lock
+from concurrent.futures import Future, wait
+from threading import BoundedSemaphore, Lock, Thread
+from time import monotonic
 from typing import Any, Generic, TypeVar, cast
 
 from exdate.access.connection import Access
@@ -11,6 +13,7 @@ from exdate.access.moments import sequence_of
 from exdate.web.approvals.proposals import Proposals
 
 T = TypeVar("T")
+_MOST_UNATTENDED = 4
 
 
 class Memory(Generic[T]):
@@ -21,10 +24,14 @@ class Memory(Generic[T]):
         self._kept: OrderedDict[Hashable, tuple[T, int]] = OrderedDict()
         self._working: dict[Hashable, Future[T]] = {}
         self._lock = Lock()
+        self._unattended = BoundedSemaphore(_MOST_UNATTENDED)
 
     def find(self, key: Hashable) -> T | None:
         with self._lock:
             return self._kept[key][0] if key in self._kept else None
+
+    def put(self, key: Hashable, value: T) -> None:
+        self.get(key, lambda: value)
 
     def get(self, key: Hashable, work: Callable[[], T]) -> T:
         mine: Future[T] = Future()
@@ -34,14 +41,36 @@ class Memory(Generic[T]):
                 return self._kept[key][0]
             future = self._working.setdefault(key, mine)
         if future is mine:
-            try:
-                mine.set_result(self._keep(key, work()))
-            except BaseException as error:
-                mine.set_exception(error)
-            finally:
-                with self._lock:
-                    del self._working[key]
+            self._work(key, work, mine)
         return future.result()
+
+    def get_by(self, deadline: float, key: Hashable, work: Callable[[], T]) -> T | None:
+        """None if it is not done by that `monotonic` time. The work goes on, and is kept."""
+        with self._lock:
+            if key in self._kept:
+                return self._kept[key][0]
+            if (future := self._working.get(key)) is None:
+                if not self._unattended.acquire(blocking=False):
+                    return None
+                future = self._working[key] = Future()
+                Thread(target=self._work_unattended, args=(key, work, future), daemon=True).start()
+        done, _ = wait([future], max(deadline - monotonic(), 0))
+        return future.result() if done else None
+
+    def _work_unattended(self, key: Hashable, work: Callable[[], T], future: Future[T]) -> None:
+        self._work(key, work, future)
+        self._unattended.release()
+        if error := future.exception():
+            logging.getLogger("uvicorn.error").error("A question failed.", exc_info=error)
+
+    def _work(self, key: Hashable, work: Callable[[], T], future: Future[T]) -> None:
+        try:
+            future.set_result(self._keep(key, work()))
+        except BaseException as error:
+            future.set_exception(error)
+        finally:
+            with self._lock:
+                del self._working[key]
 
     def _keep(self, key: Hashable, value: T) -> T:
         size = self._size_of(value)
@@ -74,6 +103,14 @@ class Known:
     def read(self, question: Callable[..., T], *arguments: Hashable) -> T:
         """A function of `reports`, which is given the log as of this sequence number."""
         return self.keep((question, arguments), lambda: self.read_afresh(question, *arguments))
+
+    def read_by(
+        self, deadline: float, question: Callable[..., T], *arguments: Hashable
+    ) -> T | None:
+        """The same, but None if it is not done by that `monotonic` time."""
+        key = (self.sequence, self.hash, (question, arguments))
+        found = self._memory.get_by(deadline, key, lambda: self.read_afresh(question, *arguments))
+        return cast(T | None, found)
 
     def read_afresh(self, question: Callable[..., T], *arguments: Any) -> T:
         with self._access.asking(self.sequence) as as_of:

@@ -14,16 +14,19 @@ from exdate.web import access_log, health
 from exdate.web.api import closes, files, questions, schema, writes
 from exdate.web.api.bodies import json_response, refusal_of_invalid
 from exdate.web.guard import HEADERS, Guard, is_api
-from exdate.web.pages import audit, indexes, proposals, signing, writing
+from exdate.web.pages import routers as pages
 from exdate.web.pages.page import refusal_page
 from exdate.web.refusals import Denied, errors_of, status_of
 from exdate.web.site import Site
 from ledger.faults import Refused, Unavailable
 
 ROUTERS = (
-    *(indexes.router, audit.router, writing.router, signing.router),
-    *(proposals.reading, proposals.operating, proposals.approving),
-    *(questions.router, files.asking, writes.operating, files.operating, writes.approving),
+    *pages.ROUTERS,
+    questions.router,
+    files.asking,
+    files.operating,
+    writes.operating,
+    writes.approving,
     closes.operating,
     schema.router,
     health.router,

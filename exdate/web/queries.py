@@ -1,29 +1,20 @@
-"""The list of indexes, as the console and the HTTP API give it."""
+"""The list of indexes, as the HTTP API gives it."""
 
 from dataclasses import asdict, dataclass
-from datetime import timedelta
 
 from exdate import Ledger, Table
-from exdate.reports.overview import Overview, overview
+from exdate.reports.board import overviews_with_findings
+from exdate.reports.overview import Overview
 from exdate.web.answers import Known
-
-# Warnings count as open from this long before an index's last close.
-RECENT = timedelta(31)
 
 
 @dataclass(frozen=True, slots=True)
 class IndexRow(Overview):
+    """`warnings` counts its open findings."""
+
     warnings: int
 
 
-def recent_from(index: Overview) -> str | None:
-    return str(index.date - RECENT) if index.date else None
-
-
 def index_rows(ledger: Ledger, known: Known, names: list[str]) -> Table[IndexRow]:
-    rows = []
-    for name in names:
-        found = known.read(overview, name)
-        warnings = known.ask(ledger.check, name, start=recent_from(found), end=None)
-        rows.append(IndexRow(**asdict(found), warnings=len(warnings)))
-    return Table(IndexRow, rows)
+    found = known.read(overviews_with_findings, tuple(names))
+    return Table(IndexRow, (IndexRow(**asdict(each), warnings=count) for each, count in found))

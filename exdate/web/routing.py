@@ -1,6 +1,7 @@
 """Every route belongs to a role, which is checked before a byte of the body is read."""
 
 import hmac
+from collections import defaultdict
 from collections.abc import Callable, Coroutine
 from ipaddress import ip_address
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ from exdate.web.refusals import Denied
 from exdate.web.site import site_of
 from ledger.faults import Fault, Refused
 
+_MOST_FILES = 50
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
@@ -38,7 +40,7 @@ class Visitor(NamedTuple):
 
 class Posted(NamedTuple):
     fields: dict[str, str]
-    file: Attachment | None
+    files: dict[str, list[Attachment]]
 
 
 def pages(role: str | None) -> APIRouter:
@@ -150,16 +152,18 @@ def _text(sent: str) -> str:
 
 
 async def _read_form(request: Request) -> Posted:
-    fields, file = {}, None
-    async with request.form(max_files=1, max_fields=100, max_part_size=MOST_BODY_BYTES) as form:
-        for name, value in form.items():
+    fields, files = {}, defaultdict(list)
+    async with request.form(
+        max_files=_MOST_FILES, max_fields=100, max_part_size=MOST_BODY_BYTES
+    ) as form:
+        for name, value in form.multi_items():
             if not isinstance(value, UploadFile):
                 fields[name] = _text(value).replace("\r\n", "\n")
             elif value.filename:
-                file = Attachment(_text(value.filename)[-200:], await value.read())
+                files[name].append(Attachment(_text(value.filename)[-200:], await value.read()))
     cookie = cookie_of(request)
     expected = site_of(request).sessions.form_token(cookie)
     sent = fields.pop("csrf", "").encode(errors="replace")
     if not cookie or not hmac.compare_digest(sent, expected.encode()):
         raise Denied(403, "This form is too old, or came from another site. Open it again.")
-    return Posted(fields, file)
+    return Posted(fields, dict(files))

@@ -8,6 +8,8 @@ from starlette.requests import Request
 
 from exdate.api import Ledger
 from exdate.desk.clients.delivery import outbox_for
+from exdate.reports.overview import History
+from exdate.rows import Explanation
 from exdate.web.accounts import Accounts
 from exdate.web.answers import Known, Memory
 from exdate.web.approvals.desk import Outcome
@@ -45,8 +47,8 @@ class Site:
         self.sessions, self.throttle = Sessions(), Throttle()
         # Files between their preview and its confirmation.
         self.uploads: Memory[Attachment] = Memory(_MOST_UPLOADED_BYTES, _bytes_in)
-        # What a write has to say on the page that follows it.
-        self.notices: Memory[str] = Memory(_MOST_NOTICES, lambda notice: 1)
+        # What a write has to say on the page that follows it: what was done, then warnings.
+        self.notices: Memory[tuple[str, ...]] = Memory(_MOST_NOTICES, len)
         self._answers: Memory[object] = Memory(_MOST_ROWS, _rows_in)
         self._names = {"localhost", *(name.lower() for name in names)}
 
@@ -71,14 +73,16 @@ def _rows_in_event(event: Event) -> int:
 
 
 def _rows_in(answer: object) -> int:
-    if isinstance(answer, dict):  # Charts, by name.
-        return 20 + sum(map(len, answer.values())) // _CHARACTERS_PER_ROW
+    if isinstance(answer, dict):  # Such as charts by name, or the indexes' titles.
+        return 20 + sum(1 + len(str(each)) // _CHARACTERS_PER_ROW for each in answer.values())
+    if isinstance(answer, History):
+        return _rows_in(answer.levels) + _rows_in(answer.steps)
     if isinstance(answer, Lineage):
         return sum(_rows_in_event(entry.event) for entry in answer.entries)
     if isinstance(answer, Outcome):
         return 20 + sum(map(_rows_in_event, answer.events))
-    rows = answer if isinstance(answer, list) else [answer]
-    return 20 + len(rows) + sum(len(getattr(row, "members", ())) for row in rows)
+    rows = answer if isinstance(answer, list | set) else [answer]
+    return 20 + len(rows) + sum(len(row.members) for row in rows if isinstance(row, Explanation))
 
 
 def site_of(request: Request) -> Site:

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit, urlunsplit
 
 from exdate.web.approvals.desk import Outcome
 from ledger.faults import Fault, Refused
+from ledger.phrases import listed
 
 _CONNECTIONS: dict[str, type[HTTPConnection]] = {"http": HTTPConnection, "https": HTTPSConnection}
 _TIMEOUT_SECONDS = 10
@@ -43,6 +44,10 @@ class Webhook:
         if outcome.proposal:
             text = f"{outcome.proposal}, by {user}, waits for approval."
             self._send("proposal_waiting", text, user=user, proposal=outcome.proposal)
+        if outcome.closing is not None and (held := outcome.closing.held):
+            day = str(outcome.closing[0].date)
+            text = f"The close of {day}, by {user}, holds {listed(held)}."
+            self._send("index_held", text, user=user, date=day, indexes=held)
 
     def _send(self, event: str, text: str, **facts: object) -> None:
         # Chat services show `text`, and would read < and > in it as a link or a mention.

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from ledger.events.numbers import basis_points, plain, to_20_digits
 from ledger.faults import Refused
-from replay.cache.index_replay import variant_of
+from replay.cache.index_replay import Replay, variant_of
 from replay.cache.log_as_of import LogAsOf, no_sessions
 from replay.market.market_data import DAY
 from replay.methods.method import Roll
@@ -83,10 +83,16 @@ def divisors(
 ) -> Table[DivisorStep]:
     replay = as_of.replay(index, first, steps=True)
     replay.run(last)
-    blocked = replay.obstacles[0].date if replay.obstacles else date.max
-    steps = (each for each in replay.steps if each.date < blocked and each.concerns(variant))
+    return divisors_of(replay, variant, last)
+
+
+def divisors_of(replay: Replay, variant: str, last: date) -> Table[DivisorStep]:
+    """The steps that a replay has kept, up to that day."""
+    end = min([last, *(each.date - DAY for each in replay.obstacles)])
+    steps = (each for each in replay.steps if each.date <= end and each.concerns(variant))
     rows = [DivisorStep(**step_cells(step, variant)) for step in steps]
-    warnings = caveats(as_of.market, index, replay.level_history, replay.obstacles, variant, last)
+    history = replay.level_history
+    warnings = caveats(replay.market, replay.index, history, replay.obstacles, variant, last)
     if any(row.divisor_after is None for row in rows):
         warnings.append(f"The {variant} variant works by dividend points, and has no divisor.")
     return Table(DivisorStep, rows, warnings)

@@ -65,6 +65,15 @@ class Outbox:
             ) from None
         closing.warnings += tuple(warnings)
 
+    def files(self, day: date) -> list[Path]:
+        """What has been written for that day, earliest folder first."""
+        paths = (
+            folder / name
+            for folder in editions(self.folder, str(day))
+            for name in (*ROW_TYPES, MANIFEST, SIGNATURE)
+        )
+        return [each for each in paths if each.is_file()]
+
     def _sent(self, day: date) -> set[str]:
         """The publications in that day's folders. Where there is a key, only signed ones count."""
         ids: set[str] = set()

@@ -66,32 +66,47 @@ def review(
     if append and known_at is not None:
         cause = "a review is appended to the ledger as it stands."
         raise Refused(Message(cause, " Leave out ", Option("known_at"), "."))
-    day, close = day_of(on, "on"), None if reference is None else day_of(reference, "reference")
-    kind = kind and convert(Kind, kind, "kind")
-    candidates = Universe(read_table(universe, read_options(reading)))
-
-    def worked(as_of: LogAsOf) -> _Working:
-        timing = timing_of(as_of.market, index, day, close, kind)
-        try:
-            return _Working(as_of, index, timing, candidates)
-        except Impossible as error:
-            raise Refused(f"{index} cannot be reviewed: {error}") from None
-
+    reviewer = Reviewer(index, on, universe, reference, kind, reading)
     if not append:
         with access.asking(known_at, index) as as_of:
-            return worked(as_of).result
-
+            return reviewer.work_out(as_of).result
     # Worked out under the write lock, so that the members cannot change before it is stored.
-    results: list[Review] = []
+    receipt = access.write(reviewer.draft)
+    reviewer.result.receipt = receipt
+    return reviewer.result
 
-    def drafter(as_of: LogAsOf) -> Draft:
-        working = worked(as_of)
-        results.append(working.result)
-        return working.draft()
 
-    receipt = access.write(drafter)
-    results[-1].receipt = receipt
-    return results[-1]
+class Reviewer:
+    """A review whose universe has been read. `result` is that of its last working out."""
+
+    result: Review
+
+    def __init__(
+        self,
+        index: str,
+        on: DateLike,
+        universe: File,
+        reference: DateLike | None,
+        kind: str | None,
+        reading: Mapping[str, Any],
+    ) -> None:
+        self._index, self._day = index, day_of(on, "on")
+        self._close = None if reference is None else day_of(reference, "reference")
+        self._kind: Kind | None = convert(Kind, kind, "kind") if kind else None
+        self._universe = Universe(read_table(universe, read_options(reading)))
+
+    def work_out(self, as_of: LogAsOf) -> "_Working":
+        timing = timing_of(as_of.market, self._index, self._day, self._close, self._kind)
+        try:
+            working = _Working(as_of, self._index, timing, self._universe)
+        except Impossible as error:
+            raise Refused(f"{self._index} cannot be reviewed: {error}") from None
+        self.result = working.result
+        return working
+
+    def draft(self, as_of: LogAsOf) -> Draft:
+        """The rebalance that records it."""
+        return self.work_out(as_of).draft()
 
 
 class _Working:

@@ -16,10 +16,11 @@ from exdate.intake.readers import Upload
 from exdate.intake.writing.amendments import draft_cancellation
 from exdate.intake.writing.draft import Drafter
 from exdate.intake.writing.requests import appending, correcting, pricing, read_options
+from exdate.methodology.reviews.service import Reviewer
 from exdate.reports.tables import printable
 from ledger.events.event import Event
 from ledger.events.publications import Publication
-from ledger.faults import Refused
+from ledger.faults import Fault, Refused
 from ledger.phrases import counted, listed
 
 READING = ("date_order", "decimal", "encoding", "sheet", "source", "security")
@@ -47,12 +48,15 @@ class Attachment(Struct, frozen=True):
 
 
 class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """`target` is the event to correct or cancel, or the index to publish.
+    """`target` is the event to correct or cancel, or the index to publish or review.
 
-    `through` is the day to publish, dismiss or close. `more_files` go in one write with `file`.
+    `through` is the day of a publication, dismissal, close or review. `more_files` go in one
+    write with `file`.
     """
 
-    action: Literal["append", "prices", "correct", "cancel", "publish", "dismiss", "close"]
+    action: Literal[
+        "append", "prices", "correct", "cancel", "publish", "dismiss", "close", "review"
+    ]
     records: list[dict[str, Any]] = []
     file: Attachment | None = None
     reading: dict[str, str] = {}
@@ -67,6 +71,8 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
     indexes: list[str] = []
     official: Attachment | None = None
     tolerance: str | None = None
+    reference: str | None = None
+    kind: str | None = None
 
     def drafter(self, access: Access) -> Drafter:
         """No string in an instruction is ever taken as a path."""
@@ -97,6 +103,11 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
             case "dismiss":
                 through = day_of(self.through, "through") if self.through else None
                 return dismissing(access, self.findings, through, reason)
+            case "review":
+                if self.file is None:
+                    raise Refused(Fault("choose the universe.", "file"))
+                given = self.through, self.file.upload(), self.reference, self.kind, self.reading
+                return Reviewer(self.target, *given).draft
             case "close":
                 raise TypeError("a close is more than one write: use prepared_close")
 
@@ -124,6 +135,8 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
             return f"Close {self.through}, publishing {listed(indexes) or 'nothing'}"
         if self.action == "dismiss":
             return f"Dismiss {counted(len(events), 'finding')}"
+        if self.action == "review":
+            return f"Rebalance {self.target} on {self.through}, by its review"
         if self.target:
             return f"{self.action.capitalize()} {self.target}"
         if self.file:

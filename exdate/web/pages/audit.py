@@ -9,12 +9,13 @@ from starlette.responses import Response
 
 from exdate import Table
 from exdate.reports import history
+from exdate.reports.overview import variants_of
 from exdate.reports.restatement_charts import restatement_charts
 from exdate.rows import Explanation, MemberChange, Restatement
 from exdate.web import routing
 from exdate.web.pages import notices
 from exdate.web.pages.contents import contents_of
-from exdate.web.pages.indexes import about_index
+from exdate.web.pages.indexes import IndexPage, about_index
 from exdate.web.pages.listings import PAGE_ROWS, Listing
 from exdate.web.pages.page import Page
 from exdate.web.pages.writing import sequence_in
@@ -47,7 +48,7 @@ def explain(request: Request) -> Response:
     page, index = about_index(request)
     day = page.query.get("on") or str(index.date or index.base_date)
     steps = page.ask(page.ledger.explain, index.index, on=day, variant=page.variant)
-    return page.render("explain", index=index, day=day, **_steps(page, steps))
+    return page.render("explain", day=day, **_steps(page, steps))
 
 
 @router.get("/log")
@@ -69,8 +70,7 @@ def log(request: Request) -> Response:
         older = shown[-1].sequence if len(rows) > PAGE_ROWS else None
     except Refused as refusal:
         page.refuse(refusal)
-    indexes = known.ask(page.ledger.indexes)
-    return page.render("log", log=listing, older=older, indexes=indexes, types=sorted(EVENT_TYPES))
+    return page.render("log", log=listing, older=older, types=sorted(EVENT_TYPES))
 
 
 @router.get("/event")
@@ -79,13 +79,16 @@ def event(request: Request) -> Response:
     lineage = page.known.read(history.lineage, page.needed("id"))
     current = lineage.current()
     shown = current or lineage.entries[0].event
-    steps = page.ask(page.ledger.explain, lineage.id, on=None, variant=page.variant)
+    variant = {"variant": page.query["variant"]} if "variant" in page.query else {}
+    steps = page.ask(page.ledger.explain, lineage.id, **variant)
+    moved = next((step.index for step in steps or () if step.index), None)
     versions = page.known.read(history.versions, lineage.id)
     standing = lineage.standing()
     columns = "sequence recorded id type effective terms author approver proposal reason"
     return page.render(
         "event",
         event=shown,
+        variants=page.known.read(variants_of, moved) if moved else None,
         sentence=notices.sentence_of(shown),
         fields=notices.fields_of(shown),
         standing=standing,
@@ -95,7 +98,7 @@ def event(request: Request) -> Response:
         published=isinstance(shown, Publication),
         proposal=shown.id if shown.type == "proposal" else getattr(shown, "proposal", None),
         versions=page.listing("versions", versions, columns),
-        contents=page.listing("contents", *contents_of(shown)),
+        contents=page.listing("contents", *contents_of(page.known, shown)),
         **_steps(page, steps),
     )
 
@@ -110,11 +113,10 @@ def restatement(request: Request) -> Response:
         rows = page.ask(page.ledger.restate, index.index, **options)
     ids = tuple(dict.fromkeys(cause for row in rows or () for cause in row.causes))
     columns = "date published restated difference_bp causes"
-    columns += " shares_bp" * (len(ids) > 1) + " material" * bool(threshold)
+    columns += " shares_bp" * (len(ids) > 1) + " remainder_bp" + " material" * bool(threshold)
     key = ("restated", index.index, page.variant, since)
     return page.render(
         "restatement",
-        index=index,
         rows=rows,
         largest=max(rows or (), key=lambda row: abs(row.difference_bp or 0), default=None),
         charts=page.known.keep(key, lambda: _charts(page, rows, since)) if rows else {},
@@ -127,9 +129,28 @@ def restatement(request: Request) -> Response:
     )
 
 
-def _charts(page: Page, rows: Sequence[Restatement], since: str | None) -> dict[str, Markup]:
+def _charts(page: IndexPage, rows: Sequence[Restatement], since: str | None) -> dict[str, Markup]:
     levels = page.known.ask(
         page.ledger.levels, rows[0].index, variant=page.variant, end=rows[-1].date
     )
     drawn = restatement_charts(rows, levels, "known then" if since else "published")
     return {name: Markup(svg) for name, svg in drawn.items() if svg}
+
+
+@router.get("/verify")
+def verify(request: Request) -> Response:
+    """Never from memory: what it looks for is a change that leaves the log's head as it was."""
+    page = Page(request)
+    verdicts = None
+    if "run" in page.query:
+        try:
+            verdicts = page.ledger.verify(head=page.query.get("head"))
+        except Refused as refusal:
+            page.refuse(refusal)
+    return page.render(
+        "verify",
+        # A damaged entry is what this page is for, and the heading would stumble on it.
+        asking=False,
+        verdicts=page.listing("verify", verdicts, "check ok sequence id detail"),
+        failed=sum(not row.ok for row in verdicts or ()),
+    )

@@ -1,27 +1,19 @@
 """What an event holds besides its terms, as a table: members, closes or published days."""
 
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterable
+from dataclasses import dataclass, make_dataclass
 from decimal import Decimal
 from typing import Any
 
 from msgspec.structs import astuple
 
 from exdate import Table
+from exdate.reports.overview import published_variants
+from exdate.web.answers import Known
 from ledger.events.event import Event
-from ledger.events.membership import Rebalance
+from ledger.events.membership import Rebalance, Target
 from ledger.events.prices import Closes, FxRates
 from ledger.events.publications import Publication
-
-
-@dataclass(frozen=True, slots=True)
-class Member:
-    security: str
-    weight: Decimal | None
-    shares: Decimal | None
-    float: Decimal | None
-    cap_factor: Decimal | None
-    price: Decimal | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,28 +28,26 @@ class Rate:
     rate: Decimal
 
 
-@dataclass(frozen=True, slots=True)
-class Published:
-    """A day that is withdrawn has no levels."""
-
-    date: date
-    price_level: Decimal | None = None
-    gross_level: Decimal | None = None
-    net_level: Decimal | None = None
-
-
-def contents_of(event: Event) -> tuple[Table[Any] | None, str]:
+def contents_of(known: Known, event: Event) -> tuple[Table[Any] | None, str]:
     """The table, and the names of its columns."""
     table: Table[Any]
     match event:
         case Rebalance():
-            table = Table(Member, (Member(*astuple(each)) for each in event.members))
+            table = _table(Target.__struct_fields__, map(astuple, event.members))
         case Closes():
             table = Table(Close, (Close(*each) for each in event.values.decimals().items()))
         case FxRates():
             table = Table(Rate, (Rate(*each) for each in event.values.decimals().items()))
         case Publication():
-            table = Table(Published, (Published(d.date, *d.levels) for d in event.days[::-1]))
+            variants = known.read(published_variants, event.index)
+            days = ((each.date, *each.levels) for each in event.days[::-1])
+            table = _table(("date", *(f"{each}_level" for each in variants)), days)
         case _:
             return None, ""
     return table, " ".join(table.columns)
+
+
+def _table(columns: tuple[str, ...], rows: Iterable[tuple[object, ...]]) -> Table[Any]:
+    """A short row, such as a day that is withdrawn, ends in empty cells."""
+    row_type = make_dataclass("Row", [(name, object, None) for name in columns], frozen=True)
+    return Table(row_type, (row_type(*row[: len(columns)]) for row in rows))

@@ -2,12 +2,12 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from exdate.intake.writing.amendments import quote_fields
 from exdate.reports.tables import text_of
-from exdate.web.approvals.instructions import READING, Attachment, Instruction
+from exdate.web.approvals.instructions import Attachment, Instruction, reading_of
 from exdate.web.pages.notices import fields_of, form_fields
 from ledger.events.event import Event
 from ledger.events.membership import Rebalance, Target
@@ -22,20 +22,34 @@ def appending(kind: str, typed: Typed) -> Instruction:
     return Instruction(action="append", records=[_record(kind, typed)], force="force" in typed)
 
 
-def uploading(file: Attachment | None, typed: Typed) -> Instruction:
-    if file is None:
+def uploading(files: Sequence[Attachment], typed: Typed) -> Instruction:
+    if not files:
         raise Refused(Fault("choose a file.", "file"))
-    reading = {name: typed[name].strip() for name in READING if typed.get(name, "").strip()}
-    reason = typed.get("reason", "").strip() or None
-    if typed.get("holds") == "prices":
-        return Instruction(action="prices", file=file, reading=reading, reason=reason)
+    events = typed.get("holds") != "prices"
     return Instruction(
-        action="append",
-        file=file,
-        reading=reading,
-        reason=reason,
-        force="force" in typed,
-        skip_unreadable="skip_unreadable" in typed,
+        action="append" if events else "prices",
+        file=files[0],
+        more_files=list(files[1:]),
+        reading=reading_of(typed),
+        reason=typed.get("reason", "").strip() or None,
+        force=events and "force" in typed,
+        skip_unreadable=events and "skip_unreadable" in typed,
+    )
+
+
+def closing(
+    prices: Sequence[Attachment], official: Sequence[Attachment], typed: Typed
+) -> Instruction:
+    return Instruction(
+        action="close",
+        through=typed.get("date", "").strip(),
+        indexes=[line.strip() for line in typed.get("indexes", "").splitlines() if line.strip()],
+        file=next(iter(prices), None),
+        more_files=list(prices[1:]),
+        official=next(iter(official), None),
+        tolerance=typed.get("tolerance", "").strip() or None,
+        reading=reading_of(typed),
+        reason=typed.get("reason", "").strip() or None,
     )
 
 

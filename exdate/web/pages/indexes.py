@@ -1,26 +1,35 @@
-"""The indexes, and each one's levels, holdings, divisor, announcements and warnings."""
+"""An index: its chart, levels, holdings and announcements."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
+from typing import Any
 
 from markupsafe import Markup
 from starlette.requests import Request
 from starlette.responses import Response
 
 from exdate.reports.charts import Mark, Series, line_chart
-from exdate.reports.overview import Overview, overview
+from exdate.reports.overview import (
+    YEAR,
+    History,
+    Overview,
+    Variants,
+    history,
+    overview,
+    variants_of,
+)
 from exdate.reports.tables import for_people
-from exdate.rows import DivisorStep, Level
-from exdate.web import queries, routing
-from exdate.web.pages.listings import PAGE_ROWS, Listing, words
+from exdate.rows import DivisorStep
+from exdate.web import routing
+from exdate.web.pages.listings import words
 from exdate.web.pages.page import Page
 from ledger.events.numbers import ZERO, basis_points
+from ledger.faults import NotFound, Refused
 from ledger.phrases import listed
 
 router = routing.pages("reader")
 _MOST_MARKS = 60
-_YEAR = timedelta(365)
 _STEPS = "date event type security value_before value_after divisor_before divisor_after"
 ANNOUNCED = (
     "date event type security price_before price_after shares_before shares_after "
@@ -28,71 +37,79 @@ ANNOUNCED = (
 )
 
 
-def about_index(request: Request) -> tuple[Page, Overview]:
-    page = Page(request)
-    return page, page.known.read(overview, page.needed("index"))
+class IndexPage(Page):
+    """A page under an index's heading and tabs, in one of the variants that the index has."""
+
+    index: Overview
+    variants: Variants
+
+    def read_heading(self) -> Overview:
+        name = self.needed("index")
+        self.index = self.known.read(overview, name)
+        self.variants = self.known.read(variants_of, name)
+        return self.index
+
+    @property
+    def variant(self) -> str:
+        return self.query.get("variant", self.variants.usual)
+
+    def render(self, template: str, *, asking: bool = True, **values: Any) -> Response:
+        return super().render(template, asking=asking, index=self.index, **values)
 
 
-@router.get("/")
-def indexes(request: Request) -> Response:
-    page = Page(request)
-    names = page.known.ask(page.ledger.indexes)
-    page.offer("indexes", lambda: queries.index_rows(page.ledger, page.known, names))
-    number = page.page_number("indexes", len(names))
-    shown = names[(number - 1) * PAGE_ROWS : number * PAGE_ROWS]
-    rows = queries.index_rows(page.ledger, page.known, shown)
-    columns = "index level date warnings restated_days published_through name rulebook"
-    return page.render(
-        "indexes", indexes=Listing("indexes", rows, columns.split(), number, len(names))
-    )
+def about_index(request: Request) -> tuple[IndexPage, Overview]:
+    page = IndexPage(request)
+    return page, page.read_heading()
 
 
 @router.get("/index")
 def index_page(request: Request) -> Response:
-    page, index = about_index(request)
-    span = _span(page, index)
-    options = {"variant": page.variant, **span}
-    levels = page.ask(page.ledger.levels, index.index, **options)
-    steps = None if levels is None else page.ask(page.ledger.divisors, index.index, **options)
-    key = ("charts", index.index, page.pinned, page.query.get("variant"), *span.values())
-    charts = page.known.keep(key, lambda: _charts(page, index.index, levels or [], steps or []))
+    page = IndexPage(request)
+    asked = [page.needed("index"), *map(page.query.get, ("variant", "from", "to"))]
+    try:
+        past = page.known.read(history, *asked)
+    except NotFound:
+        raise
+    except Refused as refusal:
+        page.refuse(refusal)
+        return page.render("index", past=None, ranges=_ranges(page.read_heading()))
+    page.index, page.variants = past.overview, past.variants
+    page.warnings += past.steps.warnings
+    last = past.levels[-1] if past.levels else None
+    was = past.before.level if past.before else None
     return page.render(
         "index",
-        index=index,
-        span=span,
-        ranges=_ranges(index),
-        last=levels[-1] if levels else None,
-        charts=charts,
-        most_marks=_MOST_MARKS if len({step.date for step in steps or ()}) > _MOST_MARKS else None,
-        steps=page.listing("divisors", steps, _STEPS, newest_first=True),
+        past=past,
+        ranges=_ranges(past.overview),
+        last=last,
+        change_bp=basis_points(last.level, was) if last and was else None,
+        charts=page.known.keep(("charts", page.pinned, *asked), lambda: _charts(page, past)),
+        most_marks=_MOST_MARKS if len({step.date for step in past.steps}) > _MOST_MARKS else None,
+        steps=page.listing("divisors", past.steps, _STEPS, newest_first=True),
     )
 
 
-def _span(page: Page, index: Overview) -> dict[str, str | None]:
-    """A long history opens on its last year, where each step can be told from the next."""
-    start, end = page.query.get("from"), page.query.get("to")
-    if not start and not end and index.date and index.date - index.base_date > 4 * _YEAR:
-        start = str(index.date - _YEAR)
-    return {"start": start, "end": end}
-
-
 def _ranges(index: Overview) -> dict[str, date]:
-    lengths = {"3 months": _YEAR / 4, "1 year": _YEAR, "5 years": 5 * _YEAR}
+    lengths = {"1 month": YEAR / 12, "3 months": YEAR / 4, "1 year": YEAR, "5 years": 5 * YEAR}
     starts = {name: (index.date or index.base_date) - each for name, each in lengths.items()}
     shorter = {name: day for name, day in starts.items() if day > index.base_date}
     return shorter | {"All": index.base_date}
 
 
-def _charts(
-    page: Page, index: str, levels: Sequence[Level], steps: Sequence[DivisorStep]
-) -> dict[str, Markup]:
-    marks = _marks(page, index, steps)
-    level = Series("level", [(row.date, row.level) for row in levels])
-    divisor = Series("divisor", [(row.date, row.divisor) for row in levels if row.divisor])
+def _charts(page: Page, past: History) -> dict[str, Markup]:
+    index = past.overview.index
+    marks = _marks(page, index, past.steps)
+    level = Series("level", [(row.date, row.level) for row in past.levels])
+    divisor = Series("divisor", [(row.date, row.divisor) for row in past.levels if row.divisor])
     drawn = {
-        "level": line_chart([level], title=f"The level of {index}", marks=marks),
+        "level": line_chart([level], title=f"The level of {index}", marks=marks, readout="level"),
         "divisor": line_chart(
-            [divisor], title=f"The divisor of {index}", marks=marks, stepped=True
+            [divisor],
+            title=f"The divisor of {index}",
+            marks=marks,
+            stepped=True,
+            height=170,
+            readout="divisor",
         ),
     }
     return {name: Markup(svg) for name, svg in drawn.items() if svg}
@@ -122,7 +139,7 @@ def levels(request: Request) -> Response:
     start, end = page.query.get("from"), page.query.get("to")
     rows = page.ask(page.ledger.levels, index.index, variant=page.variant, start=start, end=end)
     listing = page.listing("levels", rows, "date level divisor market_value", newest_first=True)
-    return page.render("levels", index=index, levels=listing)
+    return page.render("levels", levels=listing)
 
 
 @router.get("/holdings")
@@ -133,13 +150,11 @@ def holdings(request: Request) -> Response:
     rows = page.ask(page.ledger.holdings, index.index, **options)
     level = page.ask(page.ledger.levels, index.index, **options) if rows else None
     foreign = "currency rate" if any(r.currency != index.currency for r in rows or ()) else ""
+    columns = f"security shares price {foreign} market_value weight"
     return page.render(
         "holdings",
-        index=index,
         level=level[0] if level else None,
-        holdings=page.listing(
-            "holdings", rows, f"security shares price {foreign} market_value weight"
-        ),
+        holdings=page.listing("holdings", rows, columns, usual_sort="-weight"),
     )
 
 
@@ -147,14 +162,4 @@ def holdings(request: Request) -> Response:
 def upcoming(request: Request) -> Response:
     page, index = about_index(request)
     rows = page.ask(page.ledger.upcoming, index.index, variant=page.variant)
-    return page.render("upcoming", index=index, steps=page.listing("upcoming", rows, ANNOUNCED))
-
-
-@router.get("/warnings")
-def warnings(request: Request) -> Response:
-    page, index = about_index(request)
-    start, end = page.query.get("from"), page.query.get("to")
-    start = start if start or end else queries.recent_from(index)
-    rows = page.ask(page.ledger.check, index.index, start=start, end=end)
-    listing = page.listing("warnings", rows, "date kind security event message", newest_first=True)
-    return page.render("warnings", index=index, findings=listing, start=start)
+    return page.render("upcoming", steps=page.listing("upcoming", rows, ANNOUNCED))

@@ -1,7 +1,7 @@
 """One page in the making: who looks at it, as known when, and its tables."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from pathlib import Path
 from secrets import token_urlsafe
@@ -13,6 +13,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from exdate import Table
+from exdate.intake.readers import SOURCES
 from exdate.reports.history import last_recorded
 from exdate.reports.tables import for_people, printable, text_of
 from exdate.version import __version__
@@ -20,7 +21,8 @@ from exdate.web import access_log
 from exdate.web.answers import Known
 from exdate.web.approvals.proposals import Proposals
 from exdate.web.downloads import csv_response
-from exdate.web.pages.listings import PAGE_ROWS, Listing, words
+from exdate.web.pages.listings import PAGE_ROWS, Listing, in_order, move, percent, terms, words
+from exdate.web.pages.uploads import kept_names
 from exdate.web.refusals import Denied, reworded, status_of
 from exdate.web.routing import Visitor, cookie_of, set_cookie
 from exdate.web.sessions import new_cookie
@@ -29,6 +31,7 @@ from ledger.faults import Fault, Refused, Unavailable, quoted
 from ledger.phrases import counted
 
 T = TypeVar("T")
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
     autoescape=True,
@@ -42,11 +45,17 @@ _TEMPLATES.filters |= {
     "full": lambda value: printable(text_of(value)),
     "message": lambda text: printable(reworded(text)),
     "words": words,
+    "move": move,
+    "percent": percent,
+    "terms": terms,
     # A first word with anything but letters may be an id, whose case matters.
     "sentence": lambda text: re.sub(r"^[a-z]+(?=[ ,]|$)", lambda word: word[0].title(), text),
     "stamp": lambda recorded: f"{recorded[:19].replace('T', ' ')} UTC",
     "counted": counted,
+    "weekday": lambda day: _WEEKDAYS[day.weekday()],
 }
+_MOST_WARNINGS = 20
+_TEMPLATES.globals["SOURCES"] = SOURCES
 _TITLES = {403: "Not allowed", 404: "Not found", 500: "A fault", 503: "Not available"}
 
 
@@ -71,10 +80,9 @@ class Page:
         self.ledger = self.site.ledger
         self.visitor: Visitor | None = getattr(request.state, "visitor", None)
         self.query = {k: v.strip() for k, v in request.query_params.items() if v.strip()}
-        self.notice = self.site.notices.find(self.query.pop("notice", None))
-        self.variant = self.query.get("variant", "price")
+        self.notice, *warnings = self.site.notices.find(self.query.pop("notice", None)) or [""]
         self.faults: list[Fault] = []
-        self.warnings: list[str] = []
+        self.warnings: list[str] = warnings
         self.status = 200
         self._download = self.query.pop("csv", None)
         self._listings: dict[str, Callable[[], Table[Any]]] = {}
@@ -109,6 +117,10 @@ class Page:
         kept = {"variant": self.query.get("variant"), "known_at": self.pinned}
         return address(path, **query, **{k: v for k, v in kept.items() if k not in query})
 
+    def kept(self, typed: dict[str, str], field: str) -> list[str]:
+        """The names of the files that wait on the server for that field of a form."""
+        return kept_names(self.request, typed, field)
+
     def here(self, **changes: object) -> str:
         return address(self.request.url.path, **(self.query | changes))
 
@@ -134,20 +146,35 @@ class Page:
         return table
 
     def listing(
-        self, name: str, table: Table[Any] | None, columns: str, *, newest_first: bool = False
+        self,
+        name: str,
+        table: Table[Any] | None,
+        columns: str,
+        *,
+        newest_first: bool = False,
+        usual_sort: str = "",
+        fractions: Collection[str] = ("weight",),
     ) -> Listing | None:
         if table is None:
             return None
         self.offer(name, lambda: table)
-        rows = table[::-1] if newest_first else table
-        number = self.page_number(name, len(rows))
-        shown = rows[(number - 1) * PAGE_ROWS : number * PAGE_ROWS]
-        return Listing(name, shown, columns.split(), number, len(rows))
+        names = columns.split()
+        rows, sort = table[::-1] if newest_first else table, self.sort_of(name, names) or usual_sort
+        number, shown = self.page_of(name, in_order(rows, sort) if sort else rows)
+        return Listing(
+            name, shown, names, number, len(rows), sortable=names, sort=sort, fractions=fractions
+        )
 
-    def page_number(self, name: str, rows: int) -> int:
+    def sort_of(self, name: str, sortable: Collection[str]) -> str:
+        asked = self.query.get(f"{name}_sort", "")
+        return asked if asked.removeprefix("-") in sortable else ""
+
+    def page_of(self, name: str, rows: Sequence[T]) -> tuple[int, Sequence[T]]:
+        """The number of the page asked for, and its rows."""
         asked = self.query.get(f"{name}_page", "")
         number = int(asked) if asked.isdecimal() and len(asked) < 10 else 1
-        return max(1, min(number, -(-rows // PAGE_ROWS)))
+        number = max(1, min(number, -(-len(rows) // PAGE_ROWS)))
+        return number, rows[(number - 1) * PAGE_ROWS : number * PAGE_ROWS]
 
     def offer(self, name: str, whole: Callable[[], Table[Any]]) -> None:
         """`?csv=NAME` answers with that table: every row, column and digit."""
@@ -173,10 +200,12 @@ class Page:
             self.known.read(last_recorded), self.known.proposals(Proposals.count_waiting)
         )
 
-    def done(self, notice: str, path: str, **query: object) -> Response:
+    def done(
+        self, notice: str, path: str, warnings: Sequence[str] = (), **query: object
+    ) -> Response:
         """The notice stays on the server, so that a link cannot put words on a page."""
         key = token_urlsafe(9)
-        self.site.notices.get(key, lambda: notice)
+        self.site.notices.put(key, (notice, *warnings[:_MOST_WARNINGS]))
         return RedirectResponse(address(path, **query, notice=key), 303)
 
 

@@ -8,12 +8,13 @@ from starlette.responses import Response
 
 from exdate.reports import history
 from exdate.web import routing
+from exdate.web.approvals.instructions import Attachment, Instruction
 from exdate.web.approvals.proposals import Case, Proposals
 from exdate.web.downloads import attachment
-from exdate.web.pages.listings import PAGE_ROWS, Listing
+from exdate.web.pages.listings import Listing
 from exdate.web.pages.page import Page
-from exdate.web.pages.previews import preview_of
-from exdate.web.pages.writing import sequence_in
+from exdate.web.pages.previews import in_words, preview_of
+from exdate.web.pages.writing import closed, sequence_in
 from exdate.web.routing import desk_of, posted_in, visitor_of
 from ledger.faults import Fault, NotFound, Refused, Unavailable
 
@@ -28,8 +29,8 @@ def proposals(request: Request) -> Response:
     known, status = page.known, page.query.get("status")
     ids = tuple(known.proposals(Proposals.ids, status))
     page.offer("proposals", lambda: known.proposals(Proposals.rows, ids))
-    number = page.page_number("proposals", len(ids))
-    rows = known.proposals(Proposals.rows, ids[(number - 1) * PAGE_ROWS : number * PAGE_ROWS])
+    number, shown = page.page_of("proposals", ids)
+    rows = known.proposals(Proposals.rows, shown)
     with page.site.accounts.reading() as accounts:
         four_eyes = accounts.approval_required()
     listing = Listing("proposals", rows, _COLUMNS.split(), number, len(ids))
@@ -43,17 +44,20 @@ def proposal(request: Request) -> Response:
 
 def _shown(page: Page, typed: dict[str, str]) -> Response:
     case = page.known.proposals(Proposals.case, page.needed("id"))
-    asked = file = preview = None
+    asked = preview = None
+    files: list[Attachment] = []
     obstacles: tuple[Fault, ...] = ()
-    forced = False
+    forced, why = False, None
     try:
         instruction = case.instruction()
-        file, forced, stored = instruction.file, instruction.force, instruction.stored()
-        stored.pop("file", None)
+        files, forced, stored = _files_of(instruction), instruction.force, instruction.stored()
+        why = instruction.reason
+        for name in ("file", "more_files", "official"):
+            stored.pop(name, None)
         asked = json.dumps(stored, indent=2, ensure_ascii=False)
         # A dry run takes the write lock, which is not for a reader to hold.
         if case.decision is None and page.may("operator"):
-            trial = partial(desk_of(page.request).preview, instruction)
+            trial = partial(desk_of(page.request).preview_approval, case)
             preview = preview_of(page, page.known.keep(("trial", case.id), trial))
     except Unavailable:
         raise
@@ -63,13 +67,20 @@ def _shown(page: Page, typed: dict[str, str]) -> Response:
         "proposal",
         case=case.row(),
         asked=asked and asked[:_MOST_SHOWN].splitlines() + ["…"] * (len(asked) > _MOST_SHOWN),
-        file=file,
+        files=files,
         preview=preview,
         forced=forced,
+        why=why,
         obstacles=obstacles,
         admitted=_admitted(page, case),
         typed=typed,
     )
+
+
+def _files_of(instruction: Instruction) -> list[Attachment]:
+    return [
+        each for each in (instruction.file, *instruction.more_files, instruction.official) if each
+    ]
 
 
 def _admitted(page: Page, case: Case) -> Listing | None:
@@ -80,9 +91,10 @@ def _admitted(page: Page, case: Case) -> Listing | None:
 @reading.get("/proposal-file")
 def proposal_file(request: Request) -> Response:
     page = Page(request)
-    file = page.known.proposals(Proposals.case, page.needed("id")).instruction().file
+    files = _files_of(page.known.proposals(Proposals.case, page.needed("id")).instruction())
+    file = dict(enumerate(files, start=1)).get(sequence_in(page.query.get("number", "1")) or 0)
     if file is None:
-        raise NotFound("that proposal has no file.")
+        raise NotFound("that proposal has no such file.")
     headers = attachment(file.name)
     return Response(file.content, media_type="application/octet-stream", headers=headers)
 
@@ -94,11 +106,13 @@ def approve(request: Request) -> Response:
     try:
         if seen is None:
             raise Refused("look at the effect below, and then approve.")
-        stored = len(desk_of(request).approve(target, seen).events)
+        outcome = desk_of(request).approve(target, seen)
     except Refused as refusal:
         page.refuse(refusal)
         return _shown(page, typed)
-    notice = f"Approved. {stored:,} {'event is' if stored == 1 else 'events are'} now in the log."
+    if outcome.closing is not None:
+        return closed(page, outcome.closing, "Approved. ")
+    notice = f"Approved. Recorded {in_words(outcome.events) or 'nothing new'}."
     return page.done(notice, "/proposal", id=target)
 
 

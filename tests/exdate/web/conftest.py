@@ -15,6 +15,7 @@ from argon2 import PasswordHasher
 from exdate import Ledger
 from exdate.web.app import create_app
 from exdate.web.site import Site
+from replay.cache.index_replay import Replay
 from tests.exdate.web.trees import accounts_of, planted, staffed
 
 # Spares each client the loading of certificates that it never uses.
@@ -22,14 +23,16 @@ _NO_CERTIFICATES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 @pytest.fixture(scope="package")
-def _cheap_hashes():
+def _cheap_hashes_and_a_patient_board():
     with pytest.MonkeyPatch.context() as patch:
+        for name in ("SECONDS_WITH_FEW", "SECONDS_WITH_MANY"):
+            patch.setattr(f"exdate.web.pages.board.{name}", 50)
         patch.setattr("exdate.web.accounts._HASHER", PasswordHasher(1, 8, 1))
         yield
 
 
 @pytest.fixture(scope="package")
-def seeds(tmp_path_factory, _cheap_hashes):
+def seeds(tmp_path_factory, _cheap_hashes_and_a_patient_board):
     folder = tmp_path_factory.mktemp("seeds")
     planted(folder / "open.db")
     tokens = staffed(Ledger(shutil.copy(folder / "open.db", folder / "staffed.db")))
@@ -101,3 +104,16 @@ def four_eyes(console):
 def open_console(console_on, seeds, tmp_path):
     """With no users."""
     return console_on(shutil.copy(seeds.folder / "open.db", tmp_path))
+
+
+@pytest.fixture
+def replays(monkeypatch):
+    """The index of each replay that is begun."""
+    begun, begin = [], Replay.__init__
+
+    def noted(self, market, index, *more, **options):
+        begun.append(index)
+        begin(self, market, index, *more, **options)
+
+    monkeypatch.setattr(Replay, "__init__", noted)
+    return begun

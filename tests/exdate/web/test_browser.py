@@ -29,6 +29,7 @@ _DISTANCE = """target => {
   const stops = [...document.querySelectorAll(
     'a[href], button, input:not([type=hidden]), select, textarea, summary, [tabindex]')]
     .filter(each => each.tabIndex >= 0 || each == document.activeElement)
+    .filter(each => each.checkVisibility())
     .filter(each => each.type != 'radio' || each.checked)
   return stops.indexOf(target) - stops.indexOf(document.activeElement)
 }"""
@@ -130,7 +131,7 @@ def approve(approver, summary):
     approver.follow("proposal-", "main")
     expect(approver.page.locator("h1")).to_have_text(summary)
     approver.press("Approve")
-    approver.sees("Approved. 1 event is now in the log.", "by operator", "by approver")
+    approver.sees("Approved. Recorded 1 ", "by operator", "by approver")
 
 
 def test_the_three_jobs(browser, four_eyes):
@@ -166,10 +167,10 @@ def test_the_three_jobs(browser, four_eyes):
         operator.press("Confirm and propose")
         approve(approver, "Correct alder-split")
 
-        approver.follow("Indexes")
+        approver.follow("Board")
         approver.follow("1 day")
         approver.sees("1,383.46", "1,233.08", "-1,086.96", "the notice says 3 for 2")
-        expect(approver.page.locator("#level-chart svg")).to_be_visible()
+        expect(approver.page.locator("#level-chart > svg")).to_be_visible()
         approver.fill(Known_at=str(published_at))
         approver.press("Go")
         approver.sees("No price level differs from what was published")

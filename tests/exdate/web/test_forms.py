@@ -75,8 +75,8 @@ def test_a_file_is_kept_through_a_refusal_and_only_for_its_user(console):
     assert "choose a file" in send(operator, "/upload").text
     refused = send(operator, "/upload", files={"file": ("notices.csv", FILE)})
     assert refused.status_code == 422 and "notices.csv is kept" in Seen(refused).text
-    kept = Seen(refused).form("/upload")[1]["kept"]
-    assert "choose a file" in send(approver, "/upload", kept=kept, date_order="dmy").text
+    kept = Seen(refused).form("/upload")[1]["kept_file"]
+    assert "no longer has it" in send(approver, "/upload", kept_file=kept, date_order="dmy").text
     confirmed(operator, refused, date_order="dmy")
     assert last_level(console.ledger) == BOOKED
 
@@ -86,7 +86,7 @@ def test_a_long_preview_is_paged_and_downloads_whole(open_console):
     rows = "".join(f"facts-{n},security,2024-03-07,S{n}\n" for n in range(60))
     file = {"file": ("facts.csv", f"id,type,effective,security\n{rows}")}
     preview = send(client, "/upload", files=file)
-    download, following = re.findall(r'formaction="([^"#]+)', preview.text)
+    download, *_, following = re.findall(r'formaction="([^"#]+)', preview.text)
     fields = Seen(preview).form("/upload")[1]
     assert "51 to 60 of 60" in client.post(following, data=fields).text
     assert len(rows_of(client.post(download, data=fields))) == 60
@@ -117,7 +117,7 @@ def test_a_correction_changes_only_what_was_changed(open_console):
     client, ledger = open_console.stranger(), open_console.ledger
     ledger.append([SPLIT | {"new": "4", "note": "two\r\nlines", "source": "a letter"}])
     page = "/correct?id=alder-split"
-    assert "change at least one field" in send(client, page, reason="why").text.lower()
+    assert "say what changes" in send(client, page, reason="why").text.lower()
     assert "reason: it is missing" in Seen(send(client, page, new="3")).text
     confirmed(client, page, new="3", source="", reason="misread")
     (entry,) = ledger.log(last=1)

@@ -148,10 +148,13 @@ def test_text_from_a_file_stays_text(four_eyes):
     pages = [preview, proposal, send(approver, str(proposal.url), "/approve")]
     pages += [send(operator, APPEND, new=markup, note=f"</textarea>{markup}")]
     pages += map(operator.get, ("/", "/log"))
-    for path in ("/index", "/holdings", "/warnings", "/restatement", "/publish"):
+    for path in ("/index", "/holdings", "/warnings", "/restatement", "/publish", "/review"):
         pages.append(operator.get(path, params={"index": markup}))
     for path in ("/event", "/correct", "/cancel", "/proposal"):
         pages.append(operator.get(path, params={"id": markup}))
+    pages.append(operator.get("/security", params={"security": markup}))
+    pages.append(operator.get("/go", params={"q": markup}))
+    pages.append(send(operator, "/close"))
     pages.append(operator.get("/explain", params={"index": markup, "on": markup}))
     pages.append(operator.get("/", params={"known_at": markup, markup: markup}))
     for page in pages:

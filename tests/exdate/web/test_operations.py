@@ -12,7 +12,7 @@ import pytest
 
 from tests.exdate.web.trees import PASSWORD, SPLIT
 from tests.exdate.web.visiting import send, served
-from tests.running import run
+from tests.running import run, start
 
 
 @pytest.fixture
@@ -92,6 +92,15 @@ def test_the_webhook_is_told_of_a_proposal_and_not_of_its_preview(four_eyes, lis
         "operator",
     )
     assert listener.calls.empty()
+
+
+def test_the_webhook_is_told_of_a_held_index_whose_name_stays_text(open_console, listener):
+    open_console.ledger.append([*start("<!all>", ALDER=1), *start("SOUND", CEDAR=1)])
+    open_console.restart(webhook=listener.url)
+    open_console.stranger().post("/api/v1/closes", json={"date": "2024-03-07"})
+    _, told = listener.next()
+    assert (told["event"], told["date"]) == ("index_held", "2024-03-07")
+    assert told["indexes"] == ["<!all>", "TREES"] and "<" not in told["text"]
 
 
 def test_a_failing_webhook_is_tried_again_at_its_own_url_and_stops_no_write(four_eyes, listener):

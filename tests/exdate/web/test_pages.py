@@ -38,15 +38,6 @@ def test_every_kind_of_link_in_the_demo_leads_somewhere(console_on, tmp_path):
     assert {"rebalance", "closes", "publication", "merger", "divisor_change"} <= shown
 
 
-def test_the_first_page_counts_warnings_and_days_to_restate(open_console):
-    client, ledger = open_console.stranger(), open_console.ledger
-    ledger.publish("TREES", through="2024-03-07")
-    assert "TREES 1,082.71 2024-03-07 1 warning none" in Seen(client.get("/")).text
-    assert "ALDER" in Seen(client.get("/warnings?index=TREES")).text
-    ledger.append([SPLIT])
-    assert "1,233.08 2024-03-07 none 1 day" in Seen(client.get("/")).text
-
-
 def test_a_cited_view_stays_as_it_was_and_so_do_its_links(open_console):
     client = open_console.stranger()
     links = Seen(client.get("/index?index=TREES")).links
@@ -61,6 +52,8 @@ def test_a_cited_view_stays_as_it_was_and_so_do_its_links(open_console):
         "#main",
         "#divisors",
         "/append",
+        "/close",
+        "/verify",
         "/index?index=TREES",
         "/api/v1/openapi.json",
     }
@@ -101,7 +94,7 @@ def test_a_restatement_against_an_earlier_time(open_console):
     open_console.ledger.append([SPLIT])
     page = client.get("/restatement?index=TREES&since=9")
     assert "2024-03-07 1,082.71 1,233.08 1,388.89 alder-split" in Seen(page).text
-    assert page.text.count("<svg") == 2
+    assert page.text.count("<figure") == 2
 
 
 def test_long_lists_are_paged_and_download_whole(console_on, tmp_path):
@@ -139,7 +132,8 @@ def test_a_bad_address_is_explained_and_keeps_what_was_typed(open_console):
         ("/explain?index=TREES&on=typo", 422, "on: 'typo' is not a date"),
         ("/restatement?index=TREES&since=typo", 422, "since: 'typo' is not a date"),
         ("/index?index=TREE", 404, "Did you mean TREES?"),
-        ("/index?index=TREES&variant=total", 422, "'total' is not known"),
+        ("/index?index=TREES&variant=total", 422, "'total' is not a variant of TREES"),
+        ("/?date=typo", 422, "date: 'typo' is not a date"),
         ("/index", 422, "index: it is missing"),
         ("/log?before=x", 422, "must be a sequence number"),
         ("/log?type=spilt&csv=log", 422, "Did you mean split"),

@@ -37,6 +37,16 @@ ROUTES = {
                 *("proposal?id=proposal-12", "schedule?index=TREES&year=2024"),
             )
         },
+        **{
+            f"GET /{each}": None
+            for each in ("go?q=e", "findings", "verify", "security?security=ALDER")
+        },
+        **{
+            f"{method} /{each}?index=TREES": {}
+            for method in ("GET", "POST")
+            for each in ("reconcile", "review")
+        },
+        "GET /client-file?date=2024-03-07&folder=2024-03-07&name=levels.csv": None,
         "POST /api/v1/reconcile?index=TREES": "date,level\n2024-03-04,1000\n",
         "POST /api/v1/review?index=TREES&on=2024-03-18": "security,shares\nALDER,1000\n",
     },
@@ -44,10 +54,17 @@ ROUTES = {
         **{
             f"{method} /{each}": {"through": "2024-03-07", **SPLIT, **WHY}
             for method in ("GET", "POST")
-            for each in ("append?type=split", "cancel?id=birch-pays", "publish?index=TREES")
+            for each in (
+                "append?type=split",
+                "cancel?id=birch-pays",
+                "publish?index=TREES",
+                "dismiss",
+            )
         },
         **{f"{method} /correct?id=birch-pays": {} for method in ("GET", "POST")},
         **{f"{method} /upload": {} for method in ("GET", "POST")},
+        **{f"{method} /close": {"date": "2024-03-07"} for method in ("GET", "POST")},
+        "POST /record-review?index=TREES": {},
         "POST /reject?id=proposal-12": WHY,
         "POST /api/v1/events": {"events": [SPLIT | {"id": "another"}], "force": True},
         "POST /api/v1/event-files": FILE.replace("alder-pays", "another"),
@@ -69,6 +86,8 @@ ROUTES = {
 REFUSED_WITHIN = {
     "POST /sign-in": 403,
     "POST /upload": 422,
+    "POST /record-review?index=TREES": 422,
+    "GET /client-file?date=2024-03-07&folder=2024-03-07&name=levels.csv": 404,
     "POST /correct?id=birch-pays": 422,
     "GET /api/v1/schedule?index=TREES&year=2024": 422,
     "POST /api/v1/review?index=TREES&on=2024-03-18": 422,
@@ -134,10 +153,10 @@ def test_a_reader_is_offered_no_write(console):
     def writes(role):
         client = console.person(role)
         paths = {link.partition("?")[0] for page in pages for link in Seen(client.get(page)).links}
-        return paths & {"/append", "/correct", "/cancel", "/publish"}
+        return paths & {"/append", "/correct", "/cancel", "/publish", "/close"}
 
     assert not writes("reader")
-    assert len(writes("operator")) == 4
+    assert len(writes("operator")) == 5
 
 
 def test_a_new_role_counts_at_once(console):

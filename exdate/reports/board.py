@@ -1,0 +1,145 @@
+"""The day's board: where each index stands on one day, and what goes ex on it and the next."""
+
+import datetime
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from exdate.desk.findings.register import Findings
+from exdate.intake.writing.publications import day_moves, levels_given_out
+from exdate.methodology.pro_forma import roll_of, with_announced
+from exdate.reports.history import unstored
+from exdate.reports.overview import Overview, overview_of
+from exdate.reports.securities import Holders
+from ledger.events.event import SecurityEvent
+from ledger.events.publications import Publication
+from ledger.events.securities import Rename
+from ledger.events.types import USER_TYPES
+from replay.cache.index_replay import Replay
+from replay.cache.log_as_of import LogAsOf
+from replay.market.market_data import DAY
+from replay.methods.equity.sessions import next_weekday
+from replay.publications.published import published, unpublished
+from replay.questions.table import Table
+
+Status = Literal["published", "to_publish", "to_restate", "no_closes", "no_session", "stopped"]
+# Closes older than this belong to a ledger that is not being run day by day.
+_IN_DAILY_USE = datetime.timedelta(7)
+_ON_A_SECURITY = [
+    name for name, cls in USER_TYPES.items() if issubclass(cls, SecurityEvent | Rename)
+]
+
+
+@dataclass(frozen=True, slots=True)
+class IndexDay:
+    """`level` is that of `date`, the last session up to the day. `members` should have a close."""
+
+    index: str
+    name: str | None
+    date: datetime.date | None
+    level: Decimal | None
+    change_bp: Decimal | None
+    closes: int | None
+    members: int | None
+    status: Status
+
+
+class Doubts(NamedTuple):
+    """What would hold an index at the day's close."""
+
+    findings: int
+    restated_days: int
+
+
+@dataclass(frozen=True, slots=True)
+class ExDate:
+    ex_date: datetime.date
+    security: str | None
+    type: str
+    terms: dict[str, str]
+    indexes: tuple[str, ...]
+    event: str
+
+
+def last_close(as_of: LogAsOf) -> datetime.date | None:
+    return next((each.date for each in as_of.market.closes.back_from(datetime.date.max)), None)
+
+
+def day_to_run(last: datetime.date | None, today: datetime.date) -> datetime.date:
+    """Today, if it is a weekday and the closes are recent; otherwise the day of the last closes."""
+    if last is None:
+        return today
+    return today if last < today <= last + _IN_DAILY_USE and today.weekday() < 5 else last
+
+
+def titles(as_of: LogAsOf) -> dict[str, str | None]:
+    """Each index, in order, with its full name if it has one."""
+    return {index: each.name for index, each in sorted(as_of.market.indexes.items())}
+
+
+def published_through(as_of: LogAsOf, day: datetime.date) -> set[str | None]:
+    """The indexes that are published through that day, or a later one."""
+    return {e.named_index for e in as_of.known.events([Publication.type], day, datetime.date.max)}
+
+
+def index_days(as_of: LogAsOf, day: datetime.date, indexes: tuple[str, ...]) -> list[IndexDay]:
+    return [_index_day(as_of, as_of.through(index, day), day) for index in indexes]
+
+
+def _index_day(as_of: LogAsOf, replay: Replay, day: datetime.date) -> IndexDay:
+    index, history, variant = replay.index, replay.level_history, replay.method.default_variant
+    last = history.on_or_before(day)
+    status: Status = "stopped" if replay.obstacles else "no_session"
+    if last is None:
+        return IndexDay(index, replay.definition.name, None, None, None, None, None, status)
+
+    since = (history.on_or_before(last.date - DAY) or last).date
+    given = published(as_of, index, since)
+    pending = unpublished(history.figures(since, day), given, day)
+    levels = levels_given_out(given, pending, replay.method.variants)
+    move = next(each for each in day_moves(index, levels, day) if each.variant == variant)
+    closes = members = None
+    if last.date == day:
+        gaps = {d: names for period in history.periods(day, day) for d, names in period.gaps}
+        members = len(replay.method.stakes(variant))
+        closes = members - len(gaps.get(day, ()))
+        differs = any(each.date == day for each in pending)
+        status = "to_publish" if day not in given else "to_restate" if differs else "published"
+    elif not replay.obstacles and roll_of(as_of.market, index)(day) == day:
+        closes, members, status = 0, len(replay.method.stakes(variant)), "no_closes"
+    name = replay.definition.name
+    return IndexDay(index, name, last.date, move.level, move.change_bp, closes, members, status)
+
+
+def doubts(as_of: LogAsOf, day: datetime.date, indexes: tuple[str, ...]) -> dict[str, Doubts]:
+    """It looks at the ledger's whole history, so it can take far longer than `index_days`."""
+    found = overviews_with_findings(as_of, indexes, day)
+    return {each.index: Doubts(count, each.restated_days) for each, count in found}
+
+
+def overviews_with_findings(
+    as_of: LogAsOf, indexes: tuple[str, ...], through: datetime.date = datetime.date.max
+) -> list[tuple[Overview, int]]:
+    """Each index, with the number of its open findings that are dated up to that day."""
+    findings, found = Findings(as_of), []
+    for index in indexes:
+        replay = with_announced(as_of, index)
+        count = sum(each.date <= through for each in findings.open_on(replay))
+        # A replay that passed over an obstacle has figures that must not be shown.
+        sound = as_of.through(index) if replay.obstacles else replay
+        found.append((overview_of(as_of, sound), count))
+    return found
+
+
+def ex_dates(as_of: LogAsOf, day: datetime.date) -> Table[ExDate]:
+    """What happens to a member of any index on that day, or by the next weekday."""
+    holders, rows = Holders(as_of, day - DAY, next_weekday(day)), []
+    for event in as_of.known.events(_ON_A_SECURITY, day, next_weekday(day)):
+        company, index = as_of.market.company_of(event), event.named_index
+        if (known := as_of.market.indexes.get(index or "")) and known.effective == event.effective:
+            continue  # The members that an index starts with are no news.
+        days = (event.effective - DAY, event.effective)
+        if reached := (index,) if index else holders.of(company, *days):
+            terms, security = unstored(event).terms, event.named_security
+            rows.append(ExDate(event.effective, security, event.type, terms, reached, event.id))
+    return Table(ExDate, sorted(rows, key=lambda row: (row.ex_date, row.security, row.event)))

@@ -1,0 +1,74 @@
+"""One security: its facts, the indexes that hold it, and its place in each."""
+
+import datetime
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from exdate.intake.checks.survey import Survey
+from replay.cache.log_as_of import LogAsOf
+from replay.questions.levels import holdings_of
+
+_FACTS = ("name", "isin", "issuer", "sector", "country", "currency")
+
+
+class Holders:
+    """Which indexes hold a company on the days of a span."""
+
+    def __init__(self, as_of: LogAsOf, first: datetime.date, last: datetime.date) -> None:
+        self._survey = Survey(as_of, first, last)
+
+    def of(self, company: str, *days: datetime.date) -> tuple[str, ...]:
+        return tuple(sorted({each for day in days for each in self._survey.holders(company, day)}))
+
+
+class Profile(NamedTuple):
+    """`indexes` hold it at the ledger's last close, when it goes by `ticker`."""
+
+    ticker: str
+    other_tickers: list[str]
+    facts: dict[str, str]
+    indexes: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """What an index holds of the security at its last close."""
+
+    index: str
+    date: datetime.date | None
+    shares: Decimal | None = None
+    market_value: Decimal | None = None
+    weight: Decimal | None = None
+
+
+def profile(as_of: LogAsOf, ticker: str, day: datetime.date) -> Profile:
+    """Of the company that has the ticker on that day, or else of the last one that had it."""
+    market = as_of.market
+    closes = market.closes.back_from(day)
+    traded = market.closes.columns if next(closes, None) else {}
+    bearers = market.tickers.bearers(ticker)
+    company = next((each for each in bearers if each in traded), bearers[-1])
+    declared = [each for each in market.securities if market.company_of(each) == company]
+    facts = {n: value for n in _FACTS for each in declared if (value := getattr(each, n))}
+    return Profile(
+        ticker=market.tickers.ticker(company, day),
+        other_tickers=sorted(market.tickers.every_ticker(company) - {ticker}),
+        facts=facts,
+        indexes=Holders(as_of, day, day).of(company, day),
+    )
+
+
+def places(as_of: LogAsOf, ticker: str, indexes: tuple[str, ...]) -> list[Place]:
+    rows = []
+    for index in indexes:
+        replay = as_of.through(index)
+        variant, day = replay.method.default_variant, replay.last_session
+        held = holdings_of(replay, variant, False) if day and not replay.obstacles else []
+        own = next((each for each in held if each.security == ticker), None)
+        rows.append(
+            Place(index, day, own.shares, own.market_value, own.weight)
+            if own
+            else Place(index, day)
+        )
+    return rows

@@ -1,0 +1,29 @@
+"""Every page of the console."""
+
+from exdate.web.pages import (
+    audit,
+    board,
+    closing,
+    comparing,
+    indexes,
+    proposals,
+    securities,
+    signing,
+    writing,
+)
+
+ROUTERS = (
+    board.router,
+    closing.reading,
+    closing.operating,
+    indexes.router,
+    comparing.reading,
+    comparing.operating,
+    securities.router,
+    audit.router,
+    writing.router,
+    proposals.reading,
+    proposals.operating,
+    proposals.approving,
+    signing.router,
+)
