@@ -45,10 +45,12 @@ def test_every_command_is_listed():
     assert [name for name in program.commands if not re.search(rf"`{name}\b", text)] == []
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch):
+def test_the_python_example_runs_twice(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     [example] = blocks(ROOT / "docs/python.md", "python")
     exec(example, names := {})
+    exec(example, names)
     assert names["frame"].level.tolist() == [1000, 1030]
 
 
