@@ -65,6 +65,10 @@ class Method(ABC):
     """One index's state, and the rules that advance it. Use it inside `numbers.exact()`."""
 
     name: ClassVar[str]
+    # What kind of index it makes, in a sentence. Whether any variant has a divisor, and why not.
+    label: ClassVar[str] = "stock"
+    has_divisor: ClassVar[bool] = True
+    without_divisor: ClassVar[str] = "works by dividend points"
     # In the order in which publications store their figures.
     variants: ClassVar[tuple[str, ...]]
     default_variant: ClassVar[str]
@@ -73,6 +77,8 @@ class Method(ABC):
     other_inputs: ClassVar[tuple[type[Event], ...]]
     # Those that can change the close of the session before their own.
     look_back_types: ClassVar[tuple[type[Event], ...]] = ()
+    # Those whose steps can come weeks after their own day.
+    deferred_types: ClassVar[tuple[type[Event], ...]] = ()
 
     def __init__(self, market: MarketData, index: str, outcomes: Outcomes) -> None:
         self.market, self.index, self.outcomes = market, index, outcomes
@@ -86,6 +92,11 @@ class Method(ABC):
     def sources(cls, market: MarketData, index: str) -> tuple[str, ...]:
         """The other indexes that this one reads. The event that says so must link them to it."""
         return ()
+
+    @classmethod
+    def caveats(cls, market: MarketData, index: str, variant: str) -> list[str]:
+        """What a reader of any of that variant's figures should know."""
+        return []
 
     @abstractmethod
     def start(self, state: bytes | None) -> None:

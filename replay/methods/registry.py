@@ -1,10 +1,12 @@
 """The methods, by the name that a rule book chooses one with."""
 
 from replay.market.market_data import IN_FORCE_TYPES, MarketData
+from replay.methods.buy_write.method import BuyWrite
 from replay.methods.equity.method import Equity
+from replay.methods.futures.method import Futures
 from replay.methods.method import Method
 
-METHODS: dict[str, type[Method]] = {each.name: each for each in (Equity,)}
+METHODS: dict[str, type[Method]] = {each.name: each for each in (Equity, Futures, BuyWrite)}
 _INPUTS = {cls.type for each in METHODS.values() for cls in each.step_types + each.other_inputs}
 READ_BY_REPLAY = tuple(sorted(_INPUTS.union(IN_FORCE_TYPES)))
 

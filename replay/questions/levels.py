@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from ledger.events.numbers import divide, to_20_digits
+from ledger.events.numbers import ZERO, divide, to_20_digits
 from ledger.faults import Refused
 from ledger.phrases import listed
 from replay.cache.index_replay import Replay
@@ -14,6 +14,7 @@ from replay.market.market_data import MarketData
 from replay.methods.level_history import LevelHistory
 from replay.methods.method import Roll
 from replay.methods.outcomes import Figures, Obstacle
+from replay.methods.registry import method_of
 from replay.questions.table import Table
 
 
@@ -83,7 +84,7 @@ def holdings_of(replay: Replay, variant: str, pro_forma: bool) -> list[Holding]:
             shares=to_20_digits(stake.shares),
             price=to_20_digits(stake.price),
             market_value=to_20_digits(value := stake.shares * stake.price * stake.rate),
-            weight=to_20_digits(divide(value, total)),
+            weight=to_20_digits(divide(value, total)) if total else ZERO,
             currency=stake.currency,
             rate=to_20_digits(stake.rate),
             pro_forma=pro_forma,
@@ -109,6 +110,7 @@ def caveats(
 ) -> list[str]:
     """What a reader of this index's figures up to that day should know."""
     warnings = [str(each) for each in obstacles[:1]]
+    warnings += method_of(market, index).caveats(market, index, variant)
     if variant == "net":
         untaxed = {
             market.tickers.ticker(company, day)

@@ -9,13 +9,16 @@ from typing import Any, Literal
 
 from ledger.events.numbers import basis_points, plain, to_20_digits
 from ledger.faults import Refused
-from replay.cache.index_replay import Replay, variant_of
+from ledger.remedies import Command, Message, Option
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf, no_sessions
 from replay.market.market_data import DAY
 from replay.methods.method import Roll
 from replay.methods.outcomes import Step
+from replay.methods.registry import method_of
 from replay.questions.levels import caveats
 from replay.questions.table import Table
+from replay.questions.variants import variants_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +84,7 @@ def own_cells(step: Step, variant: str) -> dict[str, Any]:
 def divisors(
     as_of: LogAsOf, index: str, variant: str, first: date, last: date
 ) -> Table[DivisorStep]:
+    _require_divisor(as_of, index)
     replay = as_of.replay(index, first, steps=True)
     replay.run(last)
     return divisors_of(replay, variant, last)
@@ -94,8 +98,21 @@ def divisors_of(replay: Replay, variant: str, last: date) -> Table[DivisorStep]:
     history = replay.level_history
     warnings = caveats(replay.market, replay.index, history, replay.obstacles, variant, last)
     if any(row.divisor_after is None for row in rows):
-        warnings.append(f"The {variant} variant works by dividend points, and has no divisor.")
+        warnings.append(f"The {_has_no_divisor(replay, variant)}")
     return Table(DivisorStep, rows, warnings)
+
+
+def _require_divisor(as_of: LogAsOf, index: str) -> None:
+    if not (method := method_of(as_of.market, index)).has_divisor:
+        cause = f"{index} is a {method.label} index, which {method.without_divisor}"
+        explain = Command("explain", index, (Option("on", "DATE"),))
+        raise Refused(
+            Message(f"{cause} and has no divisor. For a day's working, see ", explain, ".")
+        )
+
+
+def _has_no_divisor(replay: Replay, variant: str) -> str:
+    return f"{variant} variant {replay.method.without_divisor}, and has no divisor."
 
 
 def index_step(index: str, step: Step, variant: str) -> IndexStep:
@@ -113,9 +130,10 @@ def index_step(index: str, step: Step, variant: str) -> IndexStep:
 def upcoming(
     as_of: LogAsOf, indexes: list[str], variant: str | None, roll_for: Callable[[str], Roll]
 ) -> Table[IndexStep]:
-    rows, warnings = [], []
+    variants, warnings = variants_of(as_of.market, indexes, variant)
+    rows, indexes = [], list(variants)
     for index in indexes:
-        replay, shown = as_of.through(index), variant_of(as_of.market, index, variant)
+        replay, shown = as_of.through(index), variants[index]
         replay.outcomes.steps_from = date.min
         if replay.last_session:
             replay.project(date.max, roll_for(index))
@@ -128,6 +146,7 @@ def upcoming(
 
 def bridge(as_of: LogAsOf, index: str, variant: str, first: date, last: date) -> Table[BridgePart]:
     """From the divisor at one day's close to that at another's."""
+    _require_divisor(as_of, index)
     replay = as_of.replay(index, first + DAY, steps=True)
     replay.run(last)
     if replay.obstacles:
@@ -141,7 +160,7 @@ def bridge(as_of: LogAsOf, index: str, variant: str, first: date, last: date) ->
     for step in (DivisorStep(**step_cells(each, variant)) for each in replay.steps):
         before, after = step.divisor_before, step.divisor_after
         if before is None or after is None:
-            raise Refused(f"the {variant} variant works by dividend points, and has no divisor.")
+            raise Refused(f"the {_has_no_divisor(replay, variant)}")
         if change := Decimal(plain(after - before)):
             by_type[step.type] += change
             rows.append(

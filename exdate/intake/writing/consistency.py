@@ -8,16 +8,18 @@ from exdate.intake.writing.draft import Draft
 from exdate.methodology.calendars import calendar
 from ledger.events.calendars import CalendarDay
 from ledger.events.event import Event
-from ledger.events.indexes import Index
+from ledger.events.indexes import Index, RulebookChange
 from ledger.events.membership import Removal
 from ledger.events.prices import Packed
 from ledger.events.publications import Publication
 from ledger.events.securities import Rename
+from ledger.events.strategies import Disruption, OptionRoll
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
-from replay.market.market_data import DAY
+from replay.market.market_data import DAY, MarketData
+from replay.methods.registry import method_of
 
 
 def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:
@@ -40,6 +42,21 @@ def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> It
             if event.effective < base:
                 message = f"{event.effective} is before the base date of {index}, {base}."
                 yield draft.fault(event.id, message, "effective")
+            yield from _other_method(market, event, index, draft)
+
+
+def _other_method(market: MarketData, event: Event, index: str, draft: Draft) -> Iterator[Fault]:
+    """An index keeps its method for life, and takes only that method's events."""
+    method = method_of(market, index)
+    if isinstance(event, RulebookChange) and event.rules.method != method.name:
+        message = (
+            f"{index} is calculated by the {method.name} method, and {event.rules.name} is for "
+            f"the {event.rules.method} method. Define a new index."
+        )
+        yield draft.fault(event.id, message, "rulebook")
+    elif isinstance(event, Disruption | OptionRoll) and type(event) not in method.step_types:
+        message = f"{index} is a {method.label} index, which takes no {event.type} events."
+        yield draft.fault(event.id, message, "index")
 
 
 def _definition(as_of: LogAsOf, event: Index, times: int, draft: Draft) -> Iterator[Fault]:

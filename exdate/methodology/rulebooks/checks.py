@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from exdate.methodology.calendars import calendar
 from exdate.methodology.rulebooks.review_rules import review_rules
 from exdate.methodology.rulebooks.schedule_rules import schedule_rules
+from exdate.methodology.rulebooks.strategy_checks import method_faults
 from exdate.methodology.rulebooks.tables import Range
 from ledger.events.rulebook import Rulebook
 from ledger.faults import Fault, Refused, quoted, suggest
@@ -35,7 +36,10 @@ _NOT_PRICE_WEIGHTED = {
 
 
 def faults_in(rules: Rulebook) -> list[Fault]:
-    return [*_clock(rules), *_ranges(rules), *_contradictions(rules), *_tables(rules)]
+    faults = [*_clock(rules), *_ranges(rules), *method_faults(rules)]
+    if rules.method == "equity":
+        faults += [*_contradictions(rules), *_tables(rules)]
+    return faults
 
 
 def _clock(rules: Rulebook) -> Iterator[Fault]:

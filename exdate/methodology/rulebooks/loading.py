@@ -108,7 +108,7 @@ def _placed(refusal: Refused, source: _Source) -> Refused:
 
 
 def _inherited(source: _Source, children: tuple[_Source, ...]) -> dict[str, Any]:
-    """The source's keys over its parent's. `schedule` and `review` merge one level down."""
+    """The source's keys over its parent's. Tables merge one level down."""
     table = _parse(source)
     if "extends" not in table:
         return table
@@ -125,7 +125,7 @@ def _inherited(source: _Source, children: tuple[_Source, ...]) -> dict[str, Any]
         raise _placed(marked, source) from None
     merged = {k: v for k, v in _inherited(parent, chain).items() if k not in ("name", "title")}
     for key, value in table.items():
-        if key in ("schedule", "review") and value == UNSET:
+        if key in ("schedule", "review", "contracts") and value == UNSET:
             merged.pop(key, None)
         elif isinstance(value, dict) and isinstance(merged.get(key), dict):
             merged[key] = merged[key] | value

@@ -9,12 +9,14 @@ from attrs import asdict
 from ledger.events.numbers import plain
 from ledger.events.rulebook import Rulebook
 
+_TABLES = ("futures", "contracts", "buy_write", "schedule", "review")
+
 
 def to_toml(rules: Rulebook) -> str:
     """Every key that has a value, inherited or not, so that it needs no other file."""
-    keys = asdict(rules)
-    tables = {name: keys.pop(name) for name in ("schedule", "review")}
-    lines = [_pair(key, value) for key, value in keys.items() if value is not None]
+    keys = _stated(rules)
+    tables = {name: keys.pop(name) for name in _TABLES if name in keys}
+    lines = [_pair(key, value) for key, value in keys.items()]
     for name, table in tables.items():
         if table:
             lines += ["", f"[{name}]", *(_pair(key, value) for key, value in table.items())]
@@ -23,12 +25,16 @@ def to_toml(rules: Rulebook) -> str:
 
 def flattened(rules: Rulebook) -> list[tuple[str, str]]:
     """Each key that has a value, with that value as text."""
-    pairs = [(key, value) for key, value in asdict(rules).items() if value not in (None, {})]
+    pairs = [(key, value) for key, value in _stated(rules).items() if value != {}]
     return [(key, value if isinstance(value, str) else _value(value)) for key, value in pairs]
 
 
+def _stated(rules: Rulebook) -> dict[str, Any]:
+    return asdict(rules, filter=lambda _, value: value is not None)
+
+
 def _pair(key: str, value: Any) -> str:
-    if isinstance(value, list) and value and isinstance(value[0], dict):
+    if isinstance(value, list | tuple) and value and isinstance(value[0], dict):
         return f"{key} = [\n" + "".join(f"    {_value(item)},\n" for item in value) + "]"
     return f"{key} = {_value(value)}"
 
@@ -36,7 +42,7 @@ def _pair(key: str, value: Any) -> str:
 def _value(value: Any) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_value, value)) + "]"
     if isinstance(value, Decimal):
         return plain(value)

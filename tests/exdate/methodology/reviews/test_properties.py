@@ -13,7 +13,8 @@ from exdate.methodology.rulebooks import load_rulebook, preset_names
 from ledger.faults import Refused
 from tests.exdate.methodology.reviews.universes import TOLERANCE, name, review, sized
 
-REVIEWED = [preset for preset in preset_names() if load_rulebook(preset).review]
+BOOKS = [load_rulebook(preset) for preset in preset_names()]
+REVIEWED = [book.name for book in BOOKS if book.review and book.method == "equity"]
 SECTORS = {
     "nyse-high-income": {
         "bdc": 15,

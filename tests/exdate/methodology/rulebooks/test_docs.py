@@ -18,12 +18,13 @@ from ledger.events.rulebook import Rulebook
 DOCS = Path(__file__).parents[4] / "docs"
 RULEBOOKS, REVIEWS = DOCS / "rulebooks.md", DOCS / "reviews.md"
 GENERATED = re.compile(r"(?<=<!-- treatments -->\n).*(?=<!-- /treatments -->)", re.DOTALL)
+FOR_STOCKS = [name for name in preset_names() if load_rulebook(name).method == "equity"]
 
 
 def treatments_table():
     usual = treatments(load_rulebook("standard"))
     alike = {}
-    for name in preset_names():
+    for name in FOR_STOCKS:
         cells = [
             "" if name != "standard" and words == usual[action] else words
             for action, words in treatments(load_rulebook(name)).items()
@@ -71,7 +72,7 @@ def test_every_key_and_step_of_a_review_is_documented():
     shapes = [shape for shape in shapes if shape.__name__ != "Range"]
     names = {key for shape in shapes for key in hints(shape)}
     names |= {shape.step for shape in shapes if hasattr(shape, "step")}
-    assert {*names, *preset_names()} - code_words(REVIEWS) == set()
+    assert {*names, *FOR_STOCKS} - code_words(REVIEWS) == set()
 
 
 @pytest.mark.parametrize("page", [RULEBOOKS, REVIEWS], ids=lambda page: page.name)

@@ -1,0 +1,1 @@
+"""The rule books, schedules and reviews of futures and buy-write indexes."""
