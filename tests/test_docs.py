@@ -80,7 +80,7 @@ def test_the_readmes_story_of_visa(shared, path):
     ok(path, "init")
     ok(path, "prices", data / "closes.csv")
     ok(path, "append", "-", stdin=misbooked)
-    [story] = blocks(README, "console")
+    [story] = (each for each in blocks(README, "console") if "v-split-2015" in each)
     for example in story.split("$ exdate ")[1:]:
         command, shown = example.split("\n", 1)
         assert shows(shown, run(path, *shlex.split(command)).out), command

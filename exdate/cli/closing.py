@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from exdate import Table
 from exdate.cli.terminal import (
     DIFFERENCES,
     awaits_approval,
@@ -53,8 +54,12 @@ def close(day: str, indexes: tuple[str, ...], form: str, **options: Any) -> None
 
 
 def report_close(closing: Closing, form: str) -> None:
-    show(closing, form)
-    for line in (*_holds(closing), _summary(closing)):
+    from exdate.desk.close.outcome import ClosedIndex
+
+    holds, told = _holds(closing), tuple({hold.message for hold in closing.holds})
+    # A warning about the prices that also holds an index is told once, with its id.
+    show(Table(ClosedIndex, closing, (w for w in closing.warnings if not w.endswith(told))), form)
+    for line in (*holds, _summary(closing)):
         say(line)
     if closing.held:
         sys.exit(DIFFERENCES)
