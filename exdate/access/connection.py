@@ -7,10 +7,13 @@ from contextlib import contextmanager, suppress
 from copy import copy
 from typing import TYPE_CHECKING
 
+from attrs import evolve
+
 from exdate.access.moments import KnownAt, sequence_of
 from ledger.events.numbers import exact
 from ledger.faults import Fault, NotFound, Refused, Unavailable
 from ledger.records.fields import parse_name
+from ledger.remedies import Message
 from ledger.store import snapshots
 from ledger.store.database import Database
 from ledger.store.log import pages
@@ -60,7 +63,9 @@ class Access:
             except NotFound as error:
                 if as_of.is_latest():
                     raise
-                raise NotFound(f"as known at sequence {as_of.sequence}, {error}") from None
+                then = f"as known at sequence {as_of.sequence}, "
+                faults = (evolve(f, message=Message(then, f.message)) for f in error.faults)
+                raise NotFound(*faults) from None
         self.keep_snapshots(as_of)
 
     def keep_snapshots(self, as_of: LogAsOf) -> None:

@@ -1,11 +1,10 @@
 """Refusals over HTTP: their status, their JSON, and their words where there are no flags."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 from exdate.web.approvals.desk import Forbidden
-from ledger.faults import Conflict, Fault, NotFound, Refused, Unavailable, quoted
+from ledger.faults import Conflict, Fault, NotFound, Refused, Unavailable
 from ledger.remedies import Command, Option, Remedy, Run, worded
 
 MOST_FAULTS = 1000
@@ -14,6 +13,7 @@ _STATUS = {Forbidden: 403, NotFound: 404, Conflict: 409, Unavailable: 503}
 _ORDERS = {
     "cancel": "cancel {subject}",
     "check": "look at the findings",
+    "close": "close the day {subject}",
     "correct": "correct {subject}",
     "dismiss": "dismiss {subject}",
     "prices": "load the prices",
@@ -28,28 +28,8 @@ _THINGS = {
     "prices": "an upload of prices",
     "restate": "the restatement of {subject}",
 }
-_PLACEHOLDERS = ("", "DATE", "FILE", "NAME", "TEXT", "VALUE")
+_PLACEHOLDERS = ("", "DATE", "FILE", "FOLDER", "NAME", "TEXT", "VALUE")
 _FIELDS = {"known-at": "known_at", "threshold-bp": "threshold_bp"}
-_FLAGS = (
-    "force|skip-unreadable|reason|date-order|decimal|encoding|sheet|source|security|variant|"
-    "known-at|since|from|to|at|on|open|close|currency|rate|reference|kind|tolerance"
-)
-_REWORDED = [
-    (re.compile(pattern), words)
-    for pattern, words in (
-        (r"run exdate correct (\S+) --FIELD VALUE --reason TEXT", r"correct \1"),
-        (r"say what changes, as --FIELD VALUE", "change at least one field"),
-        (r"Say why, with --reason", "Say why"),
-        (r"--reason TEXT", "a reason"),
-        (r"See exdate restate (\S+) --variant (\w+)", r"See the \2 restatement of \1"),
-        (r"[Ss]ee exdate restate ", "See the restatement of "),
-        (r"\brun exdate (cancel|correct) ", r"\1 "),
-        (r"Run exdate publish, or give --since", "Publish first, or give since"),
-        (r"exdate log lists them", "The log lists them"),
-        (r"Load it with `exdate prices`", "Send it as prices"),
-    )
-]
-_FLAG = re.compile(rf"(?<![\w'-])--({_FLAGS})\b(?![\w-])")
 
 
 class Denied(Refused):
@@ -69,7 +49,9 @@ def status_of(refusal: Refused) -> int:
 
 def _words_for(remedy: Remedy) -> str:
     if isinstance(remedy, Option):
-        return remedy.name if remedy.value in _PLACEHOLDERS else f"{remedy.name} {remedy.value}"
+        if remedy.name == "reason":
+            return "a reason"
+        return f"{remedy.name} {remedy.value}" if _value_of(remedy) else remedy.name
     return _command_in_words(remedy)
 
 
@@ -78,29 +60,35 @@ def _command_in_words(command: Command) -> str:
     if command.name not in phrases:
         return str(command)
     words = phrases[command.name].format(subject=command.subject).strip()
-    values = [_words_for(each) for each in command.options if each.value not in _PLACEHOLDERS]
+    values = [_words_for(each) for each in command.options if _value_of(each)]
     return f"{words} ({', '.join(values)})" if values else words
 
 
 def reworded(message: str) -> str:
     """Where there are no flags, an option is the field of the same name."""
-    message = worded(message, _words_for)
-    for pattern, words in _REWORDED:
-        message = pattern.sub(words, message)
-    return _FLAG.sub(lambda flag: flag[1].replace("-", "_"), message)
+    return worded(message, _words_for)
 
 
 def _field_of(fault: Fault, sent: Mapping[str, Any]) -> str | None:
-    """The ledger does not know where a name came from, but it quotes the name."""
+    """Failing its own, the parameter that has the fault's value, or that its remedy names."""
     if fault.field or fault.place.row:
         return _FIELDS.get(fault.field or "", fault.field)
-    texts = {name: value for name, value in sent.items() if isinstance(value, str)}
+    options = {each.name for each in fault.remedies if isinstance(each, Option)}
     named = [
-        name
-        for name, value in texts.items()
-        if value == fault.value or quoted(value) in fault.message
+        name for name, value in sent.items() if value and (value == fault.value or name in options)
     ]
     return named[0] if len(named) == 1 else None
+
+
+def _remedy_as_json(remedy: Remedy) -> dict[str, Any]:
+    if isinstance(remedy, Option):
+        return {"option": remedy.name, "value": _value_of(remedy)}
+    options = {each.name: _value_of(each) for each in remedy.options}
+    return {"command": remedy.name, "subject": remedy.subject or None, "options": options}
+
+
+def _value_of(option: Option) -> str | None:
+    return None if option.value in _PLACEHOLDERS else option.value
 
 
 def errors_of(refusal: Refused, sent: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -113,6 +101,7 @@ def errors_of(refusal: Refused, sent: Mapping[str, Any] | None = None) -> dict[s
                 "file": None if fault.place.file == "records" else fault.place.file,
                 "row": fault.place.row and str(fault.place.row),
             }
+            | ({"remedies": [*map(_remedy_as_json, fault.remedies)]} if fault.remedies else {})
             for fault in refusal.faults[:MOST_FAULTS]
         ]
     }

@@ -4,7 +4,7 @@ from attrs import frozen
 
 from ledger.events.amendments import Amendment, Cancellation
 from ledger.events.event import Event
-from ledger.faults import NotFound, quoted, suggest
+from ledger.faults import Fault, NotFound, quoted, suggest
 from ledger.remedies import Command, Message
 from ledger.store.log import AmendmentLink, Log
 from ledger.store.rows import Entry, carried, root_of
@@ -84,6 +84,7 @@ def lineage_of(log: Log, event_id: str, known: int) -> Lineage:
     entry = log.by_id([event_id]).get(event_id) if event_id.isprintable() else None
     if entry is None or entry.sequence > known:
         hint = suggest(event_id, log.recent_ids(known)) or Message(" See ", Command("log"), ".")
-        raise NotFound(Message(f"there is no event {quoted(event_id)}.", hint))
+        message = Message(f"there is no event {quoted(event_id)}.", hint)
+        raise NotFound(Fault(message, value=event_id))
     root = root_of(entry.event)
     return lineages(log, [root], known)[root]

@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from ledger.events.numbers import round_half_up, to_20_digits
 from ledger.events.rulebook import Rulebook
+from ledger.remedies import Message
 
 
 class Figures(Struct, frozen=True, array_like=True):
@@ -111,8 +112,10 @@ class Obstacle(Struct, frozen=True):
     field: str | None = None
 
     def __str__(self) -> str:
-        cause = f"event {self.event}: {self.message}" if self.event else self.message
-        return f"{self.index} cannot be replayed from {self.date} on: {cause}"
+        event = f"event {self.event}: " if self.event else ""
+        return Message(
+            f"{self.index} cannot be replayed from {self.date} on: {event}", self.message
+        )
 
 
 def level_shown(level: Decimal, rules: Rulebook) -> Decimal:

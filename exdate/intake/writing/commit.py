@@ -145,9 +145,12 @@ class _Outcome:
             if new and not draft.factual:
                 draft.faults.append(self._refusal(obstacle))
             elif obstacle is replay.obstacles[0]:
-                draft.warnings.append(Fault(f"{obstacle} Until then it answers up to that day."))
+                message = Message(str(obstacle), " Until then it answers up to that day.")
+                draft.warnings.append(Fault(message))
         draft.warnings += [
-            draft.fault(each.event, f"{index} will need this by {each.date}: {each.message}")
+            draft.fault(
+                each.event, Message(f"{index} will need this by {each.date}: ", each.message)
+            )
             for each in replay.outcomes.awaited
             # Each day's prices would repeat it for months.
             if not draft.factual or (each.date - (replay.last_session or each.date)).days <= 10
@@ -177,12 +180,10 @@ class _Outcome:
 
     def _refusal(self, obstacle: Obstacle) -> Fault:
         if obstacle.event in self._roots:
-            several = (
-                len(self._before.market.indexes) > 1 and obstacle.index not in obstacle.message
-            )
-            message = f"in {obstacle.index}, {obstacle.message}" if several else obstacle.message
+            where = f"in {obstacle.index}, " if len(self._before.market.indexes) > 1 else ""
+            message = Message(where, obstacle.message)
             return self._draft.fault(obstacle.event, message, obstacle.field)
-        return Fault(f"with this, {obstacle}")
+        return Fault(Message("with this, ", str(obstacle)))
 
     def _compare(self, after: LogAsOf, replay: Replay, since: date) -> None:
         index = replay.index

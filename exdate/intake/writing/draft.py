@@ -10,6 +10,7 @@ from attrs import Factory, define
 from ledger.events.event import Event
 from ledger.events.source_files import SourceFile
 from ledger.faults import NOWHERE, Fault, Place
+from ledger.remedies import Message
 from replay.cache.log_as_of import LogAsOf
 from replay.publications.effects import Effect
 from replay.questions.steps import IndexStep
@@ -76,7 +77,7 @@ class Draft:
         place = self.places.get(event_id or "", NOWHERE)
         alone = len(self.events) == 1 and self.events[0].id == event_id
         named = event_id and place == NOWHERE and not alone
-        return Fault(f"event {event_id}: {message}" if named else message, field, place)
+        return Fault(Message(f"event {event_id}: ", message) if named else message, field, place)
 
 
 # Given the ledger as it stands, under the write lock.

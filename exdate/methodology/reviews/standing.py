@@ -15,6 +15,7 @@ from ledger.events.currencies import parse_currency
 from ledger.events.membership import Merger, Rebalance, Removal
 from ledger.events.numbers import divide
 from ledger.faults import Fault, Refused
+from ledger.remedies import Message, Option
 from replay.cache.log_as_of import LogAsOf, Moment
 from replay.market.index_context import IndexContext
 from replay.market.market_data import DAY, currency_of
@@ -30,8 +31,12 @@ class Standing:
         definition, roll = market.index(index), roll_of(market, index)
         if timing.reference < definition.effective:
             raise Refused(
-                f"The reference close, {timing.reference}, is before {index} began on "
-                f"{definition.effective}. Review a later date, or give a later --reference."
+                Message(
+                    f"The reference close, {timing.reference}, is before {index} began on "
+                    f"{definition.effective}. Review a later date, or give a later ",
+                    Option("reference"),
+                    ".",
+                )
             )
         self.home = currency_of(definition)
         self._facts = IndexContext(market, index)

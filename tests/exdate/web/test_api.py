@@ -203,3 +203,11 @@ def test_an_unknown_name_is_refused_with_its_field(open_console, address, body, 
     client = open_console.stranger()
     answer = client.request("POST" if body else "GET", f"/api/v1/{address}", json=body)
     assert [each["field"] for each in answer.json()["errors"]] == [field]
+
+
+def test_a_remedy_comes_as_data_and_in_words_with_no_flag(open_console):
+    file = "date,security,close\n03/04/2024,ALDER,1\n"
+    answer = open_console.stranger().post("/api/v1/prices", content=file, headers=CSV)
+    (error,) = answer.json()["errors"]
+    assert {"option": "date_order", "value": "dmy"} in error["remedies"]
+    assert "date_order dmy" in error["message"] and "--" not in error["message"]

@@ -5,6 +5,7 @@ import re
 from exdate.intake.readers.price_rows import PriceSheet, read_columns, wide_headers
 from exdate.intake.readers.table import InputTable
 from ledger.faults import Refused, quoted
+from ledger.remedies import Message, Option
 
 # Every edition has these. A table against any other currency would lack one, or have EUR.
 _ALWAYS_LISTED = ("usd", "jpy", "czk", "dkk", "gbp", "huf", "pln", "sek", "chf", "nok")
@@ -19,6 +20,7 @@ def read_prices(table: InputTable) -> PriceSheet:
     for currency in currencies.values():
         if currency == "EUR" or not re.fullmatch("[A-Z]{3}", currency):
             message = f"the column {quoted(currency)} is no currency against the euro."
-            raise Refused(table.header_fault(f"{message} Remove it, or check --source."))
+            remedy = Message(" Remove it, or check ", Option("source"), ".")
+            raise Refused(table.header_fault(Message(message, remedy)))
     pairs = {at: f"EUR/{currency}" for at, currency in currencies.items()}
     return PriceSheet(rates=read_columns(table, pairs, "rate"))

@@ -4,6 +4,7 @@ from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.feeds.lines import Line, Terms, action, collect, lines_of
 from exdate.intake.readers.table import InputTable
 from ledger.faults import Refused, quoted
+from ledger.remedies import Message, Option
 
 # dividend_type in the older API, and distribution_type in the newer.
 _DIVIDEND_TYPES = {
@@ -20,7 +21,7 @@ def recognises(table: InputTable) -> bool:
 def read_events(table: InputTable) -> EventFile:
     if not recognises(table):
         message = "it has neither split_from and split_to, nor cash_amount and ex_dividend_date."
-        raise Refused(table.header_fault(f"{message} Check --source."))
+        raise Refused(table.header_fault(Message(message, " Check ", Option("source"), ".")))
     lines = lines_of(
         table,
         texts=["id", "currency", *_KIND_COLUMNS],
