@@ -16,6 +16,8 @@ from ledger.events.strategies import OptionRoll
 from ledger.events.strategy_rules import BuyWriteRules
 
 _DEFAULT_RULES = BuyWriteRules()
+# As shares of the underlying. Dividends, and quotes taken minutes apart, allow a little below 0.
+_LEAST_TIME_VALUE, _MOST_TIME_VALUE = Decimal("-0.01"), Decimal("0.15")
 
 
 def buy_write_rules(rules: Rulebook) -> BuyWriteRules:
@@ -60,6 +62,17 @@ def check_covered(prices: Covered, call: str) -> None:
             f"the call {call} at {shown(prices.call)} is not below its underlying at "
             f"{shown(prices.underlying)}. Correct the price that is wrong."
         )
+
+
+def price_doubt(prices: Covered, roll: OptionRoll) -> str | None:
+    """Why a call's close is unlikely. It swings too much to be judged by its own past."""
+    time_value = prices.call - max(ZERO, prices.underlying - roll.strike)
+    if _LEAST_TIME_VALUE <= divide(time_value, prices.underlying) <= _MOST_TIME_VALUE:
+        return None
+    return (
+        f"{roll.security} closes at {shown(prices.call)}, which does not fit its strike of "
+        f"{shown(roll.strike)} with the underlying at {shown(prices.underlying)}. Check the closes."
+    )
 
 
 def sale_of(roll: OptionRoll) -> tuple[Decimal, Covered]:

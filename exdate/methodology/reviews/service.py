@@ -24,6 +24,8 @@ from exdate.methodology.rulebooks.review_rules import ReviewRules, review_rules
 from exdate.methodology.rulebooks.review_steps import CurrentWeights
 from exdate.methodology.rulebooks.schedule_rules import Kind
 from exdate.methodology.rulebooks.tables import convert
+from exdate.methodology.strategies.review import CommodityReview
+from exdate.methodology.strategies.schedule import rolls_in
 from handlers.positions.impossible import Impossible
 from ledger.events.membership import Rebalance
 from ledger.events.numbers import plain
@@ -37,10 +39,12 @@ from replay.market.market_data import DAY
 from replay.questions.table import Table
 
 
-def schedule(access: Access, index: str, year: int, known_at: KnownAt | None) -> Table[ReviewDates]:
+def schedule(access: Access, index: str, year: int, known_at: KnownAt | None) -> Table[Any]:
     if not isinstance(year, int) or not FIRST_YEAR <= year <= LAST_YEAR:
         raise Refused(f"{year!r} is not a year from {FIRST_YEAR} to {LAST_YEAR}.")
     with access.asking(known_at, index) as as_of:
+        if as_of.market.index(index).rules.method != "equity":
+            return rolls_in(as_of, index, year)
         reviews, warnings = scheduled(as_of.market, index, year)
         rules = as_of.market.rules(index, date(year, 12, 31))
     if not reviews and not rules.schedule:
@@ -93,14 +97,21 @@ class Reviewer:
         self._index, self._day = index, day_of(on, "on")
         self._close = None if reference is None else day_of(reference, "reference")
         self._kind: Kind | None = convert(Kind, kind, "kind") if kind else None
-        self._universe = Universe(read_table(universe, read_options(reading)))
+        self._table = read_table(universe, read_options(reading))
 
-    def work_out(self, as_of: LogAsOf) -> "_Working":
-        timing = timing_of(as_of.market, self._index, self._day, self._close, self._kind)
-        try:
-            working = _Working(as_of, self._index, timing, self._universe)
-        except Impossible as error:
-            raise Refused(f"{self._index} cannot be reviewed: {error}") from None
+    def work_out(self, as_of: LogAsOf) -> "_Working | CommodityReview":
+        working: _Working | CommodityReview
+        if as_of.market.index(self._index).rules.method == "equity":
+            timing = timing_of(as_of.market, self._index, self._day, self._close, self._kind)
+            try:
+                working = _Working(as_of, self._index, timing, Universe(self._table))
+            except Impossible as error:
+                raise Refused(f"{self._index} cannot be reviewed: {error}") from None
+        elif self._close or self._kind == "reconstitution":
+            cause = f"{self._index} is reweighted at the close before a roll. Leave out "
+            raise Refused(Message(cause, Option("reference"), " and ", Option("kind"), "."))
+        else:
+            working = CommodityReview(as_of, self._index, self._day, self._table)
         self.result = working.result
         return working
 

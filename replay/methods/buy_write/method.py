@@ -61,7 +61,9 @@ class BuyWrite(Strategy):
         return (underlying.security,) if underlying else ()
 
     def start(self, state: bytes | None) -> None:
-        found = self.market.source.events([OptionRoll.type], self.date + DAY, date.max)
+        found = self.market.source.events(
+            [OptionRoll.type], self.date + DAY, date.max, [self.index]
+        )
         rolls = (
             each for each in found if isinstance(each, OptionRoll) and each.index == self.index
         )
@@ -203,8 +205,11 @@ class BuyWrite(Strategy):
             report.remark(roll.id, text)
 
     def _earn(self, today: UnderlyingDay, roll: OptionRoll | None, report: DayReport) -> None:
-        state, call = self._state, (roll or self._state.sold).security
-        if (price := self._call_price(call)) is None:
+        state, sold = self._state, roll or self._state.sold
+        if (price := self._call_price(call := sold.security)) is not None:
+            if doubt := calls.price_doubt(Covered(today.close, price), sold):
+                report.remark(sold.id, f"on {today.day}, {doubt}")
+        else:
             price = calls.sale_of(roll)[1].call if roll else state.prices.call
             if roll or today.day < state.expiry:
                 report.missing([call])
