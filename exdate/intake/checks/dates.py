@@ -3,14 +3,16 @@
 No check reads the clock. An event is compared with its own recorded time, which never changes.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import islice
 
 from exdate.intake.checks.findings import Finding, about, noun, period
 from exdate.intake.checks.survey import Survey
-from exdate.intake.checks.window import REACH, first_close_day, last_close_day, shifted
+from exdate.intake.checks.window import REACH, first_close_day, last_close_day
 from handlers.dispatch import ACTIONS
 from ledger.events.event import Event
 from ledger.events.membership import Merger, ShareChange
@@ -36,10 +38,10 @@ def future_quotes(survey: Survey) -> Iterator[Finding]:
         if not ahead:
             continue
         earliest = min(ahead.values()) + DAY
-        by_recording: dict[date, list[Event]] = {}
+        by_recording: dict[date, list[Event]] = defaultdict(list)
         for event in survey.as_of.known.events([kind], max(earliest, survey.first), survey.last):
             if event.id in ahead and event.effective > ahead[event.id] + DAY:
-                by_recording.setdefault(ahead[event.id], []).append(event)
+                by_recording[ahead[event.id]].append(event)
         for recorded, events in by_recording.items():
             first = min(events, key=lambda each: (each.effective, each.id))
             last = max(each.effective for each in events)
@@ -155,10 +157,10 @@ def _first_in_a_while(survey: Survey, events: Sequence[Event]) -> Iterator[Event
     if not events:
         return
     market, days = survey.market, [each.effective for each in events]
-    series: dict[tuple[str, str, str | None], list[date]] = {}
+    series: dict[tuple[str, str, str | None], list[date]] = defaultdict(list)
     for each in market.every_event(min(days) - _FAR, max(days)):
         key = (each.type, market.company_of(each), each.named_index)
-        series.setdefault(key, []).append(each.effective)
+        series[key].append(each.effective)
     for event in events:
         others = series.get((event.type, market.company_of(event), event.named_index), ())
         if not any(_A_FEW_DAYS < event.effective - day < _FAR for day in others):
@@ -170,22 +172,25 @@ def _without_history(survey: Survey, events: list[Event], start: date) -> list[E
     if not events:
         return []
     market = survey.market
-    years: dict[str, set[int]] = {}
+    years: dict[str, set[int]] = defaultdict(set)
     for each in market.every_event(date.min, start):
         if start - each.effective > REACH:
-            years.setdefault(market.company_of(each), set()).add(each.effective.year)
+            years[market.company_of(each)].add(each.effective.year)
     return [each for each in events if len(years[market.company_of(each)]) == 1]
 
 
-def _isolated(survey: Survey, events: Iterable[Event]) -> Iterator[Event]:
+def _isolated(survey: Survey, events: Sequence[Event]) -> Iterator[Event]:
     """Those with no other event for months around, but for any of the same few weeks."""
-    verdicts: dict[date, bool] = {}
-    for event in events:
-        if (day := event.effective) not in verdicts:
-            before = survey.market.every_event(shifted(day, -_FAR), day - REACH)
-            verdicts[day] = not (before or survey.market.every_event(day + REACH, day + _FAR))
-        if verdicts[day]:
-            yield event
+    if not events:
+        return
+    own = [each.effective for each in events]
+    around = survey.market.every_event(min(own) - _FAR, max(own) + _FAR)
+    days = sorted({each.effective for each in around})
+
+    def count(day: date, within: timedelta) -> int:
+        return bisect_left(days, day + within) - bisect_right(days, day - within)
+
+    yield from (e for e in events if count(e.effective, _FAR) == count(e.effective, REACH))
 
 
 def _length(time: timedelta) -> str:

@@ -3,18 +3,47 @@
 from bisect import bisect_right
 from collections import defaultdict
 from datetime import date
+from functools import partial
 from itertools import groupby
 
+from handlers.dispatch import day_order
 from handlers.membership.roster import ROSTER_TYPES
+from ledger.events.event import Event
+from ledger.events.membership import ShareChange
 from replay.cache.log_as_of import LogAsOf
 from replay.cache.packing import unpack
 from replay.market.market_data import DAY
 from replay.methods.equity.method import members_in
 from replay.methods.equity.sessions import follow_roster
 
+_JOINS_AND_LEAVES = [each.type for each in ROSTER_TYPES if each is not ShareChange]
+
+
+class RosterEvents:
+    """The events that change memberships, through a day. Those for every index are read once."""
+
+    def __init__(self, as_of: LogAsOf, last: date) -> None:
+        self._known, self._last = as_of.known, last
+        self._shared: list[Event] = []
+        self._read_after = last
+
+    def reaching(self, index: str, after: date) -> list[Event]:
+        """In the order in which they apply."""
+        if after >= self._last:
+            return []
+        read = partial(self._known.events, _JOINS_AND_LEAVES, after + DAY)
+        if after < self._read_after:
+            self._shared += read(self._read_after, "shared")
+            self._read_after = after
+        shared = [e for e in self._shared if e.effective > after and e.named_index in (None, index)]
+        events = [*read(self._last, [index]), *shared]
+        return sorted(events, key=lambda each: (each.effective, day_order(each)))
+
 
 class Membership:
-    def __init__(self, as_of: LogAsOf, index: str, first: date, last: date) -> None:
+    """An index's members from `first` on, as far as `events` reach."""
+
+    def __init__(self, as_of: LogAsOf, index: str, first: date, events: RosterEvents) -> None:
         market = as_of.market
         after, members = market.index(index).effective - DAY, set[str]()
         if start := as_of.start(index, first):
@@ -23,14 +52,15 @@ class Membership:
         # The days on which a company joins and leaves, by turns.
         self._turns: dict[str, list[date]] = defaultdict(list)
         self._turns.update((company, [date.min]) for company in members)
-        events = [each for each in market.events(after, last, index) if type(each) in ROSTER_TYPES]
-        events.sort(key=lambda each: each.effective)
-        for day, group in groupby(events, lambda each: each.effective):
+        for day, group in groupby(events.reaching(index, after), lambda each: each.effective):
             before = members.copy()
             for _ in follow_roster(market, index, list(group), members):
                 pass
             for company in before ^ members:
                 self._turns[company].append(day)
+
+    def __contains__(self, company: str) -> bool:
+        return company in self._turns
 
     def holds(self, company: str, day: date) -> bool:
         return bisect_right(self._turns.get(company, ()), day) % 2 == 1

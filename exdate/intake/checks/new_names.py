@@ -25,7 +25,7 @@ def misspelt_closes(survey: Survey) -> Iterator[Finding]:
         day = close.date
         if not survey.first <= day <= survey.last:
             continue
-        if company in survey.members or company in survey.declared:
+        if company in survey.declared or survey.is_member(company):
             continue
         name, spellings = tickers.ticker(company, day), survey.member_spellings(day)
         near = spellings.respelt(name) or [
@@ -81,7 +81,7 @@ def misspelt_declarations(survey: Survey, events: Iterable[Event]) -> Iterator[F
     declared_on = {(market.company_of(each), each.effective) for each in market.securities}
     for event in declarations:
         company, day = market.company_of(event), event.effective
-        if company in survey.members or known.is_priced(company, day):
+        if known.is_priced(company, day) or survey.is_member(company):
             continue
         meant = {
             ticker: member

@@ -25,7 +25,7 @@ def summarise(before: LogAsOf, survey: Survey, written: Sequence[Event], quoted:
     """`survey` is of the ledger with the write. `quoted` has the closes that it changes."""
     events = [each for each in written if not isinstance(each, Packed)]
     tickers = _quoted_companies(survey, quoted) | dict(_named_companies(survey, events))
-    members = sum(company in survey.members for company in tickers)
+    members = sum(map(survey.is_member, tickers))
     new = _new_companies(before, survey, tickers, events)
     new_names = tuple(sorted(tickers[company] for company in new))
     rates = [each for each in written if isinstance(each, FxRates)]
@@ -34,7 +34,7 @@ def summarise(before: LogAsOf, survey: Survey, written: Sequence[Event], quoted:
     sentences = []
     # One event on one security says it all itself.
     if tickers and (quoted or len(events) > 1 or len(tickers) > 1):
-        whom = _whom(members, len(tickers) - members, len(survey.members) if quoted else 0)
+        whom = _whom(members, len(tickers) - members)
         dated = quoted or {each.effective for each in events}
         sentences.append(f"{'Closes' if quoted else 'Events'} for {whom}, {_days(dated)}.")
     if rates:
@@ -51,7 +51,7 @@ def touches_no_member(
 ) -> Iterator[Fault]:
     # Declaring a security before it joins is the usual order.
     for_members = all(isinstance(each, Packed | SecurityEvent) for each in written)
-    if for_members and summary.securities and survey.members and not summary.members:
+    if for_members and summary.securities and not summary.members and survey.members:
         spellings = survey.member_spellings(survey.last)
         new_names = summary.new_names[:_MOST_SEARCHED]
         near = dict.fromkeys(each for name in new_names for each in spellings.near(name))
@@ -94,17 +94,15 @@ def _new_companies(
                 break
     if new:
         earlier = Survey(before, survey.first, survey.last) if joins else survey
-        new.difference_update(earlier.members)
+        new = {each for each in new if not earlier.is_member(each)}
     return new
 
 
-def _whom(members: int, others: int, out_of: int) -> str:
-    """Such as "28 of 30 members and 1 other security"."""
+def _whom(members: int, others: int) -> str:
     securities = "security" if others == 1 else "securities"
-    if not members and not out_of:
-        return f"{others:,} {securities}"
-    held = f"{members:,} of {counted(out_of, 'member')}" if out_of else counted(members, "member")
-    return f"{held} and {others:,} other {securities}" if others else held
+    if members and others:
+        return f"{counted(members, 'member')} and {others:,} other {securities}"
+    return counted(members, "member") if members else f"{others:,} {securities}"
 
 
 def _days(days: Collection[date]) -> str:

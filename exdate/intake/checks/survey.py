@@ -5,13 +5,16 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from functools import cached_property
 
-from exdate.intake.checks.membership import Membership
+from exdate.intake.checks.membership import Membership, RosterEvents
 from exdate.intake.checks.spelling import Spellings
 from exdate.intake.checks.window import REACH, Window, shifted
 from handlers.dispatch import ACTIONS
 from ledger.events.event import Event
+from ledger.store.dependants import Dependants, is_complete
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY, currency_of
+
+_FEW_COMPANIES = 20
 
 
 class Survey:
@@ -20,10 +23,16 @@ class Survey:
     def __init__(self, as_of: LogAsOf, first: date, last: date) -> None:
         self.as_of, self.market = as_of, as_of.market
         self.first, self.last = first, last
-        self.indexes = sorted(self.market.indexes)
-        self._around = shifted(first, -REACH - DAY), shifted(last, REACH)
+        self._after, self._through = shifted(first, -REACH - DAY), shifted(last, REACH)
+        self._roster_events = RosterEvents(as_of, self._through)
         self._memberships: dict[str, Membership] = {}
+        self._seen_members: set[str] = set()
+        self._listed_by: dict[str, list[str]] = {}
         self._spellings: dict[int, Spellings] = {}
+
+    @cached_property
+    def indexes(self) -> list[str]:
+        return sorted(self.market.indexes)
 
     @cached_property
     def window(self) -> Window:
@@ -32,7 +41,7 @@ class Survey:
     @cached_property
     def nearby(self) -> list[Event]:
         """The events in the span, and within reach of it, by date."""
-        return self.market.every_event(*self._around)
+        return self.market.every_event(self._after, self._through)
 
     @cached_property
     def events(self) -> list[Event]:
@@ -54,24 +63,55 @@ class Survey:
 
     def membership(self, index: str) -> Membership:
         if index not in self._memberships:
-            self._memberships[index] = Membership(self.as_of, index, *self._around)
+            self._memberships[index] = Membership(
+                self.as_of, index, self._after, self._roster_events
+            )
+            self._seen_members.update(self._memberships[index].companies())
         return self._memberships[index]
 
     @cached_property
     def _indexes_by_member(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = defaultdict(list)
-        for index in self.indexes:
+        for index in self.as_of.by_pages(self.indexes):
             for company in self.membership(index).companies():
                 found[company].append(index)
         return dict(found)
 
     @property
     def members(self) -> Collection[str]:
-        """The companies that any index holds in the span, or within reach of it."""
+        """The companies that any index holds in or near the span. This reads every index."""
         return self._indexes_by_member.keys()
 
+    def is_member(self, company: str) -> bool:
+        """Whether it is among `members`, reading no more indexes than it takes to tell."""
+        if company in self._seen_members:
+            return True
+        return any(company in self.membership(each) for each in self._possible_holders(company))
+
+    @cached_property
+    def _dependants(self) -> Dependants | None:
+        log = self.as_of.log
+        return Dependants(log) if is_complete(log, self.as_of.sequence) else None
+
+    def _possible_holders(self, company: str) -> list[str]:
+        """Every index that holds it, and perhaps others."""
+        if company in self._listed_by:
+            return self._listed_by[company]
+        # A query for each company is cheaper than reading every index, until they are many.
+        if self._dependants is None or self._has_asked_enough():
+            return self._indexes_by_member.get(company, [])
+        names = {
+            n for t in self.market.tickers.every_ticker(company) for n in self._dependants.of(t)
+        }
+        self._listed_by[company] = self.market.indexes.among(sorted(names))
+        return self._listed_by[company]
+
+    def _has_asked_enough(self) -> bool:
+        asked = len(self._listed_by)
+        return asked >= _FEW_COMPANIES and asked >= len(self.indexes)
+
     def each_holder(self, company: str, day: date) -> Iterator[str]:
-        indexes = self._indexes_by_member.get(company, ())
+        indexes = self._possible_holders(company)
         return (each for each in indexes if self.membership(each).holds(company, day))
 
     def holders(self, company: str, day: date) -> list[str]:

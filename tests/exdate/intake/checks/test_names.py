@@ -90,7 +90,7 @@ def test_a_write_says_how_many_members_days_and_new_names_it_has(book, path):
     assert (receipt.days, receipt.securities, receipt.members) == (2, 3, 2)
     assert receipt.new_names == ("OAK",)
     assert (
-        "Closes for 2 of 5 members and 1 other security, on 2 days from 2024-03-06 to 2024-03-07. "
+        "Closes for 2 members and 1 other security, on 2 days from 2024-03-06 to 2024-03-07. "
         "New to the ledger: OAK."
     ) in ok(path, "prices", "-", stdin=text).out
     again = book.append(action("dividend", DAYS[4], "OAK", amount="0.1"))
