@@ -55,6 +55,8 @@ _FORCE = Message(
 
 
 class Incoming:
+    """Adds a write's refusals for duplicates, its warnings and its summary to its draft."""
+
     def __init__(
         self, before: LogAsOf, after: LogAsOf, standing: Sequence[Event], draft: Draft
     ) -> None:
@@ -83,6 +85,7 @@ class Incoming:
                 self._found.append(pair.finding("Both count. If it is, cancel one.", where))
 
     def warn(self, replays: Sequence[Replay]) -> None:
+        self._survey.note_members(replays)
         self._found += self._of_prices(replays) if self._draft.factual else self._of_events(replays)
         by_kind: dict[str, list[Finding]] = defaultdict(list)
         for finding in sorted(self._open(), key=lambda each: each.date):

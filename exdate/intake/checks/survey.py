@@ -1,7 +1,7 @@
 """The part of the ledger that one run of the checks looks at. Each piece is read on first use."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from functools import cached_property
 
@@ -11,8 +11,10 @@ from exdate.intake.checks.window import REACH, Window, shifted
 from handlers.dispatch import ACTIONS
 from ledger.events.event import Event
 from ledger.store.dependants import Dependants, is_complete
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY, currency_of
+from replay.methods.equity.method import Equity
 
 _FEW_COMPANIES = 20
 
@@ -82,6 +84,13 @@ class Survey:
         """The companies that any index holds in or near the span. This reads every index."""
         return self._indexes_by_member.keys()
 
+    def note_members(self, replays: Iterable[Replay]) -> None:
+        """Spare `is_member` its reading, for the members of replays that end in the span."""
+        for replay in replays:
+            in_span = self.first <= (replay.last_session or date.min) <= self.last
+            if in_span and isinstance(replay.method, Equity):
+                self._seen_members.update(replay.method.portfolio.members)
+
     def is_member(self, company: str) -> bool:
         """Whether it is among `members`, reading no more indexes than it takes to tell."""
         if company in self._seen_members:
@@ -100,9 +109,8 @@ class Survey:
         # A query for each company is cheaper than reading every index, until they are many.
         if self._dependants is None or self._has_asked_enough():
             return self._indexes_by_member.get(company, [])
-        names = {
-            n for t in self.market.tickers.every_ticker(company) for n in self._dependants.of(t)
-        }
+        tickers = self.market.tickers.every_ticker(company)
+        names = set[str]().union(*map(self._dependants.of, tickers))
         self._listed_by[company] = self.market.indexes.among(sorted(names))
         return self._listed_by[company]
 
