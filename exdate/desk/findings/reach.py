@@ -9,31 +9,70 @@ from exdate.intake.checks.survey import Survey
 from ledger.events.currencies import whole_unit
 from ledger.events.prices import FxRates, Packed
 from replay.market.market_data import DAY, currency_of
+from replay.methods.equity.method import Equity
 from replay.methods.equity.sessions import next_weekday
+from replay.methods.registry import indexes_behind, method_of
 
 
-def reaches(survey: Survey, finding: Finding, index: str) -> bool:
-    if finding.indexes is not None:
-        return index in finding.indexes
-    if finding.index:
-        return index == finding.index
-    if finding.rate:
-        return _uses_rate(survey, index, finding.rate, finding.date)
-    companies = finding.companies
-    if companies is None and finding.security:
-        companies = (survey.market.tickers.company(finding.security, finding.date),)
-    if companies is None:
-        return survey.market.index(index).effective <= (finding.last or finding.date)
-    return any(_is_member(survey, index, company, finding) for company in companies)
+class Reach:
+    def __init__(self, survey: Survey) -> None:
+        self._survey, self._market = survey, survey.market
+        self._stakes: dict[tuple[str, date], set[str]] = {}
 
+    def __call__(self, finding: Finding, index: str) -> bool:
+        """Whether the finding bears on that index, or on one that it is built on."""
+        sources = self._sources(index)
+        if not self.underlyings(index):
+            # An index drawn from others shares their members' events, but not their levels.
+            inherited = finding.event is not None and finding.index in sources
+            if inherited and (not finding.security or self._on_member(finding, index)):
+                return True
+            return self._directly(finding, index)
+        return any(self._directly(finding, each) for each in (index, *sources))
 
-def _is_member(survey: Survey, index: str, company: str, finding: Finding) -> bool:
-    """A leaver counts on the day that it leaves, and a joiner at the close that it joins at."""
-    membership, last = survey.membership(index), finding.last or finding.date
-    if last == date.max:
-        return company in membership.companies()
-    days = (finding.date - DAY, finding.date, last, _next_session(survey, last))
-    return any(membership.holds(company, day) for day in days)
+    def underlyings(self, index: str) -> list[str]:
+        """The indexes whose levels it is calculated from."""
+        return [] if self._has_members(index) else self._sources(index)
+
+    def _sources(self, index: str) -> list[str]:
+        behind = indexes_behind(self._market, index)
+        return [each for each in behind if each != index and each in self._market.indexes]
+
+    def _has_members(self, index: str) -> bool:
+        """Other methods choose their contracts by rule, so only a replay shows what they hold."""
+        return issubclass(method_of(self._market, index), Equity)
+
+    def _directly(self, finding: Finding, index: str) -> bool:
+        if finding.indexes is not None:
+            return index in finding.indexes
+        if finding.index:
+            return index == finding.index
+        if finding.rate:
+            return _uses_rate(self._survey, index, finding.rate, finding.date)
+        if finding.companies is None and not finding.security:
+            return self._market.index(index).effective <= (finding.last or finding.date)
+        return self._on_member(finding, index)
+
+    def _on_member(self, finding: Finding, index: str) -> bool:
+        """A leaver counts on the day that it leaves, and a joiner at the close that it joins at."""
+        companies = finding.companies
+        if companies is None:
+            companies = (self._market.tickers.company(finding.security or "", finding.date),)
+        membership, last = self._survey.membership(index), finding.last or finding.date
+        if last == date.max:
+            return not set(membership.companies()).isdisjoint(companies)
+        days = (finding.date - DAY, finding.date, last, _next_session(self._survey, last))
+        if self._has_members(index):
+            return any(membership.holds(company, day) for company in companies for day in days)
+        return any(not self._held(index, day).isdisjoint(companies) for day in days)
+
+    def _held(self, index: str, day: date) -> set[str]:
+        if (index, day) not in self._stakes:
+            replay, company = self._survey.as_of.through(index, day), self._market.tickers.company
+            is_sound = replay.started and not replay.obstacles
+            stakes = replay.method.stakes(replay.method.default_variant) if is_sound else []
+            self._stakes[index, day] = {company(each.security, day) for each in stakes}
+        return self._stakes[index, day]
 
 
 def _next_session(survey: Survey, day: date) -> date:

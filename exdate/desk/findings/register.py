@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 
 from exdate.desk.findings.doubts import stored_doubts
-from exdate.desk.findings.reach import reaches
+from exdate.desk.findings.reach import Reach
 from exdate.intake.checks.findings import Finding
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.whole_ledger import market_findings, replay_findings
@@ -27,6 +27,7 @@ class Findings:
     def __init__(self, as_of: LogAsOf) -> None:
         self._as_of = as_of
         self._survey = Survey(as_of, date.min, date.max)
+        self._reaches = Reach(self._survey)
         self.dismissals = dismissals(as_of)
 
     @cached_property
@@ -36,29 +37,30 @@ class Findings:
     def every(self, index: str | None = None) -> list[Finding]:
         """Open and dismissed alike, oldest first: of the whole ledger, or of one index."""
         if index:
-            return self._on(self._fold(index))
-        replays = [self._fold(each) for each in self._survey.indexes]
+            return self._on(self._replay(index))
+        replays = [self._replay(each) for each in self._survey.indexes]
         return _in_order([*self._of_market, *replay_findings(self._survey, replays)])
 
     def open_on(self, replay: Replay) -> list[Finding]:
-        """`fold` is the index through its last announced event."""
+        """`replay` is the index through its last announced event."""
         return [each for each in self._on(replay) if each.id not in self.dismissals]
 
     def open_by_index(self, indexes: Sequence[str] | None = None) -> dict[str, list[Finding]]:
         wanted = self._survey.indexes if indexes is None else indexes
-        return {index: self.open_on(self._fold(index)) for index in wanted}
+        return {index: self.open_on(self._replay(index)) for index in wanted}
 
     def reached(self, finding: Finding) -> list[str]:
-        return [each for each in self._survey.indexes if reaches(self._survey, finding, each)]
+        return [each for each in self._survey.indexes if self._reaches(finding, each)]
 
-    def _fold(self, index: str) -> Replay:
+    def _replay(self, index: str) -> Replay:
         return with_announced(self._as_of, index)
 
     def _on(self, replay: Replay) -> list[Finding]:
-        return _in_order([*self._reaching(replay.index), *replay_findings(self._survey, [replay])])
+        replays = [replay, *map(self._replay, self._reaches.underlyings(replay.index))]
+        return _in_order([*self._reaching(replay.index), *replay_findings(self._survey, replays)])
 
     def _reaching(self, index: str) -> Iterator[Finding]:
-        return (each for each in self._of_market if reaches(self._survey, each, index))
+        return (each for each in self._of_market if self._reaches(each, index))
 
 
 def _in_order(found: Iterable[Finding]) -> list[Finding]:
