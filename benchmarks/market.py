@@ -35,17 +35,26 @@ def dollars(cents: int) -> str:
     return f"{cents // 100}.{cents % 100:02d}"
 
 
-def generate(slots: int, sessions: int, busier: int = 1, seed: int = 2024) -> Market:
-    """`busier` multiplies the number of events."""
-    random = np.random.default_rng(seed)
-    every_day = (date(2005, 1, 3) + timedelta(count) for count in range(2 * sessions + 7))
-    days = [day for day in every_day if day.weekday() < 5][:sessions]
+def generate(
+    slots: int,
+    sessions: int,
+    busier: int = 1,
+    *,
+    last_day: date | None = None,
+    only_splits: bool = False,
+) -> Market:
+    """`busier` multiplies the number of events. `only_splits` leaves dividends and splits."""
+    random = np.random.default_rng(2024)
+    start, step = (last_day, -1) if last_day else (date(2005, 1, 3), 1)
+    every_day = (start + timedelta(step * count) for count in range(2 * sessions + 7))
+    days = sorted([day for day in every_day if day.weekday() < 5][:sessions])
     market = Market(
         days, np.zeros((sessions, slots), np.int64), np.zeros((sessions, slots), np.int32)
     )
     prices, holders, issued = random.uniform(2_000, 20_000, slots), np.arange(slots), slots
     pay_days = random.integers(0, QUARTER, slots)
-    odds = np.cumsum([_SPLITS, _RIGHTS, _SPIN_OFFS, _REPLACEMENTS]) * busier
+    others = (0, 0, 0) if only_splits else (_RIGHTS, _SPIN_OFFS, _REPLACEMENTS)
+    odds = np.cumsum([_SPLITS, *others]) * busier
     for session, day in enumerate(days):
         if session:
             kinds = np.searchsorted(odds, random.random(slots))

@@ -16,7 +16,7 @@ from alembic import command
 
 from exdate import Ledger
 from ledger.events.types import EVENT_TYPES
-from ledger.store.schema import REVISIONS
+from ledger.store.schema import OLDEST_USABLE, REVISIONS
 from replay.engine import ENGINE
 from tests.ledger.store.ledgers import alembic_on, on_postgres, sql, stored
 from tests.running import ok, run
@@ -75,9 +75,11 @@ def test_every_event_type_and_every_revision_is_kept():
 def test_a_kept_ledger_upgrades_verifies_and_gives_the_same_digits(db, schema):
     restore(db, schema)
     before = stored(db)
-    if revision_of(schema) != REVISIONS[-1]:
+    if revision_of(schema) < OLDEST_USABLE:
         refused = run(db, "log")
         assert refused.status == 2 and "Run exdate init to upgrade" in refused.err
+    else:
+        assert_same_levels(db, schema.parent)
     ok(db, "init")
     command.check(alembic_on(db))
     assert stored(db) == before
@@ -91,6 +93,17 @@ def test_a_kept_ledger_upgrades_verifies_and_gives_the_same_digits(db, schema):
     ok(db, "verify", "--head", head_of(schema.parent))
     with pytest.raises(Exception, match="append-only"):
         sql(db, "DELETE FROM events")
+
+
+def test_the_last_releases_ledger_takes_writes_with_no_upgrade(db):
+    folder = Path(__file__).with_name("first")
+    restore(db, folder / "sqlite-0002.sql")
+    index = Ledger(db).indexes()[0]
+    before = Ledger(db).levels(index)
+    ok(db, "cancel", "tender", "--reason", "it never happened")
+    assert Ledger(db).levels(index) != before
+    assert sql(db, "SELECT version_num FROM alembic_version") == [("0002",)]
+    ok(db, "verify", "--head", head_of(folder))
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: path.name)

@@ -62,7 +62,7 @@ def test_both_databases_give_the_same_digits(tmp_path, postgres_db):
 def test_snapshots_change_no_answer_and_a_backdated_event_outdates_them(ledger, db):
     assert sql(db, "SELECT count(*) FROM snapshots") == [(0,)]
     cold = ok(db, "levels", "TREES", "--format", "csv")
-    assert sql(db, "SELECT count(*) FROM snapshots") == [(1,)]
+    assert sql(db, "SELECT count(*) FROM snapshots") == [(2,)]
     assert ok(db, "levels", "TREES", "--format", "csv") == cold
     ledger.correct("trees", base_value=2000, reason="the wrong base")
     assert agree(ledger.levels("TREES"), [2 * level for level in LEVELS])

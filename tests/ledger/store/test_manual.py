@@ -14,7 +14,7 @@ def test_the_manuals_grants_are_enough_for_a_desk(postgres_db, export_file):
     sql(postgres_db, f"CREATE ROLE desk; {grants}")
     desk = f"{postgres_db}?options=-crole%3Ddesk"
     assert agree(Ledger(desk).levels("TREES"), LEVELS)
-    assert sql(desk, "SELECT current_user, count(*) FROM snapshots") == [("desk", 1)]
+    assert sql(desk, "SELECT current_user, count(*) FROM snapshots") == [("desk", 2)]
     ok(desk, "correct", "split", "--new", 3, "--reason", "why")
     ok(desk, "publish", "TREES", "--through", "2024-04-02", "--reason", "why")
     ok(desk, "verify")

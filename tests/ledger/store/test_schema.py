@@ -29,6 +29,7 @@ def test_alembic_finds_no_drift_after_init_and_does_find_some_when_there_is(db):
 
 def test_only_alembic_makes_the_schema(db, monkeypatch):
     monkeypatch.setattr(command, "upgrade", lambda *_: None)
+    monkeypatch.setattr("ledger.store.dependants.catch_up", lambda log: None)
     statements = []
     with watching(before=statements.append):
         Ledger(db).init()

@@ -244,14 +244,21 @@ def test_a_publication_that_the_log_does_not_give_is_named(db, export_file, tmp_
 def test_a_forged_snapshot_is_found_and_can_be_dropped(ledger, db, column):
     ledger.levels("TREES")
     with ledger._access.database.writing() as log:
-        [snapshot] = snapshots.stored(log, "TREES", ENGINE, log.last_sequence())
+        snapshot, _ = snapshots.stored(log, "TREES", ENGINE, log.last_sequence())
         content = zlib.decompress(getattr(snapshot, column))
         assert b'"280' in content
         forged = zlib.compress(content.replace(b'"280', b'"290'))
-        snapshots.save(log, [attrs.evolve(snapshot, **{column: forged})])
+        snapshots.save(log, [[attrs.evolve(snapshot, **{column: forged})]])
     assert first_fault(db)["check"] == "snapshots"
     ok(db, "verify", "--drop-snapshots")
     assert agree(ledger.levels("TREES"), LEVELS)
+
+
+def test_a_lost_dependant_is_found_and_can_be_made_again(ledger, db):
+    sql(db, "DELETE FROM exdate_dependants WHERE name = 'BIRCH'")
+    assert "TREES depends on BIRCH" in first_fault(db)["detail"]
+    ok(db, "verify", "--drop-snapshots")
+    assert sql(db, "SELECT dependant FROM exdate_dependants WHERE name = 'BIRCH'") == [("TREES",)]
 
 
 def test_a_damaged_snapshot_gives_no_wrong_answer(ledger, db):
@@ -260,6 +267,6 @@ def test_a_damaged_snapshot_gives_no_wrong_answer(ledger, db):
     assert first_fault(db)["check"] == "snapshots"
     assert agree(ledger.levels("TREES"), LEVELS)
     if not on_postgres(db):
-        sql(db, "UPDATE snapshots SET session = 'damaged'")
+        sql(db, "UPDATE snapshots SET session = session || 'damaged'")
         assert "--drop-snapshots" in run(db, "verify").err
         ok(db, "verify", "--drop-snapshots")
