@@ -5,15 +5,15 @@ from datetime import date
 from enum import Enum, IntEnum
 from typing import Any, NamedTuple
 
-from handlers.actions import cash, committee, listing, rights, spin_offs, splits
-from handlers.membership import rebalance, replacements, share_counts
+from handlers.actions import cash, committee, listing, rights, rulings, spin_offs, splits
+from handlers.membership import mergers, rebalance, replacements, share_counts
 from handlers.positions.change import Change
 from handlers.positions.context import ActionContext
 from handlers.positions.members import Position
 from ledger.events import actions, indexes, membership, securities
 from ledger.events.event import Event
 
-Phase = IntEnum("Phase", "LISTING MEMBERSHIP CASH SPIN_OFFS RIGHTS SPLITS DIVISOR")
+Phase = IntEnum("Phase", "LISTING VARIANTS MEMBERSHIP CASH SPIN_OFFS RIGHTS SPLITS DIVISOR")
 
 
 class On(Enum):
@@ -30,6 +30,7 @@ class Handling(NamedTuple):
     handler: Callable[..., Change | None]
 
 
+# Types keep this order within a phase, unless `day.order` finds that one depends on another.
 # Joiners come before leavers, so that an index is never empty between two steps, and stated
 # share counts come after a merger's, so that its new shares are not counted twice.
 HANDLING: dict[type[Event], Handling] = {
@@ -38,9 +39,11 @@ HANDLING: dict[type[Event], Handling] = {
     securities.Security: Handling(Phase.LISTING, On.MEMBER, listing.security),
     securities.Halt: Handling(Phase.LISTING, On.MEMBER, listing.halt),
     securities.Resume: Handling(Phase.LISTING, On.MEMBER, listing.resume),
+    indexes.Ruling: Handling(Phase.LISTING, On.INDEX, rulings.ruling),
+    indexes.VariantStart: Handling(Phase.VARIANTS, On.DIVISORS, committee.variant_start),
     membership.Rebalance: Handling(Phase.MEMBERSHIP, On.INDEX, rebalance.rebalance),
     membership.Addition: Handling(Phase.MEMBERSHIP, On.INDEX, replacements.addition),
-    membership.Merger: Handling(Phase.MEMBERSHIP, On.MEMBER, replacements.merger),
+    membership.Merger: Handling(Phase.MEMBERSHIP, On.MEMBER, mergers.merger),
     membership.Removal: Handling(Phase.MEMBERSHIP, On.MEMBER, replacements.removal),
     membership.ShareChange: Handling(Phase.MEMBERSHIP, On.MEMBER, share_counts.share_change),
     actions.Dividend: Handling(Phase.CASH, On.MEMBER, cash.dividend),
@@ -49,8 +52,9 @@ HANDLING: dict[type[Event], Handling] = {
     actions.Tender: Handling(Phase.CASH, On.MEMBER, cash.tender),
     actions.SpinOff: Handling(Phase.SPIN_OFFS, On.MEMBER, spin_offs.distribution),
     actions.Distribution: Handling(Phase.SPIN_OFFS, On.MEMBER, spin_offs.distribution),
-    actions.RightsIssue: Handling(Phase.RIGHTS, On.MEMBER, rights.rights_issue),
     actions.StockAndRights: Handling(Phase.RIGHTS, On.MEMBER, rights.stock_and_rights),
+    actions.RightsIssue: Handling(Phase.RIGHTS, On.MEMBER, rights.rights_issue),
+    actions.OtherRights: Handling(Phase.RIGHTS, On.MEMBER, rights.other_rights),
     actions.StockDividend: Handling(Phase.SPLITS, On.MEMBER, splits.stock_dividend),
     actions.Split: Handling(Phase.SPLITS, On.MEMBER, splits.split),
     indexes.DivisorChange: Handling(Phase.DIVISOR, On.DIVISORS, committee.divisor_change),
@@ -60,14 +64,10 @@ HANDLING: dict[type[Event], Handling] = {
 ACTIONS: dict[type[Event], Callable[[Any, Position, ActionContext], Any]] = {
     cls: each.handler for cls, each in HANDLING.items() if issubclass(cls, actions.Action)
 }
-# Up to the cash, types keep the table's order within a phase.
-_PLACE = {
-    cls: (int(each.phase), row if each.phase <= Phase.CASH else 0)
-    for row, (cls, each) in enumerate(HANDLING.items())
-}
+_PLACE = {cls: (int(each.phase), row) for row, (cls, each) in enumerate(HANDLING.items())}
 
 
-def day_order(event: Event) -> tuple[int, date, int, str, str]:
+def day_order(event: Event) -> tuple[int, date, int, str, Event]:
     """The sort key of a day's events. The date parts those that rolled forward to one session."""
     phase, rank = _PLACE[type(event)]
-    return phase, event.effective, rank, event.named_security or "", event.id
+    return phase, event.effective, rank, event.named_security or "", event

@@ -60,7 +60,7 @@ def treat(position: Position, adjustment: Adjustment, rules: Rulebook) -> Change
     after = adjusted_prices(before, adjustment, rules)
     rule, formula, neutral = adjustment.rule, None, NO_VARIANT
     changed = member
-    if rules.weighting == "price":
+    if rules.weighting == "price" and not (rules.follows_splits and paid_in is NO_CASH):
         if adjustment.new != adjustment.old:
             rule += " Index shares are a fixed factor under price weighting, so the divisor moves."
     else:

@@ -6,39 +6,83 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from handlers.actions.adjustment import Adjustment, treat
+from handlers.actions.ratios import share_ratio
+from handlers.membership.share_counts import buy_back
 from handlers.positions.change import Change, nothing
 from handlers.positions.context import ActionContext, before_split
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Position
 from handlers.positions.variants import Variants, lowest, same_in_all_variants
-from ledger.events.actions import Action, CapitalReturn, Dividend, SpecialDividend, Tender
-from ledger.events.event import Event
+from ledger.events.actions import (
+    Action,
+    CapitalReturn,
+    Dividend,
+    OtherRights,
+    SpecialDividend,
+    StockDividend,
+    Tender,
+)
+from ledger.events.event import Event, PerShareEvent
 from ledger.events.numbers import ONE, ZERO, divide, percent, settled, shown
 
 _ORDINARY = "Ordinary dividend: the return variants reinvest it, and the price variant does not."
+_SPECIAL = "Special dividend: it comes off the price in every variant."
 _ORDINARY_FORMULAS = Variants("P", "P − d", "P − d × (1 − tax)")
 
 
 def dividend(event: Dividend, position: Position, context: ActionContext) -> Change:
-    amount, notes = _amount(event, position, context)
-    rules, tax = context.rules, context.tax(position.member.company)
-    rule = _ORDINARY
-    special = type(event) is SpecialDividend
-    if special and rules.special_from and _share(amount, position) < rules.special_from:
-        special = False
-        rule = f"A special dividend under {percent(rules.special_from)} of the price is ordinary."
-    elif special:
-        rule = "Special dividend: it comes off the price in every variant."
-    elif rules.special_above and _share(amount, position) > rules.special_above:
-        special = True
-        rule = f"Any dividend above {percent(rules.special_above)} of the price is special."
-    if special:
-        adjustment = _payout(rule, amount, ZERO, tax, context, notes)
-    else:
-        paid_in = Variants(ZERO, -amount, amount * (tax - ONE))
-        terms = {"d": amount, "tax": tax}
-        adjustment = Adjustment(rule, terms, _ORDINARY_FORMULAS, paid_in, notes=notes)
-    return treat(position, adjustment, rules)
+    amount, notes = cash_per_share(event, position, context)
+    special, rule = _is_special(event, amount, position, context)
+    if not special:
+        return _ordinary(rule, amount, notes, position, context)
+    tax, in_price = context.tax(position.member.company), context.rules.specials_in_price
+    adjustment = _payout(rule, amount, ZERO, tax, in_price, context, notes)
+    return treat(position, adjustment, context.rules)
+
+
+def scrip_dividend(event: StockDividend, position: Position, context: ActionContext) -> Change:
+    amount, notes = cash_per_share(event, position, context)
+    rule = "A dividend paid in shares counts as an ordinary dividend of its cash equivalent."
+    return _ordinary(rule, amount, notes, position, context)
+
+
+def _ordinary(
+    rule: str, amount: Decimal, notes: tuple[str, ...], position: Position, context: ActionContext
+) -> Change:
+    tax = context.tax(position.member.company)
+    paid_in = Variants(ZERO, -amount, amount * (tax - ONE))
+    adjustment = Adjustment(
+        rule, {"d": amount, "tax": tax}, _ORDINARY_FORMULAS, paid_in, notes=notes
+    )
+    return treat(position, adjustment, context.rules)
+
+
+def _is_special(
+    event: Dividend, amount: Decimal, position: Position, context: ActionContext
+) -> tuple[bool, str]:
+    """Whether the price variant counts the dividend, and why."""
+    rules = context.rules
+    if rules.dividends in ("ordinary", "special"):
+        special = rules.dividends == "special"
+        return special, _SPECIAL if special else _ORDINARY
+    if rules.dividends == "by_day_total" and rules.special_from:
+        # An earlier one has lowered the price only if it was special, so all are judged alike.
+        paid = (each for each in context.same_day(event) if isinstance(each, Dividend))
+        total = sum(
+            (cash_per_share(each, position, context, checked=False)[0] for each in paid), ZERO
+        )
+        special = _share(total, position) >= rules.special_from
+        size = f"{percent(rules.special_from)} of the last close"
+        verdict = f"reach {size}, and are special" if special else f"are under {size}, and ordinary"
+        return special, f"The day's dividends, {shown(total)} in all, {verdict}."
+    if type(event) is SpecialDividend:
+        if rules.special_from and _share(amount, position) < rules.special_from:
+            size = percent(rules.special_from)
+            return False, f"A special dividend under {size} of the price is ordinary."
+        return True, _SPECIAL
+    if rules.special_above and _share(amount, position) > rules.special_above:
+        return True, f"Any dividend above {percent(rules.special_above)} of the price is special."
+    return False, _ORDINARY
 
 
 def _share(amount: Decimal, position: Position) -> Decimal:
@@ -46,14 +90,18 @@ def _share(amount: Decimal, position: Position) -> Decimal:
 
 
 def capital_return(event: CapitalReturn, position: Position, context: ActionContext) -> Change:
-    amount, notes = _amount(event, position, context)
+    amount, notes = cash_per_share(event, position, context)
     company, ordinary = position.member.company, ZERO
     rule = "Capital return: it comes off the price in every variant, like a special dividend."
     if context.rules.capital_return == "ordinary_up_to_last_year" and event.new == event.old:
         ordinary = min(amount, _unused_dividend(company, event, context))
         rule = "A capital repayment is an ordinary dividend up to last year's, and special beyond."
+    elif context.rules.capital_return == "ordinary":
+        ordinary, rule = amount, "A capital return counts as an ordinary dividend."
     ratio = (event.new, event.old) if event.new and event.old else None
-    adjustment = _payout(rule, amount, ordinary, context.tax(company), context, notes, ratio)
+    in_price = context.rules.capital_returns_in_price or context.rules.specials_in_price
+    tax = context.tax(company)
+    adjustment = _payout(rule, amount, ordinary, tax, in_price, context, notes, ratio)
     return treat(position, adjustment, context.rules)
 
 
@@ -62,7 +110,7 @@ def _unused_dividend(company: str, event: Event, context: ActionContext) -> Deci
     year = event.effective.year
     earlier = context.facts.events_by_company(date(year - 2, 12, 31), event.effective)[company]
     unused, currency = ZERO, None
-    for day in context.action_days(earlier, context.session):
+    for day in context.event_days([e for e in earlier if isinstance(e, Action)], context.session):
         was, currency = currency, day.currency(company)
         unused *= day.rate(was or currency, currency)
         for each in day.events:
@@ -73,7 +121,7 @@ def _unused_dividend(company: str, event: Event, context: ActionContext) -> Deci
                 paid *= day.rate(each.currency or currency, currency)
                 unused += paid if each.effective.year < year else -paid
             if isinstance(each, Action) and each.share_ratio != (ONE, ONE):
-                new, old = each.share_ratio
+                new, old = share_ratio(each, day)
                 unused = divide(unused * old, new)
     return max(unused, ZERO)
 
@@ -83,6 +131,7 @@ def _payout(
     amount: Decimal,
     ordinary: Decimal,
     tax: Decimal,
+    in_price_variant: str,
     context: ActionContext,
     notes: tuple[str, ...],
     consolidation: tuple[Decimal, Decimal] | None = None,
@@ -92,7 +141,7 @@ def _payout(
     counted, in_price = amount - ordinary, "P − d"
     if ordinary:
         terms["ordinary"], in_price = ordinary, "P − (d − ordinary)"
-    if context.rules.specials_in_price == "net":
+    if in_price_variant == "net":
         counted, in_price = counted * (ONE - tax), f"{in_price} × (1 − tax)"
         rule += " The price variant counts it net of tax."
     formulas = replace(_ORDINARY_FORMULAS, price=in_price)
@@ -113,19 +162,23 @@ def _payout(
     )
 
 
-def _amount(
-    event: Dividend | CapitalReturn, position: Position, context: ActionContext
+def cash_per_share(
+    event: Dividend | CapitalReturn | StockDividend | OtherRights,
+    position: Position,
+    context: ActionContext,
+    *,
+    checked: bool = True,
 ) -> tuple[Decimal, tuple[str, ...]]:
     """Per share held before that day's split, in the currency of the price."""
-    member, amount = position.member, event.amount
+    member, amount = position.member, event.amount or ZERO
     notes: tuple[str, ...] = ()
-    if event.basis:
+    if isinstance(event, PerShareEvent) and event.basis:
         amount, notes = before_split(event, amount, member.company, context)
     if event.currency and event.currency != member.currency:
         rate = context.rate(event.currency, member.currency)
         notes += (f"{shown(amount)} {event.currency} at {shown(rate)} {member.currency} each.",)
         amount *= rate
-    if amount >= lowest(position.prices):
+    if checked and amount >= lowest(position.prices):
         pence = (event.currency or member.currency) == "GBP"
         raise Impossible(
             f"the {event.type.replace('_', ' ')} of {shown(amount)} on {event.security} is not "
@@ -138,7 +191,9 @@ def _amount(
 
 
 def tender(event: Tender, position: Position, context: ActionContext) -> Change:
-    if context.rules.share_change == "rebalance":
+    if context.rules.tender == "share_change":
+        return buy_back(event, position, context)
+    if context.rules.share_change == "rebalance" and context.rules.tender is None:
         return nothing("share changes wait for the next rebalance, and so does a tender")
     price, notes = before_split(event, event.price, position.member.company, context)
     cost = price * event.tendered

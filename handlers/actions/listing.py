@@ -9,6 +9,7 @@ from handlers.positions.context import ActionContext
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Position
 from handlers.positions.variants import same_in_all_variants, times
+from ledger.events.membership import Merger
 from ledger.events.securities import Halt, Rename, Resume, Security
 
 
@@ -23,10 +24,13 @@ def resume(event: Resume, position: Position, context: ActionContext) -> Change:
 def rename(event: Rename, context: ActionContext) -> Change | None:
     facts, day = context.facts, event.effective
     holder = facts.company(event.other, day - timedelta(1))
-    if holder in context.members() and facts.company(facts.ticker(holder, day), day) != holder:
+    displaced = facts.company(facts.ticker(holder, day), day) != holder
+    merging = (facts.company_of(each) for each in context.events if isinstance(each, Merger))
+    if holder in context.members() and displaced and holder not in merging:
         raise Impossible(
-            f"{event.other} is another member's ticker on {day}. "
-            "Rename or remove that member before this date.",
+            f"{event.other} is another member's ticker on {day}. If {event.security} takes that "
+            "member over, record the merger on the same day. Otherwise rename that member on "
+            f"this day too, say to {event.other}.OLD, or remove it before.",
             "other",
         )
     if facts.company_of(event) not in context.members():
@@ -39,7 +43,7 @@ def security(event: Security, position: Position, context: ActionContext) -> Cha
     currency = context.currency(member.company)
     if currency == member.currency:
         return None
-    rate = context.rate(member.currency, currency)
+    rate = context.cross_rate(member.currency, currency)
     after = Position(replace(member, currency=currency), times(position.prices, rate))
     move = Move(member.company, position, after, {"rate": rate}, same_in_all_variants("P × rate"))
     warning = (

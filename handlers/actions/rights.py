@@ -1,14 +1,15 @@
-"""Rights issues, alone or together with a stock dividend."""
+"""Rights issues, alone or with a stock dividend, and rights to other securities."""
 
 from decimal import Decimal
 
 from handlers.actions.adjustment import Adjustment, treat
+from handlers.actions.cash import cash_per_share
 from handlers.actions.splits import bonus
 from handlers.positions.change import Change, nothing
 from handlers.positions.context import ActionContext, before_split
 from handlers.positions.members import Position
 from handlers.positions.variants import same_in_all_variants
-from ledger.events.actions import RightsIssue, StockAndRights
+from ledger.events.actions import OtherRights, RightsIssue, StockAndRights
 from ledger.events.numbers import ZERO, divide, plain, settled, shown
 from ledger.events.rulebook import Rulebook
 
@@ -70,6 +71,21 @@ def stock_and_rights(event: StockAndRights, position: Position, context: ActionC
         old=old,
         new=new,
         taken=new if added else stock_only,
+        treatment=context.rules.rights,
+        notes=notes,
+    )
+    return treat(position, adjustment, context.rules)
+
+
+def other_rights(event: OtherRights, position: Position, context: ActionContext) -> Change:
+    if context.rules.other_rights == "ignore":
+        return nothing("the rule book ignores rights to securities other than shares")
+    value, notes = cash_per_share(event, position, context)
+    adjustment = Adjustment(
+        rule="Rights to other securities: their value, V a share, is taken out.",
+        terms={"V": value},
+        price_formulas=same_in_all_variants("P − V"),
+        paid_in=same_in_all_variants(-value),
         treatment=context.rules.rights,
         notes=notes,
     )

@@ -13,7 +13,7 @@ from handlers.membership import roster
 from handlers.positions.change import EVERY_VARIANT, NO_VARIANT, Change, Move
 from handlers.positions.context import ActionContext, before_split
 from handlers.positions.impossible import Impossible, Unpriced
-from handlers.positions.members import Member, Position, enlarged, sized
+from handlers.positions.members import Member, Position, enlarged, index_shares
 from handlers.positions.variants import lowest, same_in_all_variants
 from ledger.events.actions import Distribution
 from ledger.events.numbers import ZERO, divide, shown
@@ -26,7 +26,7 @@ def distribution(event: Distribution, position: Position, context: ActionContext
     price = _price_of_other(event, other, adds_child, context)
     currency, warnings = _currency_of_other(event, other, parent, adds_child, context)
     new, notes = before_split(event, event.new, parent.company, context)
-    rate = context.rate(currency, parent.currency)
+    rate = (context.cross_rate if adds_child else context.rate)(currency, parent.currency)
     if rate != 1:
         notes += (f"Pc is {shown(price)} {currency} at {shown(rate)} {parent.currency} each.",)
     value = price * rate
@@ -64,10 +64,16 @@ def distribution(event: Distribution, position: Position, context: ActionContext
     if before:
         after = Position(enlarged(before.member, gained, rules), before.prices)
     else:
-        leaves_after = event.id if rules.child_leaves else None
-        blank = replace(parent, company=other, currency=currency, leaves_after=leaves_after)
-        shares = divide(parent.shares * new, event.old)
-        child = sized(blank, rules, shares, parent.float, parent.cap_factor, None, gained)
+        child = Member(
+            company=other,
+            currency=currency,
+            shares=divide(parent.shares * new, event.old),
+            float=parent.float,
+            cap_factor=parent.cap_factor,
+            index_shares=index_shares(gained, rules),
+            counted=parent.counted,
+            leaves_after=event.id if rules.child_leaves else None,
+        )
         after = Position(child, same_in_all_variants(price))
     terms = {"A": event.old, "B": new, "parent": parent.index_shares}
     joined = Move(other, before, after, terms, None, f"{'N + ' if before else ''}parent × B / A")

@@ -3,11 +3,14 @@
 from decimal import Decimal
 
 from handlers.actions.adjustment import Adjustment, treat
+from handlers.actions.cash import scrip_dividend
+from handlers.actions.ratios import share_ratio
 from handlers.positions.change import Change, nothing
 from handlers.positions.context import ActionContext
 from handlers.positions.members import Position
 from handlers.positions.variants import same_in_all_variants
 from ledger.events.actions import Split, StockDividend
+from ledger.events.numbers import divide, shown
 
 
 def split(event: Split, position: Position, context: ActionContext) -> Change:
@@ -25,7 +28,14 @@ def split(event: Split, position: Position, context: ActionContext) -> Change:
 
 
 def stock_dividend(event: StockDividend, position: Position, context: ActionContext) -> Change:
-    return treat(position, bonus(event.new, event.old), context.rules)
+    if event.amount and context.rules.scrip_dividend == "cash":
+        return scrip_dividend(event, position, context)
+    after, before = share_ratio(event, context)
+    if (after, before) == event.share_ratio:
+        return treat(position, bonus(event.new, event.old), context.rules)
+    held = divide(before * event.new, after - before)
+    why = f" It adds to another of the same day, which has made {shown(event.old)} shares A."
+    return treat(position, bonus(event.new, held, why), context.rules)
 
 
 def bonus(new: Decimal, old: Decimal, why: str = "") -> Adjustment:

@@ -1,21 +1,27 @@
 """The context that handlers are given, and the prices of companies that are not members."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import groupby
 
 from attrs import define, evolve, field
 
+from handlers.actions.ratios import share_ratio
+from handlers.actions.rulings import overruled, rulings_on
+from handlers.day import carrying
 from handlers.dispatch import ACTIONS, day_order
-from handlers.positions.context import BaseDate
+from handlers.membership.exits import ends_listing
+from handlers.positions.context import BaseDate, Carried, Through
 from handlers.positions.facts import Holdings, IndexFacts
 from handlers.positions.impossible import Impossible
-from handlers.positions.members import Position, one_share
+from handlers.positions.members import Member, Position, one_share
 from handlers.positions.variants import ByVariant, same_in_all_variants
 from ledger.events.actions import Distribution, ShareMultiple
+from ledger.events.currencies import whole_unit
 from ledger.events.event import Event
-from ledger.events.numbers import ONE, ZERO
+from ledger.events.membership import Merger
+from ledger.events.numbers import ONE, ZERO, divide
 from ledger.events.rulebook import Rulebook
 
 
@@ -35,6 +41,7 @@ class DayContext:
     # The companies whose dividends found no tax rate.
     untaxed: set[str] = field(factory=set)
     _since: dict[date, dict[str, list[Event]]] = field(factory=dict, init=False)
+    _acquirers: set[tuple[str, date]] | None = field(default=None, init=False)
 
     def company(self, ticker: str, day: date) -> str:
         return self.facts.company(ticker, day)
@@ -50,8 +57,10 @@ class DayContext:
             return position.prices
         return self.prices_at(company, self.previous, self.currency(company))
 
-    def prices_at(self, company: str, day: date, currency: str) -> ByVariant | None:
-        return prices_at(self.facts, company, day, currency)
+    def prices_at(
+        self, company: str, day: date, currency: str, closed_by: date | None = None
+    ) -> ByVariant | None:
+        return prices_at(self.facts, company, day, currency, closed_by)
 
     def currency(self, company: str) -> str:
         return self.facts.currency(company, self.session)
@@ -61,6 +70,11 @@ class DayContext:
 
     def home_rate(self, currency: str) -> Decimal:
         return self.facts.rate(currency, self.facts.home, self.rates_day)
+
+    def cross_rate(self, source: str, target: str) -> Decimal:
+        if whole_unit(source)[0] == whole_unit(target)[0]:
+            return self.rate(source, target)
+        return divide(self.home_rate(source), self.home_rate(target))
 
     def tax(self, company: str) -> Decimal:
         rate = self.rules.flat_tax
@@ -75,26 +89,53 @@ class DayContext:
         after = before = ONE
         for event in self.events:
             if isinstance(event, ShareMultiple) and self.facts.company_of(event) == company:
-                new, old = event.share_ratio
+                new, old = share_ratio(event, self)
                 after, before = after * new, before * old
         return after, before
 
-    def events_since(self, day: date, company: str) -> list[Event]:
+    def same_day(self, event: Event) -> list[Event]:
+        # On one date a ticker stands for one company.
+        day, ticker = event.effective, event.named_security
+        return [e for e in self.events if e.effective == day and e.named_security == ticker]
+
+    def acquirers(self) -> Collection[tuple[str, date]]:
+        if self._acquirers is None:
+            self._acquirers = {
+                (self.company(each.other, each.effective), each.effective)
+                for each in self.events
+                if isinstance(each, Merger) and each.other and each.new
+            }
+        return self._acquirers
+
+    def was_open(self, day: date) -> bool:
+        if day > self.rates_day:
+            # Beyond the next session, nothing in the log tells of holidays.
+            return self.previous > self.rates_day
+        return self.facts.session_by(day) == day
+
+    def events_since(self, day: date) -> Mapping[str, list[Event]]:
         if day not in self._since:
             self._since[day] = self.facts.events_by_company(day, self.previous)
-        return self._since[day].get(company, [])
+        return self._since[day]
 
-    def action_days(self, events: list[Event], until: date) -> Iterator["DayContext"]:
-        return action_days(self.facts, events, until)
+    def event_days(self, events: list[Event], until: date) -> Iterator["DayContext"]:
+        return _event_days(self.facts, events, until)
+
+    def carry(self, members: Collection[Member], since: date, through: Through) -> Carried:
+        return carrying.carry(members, since, through, self)
 
     def run(self, position: Position) -> Position:
+        """The position after all of the day's events, which are actions on its company."""
+        rules = self.rules
         for event in self.events:
+            self.rules = overruled(rules, rulings_on(event, self.facts))
             try:
                 change = ACTIONS[type(event)](event, position, self)
             except Impossible as error:
                 raise type(error)(f"it depends on {event.id}: {error}") from None
             if change.moves and change.moves[0].after:
                 position = change.moves[0].after
+        self.rules = rules
         return position
 
 
@@ -102,12 +143,16 @@ def action_days(
     facts: IndexFacts, events: list[Event], until: date = date.max
 ) -> Iterator[DayContext]:
     """One company's actions outside any index, a context for each day, the last by `until`."""
+    return _event_days(facts, [event for event in events if type(event) in ACTIONS], until)
+
+
+def _event_days(facts: IndexFacts, events: list[Event], until: date) -> Iterator[DayContext]:
     company = facts.company_of(events[0]) if events else ""
 
     def session_of(event: Event) -> date:
         return facts.trading_day_from(event.effective, company, until) or event.effective
 
-    dated = sorted((session_of(e), day_order(e), e) for e in events if type(e) in ACTIONS)
+    dated = sorted((session_of(e), day_order(e), e) for e in events)
     for session, group in groupby(dated, key=lambda each: each[0]):
         actions = [event for _, _, event in group]
         previous = min(event.effective for event in actions) - timedelta(1)
@@ -119,16 +164,24 @@ def action_days(
         yield DayContext(facts, session, previous, closed, facts.rules_on(session), actions)
 
 
-def prices_at(facts: IndexFacts, company: str, day: date, currency: str) -> ByVariant | None:
-    """The last close on or before the day, adjusted for the actions up to that day."""
-    found = facts.last_close(company, day)
+def prices_at(
+    facts: IndexFacts, company: str, day: date, currency: str, closed_by: date | None = None
+) -> ByVariant | None:
+    """The last close on or before the day, adjusted for the actions up to that day.
+
+    Shares that a merger or a delisting has taken away since have no price.
+    """
+    found = facts.last_close(company, closed_by or day)
     if found is None:
         return None
     closed, close = found
     rate = facts.rate(facts.currency(company, closed), currency, closed)
     prices = same_in_all_variants(close * rate)
     if closed < day:
-        for context in action_days(facts, facts.events_by_company(closed, day)[company], day):
+        since = facts.events_by_company(closed, day)[company]
+        if any(map(ends_listing, since)):
+            return None
+        for context in action_days(facts, since, day):
             # Only the price is wanted, and the one share must not be rounded away.
             context.rules = evolve(context.rules, shares_places=None)
             prices = context.run(one_share(company, currency, prices)).prices

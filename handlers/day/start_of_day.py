@@ -6,24 +6,30 @@ from typing import Protocol
 
 from msgspec.structs import replace
 
+from handlers.actions.rulings import bears_on, overruled, rulings_on
 from handlers.actions.spin_offs import child_leaves
 from handlers.day.context import DayContext
+from handlers.day.order import by_dependence
 from handlers.dispatch import ACTIONS, HANDLING, On, Phase
 from handlers.membership import roster
 from handlers.membership.exits import unpriced_exits
-from handlers.membership.share_counts import month_end
+from handlers.membership.mergers import merger_of_outsider
+from handlers.membership.share_gate import falling_due, recount
 from handlers.positions.change import Change, Move, nothing
-from handlers.positions.divisors import Divisors
+from handlers.positions.divisors import Divisors, rounding_warning
 from handlers.positions.facts import Holdings
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Position
-from handlers.positions.variants import same_in_all_variants
-from ledger.events.actions import Dividend, ShareMultiple
+from handlers.positions.variants import ByVariant, same_in_all_variants
+from ledger.events.actions import Dividend, ShareMultiple, Tender
 from ledger.events.event import Event, PerShareEvent
+from ledger.events.indexes import Ruling
 from ledger.events.membership import Merger, Rebalance, Removal, ShareChange
 from ledger.events.numbers import shown
+from ledger.phrases import listed
 
 _NOISE = Decimal("1e-12")
+_RECOUNTING = (ShareChange, Tender, Merger)
 # Applies the plain dividends from a place in the day's events on, and returns the next place.
 DividendShortcut = Callable[[int], int]
 
@@ -50,36 +56,81 @@ class StartOfDay:
         self._report = report
         # Those that have left today, with the position that a merger may still pass on.
         self._departed: dict[str, Position | None] = {}
+        # The rulings that apply to the event being handled, and the last event that made a step.
+        self._rulings: list[Ruling] = []
+        self._last_event: str | None = None
 
-    def run(self, leaving: list[str], new_month: bool, shortcut: DividendShortcut | None) -> None:
-        """`leaving` are spun-off companies that have had their first close."""
-        context, divisors = self._context, self._divisors
-        started_at = divisors.current if divisors else None
-        due = bool(leaving) or new_month
+    def run(self, leaving: list[str], counts_due: bool, shortcut: DividendShortcut | None) -> None:
+        """`leaving` are spun-off companies that have had their first close.
+
+        With `counts_due`, some held share count or float may have fallen due.
+        """
+        context = self._context
+        started_at = self._divisors.current if self._divisors else None
+        context.events, cycles = by_dependence(context.events, context.company)
+        for cycle in cycles:
+            self._refuse_cycle(cycle)
+        if context.facts.rulings and Ruling in map(type, context.events):
+            shortcut = None
+        due = bool(leaving) or counts_due
         events, place = context.events, 0
         while place < len(events):
             event = events[place]
             if due and HANDLING[type(event)].phase >= Phase.MEMBERSHIP:
                 due = False
-                self._fall_due(leaving, new_month)
+                self._fall_due(leaving)
             if shortcut and type(event) is Dividend and (paid := shortcut(place)) > place:
                 place = paid
                 continue
             place += 1
             try:
-                self._handle(event)
+                self._handle_as_ruled(event)
             except Impossible as error:
                 self._report.obstruct(event, error)
             except ArithmeticError:
                 self._report.obstruct(event, Impossible("its figures cannot be worked with."))
         if due:
-            self._fall_due(leaving, new_month)
-        places = context.rules.divisor_places
-        if divisors and places is not None and (unrounded := divisors.current) != started_at:
-            divisors.round(places, started_at)
-            if divisors.current != unrounded:
-                change = Change(f"The rule book rounds the divisor to {places} places, half up.")
-                self._report.step(None, "rounding", None, change)
+            self._fall_due(leaving)
+        if context.rules.divisor_places is not None:
+            self._round_divisors(context.rules.divisor_places, started_at)
+
+    def _refuse_cycle(self, cycle: list[Event]) -> None:
+        company_of, members = self._context.facts.company_of, self._holdings.members
+        if any(event.named_index or company_of(event) in members for event in cycle):
+            message = (
+                f"{listed([each.id for each in cycle])} hand shares round in a circle, so none "
+                "can come first. Correct one, or date it a day later."
+            )
+            self._report.obstruct(cycle[0], Impossible(message, "other"))
+
+    def _round_divisors(self, places: int, started_at: ByVariant | None) -> None:
+        divisors, values = self._divisors, self._holdings.values
+        if divisors is None or (unrounded := divisors.current) == started_at:
+            return
+        exact = divisors.levels(values)
+        divisors.round(places, started_at)
+        if divisors.current != unrounded:
+            change = Change(f"The rule book rounds the divisor to {places} places, half up.")
+            self._report.step(None, "rounding", None, change)
+            if warning := rounding_warning("the divisor", exact, divisors.levels(values)):
+                self._report.warn(self._last_event or self._context.events[-1].id, warning)
+
+    def _handle_as_ruled(self, event: Event) -> None:
+        context = self._context
+        if context.facts.rulings and (rulings := rulings_on(event, context.facts)):
+            rules = context.rules
+            context.rules = overruled(rules, rulings)
+            self._rulings = [each for each in rulings if bears_on(each, event)]
+            try:
+                self._handle(event)
+            finally:
+                context.rules, self._rulings = rules, []
+        else:
+            self._handle(event)
+        if event.effective != context.session and isinstance(event, _RECOUNTING):
+            # A count that rolled forward may have passed its own due date on the way.
+            for ticker in filter(None, (event.security, event.named_other)):
+                self._follow_due(self._holdings.position(context.company(ticker, event.effective)))
 
     def _handle(self, event: Event) -> None:
         context, holdings = self._context, self._holdings
@@ -116,7 +167,9 @@ class StartOfDay:
             position = self._departed[company] if type(event) is Merger else None
             if position is None:
                 return nothing("it has already left the index today")
-        return HANDLING[type(event)].handler(event, position, self._context) if position else None
+        if position:
+            return HANDLING[type(event)].handler(event, position, self._context)
+        return merger_of_outsider(event, self._context) if isinstance(event, Merger) else None
 
     def _note_leavers(self, event: Event, change: Change) -> None:
         for text in unpriced_exits(change, self._context):
@@ -129,7 +182,7 @@ class StartOfDay:
         if isinstance(event, Merger):
             self._departed[self._context.facts.company_of(event)] = None
 
-    def _fall_due(self, leaving: list[str], new_month: bool) -> None:
+    def _fall_due(self, leaving: list[str]) -> None:
         """The steps that no event of the day asks for."""
         context, holdings = self._context, self._holdings
         ticker = context.facts.ticker
@@ -138,14 +191,22 @@ class StartOfDay:
                 cause, named = position.member.leaves_after, ticker(company, context.session)
                 self._apply(cause, Removal.type, named, child_leaves(position))
                 self._departed[company] = position
-        if new_month and context.rules.share_change == "month_end":
-            for position in holdings.positions():
-                pending = position.member.pending
-                if pending and (change := month_end(position, context)):
-                    named = ticker(position.member.company, context.session)
-                    self._apply(pending.event, ShareChange.type, named, change)
+        for company in sorted(holdings.waiting):
+            self._follow_due(holdings.position(company))
+
+    def _follow_due(self, position: Position | None) -> None:
+        if position is None:
+            return
+        context = self._context
+        ticker = context.facts.ticker(position.member.company, context.session)
+        for event, decision in falling_due(position, context.previous, context):
+            self._apply(event, ShareChange.type, ticker, recount(position, decision))
+            position = Position(decision.member, position.prices)
 
     def _step(self, event: Event, change: Change) -> None:
+        if self._rulings:
+            notes = tuple(f"By the ruling {each.id}: {each.reason}" for each in self._rulings)
+            change = replace(change, notes=notes + change.notes)
         self._apply(event.id, event.type, event.named_security, change)
         for text in change.warnings:
             self._report.warn(event.id, text)
@@ -164,17 +225,22 @@ class StartOfDay:
                 holdings.apply([Move(m.company, m.after, m.before) for m in moves], home_rate)
                 raise Impossible("it would leave the index with no market value.")
             if change.neutral.price and after.price != before.price:
-                self._check_neutral(before.price, after.price)
+                self._check_neutral(event, before.price, after.price)
             divisors.follow(before, after, change.neutral)
+            if before != after:
+                self._last_event = event
             if change.income and (payer := moves[0].before):
                 divisors.earn(change.income, home_rate(payer.member.currency))
         self._report.step(event, kind, security, change)
 
-    def _check_neutral(self, before: Decimal, after: Decimal) -> None:
+    def _check_neutral(self, event: str | None, before: Decimal, after: Decimal) -> None:
         """A step that leaves the divisor must leave the value, but for a rule book's rounding."""
         rules = self._context.rules
-        rounds = rules.price_places is not None or rules.shares_places is not None
-        if not rounds and abs(after - before) > before * _NOISE:
+        if rules.price_places is not None or rules.shares_places is not None:
+            values = same_in_all_variants(before), same_in_all_variants(after)
+            if event and (warning := rounding_warning("prices or shares", *values)):
+                self._report.warn(event, warning)
+        elif abs(after - before) > before * _NOISE:
             raise Impossible(
                 f"it should leave the market value at {shown(before)}, but makes it "
                 f"{shown(after)}. This is a fault in exdate: please report it."

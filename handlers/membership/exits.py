@@ -1,31 +1,74 @@
-"""The price at which a member leaves."""
+"""How a member leaves: at what price, and whether its shares still exist."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import timedelta
+from decimal import Decimal
 
 from handlers.positions.change import Change, Move
-from handlers.positions.context import ActionContext
-from handlers.positions.facts import Holdings, IndexFacts
+from handlers.positions.context import ActionContext, before_split
+from handlers.positions.impossible import Unpriced
 from handlers.positions.members import Position
 from handlers.positions.variants import same_in_all_variants
 from ledger.events.event import Event
 from ledger.events.membership import Merger, Removal
+from ledger.events.numbers import ONE, ZERO, divide, shown
 
-_EXITS = frozenset((Removal, Merger))
+EXIT_TYPES = frozenset((Removal, Merger))
 
 
-def exit_prices(
-    events: list[Event], by: date, holdings: Holdings, facts: IndexFacts
-) -> Iterator[Move]:
-    """A stated removal or merger price replaces the member's close on its last day."""
-    if _EXITS.isdisjoint(map(type, events)):
-        return
-    for event in events:
-        if isinstance(event, Removal | Merger) and event.price is not None:
-            company = facts.company_of(event)
-            if event.effective <= by and (position := holdings.position(company)):
-                marked = Position(position.member, same_in_all_variants(event.price))
+def exit_prices(context: ActionContext) -> Iterator[Move]:
+    """A removal's or merger's price replaces the member's close on its last day."""
+    for event in context.events:
+        if isinstance(event, Removal | Merger) and event.effective <= context.session:
+            company = context.facts.company_of(event)
+            position = context.position(company)
+            if position and (price := _exit_price(event, position, context)) is not None:
+                marked = Position(position.member, same_in_all_variants(price))
                 yield Move(company, position, marked)
+
+
+def _exit_price(
+    event: Removal | Merger, position: Position, context: ActionContext
+) -> Decimal | None:
+    if not (isinstance(event, Merger) and event.delayed and event.other and event.new):
+        return event.price
+    acquirer = context.company(event.other, event.effective)
+    prices = context.prices_at(acquirer, context.previous, context.currency(acquirer))
+    if prices is None:
+        raise Unpriced(
+            f"{event.id} prices {event.security} from the close of {event.other}, which has none "
+            f"by {context.previous}. Load its closes."
+        )
+    new, _ = before_split(event, event.new, acquirer, context, count=True)
+    rate = context.cross_rate(context.currency(acquirer), position.member.currency)
+    return divide(prices.price * rate * new, event.old or ONE) + (event.amount or ZERO)
+
+
+def exit_words(event: Removal | Merger) -> str:
+    if isinstance(event, Merger) and event.delayed:
+        return f"what the terms were worth at the last close of {event.other}"
+    if event.price is None:
+        return "its last price"
+    return f"{shown(event.price)}, which replaced its close on its last day"
+
+
+def ends_listing(event: Event) -> bool:
+    """Whether the company's shares cease to trade, and not merely leave one index."""
+    return isinstance(event, Merger) or (isinstance(event, Removal) and not event.index)
+
+
+def delisting(company: str, context: ActionContext) -> Event | None:
+    """The event that took the company away before today, if it has had no close since."""
+    found = context.facts.last_close(company, context.previous)
+    if found is None:
+        return None
+    closed, _ = found
+    for event in context.events_since(closed - timedelta(1)).get(company, ()):
+        # A close on a merger's own date is the old shares' last, repeated by a vendor.
+        untraded = event.effective > closed or isinstance(event, Merger)
+        if ends_listing(event) and untraded and event not in context.events:
+            return event
+    return None
 
 
 def unpriced_exits(change: Change, context: ActionContext) -> Iterator[str]:

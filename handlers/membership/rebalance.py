@@ -1,79 +1,89 @@
 """A whole new membership, by share counts or by weights."""
 
+from collections.abc import Iterator
+from datetime import timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from handlers.membership import roster
-from handlers.membership.reference import ReferenceClose, since_merger
+from handlers.membership.exits import delisting, ends_listing
+from handlers.membership.reference import ReferenceClose
 from handlers.membership.replacements import entry_prices, unused_price
-from handlers.membership.share_counts import SHARES_FORMULA, count_terms
+from handlers.membership.share_gate import SHARES_FORMULA, count_terms
 from handlers.positions.change import Change, Move
-from handlers.positions.context import ActionContext
+from handlers.positions.context import ActionContext, Through
 from handlers.positions.impossible import Impossible, Unpriced
-from handlers.positions.members import Member, Position, enlarged, index_shares, newcomer, weighted
+from handlers.positions.members import Member, Position, index_shares, newcomer
 from ledger.events.actions import SpinOff
-from ledger.events.membership import Merger, Rebalance, Removal, Target
-from ledger.events.numbers import ONE, ZERO, divide
+from ledger.events.event import Event
+from ledger.events.membership import Rebalance, Removal, ShareChange, Target
+from ledger.events.numbers import ONE, divide
+from ledger.remedies import Command, Message
 
-_Stated = tuple[Member, dict[str, Decimal], str]
+# How long before its reference close a list of members may have been drawn up.
+_NOTICE = timedelta(31)
+
+
+class _Stated(NamedTuple):
+    """A member as the rebalance states it, with the working."""
+
+    target: Target
+    member: Member
+    terms: dict[str, Decimal]
+    formula: str
 
 
 def rebalance(event: Rebalance, context: ActionContext) -> Change:
     by_weight = event.members[0].weight is not None
     reference = ReferenceClose(context, event.reference, weights=by_weight)
-    moves: dict[str, Move] = {}
-    taken_over: list[tuple[Merger, Member]] = []
+    listed: dict[str, _Stated] = {}
     warnings = []
     for target in event.members:
         company = context.company(target.security, event.effective)
-        before = context.position(company)
-        stated, terms, formula = (
-            _from_weight(target, company, before, reference, context)
-            if by_weight
-            else _from_shares(target, company, context)
-        )
-        member = stated
-        if not reference.latest and (actions := reference.actions(company)):
-            member = reference.carry(stated)
-            if gone := next((each for each in actions if _ends_listing(each)), None):
-                warnings.append(f"{target.security} is left out, as it has gone since: {gone.id}.")
-                if isinstance(gone, Merger):
-                    taken_over.append((gone, member))
-                continue
-            if member.index_shares != stated.index_shares:
-                terms["since"] = divide(member.index_shares, stated.index_shares)
-                formula += " × since"
-            warnings += [
-                f"{target.security} spun off {each.other} after the reference close. "
-                "Check that the rebalance allows for it."
-                for each in actions
-                if isinstance(each, SpinOff) and context.rules.spin_off != "keep_weight"
-            ]
-        if before:
-            prices = before.prices
+        if gone := _gone_by_reference(target, company, reference, context):
+            warnings.append(
+                f"{target.security} is left out, as it has had no close since {gone.id} took it "
+                "away. If new shares trade under that ticker, record an addition with a price."
+            )
+        elif by_weight:
+            listed[company] = _from_weight(target, company, reference, context)
         else:
-            prices = entry_prices(company, target.security, target.price, context)
-            warnings += unused_price(target.security, target.price, prices)
-        moves[company] = Move(company, before, Position(member, prices), terms, None, formula)
-    if not moves:
-        raise Impossible("all of its members have gone since the reference close.", "security")
-
-    unstated = [each.security for each in event.members if by_weight and each.shares is None]
-    up_to_date = {context.company(each, event.effective) for each in unstated if taken_over}
-    _pass_to_acquirers(taken_over, moves, up_to_date, context)
-    for company in sorted(set(context.members()).difference(moves)):
-        moves[company] = Move(company, context.position(company), None)
+            listed[company] = _from_shares(target, company, context)
+    stated = [each.member for each in listed.values()]
+    members, gone_since = context.carry(stated, reference.day, Through.EXITS)
+    if not members:
+        raise Impossible("all of its members have gone since it was drawn up.", "security")
+    warnings += [
+        f"{listed[company].target.security} is left out, as it has gone since: {gone.id}."
+        for company, gone in gone_since.items()
+        if company in listed
+    ]
+    moves = []
+    for company, member in members.items():
+        if company not in listed:
+            moves.append(_successor(member, context))
+            continue
+        moves.append(move := _move(listed[company], member, context))
+        warnings += _doubts(listed[company].target, move, reference, context)
+    leavers = sorted(set(context.members()).difference(members))
+    moves += [Move(company, context.position(company), None) for company in leavers]
     rule = (
         f"Rebalance: weights become index shares at the close of {reference.day}."
         if by_weight
         else f"Rebalance: share counts are as of the close of {reference.day}."
     )
-    return Change(rule, tuple(moves.values()), warnings=tuple(warnings))
+    return Change(rule, tuple(moves), warnings=tuple(warnings))
 
 
-def _ends_listing(event: object) -> bool:
-    return isinstance(event, Merger) or (isinstance(event, Removal) and not event.index)
+def _gone_by_reference(
+    target: Target, company: str, reference: ReferenceClose, context: ActionContext
+) -> Event | None:
+    gone = None if company in context.members() else delisting(company, context)
+    if gone is None or gone.effective > reference.day:
+        return None
+    relisted = target.price is not None and gone.effective < reference.day - _NOTICE
+    return None if relisted else gone
 
 
 def _from_shares(target: Target, company: str, context: ActionContext) -> _Stated:
@@ -84,112 +94,110 @@ def _from_shares(target: Target, company: str, context: ActionContext) -> _State
     member = newcomer(
         company, currency, target.shares, target.float, target.cap_factor, context.rules
     )
-    return member, count_terms(member), SHARES_FORMULA
+    return _Stated(target, member, count_terms(member), SHARES_FORMULA)
 
 
 def _from_weight(
-    target: Target,
-    company: str,
-    before: Position | None,
-    reference: ReferenceClose,
-    context: ActionContext,
+    target: Target, company: str, reference: ReferenceClose, context: ActionContext
 ) -> _Stated:
-    rules, currency = context.rules, before.member.currency if before else context.currency(company)
-    price = (
-        before.prices.price if before and reference.latest else reference.price(company)
-    ) or target.price
-    if not price and reference.price(company) is not None:
+    before, rules = context.position(company), context.rules
+    currency = before.member.currency if before else context.currency(company)
+    close = reference.price(company)
+    price = close or target.price
+    if not price and close is not None:
         message = f"{target.security} is priced at 0 on {reference.day}, so it can have no weight."
         raise Impossible(f"{message} Leave it out.", "weight")
     if not price:
         raise Unpriced(
-            f"{target.security} has no close on or before {reference.day}, the reference. Check "
-            "the ticker, load its closes with exdate prices, or give price.",
+            Message(
+                f"{target.security} has no close on or before {reference.day}, the reference. "
+                "Check the ticker, load its closes with ",
+                Command("prices"),
+                ", or give price.",
+            ),
             "security",
         )
     weight, value = target.weight or ONE, reference.market_value()
     price *= reference.rate(currency)
     wanted = divide(weight * value, price)
+    known_float = before.member.latest_float if before and rules.weighting == "cap" else ONE
+    free_float = target.float or known_float
+    member = Member(
+        company=company,
+        currency=currency,
+        shares=target.shares or divide(wanted, free_float),
+        float=free_float,
+        cap_factor=divide(wanted, target.shares * free_float) if target.shares else ONE,
+        index_shares=index_shares(wanted, rules),
+        counted=target.shares is not None,
+    )
     terms = {"weight": weight, "reference_value": value, "reference_price": price}
-
-    shares, free_float = target.shares, target.float
-    if before and rules.weighting == "cap":
-        was, pending = before.member, before.member.pending
-        free_float = free_float or (pending and pending.float) or was.float
-        if shares is None:
-            shares = (pending and pending.shares) or (was.shares if was.counted else None)
-            if shares and not reference.latest:
-                shares = _as_of_reference(shares, company, currency, reference, context)
-    free_float, total = free_float or ONE, index_shares(wanted, rules)
-    if shares:
-        cap_factor = divide(wanted, shares * free_float)
-        member = Member(company, currency, shares, free_float, cap_factor, total)
-    else:
-        member = Member(
-            company, currency, divide(wanted, free_float), free_float, ONE, total, False
-        )
-    return member, terms, "weight × reference_value / reference_price"
+    return _Stated(target, member, terms, "weight × reference_value / reference_price")
 
 
-def _as_of_reference(
-    shares: Decimal, company: str, currency: str, reference: ReferenceClose, context: ActionContext
-) -> Decimal:
-    """A member's count is today's, and carrying must not apply the same split to it again."""
-    if not reference.actions(company):
-        return shares
-    today = newcomer(company, currency, shares, None, None, context.rules)
-    return divide(shares * shares, reference.carry(today).shares)
+def _move(stated: _Stated, member: Member, context: ActionContext) -> Move:
+    target, before = stated.target, context.position(member.company)
+    terms, formula = stated.terms, stated.formula
+    if member.index_shares != stated.member.index_shares:
+        terms = terms | {"since": divide(member.index_shares, stated.member.index_shares)}
+        formula += " × since"
+    if before is None:
+        prices = entry_prices(member.company, target.security, target.price, context)
+        return Move(member.company, None, Position(member, prices), terms, None, formula)
+    if not member.counted and context.rules.weighting == "cap":
+        member = _with_known_count(member, before.member)
+    return Move(member.company, before, Position(member, before.prices), terms, None, formula)
 
 
-def _pass_to_acquirers(
-    taken_over: list[tuple[Merger, Member]],
-    moves: dict[str, Move],
-    up_to_date: set[str],
-    context: ActionContext,
-) -> None:
-    """In the order of the mergers, as an acquirer may itself have been taken over since.
+def _with_known_count(member: Member, was: Member) -> Member:
+    """A weight with no shares beside it keeps the company's latest count, by the cap factor."""
+    if not (was.counted or any(each.shares for each in was.pending_counts)):
+        return member
+    cap_factor = divide(member.shares * member.cap_factor, was.latest_shares)
+    return replace(member, shares=was.latest_shares, cap_factor=cap_factor, counted=True)
 
-    The share counts of those `up_to_date` are today's, so their cap factors take the gain.
-    """
-    rules = context.rules
-    if rules.merger == "keep_shares" or rules.weighting == "price":
-        return
-    targets = {member.company: member for _, member in taken_over}
-    for merger, listed in sorted(
-        taken_over, key=lambda each: (each[0].effective, each[0].security)
-    ):
-        target = targets.pop(listed.company)
-        if not (merger.other and merger.new and merger.old):
-            continue
-        acquirer = context.company(merger.other, merger.effective)
-        move, later_target = moves.get(acquirer), targets.get(acquirer)
-        if not (move or later_target or roster.adds_acquirer(merger, rules)):
-            continue
-        count = divide(target.index_shares * merger.new, merger.old)
-        issued = newcomer(acquirer, context.currency(acquirer), count, None, None, rules)
-        issued = since_merger(merger, replace(issued, counted=False), context)
-        extra = issued.index_shares
-        if later_target:
-            targets[acquirer] = enlarged(later_target, extra, rules)
-        elif move and move.after:
-            member = move.after.member
-            if acquirer in up_to_date:
-                member = weighted(member, member.index_shares + extra, rules)
-            else:
-                member = enlarged(member, extra, rules)
-            after = Position(member, move.after.prices)
-            terms = {**(move.terms or {})}
-            formula = f"{move.shares_formula}{'' if 'merged' in terms else ' + merged'}"
-            terms["merged"] = terms.get("merged", ZERO) + extra
-            moves[acquirer] = replace(move, after=after, terms=terms, shares_formula=formula)
-        elif later := next(
-            filter(_ends_listing, ReferenceClose(context, merger.effective).actions(acquirer)), None
-        ):
-            message = (
-                f"{merger.other} would replace {merger.security}, but has gone too: {later.id}."
+
+def _successor(member: Member, context: ActionContext) -> Move:
+    """An acquirer that has replaced a listed member since the reference close."""
+    company = member.company
+    prices = entry_prices(company, context.facts.ticker(company, context.session), None, context)
+    terms = {"merged": member.index_shares}
+    return Move(company, context.position(company), Position(member, prices), terms, None, "merged")
+
+
+def _doubts(
+    target: Target, move: Move, reference: ReferenceClose, context: ActionContext
+) -> Iterator[str]:
+    """Warnings of what has happened to a member that the rebalance may not allow for."""
+    assert move.after
+    rules, since = context.rules, reference.actions(move.company)
+    for each in since:
+        if isinstance(each, SpinOff) and rules.spin_off != "keep_weight":
+            yield (
+                f"{target.security} spun off {each.other} after the reference close. "
+                "Check that the rebalance allows for it."
             )
-            raise Impossible(f"{message} Give a later reference.", "reference")
-        else:
-            after = Position(issued, entry_prices(acquirer, merger.other, None, context))
-            before = context.position(acquirer)
-            moves[acquirer] = Move(acquirer, before, after, {"merged": extra}, None, "merged")
+    if move.before is None:
+        yield from unused_price(target.security, target.price, move.after.prices)
+        yield from _recently_removed(target, move.company, reference, context)
+    elif rules.after_reference != "carry" and rules.weighting == "cap" and target.shares:
+        changes = [each for each in since if isinstance(each, ShareChange) and each.shares]
+        if changes and move.after.member.shares != move.before.member.latest_shares:
+            yield (
+                f"it undoes {changes[-1].id}, which changed the shares of {target.security} after "
+                'the reference close. Adopt a rule book with after_reference = "carry".'
+            )
+
+
+def _recently_removed(
+    target: Target, company: str, reference: ReferenceClose, context: ActionContext
+) -> Iterator[str]:
+    if context.base:
+        return
+    recent = context.events_since(min(reference.day, context.previous - _NOTICE / 2))
+    for each in recent.get(company, ()):
+        if isinstance(each, Removal) and not ends_listing(each):
+            yield (
+                f"it brings back {target.security}, which {each.id} removed on {each.effective}. "
+                "If it is to stay out, correct the rebalance."
+            )

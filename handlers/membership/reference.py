@@ -1,16 +1,13 @@
 """The close at which share counts or weights were stated, and carrying them on from it."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
-from handlers.positions.context import ActionContext
-from handlers.positions.impossible import Impossible, Unpriced
-from handlers.positions.members import Member, Position, multiplied
-from ledger.events.actions import Action, CapitalReturn, Distribution, Dividend, ShareMultiple
+from handlers.positions.context import ActionContext, Through
+from handlers.positions.impossible import Impossible
+from handlers.positions.members import Member
 from ledger.events.event import Event
-from ledger.events.membership import Merger
 from ledger.events.numbers import ONE
-from ledger.events.rulebook import Rulebook
 
 
 class ReferenceClose:
@@ -59,54 +56,10 @@ class ReferenceClose:
         return facts.rate(currency, facts.home, min(self.day, self._context.rates_day))
 
     def actions(self, company: str) -> list[Event]:
-        return self._context.events_since(self.day, company)
+        return self._context.events_since(self.day).get(company, [])
 
-    def carry(self, member: Member) -> Member:
-        """The member after every action since this close."""
-        # The counts are for the index as it is now, though its rule book may have changed.
-        actions, rules = self.actions(member.company), self._context.rules
-        if not any(_may_change_shares(event, rules) for event in actions):
+    def carry(self, member: Member, through: Through = Through.ACTIONS) -> Member:
+        """The member after the events since this close."""
+        if not self.actions(member.company):
             return member
-        for day in self._context.action_days(actions, self._context.previous):
-            day.rules = rules
-            changing = [event for event in day.events if _may_change_shares(event, rules)]
-            multiples = [event for event in changing if isinstance(event, ShareMultiple)]
-            if len(multiples) == len(changing):
-                for event in multiples:
-                    member = multiplied(member, *event.share_ratio, rules)
-                continue
-            prices = day.prices_at(member.company, day.previous, member.currency)
-            if prices is None:
-                raise Unpriced(
-                    f"its shares must be carried through {changing[0].id}, which needs a close "
-                    "before it. Load one, or give the shares as of a later reference.",
-                    "reference",
-                )
-            member = day.run(Position(member, prices)).member
-        return member
-
-
-def since_merger(merger: Merger, issued: Member, context: ActionContext) -> Member:
-    """The shares that an earlier merger issued, after the acquirer's actions since."""
-    before = ReferenceClose(context, merger.effective - timedelta(1))
-    if merger.basis == "after":
-        company = issued.company
-        session = context.facts.trading_day_from(merger.effective, company, context.previous)
-        for day in context.action_days(before.actions(company), context.previous):
-            if day.session == (session or merger.effective):
-                new, old = day.split_ratio(company)
-                issued = multiplied(issued, old, new, context.rules)
-    return before.carry(issued)
-
-
-def _may_change_shares(event: Event, rules: Rulebook) -> bool:
-    """False where the action surely leaves index shares alone, so that it needs no price."""
-    if rules.weighting == "price" or not isinstance(event, Action):
-        return False
-    if isinstance(event, Distribution):
-        return rules.spin_off == "keep_weight"
-    if isinstance(event, Dividend | CapitalReturn):
-        may_be_special = type(event) is not Dividend or rules.special_above is not None
-        consolidates = isinstance(event, CapitalReturn) and event.new is not None
-        return consolidates or (may_be_special and rules.special_dividend == "keep_weight")
-    return True
+        return self._context.carry([member], self.day, through).members[member.company]

@@ -1,19 +1,21 @@
-"""Members joining and leaving one at a time: additions, removals and mergers."""
+"""Members joining and leaving one at a time: additions and removals."""
 
+from datetime import timedelta
 from decimal import Decimal
 
 from msgspec.structs import replace
 
-from handlers.membership import roster
+from handlers.membership.exits import exit_words
 from handlers.membership.reference import ReferenceClose
-from handlers.membership.share_counts import SHARES_FORMULA, count_terms
+from handlers.membership.share_gate import SHARES_FORMULA, count_terms
 from handlers.positions.change import Change, Move
-from handlers.positions.context import ActionContext, before_split
+from handlers.positions.context import ActionContext, Through, before_split
 from handlers.positions.impossible import Impossible, Unpriced
-from handlers.positions.members import Position, enlarged, newcomer, weighted
+from handlers.positions.members import Position, newcomer, weighted
 from handlers.positions.variants import ByVariant, Variants, same_in_all_variants
-from ledger.events.membership import Addition, Merger, Removal
-from ledger.events.numbers import divide, shown
+from ledger.events.membership import Addition, Removal
+from ledger.events.numbers import ZERO, divide, shown
+from ledger.remedies import Command, Message
 
 _NEAR = Decimal("0.1")
 
@@ -25,8 +27,12 @@ def entry_prices(
         return prices
     if stated is None:
         raise Unpriced(
-            f"{ticker} has no close to join at on {context.session}. Check the ticker, load its "
-            "closes with exdate prices, or give price.",
+            Message(
+                f"{ticker} has no close to join at on {context.session}. Check the ticker, load "
+                "its closes with ",
+                Command("prices"),
+                ", or give price.",
+            ),
             "security",
         )
     return same_in_all_variants(stated)
@@ -38,7 +44,7 @@ def unused_price(ticker: str, stated: Decimal | None, prices: ByVariant) -> tupl
         return ()
     return (
         f"the price of {shown(stated)} is not used: {ticker} joins at its last close, "
-        f"{shown(prices.price)}. If that is out of date, load a newer one with exdate prices.",
+        f"{shown(prices.price)}. If that is out of date, load a newer one.",
     )
 
 
@@ -54,11 +60,11 @@ def addition(event: Addition, context: ActionContext) -> Change:
 def _join(event: Addition, company: str, prices: ByVariant, context: ActionContext) -> Change:
     rules = context.rules
     shares, notes = event.shares, tuple[str, ...]()
-    if shares and rules.weighting == "cap":
+    if shares and rules.follows_splits:
         shares, notes = before_split(event, shares, company, context, count=True)
     currency = context.currency(company)
     member = newcomer(company, currency, shares, event.float, event.cap_factor, rules)
-    member = ReferenceClose(context, event.reference).carry(member)
+    member = ReferenceClose(context, event.reference).carry(member, Through.COUNTS)
     joins = Move(company, None, Position(member, prices), count_terms(member), None, SHARES_FORMULA)
 
     leaver = event.other and context.position(context.company(event.other, event.effective))
@@ -75,64 +81,37 @@ def _join(event: Addition, company: str, prices: ByVariant, context: ActionConte
         rule = f"It replaces {event.other}, with the shares stated."
         return Change(rule, (joins, leaves), notes=notes)
 
-    rate = context.rate(leaver.member.currency, currency)
-    value = leaver.member.index_shares * leaver.prices.price * rate
+    worthless = not leaver.prices.price
+    price = _last_price_above_zero(leaver, context) if worthless else leaver.prices.price
+    value = (
+        leaver.member.index_shares * price * context.cross_rate(leaver.member.currency, currency)
+    )
     if not value or not prices.price:
         raise Impossible(
             f"{event.security} cannot take the weight of {event.other} at a price of 0. "
             "Record a removal, and an addition with shares.",
             "other",
         )
-    member = weighted(
-        replace(member, counted=shares is not None), divide(value, prices.price), rules
-    )
+    member = replace(member, counted=shares is not None)
+    member = weighted(member, divide(value, prices.price), rules)
     terms = {"leaver_value": value, "price": prices.price}
     joins = Move(company, None, Position(member, prices), terms, None, "leaver_value / price")
+    if worthless:
+        rule = f"It replaces {event.other}, with the value that it had before it fell to 0."
+        return Change(rule, (joins, leaves), notes=notes)
     gross = prices.gross == prices.price and leaver.prices.gross == leaver.prices.price
     net = prices.net == prices.price and leaver.prices.net == leaver.prices.price
     rule = f"It replaces {event.other}, and takes its weight."
     return Change(rule, (joins, leaves), Variants(True, gross, net), notes=notes)
 
 
+def _last_price_above_zero(leaver: Position, context: ActionContext) -> Decimal:
+    """Its price on the day before its last, adjusted for the last day's actions."""
+    member, eve = leaver.member, context.previous - timedelta(1)
+    prices = context.prices_at(member.company, context.previous, member.currency, closed_by=eve)
+    return prices.price if prices else ZERO
+
+
 def removal(event: Removal, position: Position, context: ActionContext) -> Change:
     move = Move(position.member.company, position, None)
-    return Change(f"It leaves at {_exit_price(event)}.", (move,))
-
-
-def merger(event: Merger, position: Position, context: ActionContext) -> Change:
-    """`position` is the target, which a replacement or rebalance may have taken out already."""
-    rules, target = context.rules, position.member
-    moves = (Move(target.company, position, None),) if context.position(target.company) else ()
-    rule = f"The target leaves at {_exit_price(event)}." if moves else "The target has left."
-    if not (event.other and event.new and event.old):
-        return Change(rule, moves)
-    acquirer = context.company(event.other, event.effective)
-    before = context.position(acquirer)
-    if before and (rules.merger == "keep_shares" or rules.weighting == "price"):
-        return Change(f"{rule} {event.other} keeps its own shares.", moves)
-    if not before and not (moves and roster.adds_acquirer(event, rules)):
-        return Change(f"{rule} {event.other} is not a member, and does not join.", moves)
-
-    new, notes = before_split(event, event.new, acquirer, context, count=True)
-    gained = divide(target.index_shares * new, event.old)
-    terms = {"A": event.old, "B": new, "target": target.index_shares}
-    if before:
-        after = Position(enlarged(before.member, gained, rules), before.prices)
-        rule += f" {event.other} gains B shares for every A of the target's."
-        formula = "N + target × B / A"
-    else:
-        joining = newcomer(acquirer, context.currency(acquirer), gained, None, None, rules)
-        prices = context.last_prices(acquirer)
-        if prices is None:
-            message = f"{event.other} has no close to join at. Load its closes with exdate prices."
-            raise Unpriced(message, "other")
-        after = Position(replace(joining, counted=False), prices)
-        rule += f" {event.other} replaces it, with B shares for every A of the target's."
-        formula = "target × B / A"
-    return Change(rule, (*moves, Move(acquirer, before, after, terms, None, formula)), notes=notes)
-
-
-def _exit_price(event: Removal | Merger) -> str:
-    if event.price is None:
-        return "its last price"
-    return f"{shown(event.price)}, which replaced its close on its last day"
+    return Change(f"It leaves at {exit_words(event)}.", (move,))

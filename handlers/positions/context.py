@@ -1,12 +1,13 @@
 """All that a handler may ask: one index, between a close and the next session's open."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from enum import IntEnum
 from typing import NamedTuple, Protocol
 
 from handlers.positions.facts import IndexFacts
-from handlers.positions.members import Position
+from handlers.positions.members import Member, Position
 from handlers.positions.variants import ByVariant
 from ledger.events.event import Event, PerShareEvent
 from ledger.events.numbers import divide, plain
@@ -18,6 +19,22 @@ class BaseDate(NamedTuple):
 
     eve: date
     market_value: Decimal | None
+
+
+class Through(IntEnum):
+    """What stated counts are carried through. Each takes in those before it."""
+
+    ACTIONS = 1
+    # Share changes, if the rule book carries them.
+    COUNTS = 2
+    # Mergers and removals.
+    EXITS = 3
+
+
+class Carried(NamedTuple):
+    members: dict[str, Member]
+    # Those that have left on the way, each with the event that took it.
+    gone: dict[str, Event]
 
 
 class ActionContext(Protocol):
@@ -44,27 +61,44 @@ class ActionContext(Protocol):
     def last_prices(self, company: str) -> ByVariant | None:
         """The last close of any security, adjusted for actions since."""
 
-    def prices_at(self, company: str, day: date, currency: str) -> ByVariant | None:
-        """The same as of an earlier day."""
+    def prices_at(
+        self, company: str, day: date, currency: str, closed_by: date | None = None
+    ) -> ByVariant | None:
+        """The same as of an earlier day. With `closed_by`, later closes are passed over."""
 
     def currency(self, company: str) -> str: ...
 
     def rate(self, source: str, target: str) -> Decimal:
         """Units of `target` per unit of `source`, at the previous session."""
 
+    def home_rate(self, currency: str) -> Decimal:
+        """Index currency per unit of that currency, at the previous session."""
+
+    def cross_rate(self, source: str, target: str) -> Decimal:
+        """The rate that keeps a holding's value in the index's currency, whatever is quoted."""
+
     def tax(self, company: str) -> Decimal: ...
 
     def split_ratio(self, company: str) -> tuple[Decimal, Decimal]:
         """Shares after, and before, all of the day's splits and stock dividends."""
 
-    def events_since(self, day: date, company: str) -> list[Event]:
-        """The events on the company after that close, up to the previous one."""
+    def same_day(self, event: Event) -> list[Event]:
+        """The day's events on the event's company with its ex-date, in order."""
 
-    def action_days(self, events: list[Event], until: date) -> Iterator["ActionContext"]:
-        """A context for each day of one company's earlier actions."""
+    def acquirers(self) -> Collection[tuple[str, date]]:
+        """The companies that issue shares in the day's mergers, each with the merger's date."""
 
-    def run(self, position: Position) -> Position:
-        """The position after all of the day's events, which are actions on its company."""
+    def was_open(self, day: date) -> bool:
+        """Whether the index had a session on a day before this one."""
+
+    def events_since(self, day: date) -> Mapping[str, list[Event]]:
+        """The events after that close, up to the previous one, by company."""
+
+    def event_days(self, events: list[Event], until: date) -> Iterator["ActionContext"]:
+        """A context for each day of one company's earlier events."""
+
+    def carry(self, members: Collection[Member], since: date, through: Through) -> Carried:
+        """Members as stated at the close of `since`, after the events from then on."""
 
 
 def before_split(

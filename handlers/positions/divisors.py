@@ -8,14 +8,34 @@ from msgspec.structs import replace
 from handlers.positions.impossible import Impossible
 from handlers.positions.variants import ByVariant, Variants, same_in_all_variants
 from ledger.events.indexes import DivisorChange, Index
-from ledger.events.numbers import ONE, ZERO, divide, round_half_up
+from ledger.events.numbers import ONE, ZERO, basis_points, divide, round_half_up, shown
 from ledger.events.rulebook import Rulebook
 
 # An index that starts from weights gets this divisor, which survives rounding to whole numbers.
-WEIGHTS_DIVISOR = 1_000_000
+_WEIGHTS_DIVISOR = 1_000_000
+# Weights typed to four places can miss 1 by this much, and so move the divisor that they give.
+_WEIGHT_SLACK = Decimal("0.0011")
 _NO_INCOME, _NO_GROWTH = same_in_all_variants(ZERO), same_in_all_variants(ONE)
 # A change this small is what quotients lose, as when weights share out the same value again.
 _NOISE = Decimal("1e-26")
+
+
+def base_market_value(index: Index, rules: Rulebook) -> Decimal | None:
+    """The value that weights share out on the base date."""
+    divisor = index.divisor or rules.base_divisor or _WEIGHTS_DIVISOR
+    return index.base_value and index.base_value * divisor
+
+
+def rounding_warning(what: str, exact: ByVariant, rounded: ByVariant) -> str | None:
+    """A warning if a rule book's rounding moves the level of any variant by over 1 bp."""
+    moves = (basis_points(rounded.of(variant), each) for variant, each in exact.by_name().items())
+    largest = max(moves, key=abs)
+    if abs(largest) <= 1:
+        return None
+    return (
+        f"the rule book's rounding of {what} moves the level by {round_half_up(largest, 1)} bp. "
+        "Check the share counts, or keep more places."
+    )
 
 
 def _following(divisor: Decimal, before: Decimal, after: Decimal) -> Decimal:
@@ -37,9 +57,14 @@ class Divisors(Struct, array_like=True):
 
     @classmethod
     def first(cls, index: Index, values: ByVariant, rules: Rulebook) -> "Divisors":
-        """The divisors that give every variant the same level at the base date's close."""
+        """The divisors that give each variant its starting level at the base date's close."""
         level = index.base_value or divide(values.price, index.divisor or 1)
-        price = index.divisor or divide(values.price, level)
+        price = divide(values.price, level) if index.base_value else index.divisor or ONE
+        if index.divisor and abs(price - index.divisor) > index.divisor * _WEIGHT_SLACK:
+            raise Impossible(
+                f"its members are worth {shown(values.price)}, which the divisor and base_value "
+                "do not both fit. Give one of them, or start from weights."
+            )
 
         # A member with no close on the base date may carry another price in a return variant.
         def divisor_of(value: Decimal) -> Decimal:
@@ -47,9 +72,24 @@ class Divisors(Struct, array_like=True):
 
         current = Variants(price, divisor_of(values.gross), divisor_of(values.net))
         divisors = cls(current, rules.total_return == "points")
-        if not index.divisor and rules.divisor_places is not None:
-            divisors.round(rules.divisor_places)
+        places = rules.divisor_places if index.base_value else None
+        if places is not None:
+            divisors.round(places)
+        rounded = divisors.current
+        for variant, start in (("gross", index.gross_value), ("net", index.net_value)):
+            if start:
+                divisors.set_level(variant, start, values)
+        if places is not None:
+            divisors.round(places, rounded)
         return divisors
+
+    def set_level(self, variant: str, level: Decimal, values: ByVariant) -> None:
+        """Move one return variant to a level, and leave the others."""
+        if self.points:
+            growth = divide(level * self.current.price, values.price)
+            self.growth = replace(self.growth, **{variant: growth})
+        else:
+            self.current = replace(self.current, **{variant: divide(values.of(variant), level)})
 
     def shown(self) -> dict[str, Decimal | None]:
         if self.points:
@@ -134,3 +174,11 @@ class Divisors(Struct, array_like=True):
             gross, net = divide(divisor, self.growth.gross), divide(divisor, self.growth.net)
             self.growth, self.current = _NO_GROWTH, Variants(divisor, gross, net)
         self.points = points
+
+
+def base_rounding_warning(index: Index, levels: ByVariant) -> str | None:
+    if index.base_value is None:
+        return None
+    start = index.base_value
+    wanted = Variants(start, index.gross_value or start, index.net_value or start)
+    return rounding_warning("the first divisor", wanted, levels)

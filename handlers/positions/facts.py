@@ -9,6 +9,8 @@ from handlers.positions.change import Move
 from handlers.positions.members import Member, Position
 from handlers.positions.variants import ByVariant
 from ledger.events.event import Event
+from ledger.events.indexes import Ruling
+from ledger.events.membership import Merger
 from ledger.events.rulebook import Rulebook
 
 # Index currency per unit of a currency.
@@ -19,6 +21,8 @@ class IndexFacts(Protocol):
     """The log as one index sees it. `home` is that index's currency."""
 
     home: str
+    # By company and ex-date.
+    rulings: Mapping[tuple[str, date], list[Ruling]]
 
     def company(self, ticker: str, day: date) -> str:
         """Who traded under that ticker on that day."""
@@ -55,11 +59,16 @@ class IndexFacts(Protocol):
     def market_value_by(self, day: date) -> Decimal | None:
         """The price variant's market value at that session, if the index had begun."""
 
+    def in_sister_index(self, merger: Merger, family: str) -> tuple[str, Member] | None:
+        """Another index of the family that held the target at its last close, and how."""
+
 
 class Holdings(Protocol):
     """An index's members, and their market value at the latest prices."""
 
     values: ByVariant
+    # The members with a share count or float that is held.
+    waiting: set[str]
 
     @property
     def members(self) -> Mapping[str, Member]: ...

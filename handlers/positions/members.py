@@ -1,5 +1,6 @@
 """A member of an index, and its prices."""
 
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
@@ -10,6 +11,7 @@ from handlers.positions.impossible import Impossible
 from handlers.positions.variants import ByVariant
 from ledger.events.numbers import ONE, divide, round_half_up
 from ledger.events.rulebook import Rulebook
+from ledger.events.share_rules import Timing
 
 # Index shares have fixed places, so that valuation can hold them as integers.
 SHARE_PLACES = 30
@@ -18,12 +20,14 @@ _FEWEST_SHARES, _MOST_SHARES = Decimal("1e-15"), Decimal("1e30")
 
 
 class PendingCount(Struct, frozen=True, array_like=True, gc=False):
-    """A company's latest share count and float, which the index has not followed yet."""
+    """A company's share count and float from one day on, which the index has not followed yet."""
 
     event: str
     effective: date
     shares: Decimal | None
     float: Decimal | None
+    # When it is followed, if its own event settled that. Otherwise the rule book says.
+    timing: Timing | None = None
 
 
 class Member(Struct, frozen=True, array_like=True, gc=False, omit_defaults=True):
@@ -37,9 +41,27 @@ class Member(Struct, frozen=True, array_like=True, gc=False, omit_defaults=True)
     index_shares: Decimal
     # False where a weight gave the index shares and the company's count was never stated.
     counted: bool = True
-    pending: PendingCount | None = None
+    # Oldest first. Each has the latest figures as of its own day.
+    pending_counts: tuple[PendingCount, ...] = ()
+    # Under a rule book that times floats apart from counts.
+    pending_float: PendingCount | None = None
     # The spin-off that added it, if it must leave after its first close.
     leaves_after: str | None = None
+
+    @property
+    def pending(self) -> PendingCount | None:
+        """The latest count that the index does not follow yet."""
+        return self.pending_counts[-1] if self.pending_counts else None
+
+    @property
+    def latest_shares(self) -> Decimal:
+        """The company's count, whether or not the index follows it yet."""
+        return (self.pending and self.pending.shares) or self.shares
+
+    @property
+    def latest_float(self) -> Decimal:
+        held = (self.pending_float, self.pending)
+        return next((each.float for each in held if each and each.float), self.float)
 
 
 class Position(Struct, frozen=True, gc=False):
@@ -78,55 +100,42 @@ def newcomer(
     return Member(company, currency, shares, free_float, cap_factor, total)
 
 
-def sized(
-    member: Member,
-    rules: Rulebook,
-    shares: Decimal,
-    free_float: Decimal,
-    cap_factor: Decimal,
-    pending: PendingCount | None,
-    total: Decimal | None = None,
-) -> Member:
-    """The member with new counts. An action states `total`, its index shares, which it rounds."""
-    total = index_shares(shares * free_float * cap_factor if total is None else total, rules)
-    return replace(
-        member,
-        shares=shares,
-        float=free_float,
-        cap_factor=cap_factor,
-        index_shares=total,
-        pending=pending,
-    )
+def recounted(member: Member, rules: Rulebook) -> Member:
+    """The member with the index shares that its shares, float and cap factor make."""
+    total = index_shares(member.shares * member.float * member.cap_factor, rules)
+    return replace(member, index_shares=total)
 
 
 def multiplied(member: Member, new: Decimal, old: Decimal, rules: Rulebook) -> Member:
-    """The company now has `new` shares for every `old`. A held count follows."""
+    """The company now has `new` shares for every `old`. Held counts follow."""
     if new == old:
         return member
-    pending = member.pending
-    if pending and pending.shares:
-        pending = PendingCount(
-            pending.event, pending.effective, divide(pending.shares * new, old), pending.float
-        )
-    shares, total = divide(member.shares * new, old), divide(member.index_shares * new, old)
-    return sized(member, rules, shares, member.float, member.cap_factor, pending, total)
+    total = index_shares(divide(member.index_shares * new, old), rules)
+    return replace(_each_count(member, lambda count: divide(count * new, old)), index_shares=total)
 
 
 def weighted(member: Member, wanted: Decimal, rules: Rulebook) -> Member:
     """Set index shares by changing the cap factor, leaving a known share count as it is."""
-    if not member.counted:
-        shares = divide(wanted, member.float * member.cap_factor)
-        return sized(member, rules, shares, member.float, member.cap_factor, member.pending)
-    cap_factor = divide(wanted, member.shares * member.float)
-    return sized(member, rules, member.shares, member.float, cap_factor, member.pending)
+    if member.counted:
+        member = replace(member, cap_factor=divide(wanted, member.shares * member.float))
+    else:
+        member = replace(member, shares=divide(wanted, member.float * member.cap_factor))
+    return recounted(member, rules)
 
 
 def enlarged(member: Member, extra: Decimal, rules: Rulebook) -> Member:
-    """The company issued shares, of which the index got `extra`. A held count gains them too."""
-    pending, issued = member.pending, divide(extra, member.float * member.cap_factor)
-    if pending and pending.shares:
-        pending = PendingCount(
-            pending.event, pending.effective, divide(pending.shares + issued, ONE), pending.float
-        )
-    shares, total = divide(member.shares + issued, ONE), member.index_shares + extra
-    return sized(member, rules, shares, member.float, member.cap_factor, pending, total)
+    """The company issued shares, of which the index got `extra`."""
+    grown = with_more_shares(member, divide(extra, member.float * member.cap_factor))
+    return replace(grown, index_shares=index_shares(member.index_shares + extra, rules))
+
+
+def with_more_shares(member: Member, issued: Decimal) -> Member:
+    """The company's count and those held gain the shares. Index shares are left to the caller."""
+    return _each_count(member, lambda count: divide(count + issued, ONE))
+
+
+def _each_count(member: Member, change: Callable[[Decimal], Decimal]) -> Member:
+    pending = tuple(
+        replace(each, shares=each.shares and change(each.shares)) for each in member.pending_counts
+    )
+    return replace(member, shares=change(member.shares), pending_counts=pending)

@@ -7,7 +7,9 @@ from typing import Literal
 from attrs import frozen
 
 from ledger.events.event import PerShareEvent, SecurityEvent
-from ledger.events.numbers import ONE
+from ledger.events.numbers import ONE, ZERO
+
+_TERMS = ("amount", "price", "new", "old", "tendered", "rights")
 
 
 @frozen(kw_only=True, slots=False)
@@ -18,6 +20,10 @@ class Action(SecurityEvent):
     def share_ratio(self) -> tuple[Decimal, Decimal]:
         """Shares after and before, by the part of the action that only changes their number."""
         return ONE, ONE
+
+    @property
+    def tie_break(self) -> tuple[Decimal, ...]:
+        return tuple(getattr(self, name, None) or ZERO for name in _TERMS)
 
 
 @frozen(kw_only=True, slots=False)
@@ -45,6 +51,9 @@ class Split(ShareMultiple):
 @frozen(kw_only=True, slots=False)
 class StockDividend(ShareMultiple):
     type = "stock_dividend"
+    # The cash equivalent per share, where it stands in for an ordinary dividend.
+    amount: Decimal | None = None
+    currency: str | None = None
 
     @property
     def share_ratio(self) -> tuple[Decimal, Decimal]:
@@ -95,6 +104,15 @@ class RightsIssue(PerShareAction):
     price: Decimal
     amount: Decimal | None = None
     fungible: bool | None = None
+
+
+@frozen(kw_only=True, slots=False)
+class OtherRights(PerShareAction):
+    """Rights to convertibles, warrants or the like, worth `amount` a share."""
+
+    type = "other_rights"
+    amount: Decimal
+    currency: str | None = None
 
 
 @frozen(kw_only=True, slots=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import ClassVar, Literal
 
 from attrs import frozen
@@ -48,6 +49,16 @@ class Event:
     def named_other(self) -> str | None:
         """The second security: an acquirer, a spun-off company, a leaver or a new ticker."""
         return getattr(self, "other", None)
+
+    @property
+    def tie_break(self) -> tuple[Decimal, ...]:
+        """The terms that order two events of one type, security and date."""
+        return ()
+
+    def __lt__(self, other: "Event") -> bool:
+        """Ids come last, since one that is derived depends on how the ticker is spelled."""
+        mine, theirs = ((bool(e.named_index), e.tie_break, e.id) for e in (self, other))
+        return mine < theirs
 
     def links(self) -> Iterator[tuple[str, str]]:
         """Pairs of names. With this event on file, one about the first may matter to the second."""

@@ -1,11 +1,19 @@
-"""Events that define an index, and change its rule book or its divisor."""
+"""Events that define an index, and its committee's decisions."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 
 from attrs import frozen
 
-from ledger.events.event import IndexEvent
+from ledger.events.event import EVERY_NAME, IndexEvent
 from ledger.events.rulebook import Rulebook, Variant
+
+
+def _family_links(index: str, rules: Rulebook) -> Iterator[tuple[str, str]]:
+    """What one index of a family holds matters to a merger in any other."""
+    if rules.family:
+        family = f"family {rules.family}"
+        yield from ((index, family), (family, index))
 
 
 @frozen(kw_only=True, slots=False)
@@ -18,6 +26,13 @@ class Index(IndexEvent):
     currency: str | None = None
     calendar: str | None = None
     name: str | None = None
+    gross_value: Decimal | None = None
+    net_value: Decimal | None = None
+
+    def links(self) -> Iterator[tuple[str, str]]:
+        yield from _family_links(self.index, self.rules)
+        if self.rules.method != "equity":
+            yield EVERY_NAME, self.index
 
 
 @frozen(kw_only=True, slots=False)
@@ -26,6 +41,9 @@ class RulebookChange(IndexEvent):
     rulebook: str
     rules: Rulebook
 
+    def links(self) -> Iterator[tuple[str, str]]:
+        return _family_links(self.index, self.rules)
+
 
 @frozen(kw_only=True, slots=False)
 class DivisorChange(IndexEvent):
@@ -33,3 +51,22 @@ class DivisorChange(IndexEvent):
     divisor: Decimal
     reason: str
     variant: Variant | None = None
+
+
+@frozen(kw_only=True, slots=False)
+class Ruling(IndexEvent):
+    """The index treats a company's actions of one ex-date otherwise than its rule book does."""
+
+    type = "ruling"
+    security: str
+    treatment: str
+    reason: str
+
+
+@frozen(kw_only=True, slots=False)
+class VariantStart(IndexEvent):
+    """A return variant starts afresh, at `base_value` or at the level of the variant before it."""
+
+    type = "variant_start"
+    variant: Variant
+    base_value: Decimal | None = None

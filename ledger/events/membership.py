@@ -8,6 +8,7 @@ from attrs import frozen
 from msgspec import Struct
 
 from ledger.events.event import IndexEvent, PerShareEvent, SecurityEvent
+from ledger.events.share_rules import Cause
 
 
 @frozen(kw_only=True, slots=False)
@@ -57,6 +58,7 @@ class ShareChange(PerShareEvent):
     float: Decimal | None = None
     cap_factor: Decimal | None = None
     reference: date | None = None
+    cause: Cause | None = None
 
 
 @frozen(kw_only=True, slots=False)
@@ -67,3 +69,5 @@ class Merger(PerShareEvent):
     old: Decimal | None = None
     amount: Decimal | None = None
     price: Decimal | None = None
+    # The target has stopped trading, and on its last day is priced by the terms.
+    delayed: bool | None = None

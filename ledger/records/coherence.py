@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ledger.events.actions import CapitalReturn, Dividend, Tender
+from ledger.events.actions import CapitalReturn, Dividend, OtherRights, StockDividend, Tender
 from ledger.events.contracts import is_future
 from ledger.events.event import Event
-from ledger.events.indexes import Index
+from ledger.events.indexes import Index, VariantStart
 from ledger.events.membership import Merger, Rebalance, ShareChange
 from ledger.events.numbers import exact, plain
 from ledger.events.strategies import Disruption
@@ -18,7 +18,8 @@ _WEIGHT_SLACK = Decimal("0.001")
 def contradictions(event: Event) -> Iterator[tuple[str, str]]:
     """Each as (field, cause and remedy)."""
     other = event.named_other
-    if other is not None and other == event.named_security:
+    # An acquirer may take its target's ticker on the day, which only the ledger can tell.
+    if other is not None and other == event.named_security and not isinstance(event, Merger):
         yield "other", f"it is the same as the security, {other}. Name the other company."
     reference = getattr(event, "reference", None)
     if reference is not None and reference > event.effective:
@@ -29,8 +30,16 @@ def contradictions(event: Event) -> Iterator[tuple[str, str]]:
     match event:
         case Dividend(amount=amount) | CapitalReturn(amount=amount) if not amount:
             yield "amount", "it must be above 0."
-        case Index() if (event.base_value is None) == (event.divisor is None):
-            yield "base_value", "an index needs either base_value or divisor, and not both."
+        case OtherRights(amount=0) | StockDividend(amount=0):
+            yield "amount", "it must be above 0."
+        case StockDividend(amount=None) if event.currency:
+            yield "amount", "it is missing. Give the cash equivalent, or no currency."
+        case VariantStart(variant="price"):
+            yield "variant", "the price variant starts with the index. Give gross or net."
+        case Merger(delayed=True) if event.new is None or event.price is not None:
+            yield "delayed", "the terms then price the target. Give new and old, and no price."
+        case Index(base_value=None, divisor=None):
+            yield "base_value", "an index needs either base_value or divisor."
         case Merger() if event.new is not None and event.other is None:
             yield "other", "it is missing. Name the acquirer whose shares holders get."
         case ShareChange(shares=None, float=None, cap_factor=None):

@@ -4,10 +4,13 @@ import re
 from collections.abc import Callable
 from datetime import date, datetime, time
 from decimal import Decimal
+from typing import get_args
 
 from ledger.events.currencies import parse_currency
 from ledger.events.numbers import parse_number
 from ledger.events.rulebook import VARIANTS
+from ledger.events.share_rules import Cause
+from ledger.events.treatments import TREATMENTS
 from ledger.faults import quoted, suggest
 
 MAX_NAME_LENGTH = 200
@@ -114,6 +117,10 @@ PARSERS: dict[str, Callable[[object], object]] = {
     "variant": _choice(*VARIANTS),
     "pay_date": parse_date,
     **dict.fromkeys(("strike", "settlement", "underlying"), parse_positive),
+    **dict.fromkeys(("gross_value", "net_value"), parse_positive),
+    "treatment": _choice(*TREATMENTS),
+    "cause": _choice(*get_args(Cause)),
+    "delayed": _yes_or_no,
 }
 
 COLUMNS = ("type", *PARSERS)
@@ -124,4 +131,6 @@ NUMBER_COLUMNS = (
     "strike",
     "settlement",
     "underlying",
+    "gross_value",
+    "net_value",
 )

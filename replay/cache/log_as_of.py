@@ -44,7 +44,7 @@ class LogAsOf:
 
     @cached_property
     def market(self) -> MarketData:
-        return MarketData(self.known)
+        return MarketData(self.known, self.replay)
 
     def is_latest(self) -> bool:
         return self.sequence == self.log.last_sequence()

@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from handlers.dispatch import HANDLING, day_order
 from ledger.events.event import Event
+from ledger.events.membership import Merger
+from ledger.store.log import Scopes
 from ledger.versions.in_force import EventSource
 from replay.market.quarters import QuarterCache
+from replay.market.tickers import Tickers
 
 _DAY = timedelta(1)
 _HANDLED = tuple(each.type for each in HANDLING)
@@ -50,8 +53,28 @@ class _Own(NamedTuple):
     days: _Days
 
 
+class _MergersToldApart:
+    """The same events, with a name for each side of a merger whose acquirer takes its ticker."""
+
+    def __init__(self, source: EventSource, tickers: Tickers) -> None:
+        self._source, self._told_apart = source, tickers.told_apart
+
+    def events(
+        self, kinds: Collection[str], first: date, last: date, scopes: Scopes = "all"
+    ) -> list[Event]:
+        found = self._source.events(kinds, first, last, scopes)
+        return [self._told_apart(each) if type(each) is Merger else each for each in found]
+
+    def span(self, kind: str) -> tuple[date, date] | None:
+        return self._source.span(kind)
+
+
 class EventsByDay:
-    def __init__(self, source: EventSource, span: tuple[date, date] | None) -> None:
+    def __init__(
+        self, source: EventSource, span: tuple[date, date] | None, tickers: Tickers
+    ) -> None:
+        if tickers.changed:
+            source = _MergersToldApart(source, tickers)
         self._source, self._last_close = source, span[1] if span else date.min
         # A correction that moves an event to another index is among these too.
         self._shared = QuarterCache(source, _HANDLED, span, _by_index, "shared")

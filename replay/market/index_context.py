@@ -1,11 +1,14 @@
 """The market data as one index sees it: the facts that its handlers are given."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
+from handlers.positions.members import Member
 from ledger.events.event import Event
+from ledger.events.indexes import Ruling
+from ledger.events.membership import Merger
 from ledger.events.rulebook import Rulebook
 from replay.market.closes import DayCloses
 from replay.market.market_data import MarketData, currency_of
@@ -13,6 +16,8 @@ from replay.market.market_data import MarketData, currency_of
 _STANDARD = Rulebook(name="standard")
 # An index's session on or before a day, and its market value then.
 SessionAt = Callable[[date], tuple[date, Decimal] | None]
+# The other index of a family that holds a merger's target, and its holding.
+SisterHolding = Callable[[Merger, str], tuple[str, Member] | None]
 
 
 class IndexContext:
@@ -27,9 +32,13 @@ class IndexContext:
         index: str | None,
         home: str | None = None,
         session_at: SessionAt = lambda day: None,
+        in_sister_index: SisterHolding = lambda merger, family: None,
     ) -> None:
         self.market, self.index, self._session_at = market, index, session_at
         self.home = home or currency_of(market.index(index or ""))
+        self._in_sister_index = in_sister_index
+        self.rulings: Mapping[tuple[str, date], list[Ruling]] = market.rulings.get(index or "", {})
+        self._base_date = market.index(index).effective if index else date.max
 
     def company(self, ticker: str, day: date) -> str:
         return self.market.tickers.company(ticker, day)
@@ -50,7 +59,7 @@ class IndexContext:
         return self.market.facts(company, day).currency or self.home
 
     def rate(self, source: str, target: str, day: date) -> Decimal:
-        return self.market.rates.rate(source, target, day, self.home)
+        return self.market.rates.rate(source, target, day, self.home, self._base_date)
 
     def tax_rate(self, company: str, day: date) -> Decimal | None:
         return self.market.tax_rate(company, day)
@@ -58,7 +67,9 @@ class IndexContext:
     def events_by_company(self, after: date, through: date) -> dict[str, list[Event]]:
         found: dict[str, list[Event]] = defaultdict(list)
         for event in self.market.events(after, through, self.index):
-            found[self.market.company_of(event)].append(event)
+            # One that names the index before its base date was a cancelled namesake's.
+            if event.effective >= self._base_date or not event.named_index:
+                found[self.market.company_of(event)].append(event)
         return found
 
     def last_close(self, company: str, day: date) -> tuple[date, Decimal] | None:
@@ -78,6 +89,9 @@ class IndexContext:
     def market_value_by(self, day: date) -> Decimal | None:
         found = self._session_at(day)
         return found[1] if found else None
+
+    def in_sister_index(self, merger: Merger, family: str) -> tuple[str, Member] | None:
+        return self._in_sister_index(merger, family)
 
     def _first_traded(self, days: Iterator[DayCloses], company: str, until: date) -> date | None:
         for day in days:

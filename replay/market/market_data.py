@@ -1,13 +1,15 @@
 """The log as known at one time, arranged for replay. Indexes share one and never change it."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ledger.events.calendars import CalendarDay, Closure, SpecialSession
 from ledger.events.event import Event
-from ledger.events.indexes import Index, RulebookChange
+from ledger.events.indexes import Index, RulebookChange, Ruling
+from ledger.events.membership import Merger
 from ledger.events.rulebook import Rulebook
 from ledger.events.securities import Halt, Rename, Resume, Security, TaxRate
 from ledger.faults import Fault, NotFound, quoted, suggest
@@ -25,6 +27,7 @@ IN_FORCE_TYPES = tuple(
     each.type
     for each in (
         RulebookChange,
+        Ruling,
         Security,
         Rename,
         TaxRate,
@@ -46,11 +49,17 @@ _UNDECLARED = Facts()
 
 
 def currency_of(index: Index) -> str:
-    return index.currency or DEFAULT_CURRENCY
+    return index.currency or index.rules.currency or DEFAULT_CURRENCY
 
 
 class MarketData:
-    def __init__(self, known: EventSource) -> None:
+    def __init__(
+        self, known: EventSource, resume: Callable[[str, date], Any] | None = None
+    ) -> None:
+        """`resume` gives an index's replay from its last snapshot by a day, if there is a cache."""
+        self.resume = resume
+        # What this market's replays have worked out for each other, by the class that keeps it.
+        self.shared: dict[type, Any] = {}
         self.source = known
         lasting = known.events(IN_FORCE_TYPES, date.min, date.max)
         lasting.sort(key=lambda each: (each.effective, type(each) is Resume, each.id))
@@ -61,13 +70,16 @@ class MarketData:
         self.securities: list[Security] = []
         self.halts: dict[str, list[Halt | Resume]] = {}
         self.calendar_days: dict[str, dict[date, CalendarDay]] = {}
+        # By index, then by company and ex-date.
+        self.rulings: dict[str, dict[tuple[str, date], list[Ruling]]] = {}
         self._rule_changes: dict[str, list[RulebookChange]] = defaultdict(list)
+        self._families: dict[str, list[str]] = {}
         self._facts: dict[str, list[Facts]] = {}
         self._taxes: dict[str | None, list[TaxRate]] = {}
         for event in lasting:
             self._take(event)
         self.indexes = Definitions(known)
-        self.by_day = EventsByDay(known, self.closes.span)
+        self.by_day = EventsByDay(known, self.closes.span, self.tickers)
 
     @property
     def definitions(self) -> list[Index]:
@@ -82,6 +94,9 @@ class MarketData:
             timeline.append(Facts(event.effective, currency, country))
         elif isinstance(event, RulebookChange):
             self._rule_changes[event.index].append(event)
+        elif isinstance(event, Ruling):
+            own = self.rulings.setdefault(event.index, {})
+            own.setdefault((self.company_of(event), event.effective), []).append(event)
         elif isinstance(event, CalendarDay):
             self.calendar_days.setdefault(event.calendar, {})[event.effective] = event
         elif isinstance(event, TaxRate):
@@ -91,6 +106,8 @@ class MarketData:
 
     def company_of(self, event: Event) -> str:
         """The company that an event is about. A rename's own ticker is gone by its date."""
+        if type(event) is Merger:
+            event = self.tickers.told_apart(event)
         ticker = event.other if type(event) is Rename else (event.named_security or "")
         return self.tickers.company(ticker, event.effective)
 
@@ -102,8 +119,27 @@ class MarketData:
         return found
 
     def rules(self, index: str, day: date) -> Rulebook:
-        changes = (each for each in reversed(self._rule_changes[index]) if each.effective <= day)
-        return next((each.rules for each in changes), self.index(index).rules)
+        return (self.last_rule_change(index, day) or self.index(index)).rules
+
+    def last_rule_change(self, index: str, day: date = date.max) -> RulebookChange | None:
+        for change in reversed(self._rule_changes[index]):
+            if change.effective <= day:
+                return change if self._is_own(change, index) else None
+        return None
+
+    def _is_own(self, event: Event, index: str) -> bool:
+        """One from before the base date belonged to a cancelled index of the same name."""
+        return event.effective >= self.index(index).effective
+
+    def families_of(self, index: str) -> set[str]:
+        books: list[Index | RulebookChange] = [self.index(index), *self._rule_changes[index]]
+        return {each.rules.family for each in books if each.rules.family}
+
+    def family(self, name: str) -> list[str]:
+        """The indexes that have, or once had, a rule book of that family."""
+        if name not in self._families:
+            self._families[name] = sorted(i for i in self.indexes if name in self.families_of(i))
+        return self._families[name]
 
     def calendar(self, index: str, day: date) -> str:
         return self.index(index).calendar or self.rules(index, day).calendar
@@ -123,7 +159,8 @@ class MarketData:
 
     def halted(self, company: str, day: date, index: str | None) -> bool:
         for event in reversed(self.halts.get(company, ())):
-            if event.effective <= day and event.index in (None, index):
+            reaches = not event.index or (event.index == index and self._is_own(event, event.index))
+            if event.effective <= day and reaches:
                 return type(event) is Halt
         return False
 

@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from datetime import date
 from itertools import groupby
 
+from attrs import evolve
+
+from ledger.events.membership import Merger
 from ledger.events.securities import Rename
 
 
@@ -16,10 +19,17 @@ class Tickers:
         self._holders: dict[str, list[tuple[date, str]]] = defaultdict(list)
         self._names: dict[str, list[tuple[date, str]]] = defaultdict(list)
         self._days: list[date] = []
+        # By ticker and day: the rename that takes the ticker from a company which still has it.
+        self._takeovers: dict[tuple[str, date], Rename] = {}
         ordered = sorted(renames, key=lambda each: (each.effective, each.security, each.id))
         for day, group in groupby(ordered, key=lambda each: each.effective):
             # One day's renames happen together, so two companies can swap tickers.
             moves = [(each, self.company(each.security, day)) for each in group]
+            given_up = {rename.security for rename, _ in moves}
+            for rename in (rename for rename, _ in moves if rename.other not in given_up):
+                self._takeovers[rename.other, day] = rename
+                displaced = self.company(rename.other, day)
+                self._holders[_former(rename.other, day)].append((date.min, displaced))
             for rename, _ in moves:
                 successor = f"{rename.security} (from {day})"
                 self._holders[rename.security].append((day, successor))
@@ -34,6 +44,13 @@ class Tickers:
     def company(self, ticker: str, day: date) -> str:
         return _latest(self._holders[ticker], day, ticker) if ticker in self._holders else ticker
 
+    def told_apart(self, merger: Merger) -> Merger:
+        """With a name for each side, if the acquirer takes the target's ticker that day."""
+        rename = self._takeovers.get((merger.security, merger.effective))
+        if rename is None or merger.other not in (rename.security, rename.other):
+            return merger
+        return evolve(merger, security=_former(rename.other, rename.effective), other=rename.other)
+
     def ticker(self, company: str, day: date) -> str:
         return _latest(self._names[company], day, company) if company in self._names else company
 
@@ -47,6 +64,11 @@ class Tickers:
     def era(self, day: date) -> int:
         """Days of one era give every ticker the same meaning."""
         return bisect_right(self._days, day)
+
+
+def _former(ticker: str, day: date) -> str:
+    """A name for the company that lost the ticker on that day."""
+    return f"{ticker} (before {day})"
 
 
 def _latest(changes: list[tuple[date, str]], day: date, default: str) -> str:

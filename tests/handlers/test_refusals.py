@@ -50,7 +50,7 @@ def test_shares_with_no_price_under_a_rule_book_that_needs_one(trees, rulebook, 
         (rebalance(TUE, "weight", ALDER="0.5", SPRIG="0.5"), "SPRIG has no close on or before"),
         (rebalance(TUE, "weight", LAST_FRI, ALDER=1), "on or before 2024-03-01"),
         (rebalance(TUE, "shares", ALDER=None), "neither shares nor a weight"),
-        ([event("rename", TUE, "ALDER", other="BIRCH")], "Rename or remove that member"),
+        ([event("rename", TUE, "ALDER", other="BIRCH")], "record the merger on the same day"),
         (
             [event("divisor_change", MON, index="TREES", divisor=1, reason="rebase")],
             "Correct the index event",

@@ -1,18 +1,22 @@
 """The table of actions. Each returns the variants whose value it keeps by design, if any."""
 
+from tests.model.counts import new_count
 from tests.model.rules import rounded
 from tests.model.state import VARIANTS, Member
 
 PRICE = ("price",)
 
 
-def adjust(state, company, new_price, ratio=1, keep_weight=False):
-    """`new_price(P, variant)` is the adjusted price; each share becomes `ratio` shares."""
+def adjust(state, company, new_price, ratio=1, keep_weight=False, free=False):
+    """`new_price(P, variant)` is the adjusted price; each share becomes `ratio` shares.
+
+    They are `free` if holders pay and give up nothing for them.
+    """
     before, rules, boost = state.prices[company], state.rules, 1
     after = {v: new_price(before[v], v) for v in VARIANTS}
     after = {v: p if p == before[v] else rounded(p, rules.price_places) for v, p in after.items()}
     if rules.weighting == "price":
-        ratio = 1
+        ratio = ratio if free and rules.split == "keep_weight" else 1
     elif keep_weight:
         boost = before["price"] / (after["price"] * ratio)
     state.prices[company] = after
@@ -26,11 +30,27 @@ def _restate_payouts(state, company, ratio):
         state.paid[company][year] /= ratio
 
 
+def _more_shares(state, company, ratio):
+    adjust(state, company, lambda price, _: price / ratio, ratio, free=True)
+    return VARIANTS if state.rules.weighting == "cap" or state.rules.split != "divisor" else ()
+
+
 def split(state, event):
-    ratio = event.new / event.old + (event.type == "stock_dividend")
-    adjust(state, event.company, lambda price, _: price / ratio, ratio)
+    _restate_payouts(state, event.company, event.new / event.old)
+    return _more_shares(state, event.company, event.new / event.old)
+
+
+def stock_dividend(state, event):
+    legs = state.beside(event, "stock_dividend")
+    held = 1 + sum(each.new / each.old for each in legs[: legs.index(event)])
+    ratio = (held + event.new / event.old) / held
     _restate_payouts(state, event.company, ratio)
-    return VARIANTS if state.rules.weighting == "cap" else ()
+    if held != 1:
+        state.note(event.company, "stock dividends add up")
+    if event.amount and state.rules.scrip_dividend == "cash":
+        state.note(event.company, "scrip as cash")
+        return _pay(state, event.company, _cash(state, event), 0)
+    return _more_shares(state, event.company, ratio)
 
 
 def _cash(state, event):
@@ -39,11 +59,12 @@ def _cash(state, event):
     return event.amount * rate * state.per_old_share(event)
 
 
-def _pay(state, company, ordinary, special, ratio=1):
+def _pay(state, company, ordinary, special, ratio=1, in_price=None):
     rules = state.rules
     tax = state.market.tax(company, state.session) if rules.flat_tax is None else rules.flat_tax
+    in_price = in_price or rules.specials_in_price
     counted = {
-        "price": special * (1 - tax) if rules.specials_in_price == "net" else special,
+        "price": special * (1 - tax) if in_price == "net" else special,
         "gross": ordinary + special,
         "net": (ordinary + special) * (1 - tax),
     }
@@ -55,7 +76,7 @@ def _pay(state, company, ordinary, special, ratio=1):
     adjust(state, company, lambda price, v: (price - counted[v]) / ratio, ratio, keep)
     state.note(company, f"total return by {rules.total_return}")
     if special:
-        state.note(company, f"special: {rules.special_dividend}, {rules.specials_in_price}")
+        state.note(company, f"special: {rules.special_dividend}, {in_price}")
     return PRICE if keep or not special else ()
 
 
@@ -67,6 +88,14 @@ def dividend(state, event):
         special = False
     if rules.special_above is not None and cash > rules.special_above * price:
         special = True
+    if rules.dividends == "by_day_total":
+        paid = state.beside(event, "dividend", "special_dividend")
+        if event is paid[0]:
+            state.cum_dividend = state.cum_dividend | {event.company: price}
+        total = sum(_cash(state, each) for each in paid)
+        special = total >= rules.special_from * state.cum_dividend[event.company]
+    elif rules.dividends != "as_declared":
+        special = rules.dividends == "special"
     if special != declared:
         state.note(event.company, "promoted to special" if special else "demoted to ordinary")
     state.paid[event.company][event.effective.year] += cash
@@ -81,13 +110,32 @@ def capital_return(state, event):
         ordinary = min(cash, max(paid[year - 1] - paid[year], 0))
         if ordinary:
             state.note(event.company, "repayment in place of a dividend")
+    elif state.rules.capital_return == "ordinary":
+        ordinary = cash
     paid[year] += cash
     _restate_payouts(state, event.company, ratio)
-    return _pay(state, event.company, ordinary, cash - ordinary, ratio)
+    in_price = state.rules.capital_returns_in_price
+    return _pay(state, event.company, ordinary, cash - ordinary, ratio, in_price)
+
+
+def _buy_back(state, member, event, price):
+    if member.shares_known and member.latest("shares") != event.outstanding - event.tendered:
+        left = member.latest("shares") * (1 - event.tendered / event.outstanding)
+        new_count(state, member, event.effective, price, left, cause="tender")
 
 
 def tender(state, event):
-    if state.rules.share_change == "rebalance":
+    if state.rules.tender == "share_change":
+        company, price = event.company, state.prices[event.company]["price"]
+        state.note(company, "tender as a share change")
+        if state.rules.weighting == "cap":
+            state.journal.append(
+                (state.session, company, "counted", (state.rules, _buy_back, event, price))
+            )
+            if member := state.members.get(company):
+                _buy_back(state, member, event, price)
+        return ()
+    if state.rules.share_change == "rebalance" and state.rules.tender is None:
         state.note(event.company, "tender ignored")
         return VARIANTS
     offer, n, total = event.price * state.per_old_share(event), event.tendered, event.outstanding
@@ -125,12 +173,20 @@ def stock_and_rights(state, event):
     _restate_payouts(state, event.company, free)
     if price >= worth:
         state.note(event.company, "stock without its rights")
-        adjust(state, event.company, lambda p, _: p / free, free)
-        return VARIANTS if state.rules.weighting == "cap" else ()
+        return _more_shares(state, event.company, free)
     state.note(event.company, event.order)
     cost = price * ratio * (free if event.order == "stock_first" else 1)
     bought = ratio * (1 if event.order == "independent" else free)
     return _subscribe(state, event, cost, free, bought, ratio, True)
+
+
+def other_rights(state, event):
+    state.note(event.company, f"other rights: {state.rules.other_rights}")
+    if state.rules.other_rights == "ignore":
+        return VARIANTS
+    value, keep = _cash(state, event), state.rules.rights == "keep_weight"
+    adjust(state, event.company, lambda price, _: price - value, keep_weight=keep)
+    return PRICE if keep else ()
 
 
 def spin_off(state, event):
@@ -164,6 +220,8 @@ def spin_off(state, event):
                 index_shares=rounded(holder.index_shares * ratio, state.rules.shares_places),
             )
     given = ratio * state.rate(child, into=state.currency_of(parent))
+    if adds:
+        given = ratio * state.rate(child) / state.rate(parent)
     keep = treatment == "keep_weight"
     adjust(state, parent, lambda price, _: price - given * worth, keep_weight=keep)
     return VARIANTS if joins else PRICE if keep else ()
@@ -178,6 +236,7 @@ ACTIONS = {
     "distribution": spin_off,
     "rights_issue": rights_issue,
     "stock_and_rights": stock_and_rights,
-    "stock_dividend": split,
+    "other_rights": other_rights,
+    "stock_dividend": stock_dividend,
     "split": split,
 }

@@ -6,25 +6,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tests.model.actions import ACTIONS
-from tests.model.membership import MEMBERSHIP, follow_held, month_has_ended, push_out
+from tests.model.counts import fall_due
+from tests.model.membership import MEMBERSHIP, push_out, tell_sisters
+from tests.model.order import PLACE, in_order
 from tests.model.rules import rounded, rules_of
 from tests.model.state import VARIANTS, State
-
-ORDER = [
-    ["rulebook", "rename", "security", "halt", "resume", "tax_rate", "index"],
-    ["rebalance", "addition", "merger", "removal", "share_change"],
-    ["dividend", "special_dividend", "capital_return", "tender"],
-    ["spin_off distribution"],
-    ["rights_issue stock_and_rights"],
-    ["stock_dividend split"],
-    ["divisor_change"],
-]
-PLACE = {
-    kind: (row, column)
-    for row, columns in enumerate(ORDER)
-    for column, kinds in enumerate(columns)
-    for kind in kinds.split()
-}
 
 
 class Close(NamedTuple):
@@ -35,11 +21,6 @@ class Close(NamedTuple):
     values: dict
     holdings: dict
     rules: object
-
-
-def _place(event):
-    row, column = PLACE[event.type]
-    return row, event.effective, column, event.security or "", event.id
 
 
 class Index:
@@ -58,7 +39,9 @@ class Index:
         # Under dividend points: a variant's level over the price level.
         self.multiples = dict.fromkeys(VARIANTS, Fraction(1))
         for day in sorted(market.closes):
-            tonight = sorted((event for event in events if event.effective <= day), key=_place)
+            tonight = state.tonight = in_order(
+                [event for event in events if event.effective <= day]
+            )
             if day > self.creation.effective and not self._is_session(day, tonight):
                 continue
             events = [event for event in events if event.effective > day]
@@ -84,10 +67,11 @@ class Index:
                 members = (members | {event.company}) - {event.other_company}
             elif event.type in ("removal", "merger") and event.company in members:
                 members.remove(event.company)
-                if event.new and state.rules.merger == "replace_target":
+                if event.new and state.rules_for(event).merger == "replace_target":
                     members.add(event.other_company)
             elif event.type == "spin_off" and event.company in members:
-                members |= {event.other_company} if "add" in state.rules.spin_off else set()
+                adds = "add" in state.rules_for(event).spin_off
+                members |= {event.other_company} if adds else set()
         return bool((members - halted) & state.market.closes[day].keys())
 
     def _child_is_due(self, company):
@@ -97,31 +81,48 @@ class Index:
         state = self.state
         book = state.book
         self._take_stated_prices(tonight)
+        for event in tonight:
+            if event.type == "merger":
+                tell_sisters(state, event)
         state.income, state.replaced = dict.fromkeys(VARIANTS, 0), {}
         state.last_prices = state.outside.last_prices = dict(state.outside.prices)
         started = dict(state.divisors)
         for event in tonight:
             if PLACE[event.type][0] == 0:
                 self._listing(event)
+            elif event.type == "variant_start":
+                self._start_variant(event)
         for company, member in list(state.members.items()):
             if self._child_is_due(company):
                 self._step(push_out, company)
                 state.reached.add("child leaves")
-            elif state.close.month != state.session.month and month_has_ended(state, member):
-                self._step(follow_held, member)
+            elif member.held or member.held_float:
+                self._follow_due(company)
         for event in tonight:
             if event.type == "tax_rate" or event.index or event.company in state.members:
                 self.types.add((book, event.type))
-            if event.type in MEMBERSHIP:
-                self._step(MEMBERSHIP[event.type], event)
-            elif event.type in ACTIONS:
-                self._act(event)
-            elif event.type == "divisor_change":
-                self._set_divisor(event)
+            rules = state.rules_for(event) if event.type != "rebalance" else state.rules
+            with state.under(rules), state.outside.under(rules):
+                if event.type in MEMBERSHIP:
+                    self._step(MEMBERSHIP[event.type], event)
+                elif event.type in ACTIONS:
+                    self._act(event)
+                elif event.type == "divisor_change":
+                    self._set_divisor(event)
+            if (
+                event.type in ("share_change", "tender", "merger")
+                and event.effective < state.session
+            ):
+                for company in {event.company, event.other_company} & state.members.keys():
+                    self._follow_due(company)
         state.divisors = {
             v: d if d == started.get(v) else rounded(d, state.rules.divisor_places)
             for v, d in state.divisors.items()
         }
+
+    def _follow_due(self, company):
+        state = self.state
+        self._step(fall_due, state.members[company], state.close, state.prices[company]["price"])
 
     def _act(self, event):
         state, action = self.state, ACTIONS[event.type]
@@ -140,6 +141,29 @@ class Index:
                 state.set_price(event.company, event.price)
                 state.reached.add("stated last price" if event.price else "removal at zero")
                 self._value(state.close)
+            elif leaving and event.delayed:
+                state.set_price(event.company, self._price_by_terms(event))
+                state.reached.add("priced by the terms")
+                self._value(state.close)
+
+    def _price_by_terms(self, merger):
+        state, acquirer = self.state, merger.other_company
+        ratio = merger.new / merger.old
+        if merger.basis == "after":
+            ratio /= state.split_tonight(acquirer)
+        rate = state.rate(acquirer) / state.rate(merger.company)
+        return state.outside.prices[acquirer]["price"] * rate * ratio + (merger.amount or 0)
+
+    def _start_variant(self, event):
+        state, variant = self.state, event.variant
+        values, points = state.values(), state.rules.total_return == "points"
+        levels = {v: values[v] / divisor for v, divisor in state.divisors.items()}
+        if points:
+            levels = {v: levels["price"] * self.multiples[v] for v in VARIANTS}
+        level = event.base_value or levels[VARIANTS[VARIANTS.index(variant) - 1]]
+        self.multiples = self.multiples | {variant: level / levels["price"]}
+        if not points:
+            state.divisors[variant] = values[variant] / level
 
     def _listing(self, event):
         state = self.state
@@ -159,10 +183,10 @@ class Index:
                 owners = VARIANTS if was == "points" else ["price"]
                 state.divisors = {v: value / levels[v] for v in owners}
 
-    def _step(self, change, subject):
+    def _step(self, change, *subject):
         state = self.state
         before = state.values() if state.divisors else None
-        kept = change(state, subject) or ()
+        kept = change(state, *subject) or ()
         self._share_prices()
         if before is None:
             return
@@ -189,6 +213,7 @@ class Index:
 
     def _close(self, day):
         state = self.state
+        state.outside.cum_close = {c: each["price"] for c, each in state.outside.prices.items()}
         for company, close in state.market.closes[day].items():
             if company not in state.halted:
                 self.adjusted[company].append((day, close, state.outside.prices.get(company)))
@@ -207,7 +232,10 @@ class Index:
             level = creation.base_value or values["price"] / creation.divisor
             places = state.rules.divisor_places if creation.base_value else None
             owners = ["price"] if state.rules.total_return == "points" else VARIANTS
-            state.divisors = {v: rounded(values[v] / level, places) for v in owners}
+            start = {"price": level, "gross": creation.gross_value, "net": creation.net_value}
+            state.divisors = {v: rounded(values[v] / (start[v] or level), places) for v in owners}
+            level = values["price"] / state.divisors["price"]
+            self.opening_multiples = {v: (start[v] or level) / level for v in ("gross", "net")}
             state.income = dict.fromkeys(VARIANTS, 0)
         levels = {variant: values[variant] / state.divisors[variant] for variant in state.divisors}
         if state.rules.total_return == "points":
@@ -229,3 +257,14 @@ class Index:
             state.market.ticker(c, day): (state.index_shares(c), state.prices[c], state.rate(c))
             for c in state.members
         }
+
+
+def indexes_of(market, names):
+    """An index of a family reads its sisters, so all are worked out again until none changes."""
+    while True:
+        seen = deepcopy([list(each.items()) for each in market.targets.values() if each])
+        indexes = {name: Index(market, name) for name in names}
+        books = [each.rulebook for each in market.events if each.rulebook]
+        alone = sum(bool(rules_of(book).family) for book in books) < 2
+        if alone or seen == [list(each.items()) for each in market.targets.values() if each]:
+            return indexes

@@ -3,9 +3,12 @@
 from collections import defaultdict
 from datetime import date, timedelta
 from fractions import Fraction
+from itertools import pairwise, permutations
+from math import prod
 
 NUMBERS = {"new", "old", "rights", "tendered", "outstanding", "shares", "cap_factor", "float"}
 NUMBERS |= {"base_value", "divisor", "amount", "price", "weight", "rate"}
+NUMBERS |= {"gross_value", "net_value"}
 HUNDREDTHS = {"GBX": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
 
 
@@ -39,6 +42,8 @@ class Market:
             row.other_company = self.company(row.other, row.effective)
             if row.type == "rename":
                 row.company = row.other_company
+            if row.type == "merger":
+                self._name_both_sides(row)
             if row.type != "rebalance":
                 self.events.append(row)
             elif row.id in rebalances:
@@ -54,7 +59,18 @@ class Market:
         self.rates = sorted(
             (date.fromisoformat(str(day)), pair, Fraction(str(rate))) for day, pair, rate in rates
         )
-        self._in_dollars = {}
+        self._crosses = {}
+        # By merger: its target, as each index of a family held it the evening before.
+        self.targets = defaultdict(dict)
+
+    def _name_both_sides(self, merger):
+        """The survivor may take its target's ticker on the day."""
+        for rename in self.renames:
+            takes_it = (rename.effective, rename.other) == (merger.effective, merger.security)
+            if takes_it and merger.other in (rename.security, rename.other):
+                eve = merger.effective - timedelta(1)
+                merger.company = self.company(merger.security, eve)
+                merger.other_company = self.company(rename.security, eve)
 
     def company(self, ticker, day):
         """A company is its first ticker, and the day from which that ticker was free for it."""
@@ -86,16 +102,28 @@ class Market:
         return rates[-1] if rates else 0
 
     def rate(self, source, target, day):
-        """Units of `target` for one of `source`. Every quote here has the dollar on one side."""
-        return 1 if source == target else self._dollars(source, day) / self._dollars(target, day)
-
-    def _dollars(self, currency, day):
-        if currency in HUNDREDTHS:
-            return self._dollars(HUNDREDTHS[currency], day) / 100
-        if currency == "USD":
+        """Units of `target` for one of `source`."""
+        if source in HUNDREDTHS:
+            return self.rate(HUNDREDTHS[source], target, day) / 100
+        if target in HUNDREDTHS:
+            return self.rate(source, HUNDREDTHS[target], day) * 100
+        if source == target:
             return Fraction(1)
-        if (currency, day) not in self._in_dollars:
-            quotes = [each for each in self.rates if each[0] <= day and currency in each[1]]
-            _, pair, rate = quotes[-1]
-            self._in_dollars[currency, day] = rate if pair.startswith(currency) else 1 / rate
-        return self._in_dollars[currency, day]
+        if (source, target, day) not in self._crosses:
+            self._crosses[source, target, day] = self._cross(source, target, day)
+        return self._crosses[source, target, day]
+
+    def _cross(self, source, target, day):
+        """By the shortest chain of quotes, looking back no further than it takes to find one."""
+        for oldest in sorted({each[0] for each in self.rates if each[0] <= day}, reverse=True):
+            quotes = {}
+            for _, pair, rate in (each for each in self.rates if oldest <= each[0] <= day):
+                base, quote = pair.split("/")
+                quotes[base, quote], quotes[quote, base] = rate, 1 / rate
+            others = sorted({base for base, _ in quotes} - {source, target})
+            for length in range(len(others) + 1):
+                for between in permutations(others, length):
+                    links = list(pairwise([source, *between, target]))
+                    if all(link in quotes for link in links):
+                        return prod(quotes[link] for link in links)
+        raise LookupError(f"no rate from {source} to {target} by {day}")

@@ -1,7 +1,9 @@
 """Who is in the index, and with how many shares."""
 
+from copy import deepcopy
 from fractions import Fraction
 
+from tests.model.counts import fall_due, new_count
 from tests.model.state import Member
 
 ONE = Fraction(1)
@@ -12,42 +14,117 @@ def _stated(state, row, split=1):
     return Member(shares, row.float or ONE, row.cap_factor or ONE).restate(state.rules)
 
 
-def _merge(state, members, target, acquirer, ratio):
-    leaver = members.pop(target, None)
-    size = (leaver or state.replaced[target]).index_shares
-    if ratio is None or state.rules.merger == "keep_shares" or state.rules.weighting == "price":
+def _issue(state, acquirer, target, ratio, day, price):
+    """What a stock merger does to an acquirer that is a member."""
+    rules, gained = state.rules, target.index_shares * ratio
+    state.reached.add(f"acquirer: {rules.merger}")
+    if rules.merger in ("gain_shares", "replace_target"):
+        acquirer.gain(gained, rules)
+    elif rules.merger != "keep_shares" and acquirer.shares_known:
+        issued = target.latest("shares") * ratio
+        if not target.shares_known:
+            issued = gained / (acquirer.float * acquirer.cap_factor)
+        if rules.merger == "share_change":
+            new_count(
+                state, acquirer, day, price, acquirer.latest("shares") + issued, cause="merger"
+            )
+        else:
+            acquirer.issue(issued)
+            acquirer.resize(acquirer.index_shares, rules)
+
+
+def _merge(state, members, event, ratio, price, left=None):
+    """`left` is a target that another step has taken out tonight."""
+    target, acquirer = members.pop(event.company, None), event.other_company
+    if ratio is None or state.rules.weighting == "price":
         return
     if acquirer in members:
-        members[acquirer].gain(size * ratio, state.rules)
-        state.reached.add("acquirer gains")
-    elif leaver and state.rules.merger == "replace_target":
+        _issue(state, members[acquirer], target or left, ratio, event.effective, price)
+    elif target and state.rules.merger == "replace_target":
         state.admit(acquirer)
-        members[acquirer] = Member(size * ratio, shares_known=False).restate(state.rules)
+        members[acquirer] = Member(target.index_shares * ratio, shares_known=False)
+        members[acquirer].restate(state.rules)
         state.reached.add("acquirer replaces its target")
+
+
+def _from_a_sister(state, acquirer, event, ratio, values):
+    """The target is in another index of the family. `values` are of one share of each company."""
+    rules = state.rules
+    held = [
+        member
+        for index, (family, member) in state.market.targets[event].items()
+        if family == rules.family and index != state.name and member.shares_known
+    ]
+    gains = rules.merger in ("gain_shares", "replace_target") and rules.weighting == "cap"
+    if held and gains and acquirer.shares_known:
+        state.reached.add("acquirer gains from a sister index")
+        target = max(held, key=lambda each: (each.shares * each.float, each.shares))
+        own, other = acquirer.shares * values[0], target.shares * values[1]
+        acquirer.float = (own * acquirer.float + other * target.float) / (own + other)
+        acquirer.issue(target.shares * ratio)
+        acquirer.restate(rules)
 
 
 def _carried(state, members, reference):
     """The members as stated at the reference close, after all that has happened since."""
-    for session, company, what, terms in state.outside.journal:
-        if reference is None or session <= reference or company not in members:
+    in_full = _carries(state)
+    for session, company, what, how in state.outside.journal:
+        if reference is None or session <= reference:
+            continue
+        if what == "merged" and in_full and company not in members:
+            rules, event, ratio, _, values = how
+            if ratio and values and rules.family and event.other_company in members:
+                with state.under(rules):
+                    _from_a_sister(state, members[event.other_company], event, ratio, values)
+        if company not in members or (what in ("counted", "dropped") and not in_full):
             continue
         state.reached.add(f"{what} since the reference")
         if what == "scaled":
-            members[company].follow(*terms, state.rules)
-        else:
-            _merge(state, members, company, *terms)
+            members[company].follow(*how, state.rules)
+        elif what == "counted":
+            rules, change, *terms = how
+            with state.under(rules):
+                change(state, members[company], *terms)
+        elif what == "merged":
+            with state.under(how[0]):
+                _merge(state, members, *how[1:4])
+        elif what == "removed" or company not in state.members:
+            del members[company]
+    if in_full and reference:
+        for company, member in members.items():
+            if member.held or member.held_float:
+                fall_due(state, member, reference, state.last_prices[company]["price"])
     return members
 
 
 def _counted(state, event):
-    member = _stated(
-        state, event, state.per_old_share(event) if state.rules.weighting == "cap" else 1
-    )
-    return _carried(state, {event.company: member}, event.reference)[event.company]
+    """Under price weighting, `shares` are a factor, which a split may leave alone."""
+    follows = state.rules.weighting == "cap" or state.rules.split == "keep_weight"
+    member = _stated(state, event, state.per_old_share(event) if follows else 1)
+    for session, company, what, how in state.outside.journal:
+        if event.reference and session > event.reference and company == event.company:
+            if what == "scaled":
+                member.follow(*how, state.rules)
+            elif what == "counted" and event.type == "addition" and _carries(state):
+                with state.under(how[0]):
+                    how[1](state, member, *how[2:])
+    if event.type == "addition" and event.reference and _carries(state):
+        fall_due(state, member, event.reference, state.last_prices[event.company]["price"])
+    return member
+
+
+def _carries(state):
+    return state.rules.after_reference == "carry"
 
 
 def push_out(state, company):
     state.replaced[company] = state.members.pop(company)
+
+
+def _worth_the_day_before(state, addition):
+    state.reached.add("replacement of a member at zero")
+    leaver = addition.other_company
+    return state.index_shares(leaver) * state.outside.cum_close[leaver] * state.rate(leaver)
 
 
 def addition(state, event):
@@ -60,25 +137,42 @@ def addition(state, event):
         state.reached.add(f"replacement: {state.rules.replacement}")
         if state.rules.replacement == "leaver_weight":
             member.shares_known = event.shares is not None
-            member.resize(state.worth(event.other_company) / state.unit_value(company), state.rules)
+            worth = state.worth(event.other_company) or _worth_the_day_before(state, event)
+            member.resize(worth / state.unit_value(company), state.rules)
+        state.outside.journal.append((state.session, event.other_company, "dropped", None))
         push_out(state, event.other_company)
 
 
 def removal(state, event):
     state.members.pop(event.company, None)
-    if event.index is None:
-        state.outside.journal.append((state.session, event.company, "removed", (None, None)))
+    what = "dropped" if event.index else "removed"
+    state.outside.journal.append((state.session, event.company, what, None))
 
 
 def merger(state, event):
-    ratio = event.new and event.new / event.old
+    target, acquirer = event.company, event.other_company
+    ratio, price, values = event.new and event.new / event.old, None, None
     if ratio and event.basis == "after":
-        ratio /= state.split_tonight(event.other_company)
-    state.outside.journal.append(
-        (state.session, event.company, "merged", (event.other_company, ratio))
-    )
-    if event.company in state.members or event.company in state.replaced:
-        _merge(state, state.members, event.company, event.other_company, ratio)
+        ratio /= state.split_tonight(acquirer)
+    if acquirer in state.last_prices and target in state.last_prices:
+        price = state.last_prices[acquirer]["price"]
+        values = [state.last_prices[c]["price"] * state.rate(c) for c in (acquirer, target)]
+    how = (state.rules, event, ratio, price, values)
+    state.outside.journal.append((state.session, target, "merged", how))
+    left = state.replaced.get(target)
+    if target in state.members or left:
+        _merge(state, state.members, event, ratio, price, left)
+    elif (
+        ratio and state.rules.family and acquirer in state.members and target not in state.replaced
+    ):
+        _from_a_sister(state, state.members[acquirer], event, ratio, values)
+
+
+def tell_sisters(state, merger):
+    """Before the evening begins, so that no index waits for another."""
+    if state.rules.family and merger.company in state.members:
+        member = deepcopy(state.members[merger.company])
+        state.market.targets[merger][state.name] = (state.rules.family, member)
 
 
 def rebalance(state, event):
@@ -94,74 +188,81 @@ def rebalance(state, event):
     market_value, prices = state.past[reference]
     if reference == state.close:
         prices = prices | {company: state.unit_value(company) for company in state.members}
+    known = state.members if state.rules.weighting == "cap" else {}
     for row in event.members:
-        listed[row.company].resize(row.weight * market_value / prices[row.company], state.rules)
-    rows = {row.company: row for row in event.members}
+        member = listed[row.company]
+        member.shares_known = bool(row.shares)
+        if row.company in known and not row.float:
+            member.float = known[row.company].latest("float")
+        member.resize(row.weight * market_value / prices[row.company], state.rules)
+    unstated = {row.company for row in event.members if not row.shares}
     for company, member in _carried(state, listed, reference).items():
-        size, row = member.index_shares, rows.get(company)
-        unrounded = member.shares * member.float * member.cap_factor
-        known = state.members.get(company) if row and state.rules.weighting == "cap" else None
-        if not (row and row.shares):
-            member.shares = known.held.get("shares", known.shares) if known else ONE
-            member.shares_known = bool(known and (known.shares_known or "shares" in known.held))
-        if known and not (row and row.float):
-            member.float = known.held.get("float", known.float)
-        if not member.shares_known:
-            member.cap_factor = ONE
-        member.resize(unrounded, state.rules)
-        member.index_shares = size
+        if company in unstated:
+            member.held, member.held_float = [], None
+            _take_known_count(state, member, known.get(company))
+    # Weights say what an acquirer is to be worth, so a merger with one they drop adds nothing.
+    state.replaced |= dict.fromkeys(state.members.keys() - listed.keys())
     state.members = listed
 
 
-def follow_held(state, member):
-    """Apply the company's newer counts if they have moved far enough."""
-    rules = state.rules
-    shares, float_ = (
-        member.held.get("shares", member.shares),
-        member.held.get("float", member.float),
-    )
-    moved = abs(shares * float_ / (member.shares * member.float) - 1)
-    if (rules.share_change_from is not None and moved < rules.share_change_from) or (
-        rules.share_change_above is not None and moved <= rules.share_change_above
-    ):
-        state.reached.add("share change under the threshold")
-        return
-    state.reached.add(f"share change followed: {rules.share_change}")
-    member.shares, member.float, member.held = shares, float_, {}
-    member.restate(rules)
+def _take_known_count(state, member, known):
+    if known and (known.shares_known or any(count.shares for count in known.held)):
+        size = member.index_shares
+        member.cap_factor *= member.shares / known.latest("shares")
+        member.shares, member.shares_known = known.latest("shares"), True
+        member.index_shares = size
 
 
-def month_has_ended(state, member):
-    since = member.held_since
-    waits = state.rules.share_change == "month_end" and member.held and member.shares_known
-    return waits and since < state.session.replace(day=1)
+def _by_committee(state, member, stated):
+    for name, value in stated.items():
+        setattr(member, name, value)
+        for count in member.held:
+            setattr(count, name, None)
+    member.held = [count for count in member.held if count.shares or count.float]
+    if "float" in stated:
+        member.held_float = None
+    member.shares_known |= "shares" in stated
+    member.restate(state.rules)
+
+
+def _committee_since(state, member, stated):
+    """A rebalance sets cap factors itself."""
+    stated = {name: value for name, value in stated.items() if name != "cap_factor"}
+    if member.shares_known and stated:
+        _by_committee(state, member, stated)
+
+
+def _by_company(state, member, stated, day, price, cause):
+    shares = stated.get("shares")
+    if shares and cause == "merger" and state.rules.merger == "keep_weight" and member.shares_known:
+        size, member.shares, member.held = member.index_shares, shares, []
+        member.resize(size, state.rules)
+        shares = None
+    new_count(state, member, day, price, shares, stated.get("float"), cause)
 
 
 def share_change(state, event):
     member, rules = state.members.get(event.company), state.rules
-    if member is None or (rules.weighting == "price" and event.index is None):
+    if rules.weighting == "price" and event.index is None:
         return
     counted = _counted(state, event)
     names = [name for name in ("shares", "float", "cap_factor") if getattr(event, name)]
     stated = {name: getattr(counted, name) for name in names}
-    if event.index:
+    price = state.last_prices[event.company]["price"]
+    mergers = [each for each in state.tonight if each.type == "merger" and each.new]
+    acquires = any(
+        (e.other_company, e.effective) == (event.company, event.effective) for e in mergers
+    )
+    terms = (stated, event.effective, price, event.cause or ("merger" if acquires else None))
+    if rules.weighting == "cap":
+        how = (rules, _committee_since, stated) if event.index else (rules, _by_company, *terms)
+        state.outside.journal.append((state.session, event.company, "counted", how))
+    if member and event.index:
         state.reached.add("share change by the committee")
-        for name, value in stated.items():
-            setattr(member, name, value)
-            member.held.pop(name, None)
-        member.shares_known |= "shares" in stated
-        member.restate(rules)
-        return
-    member.held, member.held_since = member.held | stated, event.effective
-    if not member.shares_known:
-        state.reached.add("share change on shares never stated")
-    elif rules.share_change == "at_once":
-        follow_held(state, member)
-    elif rules.share_change == "month_end":
-        if month_has_ended(state, member):
-            follow_held(state, member)
-    else:
-        state.reached.add("share change waits for the rebalance")
+        _by_committee(state, member, stated)
+    elif member:
+        price = state.prices[event.company]["price"]
+        _by_company(state, member, stated, event.effective, price, terms[-1])
 
 
 MEMBERSHIP = {

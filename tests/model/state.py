@@ -1,10 +1,12 @@
 """One index between two closes."""
 
 from collections import defaultdict
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
+from math import prod
 
-from tests.model.rules import rounded, rules_of
+from tests.model.rules import overruled, rounded, rules_of
 
 VARIANTS = ("price", "gross", "net")
 
@@ -15,9 +17,9 @@ class Member:
     float: Fraction = Fraction(1)
     cap_factor: Fraction = Fraction(1)
     shares_known: bool = True
-    # The company's newer `shares` and `float`, which the index has not followed yet.
-    held: dict = field(default_factory=dict)
-    held_since: object = None
+    # The company's newer counts, oldest first, and its newer float: not followed yet.
+    held: list = field(default_factory=list)
+    held_float: object = None
     leaves: bool = False
     index_shares: Fraction = None
 
@@ -25,13 +27,18 @@ class Member:
         self.index_shares = rounded(self.shares * self.float * self.cap_factor, rules.shares_places)
         return self
 
+    def latest(self, name):
+        """The company's `shares` or `float`, whether the index follows it or not."""
+        newer = [*self.held[-1:], self.held_float] if name == "float" else self.held[-1:]
+        return [getattr(self, name), *filter(None, (e and getattr(e, name) for e in newer))][-1]
+
     def follow(self, ratio, boost, rules):
         """Each share becomes `ratio` shares, and `boost` then restores the member's weight."""
         self.shares *= ratio
         if ratio != 1:
             self.index_shares = rounded(self.index_shares * ratio, rules.shares_places)
-        if "shares" in self.held:
-            self.held["shares"] *= ratio
+        for count in self.held:
+            count.shares = count.shares and count.shares * ratio
         if boost != 1:
             self.resize(self.index_shares * boost, rules)
 
@@ -44,10 +51,12 @@ class Member:
 
     def gain(self, index_shares, rules):
         self.index_shares = rounded(self.index_shares + index_shares, rules.shares_places)
-        issued = index_shares / (self.float * self.cap_factor)
-        self.shares += issued
-        if "shares" in self.held:
-            self.held["shares"] += issued
+        self.issue(index_shares / (self.float * self.cap_factor))
+
+    def issue(self, shares):
+        self.shares += shares
+        for count in self.held:
+            count.shares = count.shares and count.shares + shares
 
 
 class State:
@@ -65,12 +74,16 @@ class State:
         # The last close, and the session that the evening leads to.
         self.close = self.session = None
         self.tonight = []
-        # What stated counts are carried through: (session, company, what happened, terms).
+        # What stated counts are carried through: (session, company, what happened, how).
         self.journal = []
         # By session: the market value, and each company's price in the index's currency.
         self.past = {}
         # By company and year: cash per share of today.
         self.paid = defaultdict(lambda: defaultdict(Fraction))
+        # By company: its price before the first of tonight's dividends.
+        self.cum_dividend = {}
+        # By company: its price before the last close, adjusted for the actions up to that close.
+        self.cum_close = {}
         self.divisors, self.income = {}, dict.fromkeys(VARIANTS, 0)
         # The treatments that members have met, for the tests' own coverage.
         self.reached = set()
@@ -108,11 +121,30 @@ class State:
 
     def split_tonight(self, company):
         """The shares that one share becomes by tonight's splits and stock dividends."""
-        ratio = Fraction(1)
+        ratio, bonus = Fraction(1), defaultdict(Fraction)
         for event in self.tonight:
-            if event.company == company and event.type in ("split", "stock_dividend"):
-                ratio *= event.new / event.old + (event.type == "stock_dividend")
-        return ratio
+            if event.company == company and event.type == "split":
+                ratio *= event.new / event.old
+            elif event.company == company and event.type == "stock_dividend":
+                bonus[event.effective] += event.new / event.old
+        return ratio * prod(1 + each for each in bonus.values())
+
+    def beside(self, event, *kinds):
+        """The company's events of those types with the same ex-date, in the evening's order."""
+        same_day = [each for each in self.tonight if each.effective == event.effective]
+        return [each for each in same_day if each.company == event.company and each.type in kinds]
+
+    def rules_for(self, event):
+        rules = self.rules
+        for ruling in self.beside(event, "ruling"):
+            rules = overruled(rules, ruling.treatment)
+        return rules
+
+    @contextmanager
+    def under(self, rules):
+        usual, self.rules = self.rules, rules
+        yield
+        self.rules = usual
 
     def per_old_share(self, event):
         return self.split_tonight(event.company) if event.basis == "after" else 1

@@ -73,6 +73,11 @@ def stock_and_rights(random, company):
     }
 
 
+def stock_dividend(random, company):
+    in_cash = _cash(random, company, 0.04) if random.random() < 0.4 else {}
+    return _ratio(random, (1, 20), (1, 3), (3, 7)) | in_cash
+
+
 TERMS = {
     "dividend": dividend,
     "special_dividend": dividend,
@@ -81,5 +86,6 @@ TERMS = {
     "rights_issue": rights_issue,
     "stock_and_rights": stock_and_rights,
     "split": lambda random, _: _ratio(random, (2, 1), (3, 2), (1, 3), (7, 3), (1, 1)),
-    "stock_dividend": lambda random, _: _ratio(random, (1, 20), (1, 3), (3, 7)),
+    "stock_dividend": stock_dividend,
+    "other_rights": lambda random, company: _cash(random, company, 0.02),
 }

@@ -17,7 +17,25 @@ DAY = timedelta(1)
 KINDS = [
     *("rename", "security", "tax_rate", "halt", "resume", "rulebook", "rebalance", "addition"),
     *("merger", "removal", "share_change", *TERMS, "spin_off", "distribution", "divisor_change"),
+    *("variant_start", "ruling"),
 ]
+# Sets of quoted pairs: all against the dollar, a chain, and a triangle that does not quite close.
+PAIRS = [
+    ["EUR/USD", "GBP/USD", "USD/JPY"],
+    ["EUR/GBP", "EUR/JPY", "GBP/USD"],
+    ["EUR/USD", "GBP/USD", "EUR/GBP", "GBP/JPY"],
+]
+CAUSES = [None, None, "offering", "placement", "buyback", "dividend_reinvestment", "merger"]
+RULINGS = {
+    "dividend": ["special", "net"],
+    "special_dividend": ["ordinary", "divisor", "keep_weight"],
+    "capital_return": ["ordinary", "gross", "net"],
+    "rights_issue": ["add", "value_only", "keep_weight"],
+    "tender": ["adjust_price", "share_change"],
+    "spin_off": ["divisor", "add_child_at_zero", "add_child"],
+    "merger": ["keep_shares", "gain_shares"],
+    "share_change": ["at_once", "month_end", "rebalance"],
+}
 COMMON = ["share_change", "share_change", "dividend", "dividend", "split", "capital_return"]
 
 
@@ -31,12 +49,13 @@ class History:
         self.random = random = Random(seed)
         self.records, self.closes, self.rates, self.companies = [], [], [], []
         self.books = {f"I{number}": book for number, book in enumerate(books)}
+        self._pairs = random.choice(PAIRS)
         self._wanderers = list(self.books)[len(books) - wanderers :]
         self.days = [date(2023, 11, 27) + DAY * random.randrange(5)]
         while len(self.days) < sessions + 2:
             day = self.days[-1] + DAY * random.choice([1, 1, 1, 2, 3, 9, 30])
             self.days.append(day + DAY * {5: 2, 6: 1}.get(day.weekday(), 0))
-        deck = (KINDS + COMMON + ["rebalance", "addition", "merger"]) * decks
+        deck = (KINDS + COMMON + ["rebalance", "addition", "merger", "spin_off", "ruling"]) * decks
         deck += ["dividend"] * dividends
         contexts = {day: [] for day in self.days[2:]}
         for kind in deck:
@@ -61,6 +80,7 @@ class History:
         for index, book in self.books.items():
             common = {"effective": self.days[2], "index": index}
             start = self.random.choice([{"base_value": 1000}, {"divisor": 60_000_000}])
+            start |= self.random.choice([{}, {}, {"gross_value": 1800, "net_value": 1500}])
             currency = self.random.choice(["USD", "EUR"])
             self._add("index", **common, rulebook=book, currency=currency, **start)
             for company in self._having("in"):
@@ -117,10 +137,11 @@ class History:
     def _evening(self, kinds):
         self._busy, self._done, self._splits, self._acted = set(), set(), {}, set()
         self._favourite = self.random.choice(self._having("in"))
+        self._first_record = len(self.records)
         for kind in kinds:
             if kind in TERMS:
                 self._action(kind)
-            elif kind in ("share_change", "merger") or kind not in self._done:
+            elif kind in ("share_change", "merger", "spin_off") or kind not in self._done:
                 getattr(self, f"_{kind}")()
             self._done.add(kind)
         for company, ratio in self._splits.items():
@@ -138,7 +159,8 @@ class History:
             if company.status != "gone" and (company in certain or random.random() < 0.75):
                 self.closes.append((self.day, company.ticker, figure(company.price)))
                 company.first_close = company.first_close or self.day
-        for pair, rate in (("EUR/USD", 1.1), ("GBP/USD", 1.25), ("USD/JPY", 150)):
+        for pair in self._pairs:
+            rate = DOLLARS[pair[:3]] / DOLLARS[pair[4:]]
             if self.day == self.days[0] or random.random() < 0.8:
                 self.rates.append((self.day, pair, figure(rate * random.uniform(0.97, 1.03))))
 
@@ -159,6 +181,9 @@ class History:
         else:
             terms["basis"] = self._basis()
             company.price *= 0.9
+        if kind == "stock_dividend" and self.random.random() < 0.3:
+            self._add(kind, security=company.ticker, new=1, old=10)
+            self._splits[company] *= 1.1
         if kind == "dividend" and self.random.random() < 0.2:
             terms["index"] = "I0"
         self._add(
@@ -167,22 +192,52 @@ class History:
 
     def _spin_off(self):
         existing = self.random.random() < 0.25
-        self._hand_out("spin_off", self._take("in") if existing else self._list(self.previous))
+        other = self._take("in") if existing else self._list(self.previous)
+        if not self._hand_out("spin_off", other, self._subject()) or existing:
+            return
+        # Now and then the child has a spin-off or a merger of its own on the same day.
+        luck = self.random.random()
+        if luck < 0.2:
+            self._hand_out("spin_off", self._list(self.previous), other, self.day)
+        elif luck < 0.4 and (acquirer := self._take("in")):
+            self._add("merger", security=other.ticker, other=acquirer.ticker, new=3, old=7)
+            self._leave(other)
 
     def _distribution(self):
-        self._hand_out("distribution", self._take("in", "out"))
+        self._hand_out("distribution", self._take("in", "out"), self._subject())
 
-    def _hand_out(self, kind, other):
-        parent = self._subject()
-        if other is None or other is parent:
-            return
+    def _hand_out(self, kind, other, parent, day=None):
+        if other is None or other is parent or self._hands_out(other):
+            return False
         worth = other.price * DOLLARS[other.currency] / DOLLARS[parent.currency]
         stated = not other.first_close or self.random.random() < 0.5
         terms = {"new": figure(parent.price * 0.3 / worth, 2), "old": 3, "basis": self._basis()}
         terms["price"] = figure(other.price) if stated else None
-        self._add(kind, self._date(), security=parent.ticker, other=other.ticker, **terms)
+        self._add(kind, day or self._date(), security=parent.ticker, other=other.ticker, **terms)
         other.status = other.status if other.first_close else "some"
         parent.price *= 0.9
+        self._busy.add(parent)
+        return True
+
+    def _hands_out(self, company):
+        """To hand out its shares as well, the same night, could close a cycle."""
+        tonight = self.records[self._first_record :]
+        return any(row.get("security") == company.ticker and "other" in row for row in tonight)
+
+    def _variant_start(self):
+        level = self.random.choice([None, None, 1234])
+        variant = self.random.choice(["gross", "net"])
+        self._in_every_index("variant_start", self.day, variant=variant, base_value=level)
+
+    def _ruling(self):
+        tonight = self.records[self._first_record :]
+        for index, book in self.books.items():
+            rows = [row for row in tonight if row["type"] in RULINGS and "index" not in row]
+            if rows and rules_of(book).weighting == "cap":
+                row = self.random.choice(rows)
+                terms = {"security": row["security"], "reason": "decided"}
+                treatment = self.random.choice(RULINGS[row["type"]])
+                self._add("ruling", row["effective"], index=index, treatment=treatment, **terms)
 
     def _rename(self):
         company = self.random.choice(self._having("in") * 3 + self._having("out"))
@@ -260,12 +315,16 @@ class History:
             leaver = self._take("in") if self.random.random() < 0.6 else None
             terms = self._size(joiner) | self._counted_when(joiner)
             terms |= {"security": joiner.ticker, "other": leaver and leaver.ticker}
-            self._in_every_index("addition", self._membership_date(), **terms)
+            day = self._membership_date()
+            self._in_every_index("addition", day, **terms)
             joiner.status = "in"
             if leaver:
                 leaver.status = "out"
-                # Leave it free, so that a merger may take it tonight.
-                self._busy.discard(leaver)
+                # It leaves at zero, or else stays free for a merger to take tonight.
+                if "rebalance" not in self._done and self.random.random() < 0.15:
+                    self._in_every_index("removal", day, security=leaver.ticker, price=0)
+                else:
+                    self._busy.discard(leaver)
                 self._favourite = joiner
 
     def _counted_when(self, company):
@@ -289,8 +348,13 @@ class History:
                 terms |= {"other": acquirer.ticker, "new": 9, "old": 20, "basis": self._basis()}
                 acquirer.status = "in" if acquirer.status == "in" else "some"
                 self._favourite = target.acquirer = acquirer
+                if not terms["price"] and self.random.random() < 0.3:
+                    terms["delayed"] = "true"
             self._add("merger", security=target.ticker, **terms)
             self._leave(target)
+            if acquirer and self.random.random() < 0.4:
+                # It may be taken over itself tonight.
+                self._busy.discard(acquirer)
 
     def _removal(self):
         if len(self._having("in")) > 3 and (leaver := self._take("in")):
@@ -310,4 +374,8 @@ class History:
         if company.status == "in" and self.random.random() < 0.3:
             self._in_every_index("share_change", self.day, **terms)
         else:
-            self._add("share_change", self._date(), **terms | {"cap_factor": None})
+            self._add(
+                "share_change",
+                self._date(),
+                **terms | {"cap_factor": None, "cause": self.random.choice(CAUSES)},
+            )

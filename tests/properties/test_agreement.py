@@ -8,7 +8,7 @@ import pytest
 
 from ledger.events.types import USER_TYPES
 from tests.model.agreement import agrees
-from tests.model.index import Index
+from tests.model.index import indexes_of
 from tests.model.market import Market
 from tests.model.state import VARIANTS
 from tests.properties.histories import OWN_BOOKS, PRESET_NAMES, History
@@ -42,7 +42,7 @@ TREATMENTS = {
 @cache
 def models_of(history):
     market = Market(history.records, history.closes, history.rates)
-    return {index: Index(market, index) for index in history.books}
+    return indexes_of(market, history.books)
 
 
 def assert_holdings_agree(rows, holdings, variant):

@@ -6,9 +6,10 @@ from itertools import groupby
 from random import Random
 from unittest.mock import patch
 
+from replay.methods.equity.fold import Fold
+
 from exdate import Refused
 from ledger.store import snapshots
-from replay.methods.equity.fold import Fold
 from tests.model.state import VARIANTS
 from tests.properties.amendments import Amendments
 from tests.properties.histories import DAY

@@ -13,6 +13,8 @@ from exdate.intake.checks.findings import Finding
 from exdate.intake.checks.jumps import jumps
 from exdate.intake.checks.names import misspelt_acquirers, strangers
 from exdate.intake.checks.new_names import misspelt_closes, misspelt_declarations
+from exdate.intake.checks.old_rates import old_rates
+from exdate.intake.checks.presets import corrected_presets
 from exdate.intake.checks.rates import odd_rates
 from exdate.intake.checks.sessions import ended_calendars, odd_sessions
 from exdate.intake.checks.standing import contradictions, open_halts
@@ -45,6 +47,8 @@ def market_findings(survey: Survey) -> Iterator[Finding]:
     yield from contradictions(survey)
     yield from open_halts(survey)
     yield from odd_rates(survey)
+    yield from old_rates(survey)
+    yield from corrected_presets(survey)
     yield from unpaired_rates(survey, survey.first, survey.last)
     yield from stale_closes(survey, lambda company, day: True)
     yield from copied_days(survey)

@@ -9,7 +9,7 @@ from exdate.methodology.calendars import calendar
 from ledger.events.calendars import CalendarDay
 from ledger.events.event import Event
 from ledger.events.indexes import Index, RulebookChange
-from ledger.events.membership import Removal
+from ledger.events.membership import Merger, Removal
 from ledger.events.prices import Packed
 from ledger.events.publications import Publication
 from ledger.events.securities import Rename
@@ -43,6 +43,12 @@ def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> It
                 message = f"{event.effective} is before the base date of {index}, {base}."
                 yield draft.fault(event.id, message, "effective")
             yield from _other_method(market, event, index, draft)
+        if isinstance(event, Merger) and market.tickers.told_apart(event).security == event.other:
+            message = (
+                f"it is the same as the security, {event.other}. Name the other company. If that "
+                "takes the target's ticker on the day, record its rename too."
+            )
+            yield draft.fault(event.id, message, "other")
 
 
 def _other_method(market: MarketData, event: Event, index: str, draft: Draft) -> Iterator[Fault]:
@@ -70,6 +76,16 @@ def _definition(as_of: LogAsOf, event: Index, times: int, draft: Draft) -> Itera
         if stranded := [each.id for each in earlier if each.named_index]:
             message = f"these events would fall before the base date: {listed(stranded)}."
             yield draft.fault(event.id, f"{message} Move them first.", "effective")
+    elif times == 1:
+        # An event can name an index only while it is defined, so any on file were a namesake's.
+        later = as_of.market.events(event.effective - DAY, date.max, event.index)
+        stated = {each.id for each in draft.events} | draft.places.keys()
+        if inherited := [each.id for each in later if each.named_index and each.id not in stated]:
+            message = (
+                f"a cancelled index of this name has left events that would apply to it: "
+                f"{listed(inherited)}. Cancel them, append them again with it, or use another name."
+            )
+            yield draft.fault(event.id, message, "index")
 
 
 def _unknown_calendar(event: Event, name: str, draft: Draft) -> Iterator[Fault]:

@@ -1,11 +1,9 @@
-"""Free floats, put into bands or rounded as a rule book says."""
-
-from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
+"""The free floats of a review: banded, or cut to a limit on foreign ownership."""
 
 from exdate.methodology.reviews.arithmetic import Weights
 from exdate.methodology.reviews.facts import Facts
 from exdate.methodology.rulebooks.review_steps import FloatBands
-from ledger.events.numbers import ZERO
+from handlers.membership.floats import banded_float
 
 
 def banded_floats(step: FloatBands, eligible: list[str], facts: Facts) -> Weights:
@@ -15,26 +13,7 @@ def banded_floats(step: FloatBands, eligible: list[str], facts: Facts) -> Weight
         member = facts.occasion.members.get(security)
         if limits.get(security, actual) < actual:
             floats[security] = limits[security]
-        elif member and member.float and _within_buffer(step, member.float, actual):
-            floats[security] = member.float
         else:
-            floats[security] = _banded(step, actual)
+            current = member.float if member else None
+            floats[security] = banded_float(actual, current, step.bands, step.buffer)
     return floats
-
-
-def _banded(step: FloatBands, actual: Decimal) -> Decimal:
-    band = next(band for band in step.bands if actual <= band.up_to)
-    if unit := band.round_up_to or band.round_to:
-        rounding = ROUND_CEILING if band.round_up_to else ROUND_HALF_UP
-        return (actual / unit).to_integral_value(rounding) * unit
-    return band.becomes or actual
-
-
-def _within_buffer(step: FloatBands, held: Decimal, actual: Decimal) -> bool:
-    """A member keeps its band until its float is more than the buffer outside it."""
-    bottom = ZERO
-    for band in step.bands:
-        if step.buffer and band.becomes == held:
-            return bottom - step.buffer <= actual <= band.up_to + step.buffer
-        bottom = band.up_to
-    return False

@@ -1,20 +1,17 @@
 """The dates of an index's reviews, from its rule book and an exchange's calendar."""
 
-from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 from exdate.methodology.calendars import Calendar
 from exdate.methodology.rulebooks.schedule_rules import (
     EFFECTIVE,
-    LAST_DAY,
-    NUMBERED_ANCHORS,
-    WEEKDAY_ANCHORS,
     Cycle,
     DayRule,
     Kind,
     ScheduleRules,
 )
+from ledger.events.anchors import anchor_day
 from ledger.faults import Refused
 
 
@@ -73,20 +70,9 @@ def _in_order(dates: ReviewDates) -> ReviewDates:
 
 
 def _day(rule: DayRule, month: date, effective: date, calendar: Calendar) -> date:
-    day = effective if rule.on == EFFECTIVE else _anchor(rule, month)
+    day = effective if rule.on == EFFECTIVE else anchor_day(rule.on, month, rule.month)
     day += timedelta(days=rule.days)
     if rule.if_closed == "next_week" and not calendar.is_session(day):
         day += timedelta(weeks=1)
     day = calendar.on_or_before(day) if rule.if_closed == "before" else calendar.on_or_after(day)
     return calendar.shift(day, rule.sessions)
-
-
-def _anchor(rule: DayRule, start: date) -> date:
-    year, month = divmod(start.year * 12 + start.month - 1 + rule.month, 12)
-    days = [date(year, month + 1, day + 1) for day in range(monthrange(year, month + 1)[1])]
-    if rule.on == LAST_DAY:
-        return days[-1]
-    if rule.on in NUMBERED_ANCHORS:
-        return days[NUMBERED_ANCHORS[rule.on] - 1]
-    position, weekday = WEEKDAY_ANCHORS[rule.on]
-    return [day for day in days if day.weekday() == weekday][position]

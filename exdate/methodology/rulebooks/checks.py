@@ -1,6 +1,7 @@
 """What makes a rule book unusable although each of its keys is well formed."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -9,7 +10,10 @@ from exdate.methodology.rulebooks.review_rules import review_rules
 from exdate.methodology.rulebooks.schedule_rules import schedule_rules
 from exdate.methodology.rulebooks.strategy_checks import method_faults
 from exdate.methodology.rulebooks.tables import Range
+from ledger.events.currencies import parse_currency
 from ledger.events.rulebook import Rulebook
+from ledger.events.share_rules import require_rising
+from ledger.events.treatments import NOT_PRICE_WEIGHTED
 from ledger.faults import Fault, Refused, quoted, suggest
 
 _SHARE, _PLACES = Range(0, 1, above_low=True), Range(0, 15)
@@ -20,23 +24,18 @@ _RANGES = {
     "rights_ratio_below": Range(0, 1000, above_low=True),
     "share_change_from": _SHARE,
     "share_change_above": _SHARE,
+    "float_buffer": _SHARE,
+    "month_end_notice": Range(0, 15),
+    "base_divisor": Range(0, 10**18, above_low=True),
     "level_places": _PLACES,
     "divisor_places": _PLACES,
     "price_places": _PLACES,
     "shares_places": _PLACES,
 }
-# Each of these gives a member other index shares than its fixed factor.
-_NOT_PRICE_WEIGHTED = {
-    "special_dividend": ("keep_weight",),
-    "rights": ("keep_weight",),
-    "spin_off": ("keep_weight", "add_child", "add_child_or_zero", "add_child_at_zero"),
-    "merger": ("replace_target",),
-    "replacement": ("leaver_weight",),
-}
 
 
 def faults_in(rules: Rulebook) -> list[Fault]:
-    faults = [*_clock(rules), *_ranges(rules), *method_faults(rules)]
+    faults = [*_clock(rules), *_ranges(rules), *_forms(rules), *method_faults(rules)]
     if rules.method == "equity":
         faults += [*_contradictions(rules), *_tables(rules)]
     return faults
@@ -75,11 +74,30 @@ def _ranges(rules: Rulebook) -> Iterator[Fault]:
             yield Fault(str(error), key)
 
 
+def _forms(rules: Rulebook) -> Iterator[Fault]:
+    try:
+        if (
+            rules.currency is not None
+            and (code := parse_currency(rules.currency)) != rules.currency
+        ):
+            raise ValueError(f'Write it as "{code}".')
+    except ValueError as error:
+        yield Fault(str(error), "currency")
+    try:
+        if rules.float_bands is not None:
+            require_rising(rules.float_bands)
+    except ValueError as error:
+        yield Fault(str(error), "float_bands")
+    causes = Counter(cause for rule in rules.share_change_causes or () for cause in rule.causes)
+    for cause in (cause for cause, times in causes.items() if times > 1):
+        yield Fault(f"{cause} has two timings. Keep one.", "share_change_causes")
+
+
 def _contradictions(rules: Rulebook) -> Iterator[Fault]:
     def clash(key: str, cause: str, cleared: str = '"none"') -> Fault:
         return Fault(f"{cause} Remove {key}, or set it to {cleared} if it is inherited.", key)
 
-    for key, barred in _NOT_PRICE_WEIGHTED.items():
+    for key, barred in NOT_PRICE_WEIGHTED.items():
         if rules.weighting == "price" and (value := getattr(rules, key)) in barred:
             yield Fault(
                 f"{value} sets a member's index shares, which price weighting keeps fixed. "
@@ -95,5 +113,11 @@ def _contradictions(rules: Rulebook) -> Iterator[Fault]:
         yield clash("child_leaves", f"With spin_off {rules.spin_off} no child joins.", "false")
     if rules.rights_ratio_below and rules.rights_shares != "add_if_fungible":
         yield clash("rights_ratio_below", "It counts only with rights_shares add_if_fungible.")
+    if rules.float_buffer and not rules.float_bands:
+        yield clash("float_buffer", "It counts only with float_bands.")
+    if rules.dividends == "by_day_total" and not rules.special_from:
+        yield Fault("by_day_total needs the threshold. Give special_from.", "dividends")
+    if rules.special_above and rules.dividends not in (None, "as_declared"):
+        yield clash("special_above", f"It has no effect with dividends {rules.dividends}.")
     if rules.special_above and rules.special_from and rules.special_from > rules.special_above:
         yield clash("special_from", "A dividend between the thresholds is special and ordinary.")

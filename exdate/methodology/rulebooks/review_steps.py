@@ -9,6 +9,7 @@ from attrs import frozen
 from exdate.methodology.rulebooks.schedule_rules import Kind
 from exdate.methodology.rulebooks.tables import Amount, Count, Range, Share
 from ledger.events.numbers import parse_number
+from ledger.events.share_rules import FloatBand, require_rising
 
 Sharing = Literal["proportional", "equal"]
 
@@ -68,20 +69,6 @@ class OnePer(ReviewStep):
 
 
 @frozen(kw_only=True)
-class FloatBand:
-    up_to: Share
-    becomes: Share | None = None
-    round_up_to: Share | None = None
-    round_to: Share | None = None
-
-    def __attrs_post_init__(self) -> None:
-        if sum(bool(rule) for rule in (self.becomes, self.round_up_to, self.round_to)) > 1:
-            raise ValueError("Give at most one of becomes, round_up_to and round_to.")
-        if 1 % (self.round_up_to or self.round_to or 1):
-            raise ValueError("Round to a whole part of 1, such as 0.05.")
-
-
-@frozen(kw_only=True)
 class FloatBands(ReviewStep):
     step = "float_bands"
     bands: tuple[FloatBand, ...]
@@ -89,9 +76,7 @@ class FloatBands(ReviewStep):
     limit: str | None = None
 
     def __attrs_post_init__(self) -> None:
-        tops = [band.up_to for band in self.bands]
-        if tops != sorted(set(tops)) or tops[-1:] != [1]:
-            raise ValueError("List the bands by rising up_to, and end with up_to = 1.")
+        require_rising(self.bands)
 
 
 @frozen(kw_only=True)

@@ -6,22 +6,14 @@ from attrs import frozen
 
 from exdate.methodology.calendars import calendar
 from exdate.methodology.rulebooks.tables import Month, Range, build
+from ledger.events.anchors import ANCHORS
 from ledger.events.rulebook import Rulebook
 from ledger.faults import Refused, quoted, suggest
 
 Kind = Literal["rebalance", "reconstitution"]
 
 EFFECTIVE = "effective"
-LAST_DAY = "last day"
-_WEEKS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "last": -1}
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-WEEKDAY_ANCHORS = {
-    f"{week} {name}": (position, weekday)
-    for week, position in _WEEKS.items()
-    for weekday, name in enumerate(_WEEKDAYS)
-}
-NUMBERED_ANCHORS = {f"day {number}": number for number in range(1, 29)}
-_ANCHORS = (EFFECTIVE, LAST_DAY, *WEEKDAY_ANCHORS, *NUMBERED_ANCHORS)
+_ANCHORS = (EFFECTIVE, *ANCHORS)
 
 
 @frozen(kw_only=True)

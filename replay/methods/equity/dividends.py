@@ -17,7 +17,7 @@ def pay_plain_dividends(
 ) -> int:
     """Apply the events from `start` on while they are plain. Returns the first that is not."""
     rules = context.rules
-    if divisors.points or rules.special_above is not None or rules.price_places is not None:
+    if divisors.points or not rules.dividends_are_ordinary or rules.price_places is not None:
         return start
     members, carried, home = portfolio.members, portfolio.carried, portfolio.currency
     held = members.keys()

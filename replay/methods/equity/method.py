@@ -10,9 +10,10 @@ import msgspec
 from handlers.day.context import DayContext
 from handlers.day.start_of_day import StartOfDay
 from handlers.dispatch import HANDLING, day_order
-from handlers.membership.exits import exit_prices
+from handlers.membership.due_dates import next_due
+from handlers.membership.exits import EXIT_TYPES, exit_prices
 from handlers.positions.context import BaseDate
-from handlers.positions.divisors import WEIGHTS_DIVISOR, Divisors
+from handlers.positions.divisors import Divisors, base_market_value, base_rounding_warning
 from handlers.positions.impossible import Impossible
 from ledger.events.event import Event
 from ledger.events.indexes import Index
@@ -21,13 +22,14 @@ from ledger.events.prices import Closes, FxRates
 from ledger.events.rulebook import VARIANTS
 from ledger.events.securities import Halt, Resume, TaxRate
 from replay.market.index_context import IndexContext
-from replay.market.market_data import DAY
+from replay.market.market_data import DAY, MarketData
 from replay.methods.equity.dividends import pay_plain_dividends
+from replay.methods.equity.family import Families, Holding, sisters
 from replay.methods.equity.portfolio import PackedPortfolio, Portfolio
 from replay.methods.equity.sessions import follow_roster, next_session, next_weekday
 from replay.methods.equity.steps import DayRecorder, figures_of
 from replay.methods.method import Method, Roll
-from replay.methods.outcomes import Figures, Stake
+from replay.methods.outcomes import Figures, Remark, Stake
 
 _HALT_TYPES = frozenset((Halt, Resume))
 
@@ -36,6 +38,7 @@ class _State(msgspec.Struct, array_like=True):
     portfolio: PackedPortfolio
     divisors: Divisors | None
     leaving: list[str]
+    due_on: date
 
 
 _decode_state = msgspec.json.Decoder(_State).decode
@@ -48,23 +51,34 @@ class Equity(Method):
     other_inputs = (Index, TaxRate, Closes, FxRates)
     look_back_types = (Removal, Merger)
 
+    @classmethod
+    def sources(cls, market: MarketData, index: str) -> tuple[str, ...]:
+        return sisters(market, index)
+
     def start(self, state: bytes | None) -> None:
         market = self.market
-        self.facts = IndexContext(market, self.index, session_at=self._session_at)
+        self._families = market.shared.setdefault(Families, Families(market, self._holding_of))
+        in_sister_index = partial(self._families.holder, self.index)
+        self.facts = IndexContext(
+            market, self.index, session_at=self._session_at, in_sister_index=in_sister_index
+        )
         self.portfolio = portfolio = Portfolio(self.facts.home, market.closes.columns)
         self.divisors: Divisors | None = None
         # Spun-off companies that have had their first close, and leave at the next open.
         self._leaving: list[str] = []
+        # No held share count or float falls due before this day.
+        self._due_on = date.max
         if state:
             stored = _decode_state(state)
             portfolio.unpack(stored.portfolio, market.closes.on(self.date))
             self.divisors, self._leaving = stored.divisors, stored.leaving
+            self._due_on = stored.due_on
         self._rules = market.rules(self.index, self.date)
         self._halted = {each for each in market.halts if market.halted(each, self.date, self.index)}
         self._look_ahead()
 
     def state(self) -> _State:
-        return _State(self.portfolio.packed(), self.divisors, self._leaving)
+        return _State(self.portfolio.packed(), self.divisors, self._leaving, self._due_on)
 
     def open(self, session: date) -> None:
         self._apply(session, self._coming.events, pro_forma=False)
@@ -82,15 +96,23 @@ class Equity(Method):
             raise Impossible("its members have no market value.")
         if self.divisors is None:
             self.divisors = Divisors.first(self.definition, portfolio.values, self._rules)
+            levels = self.divisors.levels(portfolio.values)
+            if warning := base_rounding_warning(self.definition, levels):
+                remark = Remark(session, self.definition.id, warning)
+                self.outcomes.level_history.open.remarks.append(remark)
         self.divisors.reinvest(portfolio.values.price)
 
     def project(self, until: date, roll: Roll) -> None:
         outcomes = self.outcomes
         # Once an event awaits a price, only the membership can still be followed.
         members: set[str] | None = None if self.divisors else set()
-        for day, events in sorted(self._announced_days(roll).items()):
-            if day > until or outcomes.stopped:
+        days = self._announced_days(roll)
+        while not outcomes.stopped:
+            if members is None and self._due_on <= until and self._due_on < date.max:
+                days.setdefault(roll(self._due_on), [])
+            if not days or (day := min(days)) > until:
                 break
+            events = days.pop(day)
             if members is None:
                 before = set(self.portfolio.members)
                 outcomes.attempt(day, partial(self._apply, day, events, pro_forma=True))
@@ -123,6 +145,12 @@ class Equity(Method):
     def home_rate(self, currency: str) -> Decimal:
         return self.facts.rate(currency, self.facts.home, self.last_session or self.date)
 
+    @staticmethod
+    def _holding_of(method: Method, company: str) -> Holding:
+        if not isinstance(method, Equity):
+            return Holding(None, None)
+        return Holding(method._rules.family, method.portfolio.members.get(company))
+
     def _look_ahead(self) -> None:
         members = self.portfolio.members
         staying = members.keys() - self._leaving if self._leaving else members
@@ -133,17 +161,14 @@ class Equity(Method):
         dated = sorted((roll(e.effective), day_order(e), e) for e in self._coming.events)
         days = {day: [each[2] for each in group] for day, group in groupby(dated, lambda e: e[0])}
         if self.last_session:
-            # A child that leaves, or a held share change, falls due with no event of its own.
+            # A child that has traded leaves with no event of its own.
             days.setdefault(roll(self.date + DAY), [])
-            for day in (self.date, *days.copy()):
-                days.setdefault(roll(_first_of_next_month(day)), [])
         return days
 
     def _apply(self, session: date, events: list[Event], pro_forma: bool) -> None:
         portfolio, divisors, base = self.portfolio, self.divisors, None
         if divisors is None:
-            value = self.definition.base_value
-            base = BaseDate(self.date, value and value * WEIGHTS_DIVISOR)
+            base = BaseDate(self.date, base_market_value(self.definition, self._rules))
         elif pro_forma:
             self._mark_exits(events, session)
         context = DayContext(
@@ -161,9 +186,19 @@ class Equity(Method):
         shortcut = None
         if divisors and not recorder.keeps_steps:
             shortcut = partial(pay_plain_dividends, context, portfolio, divisors)
-        new_month = session.month != self.date.month or session.year != self.date.year
-        StartOfDay(context, portfolio, divisors, recorder).run(self._leaving, new_month, shortcut)
+        due = self._due_on <= session
+        if portfolio.waiting:
+            # Another rule book has other dates.
+            due = due or self.market.rules(self.index, session) is not self._rules
+        if self._rules.family and not (pro_forma or self.outcomes.obstacles):
+            self._families.note_targets(self, events)
+        StartOfDay(context, portfolio, divisors, recorder).run(self._leaving, due, shortcut)
         self.date, self._rules, self._leaving = session, context.rules, []
+        if due or portfolio.waiting_changed:
+            waiting = (portfolio.members[each] for each in portfolio.waiting)
+            last_close = self.last_session if pro_forma and self.last_session else session
+            self._due_on = next_due(waiting, self._rules, session, last_close)
+            portfolio.waiting_changed = False
         period = self.outcomes.level_history.open
         period.remarks += recorder.remarks
         if context.untaxed:
@@ -174,7 +209,18 @@ class Equity(Method):
                 (self._halted.add if halted else self._halted.discard)(company)
 
     def _mark_exits(self, events: list[Event], by: date) -> None:
-        for move in exit_prices(events, by, self.portfolio, self.facts):
+        if EXIT_TYPES.isdisjoint(map(type, events)):
+            return
+        context = DayContext(
+            facts=self.facts,
+            session=by,
+            previous=self.date,
+            rates_day=self.last_session or self.date,
+            rules=self._rules,
+            events=events,
+            holdings=self.portfolio,
+        )
+        for move in exit_prices(context):
             self.portfolio.apply([move], self.home_rate)
 
     def _session_at(self, day: date) -> tuple[date, Decimal] | None:
@@ -184,7 +230,3 @@ class Equity(Method):
 
 def members_in(state: bytes) -> set[str]:
     return set(_decode_state(state).portfolio.members)
-
-
-def _first_of_next_month(day: date) -> date:
-    return date(day.year + day.month // 12, day.month % 12 + 1, 1)

@@ -24,6 +24,7 @@ class PackedPortfolio(Struct, array_like=True):
     carried: dict[str, ByVariant]
     values: ByVariant
     transient: list[str]
+    waiting: list[str]
 
 
 class Portfolio:
@@ -35,6 +36,9 @@ class Portfolio:
         self.carried: dict[str, ByVariant] = {}
         self.values: ByVariant = same_in_all_variants(ZERO)
         self.transient: set[str] = set()
+        self.waiting: set[str] = set()
+        # Set whenever a member with a held count or float changes.
+        self.waiting_changed = False
         self._columns = columns
         self._baskets: dict[str, Basket] = {}
         self.day: DayCloses | None = None
@@ -43,10 +47,12 @@ class Portfolio:
         # A member that was unpacked encodes to the same JSON as one that was not.
         members: dict[str, Any] = self.members.stored
         baskets = {currency: basket.packed() for currency, basket in self._baskets.items()}
-        return PackedPortfolio(members, baskets, self.carried, self.values, sorted(self.transient))
+        transient, waiting = sorted(self.transient), sorted(self.waiting)
+        return PackedPortfolio(members, baskets, self.carried, self.values, transient, waiting)
 
     def unpack(self, packed: PackedPortfolio, day: DayCloses | None) -> None:
         self.members, self.transient = Members(packed.members), set(packed.transient)
+        self.waiting = set(packed.waiting)
         self.carried, self.values, self.day = packed.carried, packed.values, day
         for currency, basket in packed.baskets.items():
             self._baskets[currency] = Basket.unpacked(basket, self._columns)
@@ -103,11 +109,17 @@ class Portfolio:
             self.transient.add(company)
         elif self.transient:
             self.transient.discard(company)
+        if member.pending_counts or member.pending_float:
+            self.waiting.add(company)
+            self.waiting_changed = True
+        elif self.waiting:
+            self.waiting.discard(company)
 
     def _drop(self, member: Member) -> None:
         del self.members[member.company]
         self.carried.pop(member.company, None)
         self.transient.discard(member.company)
+        self.waiting.discard(member.company)
         basket = self._baskets[member.currency]
         basket.drop(member.company)
         if not basket.companies:

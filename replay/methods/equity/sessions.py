@@ -5,6 +5,8 @@ from datetime import date
 from itertools import filterfalse
 from typing import NamedTuple
 
+from handlers.actions.rulings import overruled
+from handlers.day.order import by_dependence
 from handlers.dispatch import day_order
 from handlers.membership import roster
 from handlers.positions.impossible import Impossible
@@ -73,14 +75,15 @@ def follow_roster(
     """
     departed: set[str] = set()
     company_of = market.tickers.company
-    for event in events:
+    for event in by_dependence(events, company_of).events:
         if type(event) not in _ROSTER_TYPES:
             continue
         company = market.company_of(event)
         if event.named_index or company in members or company in departed:
             try:
                 roster.check(event, members, departed, company_of)
-                rules = market.rules(index, event.effective)
+                rulings = market.rulings.get(index, {}).get((company, event.effective), ())
+                rules = overruled(market.rules(index, event.effective), rulings)
                 roster.advance(event, members, departed, company_of, rules)
             except Impossible as error:
                 yield event, error

@@ -1,0 +1,28 @@
+"""Free floats, put into bands or rounded as a rule book says."""
+
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
+
+from ledger.events.numbers import ZERO, divide
+from ledger.events.share_rules import FloatBand
+
+
+def banded_float(
+    actual: Decimal, current: Decimal | None, bands: Sequence[FloatBand], buffer: Decimal | None
+) -> Decimal:
+    """A member keeps its `current` band until its float is more than the buffer outside it."""
+    bottom = ZERO
+    for band in bands:
+        if (
+            buffer
+            and band.becomes
+            and band.becomes == current
+            and bottom - buffer <= actual <= band.up_to + buffer
+        ):
+            return band.becomes
+        bottom = band.up_to
+    band = next(band for band in bands if actual <= band.up_to)
+    if unit := band.round_up_to or band.round_to:
+        rounding = ROUND_CEILING if band.round_up_to else ROUND_HALF_UP
+        return divide(actual, unit).to_integral_value(rounding) * unit
+    return band.becomes or actual
