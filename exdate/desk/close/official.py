@@ -79,6 +79,8 @@ def read_official(
     tolerance_bp: Decimal | None,
 ) -> OfficialFigures:
     """A row per index, a column per index, or the series of the one index that is being closed."""
+    if not table.first_of(*DATE_COLUMNS) and (titled := table.as_of()):
+        table.add_constant("date", titled.isoformat())
     dated, named = table.first_of(*DATE_COLUMNS), table.first_of("index", "security")
     varied, columns = table.first_of("variant"), _columns(table, () if named else known)
     values = table.values(

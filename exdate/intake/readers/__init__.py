@@ -3,8 +3,9 @@
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.events import read_events
 from exdate.intake.readers.files import SOURCES, File, ReadOptions, Upload
+from exdate.intake.readers.opening import read_table
 from exdate.intake.readers.prices import PriceFiles, read_prices
-from exdate.intake.readers.table import InputTable, Row, read_table
+from exdate.intake.readers.table import InputTable, Row
 
 __all__ = [
     "SOURCES",

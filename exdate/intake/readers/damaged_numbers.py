@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from exdate.intake.readers.grid import Grid, text_of
-from ledger.faults import Fault, Place, Refused, quoted
+from ledger.faults import Doubt, Fault, Place, Refused, quoted
 
 
 def check_no_number_is_split(name: str, grid: Grid, positions: Sequence[int]) -> None:
@@ -34,4 +34,5 @@ def lost_digits(name: str, grid: Grid, positions: Sequence[int]) -> Iterator[Fau
                 f"{quoted(column.cells[column.codes[row]])} is how a spreadsheet shortens a long "
                 "number, so digits may be lost. Format the column as a number, and save it again."
             )
-            yield Fault(message, grid.headers[at], Place(name, int(grid.row_numbers[row])))
+            place = Place(name, int(grid.row_numbers[row]))
+            yield Doubt(message, grid.headers[at], place, kind="lost_digits")

@@ -8,7 +8,7 @@ from attrs import Factory, define
 from exdate.intake.readers.grid import Number, text_of
 from exdate.intake.readers.headers import column_name, snake_case
 from exdate.intake.readers.limits import listed
-from exdate.intake.readers.numerals import currencies_of, numeral, split_currency
+from exdate.intake.readers.numerals import numeral, split_currency
 from exdate.intake.readers.table import InputTable, column_option
 from ledger.faults import Fault, Refused, quoted
 from ledger.records.fields import COLUMNS
@@ -65,12 +65,6 @@ def event_columns(table: InputTable) -> EventColumns:
     if faults:
         raise Refused(*listed(faults))
     return found
-
-
-def currency_of_sign(sign: str) -> str | None:
-    """The currency, if the sign is that of only one."""
-    codes = currencies_of(sign)
-    return codes[0] if len(codes) == 1 else None
 
 
 def _may_hold_terms(table: InputTable, position: int, lacking: list[str]) -> Fault | None:

@@ -9,11 +9,11 @@ from typing import Any
 
 from attrs import Factory, define
 
-from exdate.intake.readers.event_columns import RATIO, STATUS, EventColumns, currency_of_sign
+from exdate.intake.readers.event_columns import RATIO, STATUS, EventColumns
 from exdate.intake.readers.file_names import ticker_of_file
 from exdate.intake.readers.grid import text_of
 from exdate.intake.readers.headers import snake_case
-from exdate.intake.readers.numerals import currencies_of, unit_of
+from exdate.intake.readers.numerals import currencies_of, currency_of_sign, unit_of
 from exdate.intake.readers.table import InputTable
 from exdate.intake.readers.typed_ratios import TypedRatio
 from ledger.events.types import USER_TYPES

@@ -17,7 +17,8 @@ from exdate.intake.readers.files import File, ReadOptions, Upload, load
 from exdate.intake.readers.formats.archives import unpacked
 from exdate.intake.readers.formats.detection import is_binary
 from exdate.intake.readers.limits import merged_across_files, refusal
-from exdate.intake.readers.table import InputTable, read_table
+from exdate.intake.readers.opening import read_table
+from exdate.intake.readers.table import InputTable
 from ledger.faults import Fault, Refused
 from ledger.remedies import Command, Message
 

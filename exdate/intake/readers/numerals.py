@@ -115,6 +115,12 @@ def currencies_of(unit: str) -> list[str]:
     return _CURRENCIES_OF_SIGN.get(unit, "").split()
 
 
+def currency_of_sign(sign: str) -> str | None:
+    """The currency, if the sign is that of only one."""
+    codes = currencies_of(sign)
+    return codes[0] if len(codes) == 1 else None
+
+
 class Evidence(NamedTuple):
     """For each mark the cells that only it can explain, and the cells that need one settled."""
 

@@ -12,9 +12,10 @@ from exdate.intake.readers.files import File, ReadOptions, Upload, load
 from exdate.intake.readers.formats.archives import unpacked
 from exdate.intake.readers.limits import merged_across_files, refusal
 from exdate.intake.readers.observations import Observations, pack_by_day, place_of
+from exdate.intake.readers.opening import read_table
 from exdate.intake.readers.price_rows import PriceSheet, Rounding, read_price_rows
 from exdate.intake.readers.stated_currencies import StatedCurrency
-from exdate.intake.readers.table import InputTable, read_table
+from exdate.intake.readers.table import InputTable
 from ledger.events.quotes import Quotes
 from ledger.faults import NOWHERE, Doubt, Fault, Place, Refused
 from ledger.remedies import Command, Message

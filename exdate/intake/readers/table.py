@@ -11,15 +11,12 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 
 from exdate.intake.readers import conventions
 from exdate.intake.readers.damaged_numbers import check_no_number_is_split, lost_digits
 from exdate.intake.readers.dates import Readings, readings
-from exdate.intake.readers.file_names import TICKER_IN_PATTERN, ticker_by_pattern
-from exdate.intake.readers.files import File, ReadOptions, load
-from exdate.intake.readers.formats.archives import unpacked
-from exdate.intake.readers.formats.detection import read_grid
+from exdate.intake.readers.files import ReadOptions
 from exdate.intake.readers.grid import (
     SPREADSHEET_ERRORS,
     Cell,
@@ -31,10 +28,10 @@ from exdate.intake.readers.grid import (
     text_of,
 )
 from exdate.intake.readers.headers import column_name
-from exdate.intake.readers.layouts import add_constant, apply_layout, with_known_layout
+from exdate.intake.readers.layouts import add_constant
 from exdate.intake.readers.limits import MAX_LISTED_FAULTS, listed, refusal
 from exdate.intake.readers.numerals import means_no_value, plain_number, typed_number
-from exdate.intake.readers.shape.titles import as_of_date
+from exdate.intake.readers.shape.titles import as_of_date, labelled_number
 from ledger import phrases
 from ledger.faults import Fault, Place, Refused, quoted
 from ledger.records.fields import COLUMNS, DATE_COLUMNS, NUMBER_COLUMNS
@@ -160,6 +157,14 @@ class InputTable:
             return as_of_date(self.grid, self.options.date_order)
         except ValueError as error:
             raise refusal(self.name, str(error)) from None
+
+    def labelled_number(self, labels: Sequence[str]) -> Decimal | None:
+        """The figure after one of those words in a title or a footer."""
+        try:
+            return labelled_number(self.grid, labels, self.options.decimal)
+        except (conventions.Unsettled, ValueError) as error:
+            self.warn(Message(f"the {labels[0]} outside its table was not read: ", str(error)))
+            return None
 
     def add_constant(self, column: str, text: str) -> None:
         self._positions[column] = [len(self.columns)]
@@ -332,31 +337,3 @@ class InputTable:
 
 def column_option(theirs: str, ours: str) -> Option:
     return Option("column", shlex.quote(f"{theirs[:60]}={ours}"))
-
-
-def read_table(file: File, options: ReadOptions) -> InputTable:
-    """Read delimited text, a workbook, JSON or Parquet, packed or not, told apart by content."""
-    given = load(file)
-    archive = unpacked(given)
-    upload, *others = archive.files
-    if others:
-        message = f"it holds {len(archive.files):,} files, and one is needed. Unpack it."
-        raise refusal(given.name, message)
-    if options.security and TICKER_IN_PATTERN in options.security:
-        options = evolve(options, security=ticker_by_pattern(upload.name, options.security))
-    grid = read_grid(upload, options)
-    grid.warnings += archive.warnings
-    options = with_known_layout(grid.headers, options)
-    apply_layout(upload.name, grid, options)
-    if grid.stacked_labels is not None and options.security:
-        _name_the_one_security(upload.name, grid, options.security)
-    return InputTable(upload.name, given.content, grid, options)
-
-
-def _name_the_one_security(name: str, grid: Grid, security: str) -> None:
-    """A header has the vendor's symbol, such as 4063.T, and the option has the ledger's."""
-    if grid.headers[:1] == ["security"] and len(names := grid.columns[0].cells) == 1:
-        if names != [security]:
-            message = f"its header names {quoted(names[0])}, which was read as {quoted(security)}."
-            grid.warnings.append(Fault(message, place=Place(name)))
-        grid.columns[0] = Column([security], grid.columns[0].codes)

@@ -12,7 +12,7 @@ from exdate.intake.readers.feeds.document import Document
 from exdate.intake.readers.feeds.lines import Line, Terms, Unreadable, action, collect, lines_of
 from exdate.intake.readers.files import Upload
 from exdate.intake.readers.limits import refusal
-from exdate.intake.readers.table import read_table
+from exdate.intake.readers.opening import read_table
 from ledger.events.numbers import ONE
 from ledger.faults import Fault, Place, quoted
 

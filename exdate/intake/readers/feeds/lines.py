@@ -9,11 +9,12 @@ from attrs import frozen
 
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.grid import text_of
+from exdate.intake.readers.numerals import currencies_of, currency_of_sign, unit_of
 from exdate.intake.readers.price_rows import securities
 from exdate.intake.readers.table import InputTable, Parsed
 from ledger.events.currencies import parse_currency
 from ledger.events.numbers import plain
-from ledger.faults import Doubt, Fault, Place
+from ledger.faults import Doubt, Fault, Place, quoted
 from ledger.records.fields import parse_name
 from ledger.records.submission import Submission
 
@@ -91,10 +92,12 @@ def lines_of(
     dates: Sequence[str],
     with_security: bool = False,
     named_in: str = "security",
+    signed: str | None = None,
 ) -> list[Line]:
     """Those of the named columns that the table has.
 
     `with_security` adds each line's security, from the column `named_in` or else from --security.
+    The currency that a number of the column `signed` is written with is the line's `sign`.
     """
     texts, numbers, dates = (list(filter(table.has, names)) for names in (texts, numbers, dates))
     parsed: list[Parsed[Any]] = [table.parse(table.position(name), text_of) for name in texts]
@@ -105,6 +108,14 @@ def lines_of(
     ):
         parsed += columns
     by_name = dict(zip([*texts, *numbers, *dates], parsed, strict=True))
+    for name in numbers:
+        column = table.grid.columns[table.position(name)]
+        signs = [sign if currencies_of(sign) else "" for sign in map(unit_of, column.cells)]
+        codes = [currency_of_sign(sign) if name == signed else None for sign in signs]
+        if name == signed:
+            by_name["sign"] = Parsed(by_name[name].field, codes, column.codes, {})
+        for sign in sorted({s for s, code in zip(signs, codes, strict=True) if s and not code}):
+            table.warn(f"the sign {sign} under {quoted(by_name[name].field)} sets no currency.")
     if with_security:
         by_name["security"] = securities(table, named_in)
     return [Line(place, row, by_name) for row, place in enumerate(table.places())]

@@ -43,7 +43,7 @@ _FEWEST_BARS_TO_JUDGE = 4
 
 
 def recognises(table: InputTable) -> bool:
-    if table.has("dividends", "stock_splits"):
+    if table.has("dividends", "stock_splits") or _is_a_download(table):
         return True
     if not table.has(_day_column(table)):
         return False
@@ -56,6 +56,11 @@ def recognises(table: InputTable) -> bool:
     return is_sorted or (has_adj_close and table.has("open", "close") and not table.has("security"))
 
 
+def _is_a_download(table: InputTable) -> bool:
+    """yfinance.download names the two rows of its header."""
+    return table.grid.stacked_labels == frozenset(("price", "ticker"))
+
+
 def _day_column(table: InputTable) -> str:
     """yfinance heads its days Date or Datetime, whatever the interval."""
     return table.first_of("date", "datetime") or "date"
@@ -63,7 +68,10 @@ def _day_column(table: InputTable) -> str:
 
 def read_prices(table: InputTable) -> PriceSheet:
     table.require(_day_column(table), "close")
-    if not table.has("adj_close") and (table.options.source or table.first_of(*_ACTION_COLUMNS)):
+    is_surely_yahoo = (
+        table.options.source or table.first_of(*_ACTION_COLUMNS) or _is_a_download(table)
+    )
+    if is_surely_yahoo and not table.has("adj_close"):
         message = (
             "it has no Adj Close, so its Close is adjusted for dividends, which cannot be undone "
             "exactly. Download it with auto_adjust=False."
@@ -122,6 +130,7 @@ def _lines(table: InputTable) -> list[Line]:
         numbers=_ACTION_COLUMNS,
         dates=[_day_column(table)],
         with_security=True,
+        signed="dividends",
     )
 
 
@@ -146,7 +155,7 @@ def _actions(line: Line, day_column: str, splits: Mapping[str, SplitHistory]) ->
     actions = []
     if line.get("dividends"):
         terms = splits[security].dividend(line, "dividends", day)
-        currency = line.currency("dividends_fx")
+        currency = line.currency("dividends_fx") or line.currency("sign")
         actions.append(action("dividend", security, day, **terms, currency=currency))
     if ratio:
         actions.append(action("split", security, day, **split_terms(ratio)))

@@ -24,7 +24,7 @@ def cut_off_doubt(name: str, grid: Grid, cells_in_last_row: int) -> Iterator[Fau
         column = grid.columns[-1]
         others = [text_of(column.cells[code]).strip() for code in np.unique(column.codes[:last])]
         cell = text_of(column.at(last)).strip()
-        if not _is_cut_short(cell, others):
+        if not _is_cut_short(cell, others, last):
             return
         sign = f"ends in {quoted(cell)}, where the rows above have the like of {quoted(others[-1])}"
     else:
@@ -33,13 +33,13 @@ def cut_off_doubt(name: str, grid: Grid, cells_in_last_row: int) -> Iterator[Fau
     yield Doubt(message, place=Place(name, int(grid.row_numbers[last])), kind="cut_off")
 
 
-def _is_cut_short(cell: str, others: list[str]) -> bool:
-    """Whether the cell has less than a form that all the others in its column keep to."""
+def _is_cut_short(cell: str, others: list[str], rows_above: int) -> bool:
+    """Whether the cell has less than a form that the distinct `others` in its column all have."""
     if re.fullmatch(r"\d+\.", cell):
         return True
     if others and all(map(_DATE.fullmatch, others)):
         return len(cell) < len(others[0])
-    if len(others) < 2 or not all(others):
+    if rows_above < 2 or not all(others):
         return False
     places = set(map(_places, others))
     return not cell or (len(places) == 1 and 0 <= _places(cell) < min(places))

@@ -13,7 +13,7 @@ import numpy as np
 from attrs import define
 
 from exdate.intake.readers.files import DecimalMark
-from exdate.intake.readers.grid import Cell, Column, Number, text_of
+from exdate.intake.readers.grid import SPREADSHEET_ERRORS, Cell, Column, Number, text_of
 from exdate.intake.readers.headers import filled, holds_a_date, snake_case
 from exdate.intake.readers.numerals import numeral, plain_number
 from ledger.faults import Fault, Place, quoted
@@ -61,7 +61,7 @@ class _Above:
         """`set_apart` says that an empty row or another footer comes before it."""
         position, first = next((at, cell) for at, cell in enumerate(row) if filled([cell]))
         text = first.strip() if isinstance(first, str) else ""
-        if not text or holds_a_date([text]) or numeral(text):
+        if not text or text in SPREADSHEET_ERRORS or holds_a_date([text]) or numeral(text):
             return False
         label, words = snake_case(text[:200]), len(text.split())
         if _TOTAL.search(label) or _LABEL.match(label) or text.endswith(":"):
@@ -70,16 +70,17 @@ class _Above:
             may_be_a_name = text.isupper() or (bool(_TOTAL.search(label)) and words > 1)
             if (set_apart or not may_be_a_name) and filled(row) < self._fewest_filled:
                 return True
-        is_sentence = words >= _WORDS_OF_A_SENTENCE or ": " in text or text[0] in "*#©†"
+        is_sentence = words >= _WORDS_OF_A_SENTENCE or ": " in text or text[0] in "*#©†`"
         if filled(row) == 1:
             if len(self.columns) == 1:
                 return set_apart and is_sentence
             return is_sentence or (set_apart and words > 1 and not self._has_phrases(position, 2))
         # A sentence with no quotes round it falls into cells at its commas.
+        all_words = sum(len(text_of(cell).split()) for cell in row)
         return (
-            is_sentence
+            (is_sentence or (words > 2 and all_words >= 2 * len(row) + 2))
             and not holds_a_date(row)
-            and not any(isinstance(cell, Number) or _is_decimal(cell) for cell in row)
+            and not any(map(_is_a_figure, row))
             and not self._has_phrases(position, _WORDS_OF_A_SENTENCE - 1)
         )
 
@@ -124,8 +125,10 @@ class _Above:
         return False
 
 
-def _is_decimal(cell: Cell) -> bool:
-    return bool(re.fullmatch(r"\s*\d*[.,]\d+\s*", text_of(cell)))
+def _is_a_figure(cell: Cell) -> bool:
+    """A year is none: a sentence may well have one between commas."""
+    text = text_of(cell).strip()
+    return bool(numeral(text)) and not re.fullmatch(r"(19|20)\d\d\.?", text)
 
 
 def _size(cell: Cell, mark: DecimalMark) -> float:

@@ -4,11 +4,14 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 
+from exdate.intake.readers.conventions import settle_decimal_mark
 from exdate.intake.readers.dates import ORDERS, readings
-from exdate.intake.readers.files import DateOrder
-from exdate.intake.readers.grid import Cell, Grid, text_of
+from exdate.intake.readers.files import DateOrder, DecimalMark
+from exdate.intake.readers.grid import Column, Grid, Number, text_of
 from exdate.intake.readers.headers import snake_case
+from exdate.intake.readers.numerals import plain_number, typed_number
 from ledger.faults import quoted
 from ledger.remedies import Message, Option
 
@@ -49,10 +52,19 @@ def _days(text: str, order: DateOrder | None) -> list[date]:
     return []
 
 
-def labelled_cell(grid: Grid, labels: Collection[str]) -> Cell | None:
-    """The cell that follows one of the labels, in a title or a footer."""
+def labelled_number(
+    grid: Grid, labels: Collection[str], mark: DecimalMark | None
+) -> Decimal | None:
+    """The figure that follows one of the labels. Raises if it cannot be read for certain."""
     for label, *rest in (*grid.titles, *grid.footers):
         words, _, value = text_of(label).partition(":")
         if snake_case(words) in labels and (rest or value.strip()):
-            return value.strip() or rest[0]
+            cell = value if value.strip() else rest[0]
+            if isinstance(cell, Number):
+                return Decimal(typed_number(cell, percent=False))
+            text = text_of(cell).strip()
+            mark = mark or settle_decimal_mark(
+                [Column.of([text])], grid.columns, presumes_point=grid.presumes_point
+            )
+            return Decimal(plain_number(text, mark, percent=False))
     return None

@@ -150,3 +150,10 @@ def test_a_missing_file_suggests_its_neighbour(tmp_path):
 def test_a_flag_with_an_unknown_value_is_refused():
     assert "Did you mean yfinance?" in refusal(ReadOptions, source="yfinanse")
     assert "is not known" in refusal(table, "a,b\n", encoding="rot13")
+
+
+def test_a_json_list_of_envelopes_is_pages_and_their_ticker_is_each_records():
+    pages = [{"symbol": "A", "data": [{"type": "halt"}], "next_url": url} for url in ("x", None)]
+    assert records(json.dumps(pages)) == [{"type": "halt", "security": "A"}] * 2
+    assert events(json.dumps(pages)).warnings == []
+    assert "one page" in str(*events(json.dumps(pages[:1])).warnings)
