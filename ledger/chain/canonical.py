@@ -104,7 +104,7 @@ def content_of(event: Event) -> Record:
     Rules were resolved by us, not sent by the user. A pay date moves no level.
     """
     record = record_of(event)
-    for incidental in ("id", "rules", "reason", "notice", "pay_date"):
+    for incidental in ("id", "rules", "reason", "notice", "pay_date", "files", "files_at"):
         record.pop(incidental, None)
     return record
 

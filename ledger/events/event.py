@@ -5,7 +5,9 @@ from datetime import date
 from decimal import Decimal
 from typing import ClassVar, Literal
 
-from attrs import frozen
+from attrs import field, frozen
+
+from ledger.events.source_files import SourceFile
 
 Basis = Literal["before", "after"]
 # In a link, it stands for any name at all.
@@ -35,6 +37,10 @@ class Event:
     note: str | None = None
     reason: str | None = None
     notice: Notice | None = None
+    # The files that it was loaded from. Only the first of a run of events names them: the others
+    # give that event's sequence number. They make no two events different.
+    files: tuple[SourceFile, ...] | None = field(default=None, eq=False)
+    files_at: int | None = field(default=None, eq=False)
 
     @property
     def named_index(self) -> str | None:

@@ -51,8 +51,8 @@ def required_fields(cls: type[Event]) -> tuple[str, ...]:
 def flat_records(event: Event) -> list[dict[str, Any]]:
     """The rows that would append this event: one, or one per member of a rebalance."""
     record = record_of(event)
-    record.pop("rules", None)
-    record.pop("notice", None)
+    for ours in ("rules", "notice", "files", "files_at"):
+        record.pop(ours, None)
     return [record | member for member in record.pop("members", [{}])]
 
 

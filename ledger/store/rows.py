@@ -19,6 +19,7 @@ from ledger.events.findings import Dismissal, StoredDoubt
 from ledger.events.prices import Packed
 from ledger.events.publications import Mend, Publication
 from ledger.events.quotes import Quotes
+from ledger.events.source_files import SourceFile
 from ledger.events.types import EVENT_TYPES
 from ledger.faults import Unavailable
 
@@ -56,6 +57,8 @@ class _Shell(msgspec.Struct):
     source: str | None = None
     note: str | None = None
     reason: str | None = None
+    files: tuple[SourceFile, ...] | None = None
+    files_at: int | None = None
 
 
 _DECODE_SHELL = msgspec.json.Decoder(_Shell).decode
