@@ -20,7 +20,8 @@ from ledger.events.types import EVENT_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.remedies import Message, Option
 from replay.cache.index_replay import variant_of
-from replay.questions.levels import Holding, Level, holdings, level_at, levels
+from replay.publications import as_given_out
+from replay.questions.levels import Holding, Level
 from replay.questions.table import Table
 
 if TYPE_CHECKING:
@@ -147,6 +148,12 @@ class Ledger:
         drafter = publishing(self._access, index, day_of(through, "through"), reason)
         return self._access.write(drafter, dry_run)
 
+    def mend(self, index: str, *, reason: str, dry_run: bool = False) -> Receipt:
+        """Let the published figures stand, and give out corrected ones from the next session on."""
+        from exdate.intake.writing.mends import draft_mend
+
+        return self._access.write(partial(draft_mend, index=index, reason=reason), dry_run)
+
     def close(
         self,
         date: DateLike,
@@ -236,12 +243,14 @@ class Ledger:
                     raise Refused(Message(Option("published"), " takes a span, not ", _AT, "."))
                 return cast("Table[Level]", published_levels(as_of, index, variant, *span))
             if moment is None:
-                return levels(as_of, index, variant, *span)
+                return as_given_out.levels(as_of, index, variant, *span)
             if start or end:
                 raise Refused(
                     Message("give either a moment (", _AT, ") or a span (", _FROM, ", ", _TO, ").")
                 )
-            return level_at(as_of, index, variant, moment, roll_of(as_of.market, index))
+            return as_given_out.level_at(
+                as_of, index, variant, moment, roll_of(as_of.market, index)
+            )
 
     def levels_all(
         self,
@@ -272,7 +281,9 @@ class Ledger:
         """A row per member, at a date or a timestamp; by default at the last close."""
         with self._access.asking(known_at, index) as as_of:
             moment, roll = moment_of(as_of.market, index, at, open), roll_of(as_of.market, index)
-            return holdings(as_of, index, variant_of(as_of.market, index, variant), moment, roll)
+            return as_given_out.holdings(
+                as_of, index, variant_of(as_of.market, index, variant), moment, roll
+            )
 
     def divisors(
         self,
@@ -284,10 +295,8 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[DivisorStep]:
         """A row per step, dated by the first session in force."""
-        from replay.questions.steps import divisors
-
         with self._access.asking(known_at, index) as as_of:
-            return divisors(
+            return as_given_out.divisors(
                 as_of, index, variant_of(as_of.market, index, variant), *span_of(start, end)
             )
 
@@ -316,17 +325,17 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[Explanation]:
         """The steps of an index `on` a day; without `on`, those of the event with that id."""
-        from replay.questions.explain import explain_day, explain_event
-
         with self._access.asking(known_at, subject) as as_of:
             roll_for = partial(roll_of, as_of.market)
             if on is not None:
                 variant = variant_of(as_of.market, subject, variant)
-                return explain_day(as_of, subject, variant, day_of(on, "on"), roll_for(subject))
+                return as_given_out.explain_day(
+                    as_of, subject, variant, day_of(on, "on"), roll_for(subject)
+                )
             if subject in as_of.market.indexes and not as_of.log.ids_taken([subject]):
                 remedy = Message("Give ", Option("on", "DATE"), ", or ", _FROM, " and ", _TO, ".")
                 raise Refused(Message(f"{subject} is an index. ", remedy))
-            return explain_event(as_of, subject, variant, roll_for)
+            return as_given_out.explain_event(as_of, subject, variant, roll_for)
 
     def bridge(
         self,
@@ -338,10 +347,8 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[BridgePart]:
         """From the divisor at one day's close to that at another's, by event and by type."""
-        from replay.questions.steps import bridge
-
         with self._access.asking(known_at, index) as as_of:
-            return bridge(
+            return as_given_out.bridge(
                 as_of, index, variant_of(as_of.market, index, variant), *span_of(start, end)
             )
 
@@ -353,12 +360,10 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Table[IndexStep]:
         """Events announced for after the last close, with their pro forma effect."""
-        from replay.questions.steps import upcoming
-
         with self._access.asking(known_at, index) as as_of:
             variant = variant_of(as_of.market, index, variant) if index else variant
             indexes = [index] if index else sorted(as_of.market.indexes)
-            return upcoming(as_of, indexes, variant, partial(roll_of, as_of.market))
+            return as_given_out.upcoming(as_of, indexes, variant, partial(roll_of, as_of.market))
 
     def restate(
         self,
@@ -400,6 +405,49 @@ class Ledger:
         with self._access.asking(known_at) as as_of:
             before, progress = _before(as_of, since, None), self._access.progress
             return all_restatements(as_of, variant, before, threshold, workers, progress)
+
+    def notice(
+        self,
+        index: str,
+        *,
+        out: str | os.PathLike[str] | None = None,
+        publication: str | None = None,
+        issued: DateLike | None = None,
+        since: KnownAt | None = None,
+        threshold_bp: Number = 0,
+        known_at: KnownAt | None = None,
+    ) -> str:
+        """The HTML notice of what is to be restated, or else of the last restatement or mend."""
+        from exdate.reports.notice import notice_page, write_page
+        from exdate.reports.notice_facts import notice_facts
+
+        threshold = not_negative(threshold_bp, "threshold-bp")
+        day = None if issued is None else day_of(issued, "issued")
+        with self._access.asking(known_at, index) as as_of:
+            facts = notice_facts(as_of, index, publication, _before(as_of, since, index), threshold)
+            page = notice_page(facts, threshold, day or facts.issued)
+        if out is not None:
+            write_page(page, out)
+        return page
+
+    def evidence(
+        self,
+        index: str,
+        *,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        out: str | os.PathLike[str] | None = None,
+        known_at: KnownAt | None = None,
+    ) -> dict[str, bytes]:
+        """An auditor's files, by name. With `out`, they are written to that new folder."""
+        from exdate.reports.evidence import evidence_files
+        from exdate.reports.evidence_folder import write_folder
+
+        with self._access.asking(known_at, index) as as_of:
+            files = evidence_files(as_of, index, *span_of(start, end))
+        if out is not None:
+            write_folder(files, out)
+        return files
 
     def schedule(self, index: str, *, year: int, known_at: KnownAt | None = None) -> Table[Any]:
         """The dates of the reviews that come into force in that year."""

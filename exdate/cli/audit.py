@@ -60,7 +60,7 @@ def explain(
 @index_argument(required=False)
 @click.option("--since", metavar="TIME|SEQUENCE", help="Compare with the levels as known then.")
 @click.option("--threshold-bp", default="0", metavar="BP", help="Mark days off by this or more.")
-@click.option("--report", type=click.Path(dir_okay=False), help="Write a notice to this HTML file.")
+@click.option("--report", type=click.Path(dir_okay=False), help="Also write the clients' notice.")
 @click.option("--variant", metavar="NAME|all", help="all compares every variant, and divisors.")
 @family_options
 @known_at_option
@@ -81,12 +81,11 @@ def restate(
     with opened() as ledger:
         if index is None:
             table = ledger.restate_all(jobs=jobs, scheduler=scheduler, **options)
-        elif report:
-            from exdate.reports.notice import write_notice
-
-            table = write_notice(ledger, index, report, **options)
         else:
             table = ledger.restate(index, **options)
+            if report:
+                asked = {name: options[name] for name in ("since", "threshold_bp", "known_at")}
+                ledger.notice(index, out=report, **asked)
     show_unless_empty(table, form, _unneeded_columns(table, every, options))
     say(_summary(table, options["variant"]))
     if table or table.stuck:

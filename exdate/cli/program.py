@@ -9,7 +9,17 @@ from typing import Any
 
 import click
 
-from exdate.cli import approvals, audit, checking, closing, questions, reviews, serving, writes
+from exdate.cli import (
+    approvals,
+    audit,
+    checking,
+    closing,
+    mistakes,
+    questions,
+    reviews,
+    serving,
+    writes,
+)
 from exdate.cli.terminal import REFUSED, SERVER, say
 from exdate.version import __version__
 
@@ -80,7 +90,7 @@ def program(ctx: click.Context, db: str | None, server: str | None) -> None:
     ctx.obj, ctx.meta[SERVER] = db, server
 
 
-for _module in (writes, closing, questions, audit, checking, reviews, serving, approvals):
+for _module in (writes, closing, questions, audit, mistakes, checking, reviews, serving, approvals):
     for _command in _module.COMMANDS:
         program.add_command(_command)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -11,9 +11,11 @@ from typing import Any
 
 from exdate.desk.workers import Replayed, Shared, Workers, receive, replay_indexes
 from exdate.intake.writing.draft import Progress
+from ledger.events.publications import Mend
 from ledger.faults import Fault, Refused, Unavailable
 from ledger.remedies import Message
 from replay.cache.log_as_of import LogAsOf, no_sessions
+from replay.publications.as_given_out import with_mended_days
 from replay.publications.restate import ALL, Restatement, Restatements, compare, earlier_figures
 from replay.questions.levels import Level, caveats, cells
 from replay.questions.table import Table
@@ -88,11 +90,16 @@ def all_levels(
 ) -> Table[IndexLevel]:
     variants, warnings = variants_of(as_of.market, sorted(as_of.market.indexes), variant)
     replayed, rows = _replayed(as_of, list(variants), last, workers, progress), []
+    mended = {each.named_index for each in as_of.known.events([Mend.type], date.min, date.max)}
     for index, (level_history, obstacles) in replayed:
         variant = variants[index]
-        rows += [
-            IndexLevel(*cells(each, variant), index) for each in level_history.figures(first, last)
-        ]
+        found = [cells(each, variant) for each in level_history.figures(first, last)]
+        if index in mended:
+            table = Table(Level, (Level(*each) for each in found))
+            table = with_mended_days(as_of, index, table, variant, first, last)
+            found = [astuple(row) for row in table]
+            warnings += [f"{index}: {each}" for each in table.warnings]
+        rows += [IndexLevel(*each, index) for each in found]
         warnings += caveats(as_of.market, index, level_history, obstacles, variant, last)
         if last == date.max and not obstacles and not level_history.on_or_before(last):
             warnings.append(no_sessions(index))

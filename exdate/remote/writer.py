@@ -65,6 +65,9 @@ class ServerWriter:
     def publish(self, index: str, *, dry_run: bool, **options: Any) -> Receipt:
         return self._write("publications", dry_run, index=index, **options)
 
+    def mend(self, index: str, *, reason: str, dry_run: bool) -> Receipt:
+        return self._write("mends", dry_run, index=index, reason=reason)
+
     def dismiss(self, *findings: str, dry_run: bool, **options: Any) -> Receipt:
         return self._write("dismissals", dry_run, findings=findings, **options)
 

@@ -1,23 +1,22 @@
-"""A restatement as one self-contained HTML page, for a committee."""
+"""The notice of a restatement or a mend: one self-contained HTML page, to send to clients."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from html import escape
 from pathlib import Path
-from typing import Any
 
-from exdate.access.moments import KnownAt
-from exdate.api import Ledger
+from exdate.reports.cause_words import day_in_words
+from exdate.reports.notice_facts import NoticeFacts
 from exdate.reports.restatement_charts import restatement_charts
 from exdate.reports.tables import for_people, text_of
-from exdate.rows import Level
-from exdate.version import __version__
-from ledger.faults import Fault, Refused
-from ledger.versions.lineage import lineages
-from replay.publications.restate import Restatement, Restatements
-from replay.questions.entries import LogEntry, describe
-from replay.questions.table import Table
+from ledger.faults import Refused
+from ledger.phrases import counted
+from replay.methods.registry import method_of
+from replay.publications.as_given_out import levels
+from replay.publications.restate import Restatement
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2330; background: #fff;
@@ -31,111 +30,102 @@ dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1.5rem; }
 dt, footer, .aside { color: #566074; } dd { margin: 0; }
 footer { margin-top: 2rem; font-size: .8rem; overflow-wrap: anywhere; }
 """
+_VARIANT_TITLES = {
+    "price": "Price return",
+    "gross": "Gross total return",
+    "net": "Net total return",
+    "excess": "Excess return",
+    "total": "Total return",
+}
 
 
-def write_notice(
-    ledger: Ledger, index: str, path: str, *, known_at: KnownAt | None, **options: Any
-) -> Restatements:
-    """`options` are those of `Ledger.restate`. The file appears whole or not at all."""
-    target = Path(path)
-    if target.exists() and target.suffix.lower() not in (".html", ".htm"):
-        raise Refused(Fault(f"{path} exists and is no HTML file. Name another.", "report"))
-    with ledger._access.asking(known_at, index) as as_of:
-        sequence, head = as_of.sequence, as_of.log.hash_at(as_of.sequence)
-        rows = ledger.restate(index, known_at=sequence, **options)
-        causes = list(dict.fromkeys(cause for row in rows for cause in row.causes))
-        known = lineages(as_of.log, causes, sequence)
-    versions = {cause: [describe(entry) for entry in known[cause].entries] for cause in known}
-    footer = f"As known at sequence {sequence}, hash {head}. Written by exdate {__version__}."
-    variant: Any = options["variant"] if options["variant"] not in (None, "all") else "price"
-    now = ledger.levels(index, variant=variant, known_at=sequence)
-    body = _body(rows, now, versions, variant, Decimal(options["threshold_bp"]))
-    page = (
+def notice_page(facts: NoticeFacts, threshold_bp: Decimal, issued: date) -> str:
+    name = facts.as_of.market.index(facts.index).name
+    index = f"{name} ({facts.index})" if name else facts.index
+    title = escape(f"{index}: notice of {'correction' if facts.mended_from else 'restatement'}")
+    return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(index)}: restatement</title><style>{_STYLE}</style></head><body>\n"
-        f"<h1>{escape(index)}: notice of restatement</h1>\n"
-        + "\n".join(body)
-        + f"\n<footer>{footer}</footer></body></html>\n"
+        f"<title>{title}</title><style>{_STYLE}</style></head><body>\n<h1>{title}</h1>\n"
+        f'<p class="aside">Issued on <time datetime="{issued}">'
+        f"{day_in_words(issued)}</time></p>\n"
+        + "\n".join(_body(facts, threshold_bp))
+        + "\n</body></html>\n"
     )
-    partial = target.with_name(f".{target.name}.{os.getpid()}")
+
+
+def write_page(page: str, path: str | os.PathLike[str]) -> None:
+    """The file appears whole or not at all."""
+    target = Path(path)
+    if target.exists() and target.suffix.lower() not in (".html", ".htm"):
+        raise Refused(f"{target} exists and is no HTML file. Name another.")
+    partial = target.parent / f".{target.name}.{os.getpid()}"
     try:
-        partial.write_text(page, encoding="utf-8")
+        partial.write_bytes(page.encode())
         partial.replace(target)
     except OSError as error:
-        partial.unlink(missing_ok=True)
-        raise Refused(Fault(f"{path} cannot be written: {error.strerror}.", "report")) from None
-    return rows
+        with suppress(OSError):
+            partial.unlink()
+        raise Refused(f"{target} cannot be written: {error.strerror}.") from None
 
 
-def _body(
-    rows: Table[Restatement],
-    now: Table[Level],
-    versions: dict[str, list[LogEntry]],
-    variant: str,
-    threshold: Decimal,
-) -> Iterator[str]:
-    yield f'<p class="aside">The {escape(variant)} variant.</p>'
-    yield from (f"<p>{escape(warning)}</p>" for warning in rows.warnings)
-    if not rows:
+def _body(facts: NoticeFacts, threshold_bp: Decimal) -> Iterator[str]:
+    if not facts.rows:
         yield "<p>No level differs from what is now known.</p>"
         return
-    yield _summary(rows, list(versions), threshold)
-    yield from restatement_charts(rows, now).values()
-    yield "<h2>Causes</h2>"
-    for cause, entries in versions.items():
-        about = " ".join(filter(None, (entries[0].type.replace("_", " "), entries[0].security)))
-        yield f"<h3>{escape(cause)}: {escape(about)}</h3>"
-        yield _table(
-            ("recorded", "author", "entry", "effective", "terms", "reason"),
-            (
-                (
-                    e.recorded[:16].replace("T", " ") + " UTC",
-                    e.author,
-                    e.type,
-                    e.effective,
-                    e.terms,
-                    e.reason,
-                )
-                for e in entries
-            ),
+    days = sorted({row.date for row in facts.rows})
+    period = day_in_words(days[0]) + (f" to {day_in_words(days[-1])}" if days[1:] else "")
+    period += f", {counted(len(days), 'session')}"
+    if facts.mended_from:
+        yield (
+            f"<p>The figures published for {period}, were wrong. They stand, and are not restated. "
+            f"From {day_in_words(facts.mended_from)} on, the index is calculated as if the error "
+            "had not been made.</p>"
         )
-    yield "<h2>Every day restated</h2>"
-    columns = ["date", "published", "restated", "difference_bp", "causes"]
-    columns += ["shares_bp"] * (len(versions) > 1) + ["material"] * bool(threshold)
-    yield _table(columns, ([getattr(row, name) for name in columns] for row in rows))
+    else:
+        yield f"<p>The figures published for {period}, are restated.</p>"
+    yield "<h2>Cause</h2>"
+    yield f"<ul>{''.join(f'<li>{escape(each, quote=False)}</li>' for each in facts.causes)}</ul>"
+    for variant in method_of(facts.as_of.market, facts.index).variants:
+        yield f"<h2>{escape(_VARIANT_TITLES.get(variant, variant.capitalize()))}</h2>"
+        rows = [row for row in facts.rows if row.variant == variant]
+        yield from _variant(facts, rows, threshold_bp) if rows else ["<p>It is not affected.</p>"]
 
 
-def _summary(rows: Sequence[Restatement], causes: list[str], threshold: Decimal) -> str:
+def _variant(facts: NoticeFacts, rows: list[Restatement], threshold_bp: Decimal) -> Iterator[str]:
     largest = max(rows, key=lambda row: abs(row.difference_bp or Decimal()))
-    facts = {
-        "Cause": ", ".join(causes) or "none found",
-        "Period": f"{rows[0].date} to {rows[-1].date}, {len(rows):,} sessions",
-    }
-    if largest.difference_bp is not None:
-        facts["Largest difference"] = (
-            f"{for_people(largest.difference_bp, 'bp')} basis points on {largest.date}: "
-            f"{for_people(largest.published, 'level')} was published, and should have been "
-            f"{for_people(largest.restated, 'level')}"
+    if largest.difference_bp:
+        yield (
+            f"<p>The largest difference is {for_people(largest.difference_bp, 'bp')} basis points, "
+            f"on {day_in_words(largest.date)}: {for_people(largest.published, 'level')} was "
+            f"published, and should have been {for_people(largest.restated, 'level')}.</p>"
         )
-    if threshold:
-        material = sum(row.material for row in rows)
-        facts["Material"] = f"{material:,} sessions, at {text_of(threshold)} basis points or more"
-    return f"<dl>{''.join(f'<dt>{k}</dt><dd>{escape(v)}</dd>' for k, v in facts.items())}</dl>"
+        now = levels(facts.as_of, facts.index, largest.variant, date.min, rows[-1].date)
+        yield from restatement_charts(rows, now).values()
+    if threshold_bp:
+        material = counted(sum(row.material for row in rows), "session")
+        yield f"<p>Out by {text_of(threshold_bp)} basis points or more: {material}.</p>"
+    right = "Correct" if facts.mended_from else "Restated"
+    headings = {"date": "Date", "published": "Published", "restated": right}
+    headings["difference_bp"] = "Difference, bp"
+    if any(row.published_divisor != row.restated_divisor for row in rows):
+        headings |= {
+            "published_divisor": "Published divisor",
+            "restated_divisor": f"{right} divisor",
+        }
+    yield _table(headings, rows)
 
 
-def _table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    def cell(tag: str, column: str, text: str) -> str:
-        numeric = column in ("published", "restated") or column.endswith("_bp")
-        attribute = ' class="number"' if numeric else ""
-        return f"<{tag}{attribute}>{escape(text)}</{tag}>"
+def _table(headings: dict[str, str], rows: Sequence[Restatement]) -> str:
+    def line(tag: str, texts: Iterable[str]) -> str:
+        day, *numbers = map(escape, texts)
+        cells = "".join(f'<{tag} class="number">{each}</{tag}>' for each in numbers)
+        return f"<tr><{tag}>{day}</{tag}>{cells}</tr>\n"
 
-    head = "".join(cell("th", name, name.replace("_", " ")) for name in columns)
-    body = (
-        "".join(
-            cell("td", name, for_people(value, name))
-            for name, value in zip(columns, row, strict=True)
-        )
-        for row in rows
-    )
-    return f"<table><tr>{head}</tr>\n" + "".join(f"<tr>{row}</tr>\n" for row in body) + "</table>"
+    def cell(row: Restatement, column: str) -> str:
+        if column == "restated" and row.restated is None:
+            return "no session"
+        return for_people(getattr(row, column), "divisor" if "divisor" in column else column)
+
+    body = (line("td", (cell(row, column) for column in headings)) for row in rows)
+    return f"<table>{line('th', headings.values())}{''.join(body)}</table>"

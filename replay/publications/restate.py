@@ -165,16 +165,22 @@ class _Comparison:
             if count := sum(self._level_differs(day, variant) for day in days):
                 text = f"The {variant} variant differs on {counted(count, 'day')} not listed: see "
                 yield Message(text, Option("variant", variant), ".")
-            elif moved := [day for day in days if self._divisor_differs(day, variant)]:
-                last = moved[-1]
-                was, now = self._differing[last].divisors.get(variant), self._divisor(last, variant)
-                yield Message(
-                    f"The {variant} divisor differs on {counted(len(moved), 'day')} not listed. On "
-                    f"{last} it was published as {shown(was) if was else 'none'}, and is now "
-                    f"{shown(now) if now else 'none'}: see ",
-                    Option("variant", ALL),
-                    ".",
-                )
+        by_divisor = [
+            (day, variant)
+            for day in days
+            for variant in variants
+            if self._divisor_differs(day, variant) and not self._level_differs(day, variant)
+        ]
+        if by_divisor:
+            day, variant = by_divisor[0]
+            was, now = self._differing[day].divisors[variant], self._divisor(day, variant)
+            yield Message(
+                f"Divisors differ on {counted(len(dict(by_divisor)), 'day')} not listed. That of "
+                f"the {variant} variant on {day} was published as {shown(was) if was else 'none'}, "
+                f"and is now {shown(now) if now else 'none'}: see ",
+                Option("variant", ALL),
+                ".",
+            )
 
     def _level(self, day: date, variant: str) -> Decimal | None:
         return self._now[day].levels[variant] if day in self._now else None

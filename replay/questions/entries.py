@@ -10,7 +10,7 @@ from ledger.events.amendments import Amendment
 from ledger.events.event import Event
 from ledger.events.membership import Rebalance
 from ledger.events.prices import Packed
-from ledger.events.publications import Publication
+from ledger.events.publications import Mend, Publication
 from ledger.store.rows import Entry, carried
 from replay.cache.log_as_of import LogAsOf
 
@@ -55,7 +55,9 @@ def _terms(event: Event) -> dict[str, str]:
     if isinstance(event, Packed):
         record = {"values": len(event.values.names)}
     elif isinstance(event, Publication):
-        record = {"days": len(event.days), "program": event.program}
+        record = {"days": len(event.days), "program": event.program, "engine": event.engine}
+    elif isinstance(event, Mend):
+        record = {"days": len(event.days)}
     elif isinstance(event, Rebalance):
         record = {"members": len(event.members), "reference": event.reference}
         record["universe_hash"] = event.universe_hash

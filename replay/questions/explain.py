@@ -1,6 +1,6 @@
 """The audit: each step with its event, its rule and arithmetic that a calculator can redo."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -69,21 +69,32 @@ def explain_day(
     as_of: LogAsOf, index: str, variant: str, day: date, roll: Roll
 ) -> Table[Explanation]:
     """The steps of the first session on or after that day."""
-    replay, provenance = _opened(as_of, index, day, roll), Provenance(as_of.log)
+    replay = _opened(as_of, index, day, roll)
     if replay.obstacles:
         raise Refused(str(replay.obstacles[0]))
     if replay.last_session == replay.day >= day and not replay.level_history.on_or_before(
         replay.day - DAY
     ):
-        lineage = lineages(as_of.log, [replay.definition.id], as_of.sequence)[replay.definition.id]
-        return Table(Explanation, [_start(replay, variant, _record(lineage, provenance))])
-    known = lineages(as_of.log, [step.event for step in replay.steps if step.event], as_of.sequence)
-    rows = [
-        _explained(replay, step, variant, _record(known.get(step.event or ""), provenance))
-        for step in replay.steps
-    ]
+        return Table(Explanation, [explain_start(as_of, replay, variant)])
+    rows = explain_steps(as_of, index, replay.steps, variant)
     nothing = f"No event reaches {index} on {max(day, replay.day)}, so its divisor stays."
     return Table(Explanation, rows, [] if rows else [nothing])
+
+
+def explain_start(as_of: LogAsOf, replay: Replay, variant: str) -> Explanation:
+    lineage = lineage_of(as_of.log, replay.definition.id, as_of.sequence)
+    return _start(replay, variant, _record(lineage, Provenance(as_of.log)))
+
+
+def explain_steps(
+    as_of: LogAsOf, index: str, steps: Sequence[Step], variant: str
+) -> list[Explanation]:
+    known = lineages(as_of.log, [step.event for step in steps if step.event], as_of.sequence)
+    provenance = Provenance(as_of.log)
+    return [
+        _explained(index, step, variant, _record(known.get(step.event or ""), provenance))
+        for step in steps
+    ]
 
 
 def explain_event(
@@ -104,10 +115,10 @@ def explain_event(
         if isinstance(event, ShareChange | SpinOff) and replay.last_session == replay.day:
             replay.run(event.effective + _LATER_STEPS_WITHIN)
         steps = [step for step in replay.steps if step.event == event.id]
-        rows += [_explained(replay, step, shown_variant, record) for step in steps]
+        rows += [_explained(index, step, shown_variant, record) for step in steps]
         warnings += map(str, replay.obstacles[:1])
     if not rows:
-        named = event or lineage.entries[0].event
+        named = lineage.latest()
         rows.append(
             Explanation(
                 date=named.effective,
@@ -193,13 +204,13 @@ def _start(replay: Replay, variant: str, record: dict[str, Any]) -> Explanation:
     )
 
 
-def _explained(replay: Replay, step: Step, variant: str, record: dict[str, Any]) -> Explanation:
+def _explained(index: str, step: Step, variant: str, record: dict[str, Any]) -> Explanation:
     return Explanation(
         **step_cells(step, variant),
         **own_cells(step, variant),
         level_before=level_shown(step.before.levels[variant], step.rules),
         level_after=level_shown(step.after.levels[variant], step.rules),
-        index=replay.index,
+        index=index,
         variant=variant,
         rulebook=step.rules.name,
         edition=step.rules.edition or None,

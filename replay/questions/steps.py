@@ -1,7 +1,7 @@
 """The steps of a divisor: listed, bridged between two dates, or still to come."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -16,7 +16,7 @@ from replay.market.market_data import DAY
 from replay.methods.method import Roll
 from replay.methods.outcomes import Step
 from replay.methods.registry import method_of
-from replay.questions.levels import caveats
+from replay.questions.levels import Level, caveats, cells
 from replay.questions.table import Table
 from replay.questions.variants import variants_of
 
@@ -116,10 +116,10 @@ def _has_no_divisor(replay: Replay, variant: str) -> str:
 
 
 def index_step(index: str, step: Step, variant: str) -> IndexStep:
-    cells = step_cells(step, variant)
-    before, after = cells["divisor_before"], cells["divisor_after"]
+    columns = step_cells(step, variant)
+    before, after = columns["divisor_before"], columns["divisor_after"]
     return IndexStep(
-        **cells,
+        **columns,
         **own_cells(step, variant),
         index=index,
         difference_bp=basis_points(after, before) if before and after else None,
@@ -155,18 +155,23 @@ def bridge(as_of: LogAsOf, index: str, variant: str, first: date, last: date) ->
     if end is None:
         raise Refused(f"{index} has no session by then.")
     start = replay.level_history.on_or_before(first) or replay.level_history.figures()[0]
-    rows = [BridgePart("start", start.date, None, None, None, None, start.divisors[variant])]
+    steps = [DivisorStep(**step_cells(each, variant)) for each in replay.steps]
+    if any(None in (each.divisor_before, each.divisor_after) for each in steps):
+        raise Refused(f"the {_has_no_divisor(replay, variant)}")
+    return bridge_between(Level(*cells(start, variant)), steps, Level(*cells(end, variant)))
+
+
+def bridge_between(start: Level, steps: Iterable[DivisorStep], end: Level) -> Table[BridgePart]:
+    rows = [BridgePart("start", start.date, None, None, None, None, start.divisor)]
     by_type: dict[str, Decimal] = defaultdict(Decimal)
-    for step in (DivisorStep(**step_cells(each, variant)) for each in replay.steps):
+    for step in steps:
         before, after = step.divisor_before, step.divisor_after
-        if before is None or after is None:
-            raise Refused(f"the {_has_no_divisor(replay, variant)}")
-        if change := Decimal(plain(after - before)):
+        if before and after and (change := Decimal(plain(after - before))):
             by_type[step.type] += change
             rows.append(
                 BridgePart("event", step.date, step.event, step.type, step.security, change, after)
             )
     for kind, total in sorted(by_type.items()):
         rows.append(BridgePart("type", None, None, kind, None, Decimal(plain(total)), None))
-    rows.append(BridgePart("end", end.date, None, None, None, None, end.divisors[variant]))
+    rows.append(BridgePart("end", end.date, None, None, None, None, end.divisor))
     return Table(BridgePart, rows)

@@ -61,6 +61,9 @@ class Draft:
     faults: list[Fault] = Factory(list)
     warnings: list[Fault] = Factory(list)
     moves: list[DayMove] = Factory(list)
+    # Those that the drafter knows of, and that no replay of the write would show.
+    effects: list[Effect] = Factory(list)
+    steps: list[IndexStep] = Factory(list)
     summary: Summary = Summary()
     unchanged: int = 0
     skipped: int = 0
@@ -100,9 +103,9 @@ class Watched:
 class Receipt:
     """`ids` were stored, or in a dry run would be.
 
-    Only a dry run has `effects` and `steps`, and only a publication has `moves`. `summary` says
-    in words what the next four fields do: how many `days` and `securities` the write is about, how
-    many of those are `members` of an index, and which are `new_names` to the ledger.
+    Only a dry run or a mend has `effects` and `steps`, and only a publication has `moves`.
+    `summary` says in words what the next four fields do: how many `days` and `securities` the
+    write is about, how many of those are `members` of an index, and which are `new_names`.
     """
 
     ids: tuple[str, ...]

@@ -15,6 +15,7 @@ from exdate.desk.publish import publishing
 from exdate.intake.readers import Upload
 from exdate.intake.writing.amendments import draft_cancellation
 from exdate.intake.writing.draft import Drafter
+from exdate.intake.writing.mends import draft_mend
 from exdate.intake.writing.requests import appending, correcting, pricing, read_options
 from exdate.methodology.reviews.service import Reviewer
 from exdate.reports.tables import printable
@@ -48,14 +49,14 @@ class Attachment(Struct, frozen=True):
 
 
 class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """`target` is the event to correct or cancel, or the index to publish or review.
+    """`target` is the event to correct or cancel, or the index to publish, mend or review.
 
     `through` is the day of a publication, dismissal, close or review. `more_files` go in one
     write with `file`.
     """
 
     action: Literal[
-        "append", "prices", "correct", "cancel", "publish", "dismiss", "close", "review"
+        "append", "prices", "correct", "cancel", "publish", "dismiss", "close", "review", "mend"
     ]
     records: list[dict[str, Any]] = []
     file: Attachment | None = None
@@ -100,6 +101,8 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
             case "publish":
                 last = day_of(self.through, "through")
                 return publishing(access, self.target, last, reason or None)
+            case "mend":
+                return partial(draft_mend, index=self.target, reason=reason)
             case "dismiss":
                 through = day_of(self.through, "through") if self.through else None
                 return dismissing(access, self.findings, through, reason)

@@ -27,6 +27,7 @@ ROUTES = {
                 *("index", "levels", "holdings", "explain", "upcoming", "warnings", "restatement"),
                 *(f"api/v1/{each}" for each in ("levels", "holdings", "divisors", "bridge")),
                 *(f"api/v1/{each}" for each in ("upcoming", "restate", "check", "log")),
+                *(f"api/v1/{each}" for each in ("notice", "evidence")),
             )
         },
         **{
@@ -72,6 +73,7 @@ ROUTES = {
         "POST /api/v1/corrections": {"id": "birch-pays", "changes": {"amount": "8"}, **WHY},
         "POST /api/v1/cancellations": {"id": "birch-pays", **WHY},
         "POST /api/v1/publications": {"index": "TREES", "through": "2024-03-07"},
+        "POST /api/v1/mends": {"index": "TREES", **WHY},
         "POST /api/v1/closes": {"date": "2024-03-07"},
         "POST /api/v1/dismissals": {"through": "2024-03-07", **WHY},
         "POST /api/v1/uploads": {"kind": "prices", "files": [{"text": CLOSES}]},
