@@ -49,7 +49,7 @@ def test_it_gives_cause_period_largest_difference_and_charts_of_every_variant(tr
     ):
         assert fact in page.text
     assert not re.search("ticket-77|operator|Sam|publication-", html)
-    assert page.text.count("Published and restated levels") >= 3
+    assert html.count("Published and restated levels") == 3
     assert "script" not in page.tags
     assert not page.attributes & {"src", "href"}
     assert not re.search(r"url\(|@import", page.text)
