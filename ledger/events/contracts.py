@@ -32,6 +32,11 @@ def is_future(name: str) -> bool:
     return bool(_FUTURE.fullmatch(name))
 
 
+def is_call(name: str) -> bool:
+    """Whether it is an underlying, an expiry, a C and a strike, as SPX240119C4725 is."""
+    return bool(_CALL.fullmatch(name))
+
+
 def call_terms(name: str, near: date) -> CallTerms | None:
     """What a name like SPX240119C4725 says, in the century that puts it closest to `near`."""
     if not (found := _CALL.fullmatch(name)):
@@ -48,4 +53,4 @@ def call_terms(name: str, near: date) -> CallTerms | None:
 def may_close_at(name: str, close: str | Decimal) -> bool:
     """A future may settle at any price and a call at 0. Everything else closes above 0."""
     price = Decimal(close)
-    return price > 0 or is_future(name) or (price == 0 and bool(_CALL.fullmatch(name)))
+    return price > 0 or is_future(name) or (price == 0 and is_call(name))

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+import attrs
+
 from ledger.events.actions import CapitalReturn, Dividend, OtherRights, StockDividend, Tender
 from ledger.events.contracts import is_future
-from ledger.events.event import Event
+from ledger.events.event import Event, IndexEvent
 from ledger.events.indexes import Index, VariantStart
 from ledger.events.membership import Merger, Rebalance, ShareChange
 from ledger.events.numbers import exact, plain
@@ -13,6 +15,11 @@ from ledger.events.strategies import Disruption
 
 # Weights typed to four places can miss 1 by this much.
 _WEIGHT_SLACK = Decimal("0.001")
+_ANY_INDEX = {*attrs.fields_dict(IndexEvent), "rulebook", "rules", "currency", "calendar", "name"}
+_INDEX_FIELDS = {
+    "futures": _ANY_INDEX | {"base_value", "divisor", "gross_value"},
+    "buy_write": _ANY_INDEX | {"base_value"},
+}
 
 
 def contradictions(event: Event) -> Iterator[tuple[str, str]]:
@@ -40,6 +47,8 @@ def contradictions(event: Event) -> Iterator[tuple[str, str]]:
             yield "delayed", "the terms then price the target. Give new and old, and no price."
         case Index(base_value=None, divisor=None):
             yield "base_value", "an index needs either base_value or divisor."
+        case Index() if event.rules.method != "equity":
+            yield from _unused_by_method(event)
         case Merger() if event.new is not None and event.other is None:
             yield "other", "it is missing. Name the acquirer whose shares holders get."
         case ShareChange(shares=None, float=None, cap_factor=None):
@@ -69,3 +78,10 @@ def _weights(event: Rebalance) -> Iterator[tuple[str, str]]:
         complete = abs(total - 1) <= _WEIGHT_SLACK
     if not complete:
         yield "weight", f"the weights add up to {plain(total)}, not 1. List the whole membership."
+
+
+def _unused_by_method(event: Index) -> Iterator[tuple[str, str]]:
+    method = event.rules.method
+    for name, value in attrs.asdict(event, recurse=False).items():
+        if value is not None and name not in _INDEX_FIELDS[method]:
+            yield name, f"the {method} method has no use for it. Leave it empty."

@@ -10,6 +10,7 @@ from itertools import islice, pairwise
 from exdate.intake.checks.findings import Finding, figure, period, sole
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import last_close_day
+from ledger.events.contracts import is_future
 from ledger.phrases import listed
 from replay.cache.index_replay import Replay
 
@@ -33,11 +34,16 @@ def missing_closes(
             holders[gap].append(replay.index)
     for searched, ((start, end, tickers), indexes) in enumerate(sorted(holders.items())):
         ticker, hint = sole(tickers), ""
-        if ticker and searched < _MOST_SEARCHED:
+        remedy = "Load the closes, or record a halt or a removal."
+        if all(map(is_future, tickers)):
+            remedy = "Load the settlements, or record a disruption."
+        elif all(map(survey.is_call, tickers)):
+            remedy = "Load the closes."
+        elif ticker and searched < _MOST_SEARCHED:
             hint = _under_another_name(survey, ticker, start)
         message = (
             f"there is no close for {listed(tickers)} {period(start, end)}, so the last price "
-            f"stands in {listed(indexes)}. Load the closes, or record a halt or a removal.{hint}"
+            f"stands in {listed(indexes)}. {remedy}{hint}"
         )
         yield Finding(
             start,
@@ -103,7 +109,7 @@ def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:
         day = min(run.last, survey.last)
         if max(run.first, survey.first) > day or not wanted(run.company, day):
             continue
-        holders = survey.holders(run.company, day)
+        holders = [] if survey.is_call(run.company) else survey.holders(run.company, day)
         if indexes := [each for each in holders if not market.halted(run.company, day, each)]:
             ticker = market.tickers.ticker(run.company, day)
             message = (

@@ -21,6 +21,7 @@ from exdate.intake.checks.new_names import misspelt_closes, misspelt_declaration
 from exdate.intake.checks.rates import odd_rates
 from exdate.intake.checks.sessions import ended_calendars, odd_sessions, unstarted
 from exdate.intake.checks.standing import FACT_TYPES, contradictions, open_halts
+from exdate.intake.checks.strategies import odd_strategy_events, settlements_not_above_zero
 from exdate.intake.checks.summary import summarise, touches_no_member
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
@@ -29,12 +30,14 @@ from exdate.intake.writing.draft import Draft
 from handlers.dispatch import ACTIONS
 from ledger.events.actions import SpinOff
 from ledger.events.amendments import Amendment
+from ledger.events.contracts import is_future, root_of
 from ledger.events.event import Event
 from ledger.events.findings import Dismissal
 from ledger.events.indexes import Index
 from ledger.events.membership import Addition, Merger, Rebalance, Removal
 from ledger.events.prices import Closes, FxRates
 from ledger.events.securities import Halt, Rename, Resume
+from ledger.events.strategies import OptionRoll
 from ledger.faults import NOWHERE, Fault
 from ledger.remedies import Message, Option, Run
 from ledger.versions.lineage import lineages
@@ -128,6 +131,7 @@ class Incoming:
         yield from misspelt_declarations(survey, events)
         yield from far_events(survey, [each for each in survey.events if each.id in written])
         yield from large_divisor_changes(survey, events)
+        yield from (each for each in odd_strategy_events(survey) if each.event in written)
         if facts := {each.id for each in events if each.type in FACT_TYPES}:
             yield from contradictions(survey, facts)
         halts = (each for each in (*events, *self._replaced) if isinstance(each, Halt | Resume))
@@ -142,8 +146,12 @@ class Incoming:
                 yield jump.finding
 
         if joiners := set(self._joiners()):
+
+            def joins(name: str, day: date) -> bool:
+                return name in joiners or (is_future(name) and root_of(name) in joiners)
+
             yield from unstarted(survey, replays)
-            yield from missing_closes(survey, replays, date.max, lambda each, day: each in joiners)
+            yield from missing_closes(survey, replays, date.max, joins)
             yield from stale_closes(survey, lambda each, day: each in joiners)
             # Closes and declarations that came first are judged by the members that they miss.
             since_joining = Survey(
@@ -169,7 +177,7 @@ class Incoming:
             if isinstance(event, Removal | Merger | Halt | Rename) and event.id not in kept:
                 yield company(event.security, event.effective)
         for event in self._standing:
-            if isinstance(event, Addition | Resume):
+            if isinstance(event, Addition | Resume | OptionRoll):
                 yield company(event.security, event.effective)
             elif isinstance(event, Rename | SpinOff):
                 yield company(event.other, event.effective)
@@ -215,6 +223,9 @@ class Incoming:
         yield from stale_closes(survey, is_new)
         yield from unstarted(survey, replays)
         yield from copied_days(survey)
+        yield from (
+            f for f in settlements_not_above_zero(survey) if is_new(f.security or "", f.date)
+        )
         yield from open_halts(survey)
         yield from stray_closes(survey)
         yield from ended_calendars(survey)

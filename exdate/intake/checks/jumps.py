@@ -13,6 +13,7 @@ from exdate.intake.checks.ratios import apart, usual_ratio
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import JUMP, REACH, Close
 from ledger.events.actions import Dividend, Split, StockDividend
+from ledger.events.contracts import is_future
 from ledger.events.event import Event
 from ledger.remedies import Command, Message, Option
 
@@ -83,7 +84,7 @@ def jumps(survey: Survey, only: Collection[str] | None = None) -> Iterator[Jump]
     if only is not None and not only:
         return
     for company, days in sorted(_candidates(survey).items()):
-        if only is not None and company not in only:
+        if (only is not None and company not in only) or survey.is_call(company):
             continue
         moves = [
             move for day in sorted(days) for move in _moves(survey, company, day) if move.suspect
@@ -181,6 +182,8 @@ def _together(move: _Move, later: _Move) -> tuple[_Move, str, str]:
 def _alone(move: _Move) -> tuple[str, str]:
     if move.has_action:
         return _against_action(move)
+    if is_future(move.company):
+        return "jump", ". Check that settlement, and that all its root's are in one unit."
     if _is_hundredfold(move):
         return "hundredfold", (
             ", a hundredfold jump. Check that its closes are all in one unit, such as pence or "

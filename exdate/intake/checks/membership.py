@@ -6,6 +6,7 @@ from datetime import date
 from functools import partial
 from itertools import groupby
 
+from exdate.intake.checks.strategy_members import strategy_turns
 from handlers.dispatch import day_order
 from handlers.membership.roster import ROSTER_TYPES
 from ledger.events.event import Event
@@ -23,20 +24,20 @@ class RosterEvents:
     """The events that change memberships, through a day. Those for every index are read once."""
 
     def __init__(self, as_of: LogAsOf, last: date) -> None:
-        self._known, self._last = as_of.known, last
+        self._known, self.last = as_of.known, last
         self._shared: list[Event] = []
         self._read_after = last
 
     def reaching(self, index: str, after: date) -> list[Event]:
         """In the order in which they apply."""
-        if after >= self._last:
+        if after >= self.last:
             return []
         read = partial(self._known.events, _JOINS_AND_LEAVES, after + DAY)
         if after < self._read_after:
             self._shared += read(self._read_after, "shared")
             self._read_after = after
         shared = [e for e in self._shared if e.effective > after and e.named_index in (None, index)]
-        events = [*read(self._last, [index]), *shared]
+        events = [*read(self.last, [index]), *shared]
         return sorted(events, key=lambda each: (each.effective, day_order(each)))
 
 
@@ -44,13 +45,19 @@ class Membership:
     """An index's members from `first` on, as far as `events` reach."""
 
     def __init__(self, as_of: LogAsOf, index: str, first: date, events: RosterEvents) -> None:
+        # The days on which a company joins and leaves, by turns.
+        self._turns: dict[str, list[date]] = defaultdict(list)
+        if as_of.market.index(index).rules.method == "equity":
+            self._follow(as_of, index, first, events)
+        else:
+            self._turns |= strategy_turns(as_of.market, index, first, events.last)
+
+    def _follow(self, as_of: LogAsOf, index: str, first: date, events: RosterEvents) -> None:
         market = as_of.market
         after, members = market.index(index).effective - DAY, set[str]()
         if start := as_of.start(index, first):
             after = start.session
             members = members_in(unpack(start.state))
-        # The days on which a company joins and leaves, by turns.
-        self._turns: dict[str, list[date]] = defaultdict(list)
         self._turns.update((company, [date.min]) for company in members)
         for day, group in groupby(events.reaching(index, after), lambda each: each.effective):
             before = members.copy()

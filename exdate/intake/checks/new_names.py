@@ -9,6 +9,7 @@ from exdate.intake.checks.ratios import apart
 from exdate.intake.checks.spelling import did_you_mean
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import JUMP, Close
+from ledger.events.contracts import is_future
 from ledger.events.event import Event
 from ledger.events.prices import Closes
 from ledger.events.securities import Security
@@ -25,7 +26,9 @@ def misspelt_closes(survey: Survey) -> Iterator[Finding]:
         day = close.date
         if not survey.first <= day <= survey.last:
             continue
-        if company in survey.declared or survey.is_member(company):
+        # A contract's name is always near those of its neighbours in time.
+        is_contract = is_future(company) or survey.is_call(company)
+        if is_contract or company in survey.declared or survey.is_member(company):
             continue
         name, spellings = tickers.ticker(company, day), survey.member_spellings(day)
         near = spellings.respelt(name) or [

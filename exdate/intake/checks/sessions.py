@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from exdate.intake.checks.findings import Finding, about, period, sole
+from exdate.intake.checks.strategies import shifted_rolls
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import REACH, last_close_day
 from exdate.methodology.calendars import WEEKDAYS, Calendar, calendar, index_calendar
@@ -58,7 +59,7 @@ def odd_sessions(survey: Survey, replays: Iterable[Replay], last: date) -> Itera
             sole(indexes),
             None,
             None,
-            f"{subject} {oddity.text}",
+            f"{subject} {oddity.text}{shifted_rolls(market, indexes, oddity.first)}",
             facts=(oddity.first, oddity.last, oddity.calendar),
             last=oddity.last,
             indexes=tuple(indexes),

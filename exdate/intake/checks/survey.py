@@ -9,7 +9,9 @@ from exdate.intake.checks.membership import Membership, RosterEvents
 from exdate.intake.checks.spelling import Spellings
 from exdate.intake.checks.window import REACH, Window, shifted
 from handlers.dispatch import ACTIONS
+from ledger.events.contracts import is_call
 from ledger.events.event import Event
+from ledger.events.strategies import OptionRoll
 from ledger.store.dependants import Dependants, is_complete
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
@@ -62,6 +64,15 @@ class Survey:
     def declared(self) -> set[str]:
         """The companies that have a `security` event."""
         return set(map(self.market.company_of, self.market.securities))
+
+    @cached_property
+    def _calls_sold(self) -> set[str | None]:
+        rolls = self.as_of.known.events([OptionRoll.type], date.min, date.max)
+        return {each.named_security for each in rolls}
+
+    def is_call(self, name: str) -> bool:
+        """A call's price may halve in a day or stay at its least tick, and neither is news."""
+        return is_call(name) or name in self._calls_sold
 
     def membership(self, index: str) -> Membership:
         if index not in self._memberships:

@@ -66,7 +66,8 @@ def _counts_one_share(market: MarketData, event: Addition) -> bool:
     if event.shares or event.cap_factor or event.index not in market.indexes:
         return False
     rules = market.rules(event.index, event.effective)
-    return rules.weighting == "cap" and not (event.other and rules.replacement == "leaver_weight")
+    takes_a_weight = event.other and rules.replacement == "leaver_weight"
+    return rules.method == "equity" and rules.weighting == "cap" and not takes_a_weight
 
 
 def holiday_ex_dates(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:

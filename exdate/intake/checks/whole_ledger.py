@@ -18,6 +18,7 @@ from exdate.intake.checks.presets import corrected_presets
 from exdate.intake.checks.rates import odd_rates
 from exdate.intake.checks.sessions import ended_calendars, odd_sessions
 from exdate.intake.checks.standing import contradictions, open_halts
+from exdate.intake.checks.strategies import odd_strategy_events, settlements_not_above_zero
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
 from ledger.events.securities import TaxRate
@@ -53,6 +54,8 @@ def market_findings(survey: Survey) -> Iterator[Finding]:
     yield from stale_closes(survey, lambda company, day: True)
     yield from copied_days(survey)
     yield from large_divisor_changes(survey, events)
+    yield from settlements_not_above_zero(survey)
+    yield from odd_strategy_events(survey)
 
 
 def replay_findings(survey: Survey, replays: Sequence[Replay]) -> Iterator[Finding]:

@@ -121,9 +121,6 @@ class BuyWrite(Strategy):
 
     def _find_underlying(self) -> None:
         base = self.definition.effective
-        if self.definition.base_value is None:
-            cause = "a buy-write index has no divisor. Give base_value."
-            self.outcomes.obstruct(base, self.definition, Impossible(cause, "divisor"))
         for event in self.own_events(base - DAY, base, self.report()):
             if isinstance(event, Addition):
                 try:

@@ -48,8 +48,8 @@ def first_basket(
             raise Unpriced(f"{contract} has no settlement on its first day, {session}. Load it.")
         prices[contract] = price
     if definition.base_value is None and any(each.weight for each in start.members):
-        raise Impossible("starting weights need a base_value, and not a divisor.", "weight")
-    wanted = (definition.base_value or ONE) * _WEIGHTS_CONSTANT
+        raise Impossible("starting weights need a base_value. Give the index one.", "weight")
+    wanted = (definition.base_value or ONE) * (definition.divisor or _WEIGHTS_CONSTANT)
     unit_prices = {each.root: value_of(each.quantities(), prices) for each in units}
     quantities = target_units(start, wanted, unit_prices, rules)
     commodities = [each.with_units(quantities[each.root]) for each in units]
@@ -58,7 +58,9 @@ def first_basket(
         raise Impossible(f"its holdings are worth {shown(value)} on its first day. Start later.")
     level = definition.base_value or divide(value, definition.divisor or ONE)
     constant = definition.divisor or divide(value, level)
-    basket = Basket({}, prices, clock, constant, excess=level, total=level)
+    basket = Basket(
+        {}, prices, clock, constant, excess=level, total=definition.gross_value or level
+    )
     basket.hold(commodities)
     return basket
 
