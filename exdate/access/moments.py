@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone
+from warnings import warn
 from zoneinfo import ZoneInfo
 
 from ledger.faults import Fault, Refused, Unavailable, quoted
@@ -19,6 +20,10 @@ _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:?\d\d.*", re.IGNORECASE)
 _WRITER_WAIT_MS = 10_000
 # Where on Earth a time of day comes first, and where last.
 _FIRST_AND_LAST_ZONES = (timezone(timedelta(hours=14)), timezone(timedelta(hours=-12)))
+
+
+class FutureMoment(UserWarning):
+    """What is known by a time that is still to come can yet change."""
 
 
 def day_of(value: DateLike, field: str) -> date:
@@ -98,8 +103,12 @@ def sequence_of(
 def _sequence_at(log: Log, moment: datetime, field: str) -> int:
     """A write is stamped before it is checked, so one under way may yet fall before the moment."""
     last = log.last_sequence()
-    unsettled = log.sequence_at(moment) >= last and moment <= datetime.now(UTC)
-    if unsettled and not await_writer(log.connection.engine, _WRITER_WAIT_MS):
+    if (sequence := log.sequence_at(moment)) < last:
+        return sequence
+    if moment > datetime.now(UTC):
+        advice = f"to get the same answer later, give the sequence {last}"
+        warn(f"{moment:%Y-%m-%d %H:%M %Z} is still to come: {advice}.", FutureMoment, stacklevel=2)
+    elif not await_writer(log.connection.engine, _WRITER_WAIT_MS):
         message = (
             "a write that is under way may count as known by then. Ask again when it has "
             f"ended, or give the sequence {last}."

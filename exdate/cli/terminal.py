@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar
+from warnings import catch_warnings, simplefilter
 
 import click
 
@@ -123,6 +124,7 @@ def warn(warnings: Iterable[str]) -> None:
 @contextmanager
 def opened(*, writes: bool = False) -> Iterator[Ledger]:
     """The ledger that --db names, with a progress bar if work on a terminal takes a while."""
+    from exdate.access.moments import FutureMoment
     from exdate.api import Ledger
 
     ctx = click.get_current_context()
@@ -133,9 +135,12 @@ def opened(*, writes: bool = False) -> Iterator[Ledger]:
     if sys.stderr.isatty():
         ledger._access.progress = bar.update
     try:
-        yield ledger
+        with catch_warnings(record=True) as raised:
+            simplefilter("always", FutureMoment)
+            yield ledger
     finally:
         bar.stop()
+    warn(dict.fromkeys(str(each.message) for each in raised))
     ctx.meta["exdate.writes"] = False
 
 

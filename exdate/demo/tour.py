@@ -13,6 +13,14 @@ from exdate.reports.explanations import narrate
 from exdate.reports.tables import write_aligned
 from replay.questions.table import Table
 
+_UNNEEDED_COLUMNS = (
+    "shares_bp",
+    "material",
+    "index",
+    "variant",
+    "published_divisor",
+    "restated_divisor",
+)
 _LEFT_OUT = ("  terms", "  rule book", "value   ")
 
 
@@ -36,7 +44,7 @@ def tour(ledger: Ledger, where: str | None) -> Iterator[str]:
         yield from (line for line in narrate(step) if not any(part in line for part in _LEFT_OUT))
     yield ""
     yield f"RESTATE  A 4-for-1 split was published as 2 for 1.    $ {exdate} restate {INDEX}"
-    yield from _lines(ledger.restate(INDEX, known_at=known), "shares_bp", "material", "index")
+    yield from _lines(ledger.restate(INDEX, known_at=known), *_UNNEEDED_COLUMNS)
     yield ""
     yield "APPEND   and more to try:"
     split = "record split --security BIRCH --effective 2025-01-06 --new 3 --old 2 --dry-run"

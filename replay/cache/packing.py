@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from functools import partial
 
@@ -12,7 +13,8 @@ from ledger.store.snapshots import Snapshot
 from replay.methods.level_history import LevelPeriod, StoredPeriods
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(E[-+]\d{1,4})?")
-_encode = msgspec.json.Encoder().encode
+# The hook is for subclasses of date, which libraries that mock the clock hand out.
+_encode = msgspec.json.Encoder(enc_hook=date.isoformat).encode
 _decode_period = msgspec.json.Decoder(LevelPeriod).decode
 
 

@@ -100,10 +100,11 @@ def upcoming(
     mended = {each.named_index for each in as_of.known.events([Mend.type], date.min, date.max)}
     variants, _ = variants_of(as_of.market, [each for each in indexes if each in mended], variant)
     mends = [
-        steps.index_step(index, step, shown)
+        row
         for index, shown in variants.items()
         for step in MendedPast(as_of, index).steps()
         if step.pro_forma
+        for row in step.rows(index, shown)
     ]
     rows = sorted(mends + table, key=lambda row: (row.date, row.index))
     return Table(IndexStep, rows, table.warnings)

@@ -4,6 +4,7 @@ A replay never reads a mend. It gives the corrected index throughout, which is w
 after the mend give out. A mended day is answered from the log as it was known at its publication.
 """
 
+import dataclasses
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import date
@@ -21,6 +22,7 @@ from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.outcomes import MemberChange, Stake, Step
 from replay.publications.published import PublishedFigures, as_published, published
+from replay.questions.steps import IndexStep, index_step
 
 
 class MendStep(Step, frozen=True, kw_only=True):
@@ -32,10 +34,27 @@ class MendStep(Step, frozen=True, kw_only=True):
         return self.changed[variant]
 
     def divisor_working(self, variant: str) -> str | None:
-        if self.after.divisors[variant] is None:
+        divisor = self.after.divisors[variant]
+        if divisor is None or to_20_digits(divisor) == self.before.divisors[variant]:
             return None
         value, level = self.after.values[variant], self.after.levels[variant]
         return f"{shown(value)} / {shown(level)}"
+
+    def rows(self, index: str, variant: str) -> list[IndexStep]:
+        """One for each member whose shares change or, if there is none, one for the index."""
+        whole = index_step(index, self, variant)
+        return [
+            dataclasses.replace(
+                whole,
+                security=member.security,
+                price_before=member.price_before,
+                price_after=member.price_after,
+                shares_before=member.shares_before,
+                shares_after=member.shares_after,
+            )
+            for member in self.members(variant)
+            if member.shares_before != member.shares_after
+        ] or [whole]
 
 
 class Stretch(NamedTuple):

@@ -1,7 +1,5 @@
 """Drafting a mend: the published levels stand, and the index is right from the next session on."""
 
-from dataclasses import replace
-
 from exdate.intake.writing.amendments import reason_of
 from exdate.intake.writing.draft import Draft, Summary
 from exdate.methodology.pro_forma import roll_of
@@ -17,7 +15,6 @@ from replay.publications.effects import Effect
 from replay.publications.mends import MendStep, step_between
 from replay.publications.published import PublishedFigures, as_published, published
 from replay.publications.restate import require_replayed
-from replay.questions.steps import IndexStep, index_step
 
 
 def draft_mend(as_of: LogAsOf, index: str, reason: str | None) -> Draft:
@@ -46,7 +43,7 @@ def draft_mend(as_of: LogAsOf, index: str, reason: str | None) -> Draft:
         then = LogAsOf(as_of.log, given[last].known).through(index, last)
         step = step_between(then, corrected, given[last], mend, mend.effective, not following)
         draft.effects += _effects(mend, given[last], corrected.figures(), step)
-        draft.steps += _member_steps(index, step, corrected.method.default_variant)
+        draft.steps += step.rows(index, corrected.method.default_variant)
     return draft
 
 
@@ -77,21 +74,4 @@ def _effects(
             divisor_after=corrected.divisors[variant],
         )
         for variant, level in given.levels.items()
-    ]
-
-
-def _member_steps(index: str, step: MendStep, variant: str) -> list[IndexStep]:
-    """A row for each member whose shares change."""
-    whole = index_step(index, step, variant)
-    return [
-        replace(
-            whole,
-            security=member.security,
-            price_before=member.price_before,
-            price_after=member.price_after,
-            shares_before=member.shares_before,
-            shares_after=member.shares_after,
-        )
-        for member in step.members(variant)
-        if member.shares_before != member.shares_after
     ]

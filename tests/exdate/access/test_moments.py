@@ -8,7 +8,7 @@ import pytest
 from freezegun import freeze_time
 
 from exdate import Ledger, Refused
-from tests.running import start
+from tests.running import ok, start
 from tests.trees import THU, action, plant
 
 
@@ -120,3 +120,17 @@ def test_midnight_in_a_zone_or_a_moment_after_it_is_the_start_of_the_day(ledger,
 def test_pandas_missing_time_is_refused(ledger, argument):
     with pytest.raises(Refused):
         ledger.levels("TREES", **{argument: pandas.NaT})
+
+
+def test_a_time_that_is_still_to_come_is_answered_with_a_warning(ledger, path):
+    assert "give the sequence 9" in ok(path, "levels", "TREES", "--known-at", "2099-01-01").err
+    assert not ok(path, "levels", "TREES", "--known-at", "2024-03-09").err
+
+
+def test_a_clock_behind_the_log_warns_in_a_write_and_in_verify(ledger):
+    assert not ledger.verify().warnings
+    with freeze_time("2099-01-01"):
+        ledger.correct("pay", note="from a fast clock", reason="a note")
+    receipt = ledger.correct("pay", note="from a right one", reason="a note")
+    assert "1 event recorded in the future: from sequence 10" in receipt.warnings[0]
+    assert "2 events recorded in the future" in ledger.verify().warnings[0]

@@ -125,3 +125,14 @@ def test_a_dry_run_that_ends_an_index_shows_what_is_lost(ledger):
 def test_what_was_not_known_yet_is_not_called_absent(ledger):
     with pytest.raises(Refused, match="as known at sequence 1, there is no index"):
         ledger.levels("TREES", known_at=1)
+
+
+def test_cancelling_a_correction_that_no_longer_counts_says_that_nothing_changes(ledger):
+    ledger.correct("pay", amount=34, reason="misread")
+    ledger.correct("pay", source="vendor", reason="name the source")
+    assert "changes nothing: pay~2 stands" in ledger.cancel("pay~1", reason="17").warnings[0]
+    assert divisor(ledger) == 252
+    assert not any(
+        "changes nothing" in each for each in ledger.cancel("pay", reason="void").warnings
+    )
+    assert "pay stays cancelled" in ledger.cancel("pay~2", reason="no source").warnings[0]
