@@ -38,6 +38,7 @@ class Target(Struct, frozen=True, kw_only=True, gc=False):
     float: Decimal | None = None
     cap_factor: Decimal | None = None
     price: Decimal | None = None
+    review_rank: Decimal | None = None
 
 
 @frozen(kw_only=True, slots=False)
@@ -46,6 +47,9 @@ class Rebalance(IndexEvent):
     members: tuple[Target, ...]
     reference: date | None = None
     universe_hash: str | None = None
+    # The sizes that bounded the index at this review. Replay reads neither.
+    lower_breakpoint: Decimal | None = None
+    upper_breakpoint: Decimal | None = None
 
     def links(self) -> Iterator[tuple[str, str]]:
         return ((target.security, self.index) for target in self.members)

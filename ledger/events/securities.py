@@ -17,6 +17,8 @@ class Security(Event):
     isin: str | None = None
     issuer: str | None = None
     sector: str | None = None
+    # The fraction of its shares that a value index holds. A growth index holds the rest.
+    value_share: Decimal | None = None
 
 
 @frozen(kw_only=True, slots=False)

@@ -121,6 +121,8 @@ PARSERS: dict[str, Callable[[object], object]] = {
     "treatment": _choice(*TREATMENTS),
     "cause": _choice(*get_args(Cause)),
     "delayed": _yes_or_no,
+    "value_share": _fraction(_not_negative),
+    **dict.fromkeys(("review_rank", "lower_breakpoint", "upper_breakpoint"), parse_positive),
 }
 
 COLUMNS = ("type", *PARSERS)
@@ -133,4 +135,8 @@ NUMBER_COLUMNS = (
     "underlying",
     "gross_value",
     "net_value",
+    "value_share",
+    "review_rank",
+    "lower_breakpoint",
+    "upper_breakpoint",
 )
