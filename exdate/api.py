@@ -263,7 +263,8 @@ class Ledger:
         scheduler: str | None = None,
     ) -> Table[IndexLevel]:
         """The levels of every index, on `jobs` processes or a Dask `scheduler`."""
-        from exdate.desk.all_indexes import all_levels, workers_for
+        from exdate.desk.all_indexes import all_levels
+        from exdate.desk.pools import workers_for
 
         workers, (first, last) = workers_for(jobs, scheduler), span_of(start, end)
         with self._access.asking(known_at) as as_of:
@@ -396,7 +397,8 @@ class Ledger:
         scheduler: str | None = None,
     ) -> Restatements:
         """`restate` for every index, on `jobs` processes or a Dask `scheduler`."""
-        from exdate.desk.all_indexes import all_restatements, workers_for
+        from exdate.desk.all_indexes import all_restatements
+        from exdate.desk.pools import workers_for
 
         threshold, workers = (
             not_negative(threshold_bp, "threshold-bp"),

@@ -1,18 +1,12 @@
 """Questions put to every index at once, in this process, in several, or on a Dask cluster."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from datetime import date
 from decimal import Decimal
-from functools import partial
-from typing import Any
 
-from exdate.desk.workers import Replayed, Shared, Workers, receive, replay_indexes
+from exdate.desk.workers import Replayed, Workers, replay_indexes
 from exdate.intake.writing.draft import Progress
 from ledger.events.publications import Mend
-from ledger.faults import Fault, Refused, Unavailable
 from ledger.remedies import Message
 from replay.cache.log_as_of import LogAsOf, no_sessions
 from replay.publications.as_given_out import with_mended_days
@@ -21,53 +15,10 @@ from replay.questions.levels import Level, caveats, cells
 from replay.questions.table import Table
 from replay.questions.variants import variants_of
 
-_MOST_JOBS = 512
-_CONNECT_WAIT_SECONDS = 10
-
 
 @dataclass(frozen=True, slots=True)
 class IndexLevel(Level):
     index: str
-
-
-def workers_for(jobs: int, scheduler: str | None) -> Workers | None:
-    if not 1 <= jobs <= _MOST_JOBS:
-        raise Refused(Fault(f"it must be from 1 to {_MOST_JOBS}.", "jobs"))
-    if scheduler:
-        return partial(_cluster, scheduler)
-    return partial(_processes, jobs) if jobs > 1 else None
-
-
-@contextmanager
-def _processes(jobs: int, shared: Shared) -> Iterator[tuple[Executor, Any]]:
-    from concurrent.futures import ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(jobs, initializer=receive, initargs=(shared,))
-    try:
-        yield pool, None
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _cluster(address: str, shared: Shared) -> Iterator[tuple[Executor, Any]]:
-    try:
-        import distributed
-    except ImportError:
-        raise Refused("--scheduler needs Dask. Install exdate with its dask extra.") from None
-    dask: Any = distributed
-    try:
-        client = dask.Client(address, timeout=_CONNECT_WAIT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise Unavailable(f"the Dask scheduler cannot be reached: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_CONNECT_WAIT_SECONDS)
-        except TimeoutError:
-            raise Unavailable("the Dask cluster has no workers. Start one.") from None
-        # In a list, or Dask would scatter the tuple's fields one by one.
-        [handle] = client.scatter([shared], broadcast=True, hash=False)
-        yield client.get_executor(pure=False), handle
 
 
 def _replayed(

@@ -1,14 +1,21 @@
 """Replaying many indexes side by side, through any `concurrent.futures.Executor`."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor, Future
 from contextlib import AbstractContextManager
 from datetime import date
+from functools import cache
+from importlib.resources import files
+from itertools import chain
+from pathlib import Path
+from queue import Empty, SimpleQueue
 from threading import get_ident
 from typing import Any, NamedTuple
 from uuid import uuid4
 
 from ledger.events.numbers import exact
+from ledger.faults import Refused, Unavailable
 from ledger.store.snapshots import Snapshot
 from ledger.versions.in_force import Extract
 from replay.cache.index_replay import Replay
@@ -20,6 +27,7 @@ from replay.methods.outcomes import Obstacle
 from replay.methods.registry import READ_BY_REPLAY
 
 _ATTEMPTS = 3
+_POLL_SECONDS = 2
 
 
 class Shared(NamedTuple):
@@ -39,14 +47,41 @@ class _Result(NamedTuple):
     made: list[Snapshot]
     rest: bytes
     obstacles: list[Obstacle]
+    program: str
 
 
-# Starts workers, and gives the executor and what stands for `Shared` in a task. If that is
-# None, each worker must have been passed it through `receive`.
-Workers = Callable[[Shared], AbstractContextManager[tuple[Executor, Any]]]
+class Pool(NamedTuple):
+    """Running workers. `handle` stands for `Shared` in a task, or is None if each received it."""
+
+    executor: Executor
+    handle: Any
+    has_workers: Callable[[], bool]
+
+
+Workers = Callable[[Shared], AbstractContextManager[Pool]]
 
 _received: list[Shared] = []
 _decoded: dict[tuple[str, int], MarketData] = {}
+
+
+@cache
+def program_digest() -> str:
+    """Of the source that a worker replays with. Two checkouts can share a version number."""
+    digest = hashlib.sha256()
+    folders = {package: Path(str(files(package))) for package in ("ledger", "handlers", "replay")}
+    sources = [sorted(folder.rglob("*.py"), key=Path.as_posix) for folder in folders.values()]
+    for path in chain([Path(__file__)], *sources):
+        # A wheel has the migrations inside `ledger`, and a checkout beside it.
+        if not path.is_relative_to(folders["ledger"] / "migrations"):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def other_program(machine: str) -> Refused:
+    return Refused(
+        f"{machine} has another version of exdate, which could give other figures. "
+        "Install this one there, and restart it."
+    )
 
 
 def receive(shared: Shared) -> None:
@@ -67,7 +102,8 @@ def replay_in_worker(
     with exact():
         replay = Replay(market, index, start, known=shared.sequence)
         replay.run(until)
-        return _Result(replay.new_snapshots, pack(replay.level_history.open), replay.obstacles)
+        rest = pack(replay.level_history.open)
+        return _Result(replay.new_snapshots, rest, replay.obstacles, program_digest())
 
 
 def replay_indexes(
@@ -77,11 +113,18 @@ def replay_indexes(
     remaining = dict.fromkeys(indexes)
     if workers and indexes:
         shared = Shared(uuid4().hex, as_of.sequence, Extract.of(as_of.known, READ_BY_REPLAY))
-        for _ in range(_ATTEMPTS):
-            if remaining:
+        for attempt in range(_ATTEMPTS):
+            try:
                 for index, replayed in _on_workers(as_of, list(remaining), until, shared, workers):
                     del remaining[index]
                     yield index, replayed
+            except Unavailable:
+                # A cluster that was never there is a mistake. One that has gone is done without.
+                if not attempt:
+                    raise
+                break
+            if not remaining:
+                break
     for index in as_of.by_pages(remaining):
         replay = as_of.through(index, until)
         yield index, Replayed(replay.level_history, replay.obstacles)
@@ -91,19 +134,37 @@ def _on_workers(
     as_of: LogAsOf, indexes: list[str], until: date, shared: Shared, workers: Workers
 ) -> Iterator[tuple[str, Replayed]]:
     starts = {index: as_of.whole_start(index, until) for index in indexes}
-    with workers(shared) as (executor, handle):
+    with workers(shared) as pool:
         tasks = {}
         try:
             for index, start in starts.items():
-                tasks[executor.submit(replay_in_worker, handle, index, start, until)] = index
-        except RuntimeError:
+                task = pool.executor.submit(replay_in_worker, pool.handle, index, start, until)
+                tasks[task] = index
+        except (RuntimeError, OSError):
             # A worker died while the tasks were being handed out. The next attempt takes the rest.
             pass
-        for task in as_completed(tasks):
-            if task.cancelled() or task.exception():
-                continue
+        for task in _succeeded(set(tasks), pool):
             index, result = tasks[task], task.result()
+            # It may have joined after the others were checked.
+            if getattr(result, "program", None) != program_digest():
+                raise other_program("a worker")
             level_history = LevelHistory(periods_of([*starts[index], *result.made]))
             level_history.open = unpack_period(result.rest)
             as_of.remember(result.made)
             yield index, Replayed(level_history, result.obstacles)
+
+
+def _succeeded(tasks: set[Future[_Result]], pool: Pool) -> Iterator[Future[_Result]]:
+    """As they finish, until none is left or no worker is. Dask would wait for a new one."""
+    finished: SimpleQueue[Future[_Result]] = SimpleQueue()
+    for task in tasks:
+        task.add_done_callback(finished.put)
+    while tasks:
+        try:
+            tasks.remove(task := finished.get(timeout=_POLL_SECONDS))
+        except Empty:
+            if pool.has_workers():
+                continue
+            return
+        if not (task.cancelled() or task.exception()):
+            yield task
