@@ -6,11 +6,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from ledger.events.actions import SpinOff
 from ledger.events.event import Event
 from ledger.events.indexes import Index
-from ledger.events.membership import ShareChange
 from ledger.events.numbers import shown
+from ledger.events.strategies import BillRate
 from ledger.faults import Refused
 from ledger.versions.lineage import Lineage, lineage_of, lineages
 from replay.cache.index_replay import Replay, variant_of
@@ -25,7 +24,8 @@ from replay.questions.steps import own_cells, step_cells
 from replay.questions.table import Table
 from replay.questions.variants import variants_of
 
-# A held share change falls due at a month's end, and a spun-off company leaves once it trades.
+# A held share change falls due at a month's end, a spun-off company leaves once it trades, and
+# new quantities of futures wait for a roll.
 _LATER_STEPS_WITHIN = timedelta(100)
 
 
@@ -112,8 +112,8 @@ def explain_event(
         replay = _opened(as_of, index, event.effective, roll_for(index))
         if isinstance(event, Index) and replay.started:
             rows.append(_start(replay, shown_variant, record))
-        if isinstance(event, ShareChange | SpinOff) and replay.last_session == replay.day:
-            replay.run(event.effective + _LATER_STEPS_WITHIN)
+        if isinstance(event, replay.method.deferred_types):
+            _run_on(replay, event, roll_for(index))
         steps = [step for step in replay.steps if step.event == event.id]
         rows += [_explained(index, step, shown_variant, record) for step in steps]
         warnings += map(str, replay.obstacles[:1])
@@ -154,16 +154,29 @@ def _opened(as_of: LogAsOf, index: str, day: date, roll: Roll) -> Replay:
     return replay
 
 
+def _run_on(replay: Replay, event: Event, roll: Roll) -> None:
+    """To the steps that an event makes after its own day."""
+    until = event.effective + _LATER_STEPS_WITHIN
+    if replay.last_session == replay.day:
+        replay.run(until)
+    if replay.last_session and all(step.event != event.id for step in replay.steps):
+        replay.project(until, roll)
+
+
 def _why_no_step(event: Event | None, blocked: bool) -> str:
     if event is None:
         return "Nothing changes: it is cancelled."
+    if isinstance(event, BillRate):
+        return "It makes no step: total returns earn it from the next session to the next auction."
     if not any(type(event) in each.step_types for each in METHODS.values()):
         return f"It makes no step: {event.type} events never move a divisor by themselves."
     if blocked:
         return "It has made no step, because an index cannot be replayed that far."
     if event.type == "security":
         return "It makes no step: it changes no member's currency."
-    if event.type in ("addition", "rebalance"):
+    if event.type == "disruption":
+        return "It makes no step: no index has a roll of that commodity under way on that day."
+    if event.type in ("addition", "rebalance", "option_roll"):
         return "It makes no step: it gives starting members, or its index has no session yet."
     return "Nothing changes: no running index holds the security on that day."
 
@@ -187,6 +200,8 @@ def _start(replay: Replay, variant: str, record: dict[str, Any]) -> Explanation:
     first, base_value = replay.level_history.figures()[0], replay.definition.base_value
     value, level = first.values[variant], first.levels[variant]
     how = "its divisor makes the level the base value" if base_value else "its divisor is stated"
+    if replay.definition.rules.method != "equity" and variant != "spot":
+        how, base_value = "this level is chained from there", None
     return Explanation(
         date=first.date,
         event=replay.definition.id,

@@ -15,9 +15,10 @@ from handlers.membership.exits import EXIT_TYPES, exit_prices
 from handlers.positions.context import BaseDate
 from handlers.positions.divisors import Divisors, base_market_value, base_rounding_warning
 from handlers.positions.impossible import Impossible
+from ledger.events.actions import SpinOff
 from ledger.events.event import Event
 from ledger.events.indexes import Index
-from ledger.events.membership import Merger, Removal
+from ledger.events.membership import Merger, Removal, ShareChange
 from ledger.events.prices import Closes, FxRates
 from ledger.events.rulebook import VARIANTS
 from ledger.events.securities import Halt, Resume, TaxRate
@@ -49,6 +50,7 @@ class Equity(Method):
     variants, default_variant = VARIANTS, "price"
     step_types = tuple(HANDLING)
     other_inputs = (Index, TaxRate, Closes, FxRates)
+    deferred_types = (ShareChange, SpinOff)
     look_back_types = (Removal, Merger)
 
     @classmethod

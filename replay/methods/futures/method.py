@@ -67,6 +67,8 @@ class Futures(Strategy):
         self._starting: Rebalance | None = None
         # The rebalance that waits for the next roll.
         self._pending: Rebalance | None = None
+        # A projection shows the start of its last day, and goes on from that day's close.
+        self._projected: Basket | None = None
         if state:
             stored = _decode_state(state)
             self._basket, self._pending = stored.basket, stored.pending
@@ -182,7 +184,8 @@ class Futures(Strategy):
 
     def _project(self, until: date, session_from: Roll) -> None:
         """To the start of `until`. With no end, through the next roll and all that is announced."""
-        basket, outcomes = self._basket, self.outcomes
+        basket, outcomes = self._projected or self._basket, self.outcomes
+        self._basket = self._projected = basket
         next_roll = basket.clock.roll_month + (not basket.rolling)
         last = self._last_announced() if until == date.max else until
         end = until if until < date.max else self.date + _FURTHEST_PROJECTION
