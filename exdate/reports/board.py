@@ -1,17 +1,19 @@
 """The day's board: where each index stands on one day, and what goes ex on it and the next."""
 
 import datetime
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from exdate.desk.findings.register import Findings
+from exdate.intake.checks.survey import Survey
 from exdate.intake.writing.publications import day_moves, levels_given_out
 from exdate.methodology.pro_forma import roll_of, with_announced
 from exdate.reports.history import unstored
 from exdate.reports.overview import Overview, overview_of
-from exdate.reports.securities import Holders
-from ledger.events.event import SecurityEvent
+from ledger.events.event import Event, SecurityEvent
 from ledger.events.publications import Publication
 from ledger.events.securities import Rename
 from ledger.events.types import USER_TYPES
@@ -77,13 +79,13 @@ def titles(as_of: LogAsOf) -> dict[str, str | None]:
     return {index: each.name for index, each in sorted(as_of.market.indexes.items())}
 
 
-def published_through(as_of: LogAsOf, day: datetime.date) -> set[str | None]:
+def published_through(as_of: LogAsOf, day: datetime.date) -> set[str]:
     """The indexes that are published through that day, or a later one."""
-    return {e.named_index for e in as_of.known.events([Publication.type], day, datetime.date.max)}
+    return as_of.known.indexes_with(Publication.type, day)
 
 
 def index_days(as_of: LogAsOf, day: datetime.date, indexes: tuple[str, ...]) -> list[IndexDay]:
-    return [_index_day(as_of, as_of.through(index, day), day) for index in indexes]
+    return [_index_day(as_of, as_of.through(index, day), day) for index in as_of.by_pages(indexes)]
 
 
 def _index_day(as_of: LogAsOf, replay: Replay, day: datetime.date) -> IndexDay:
@@ -122,7 +124,7 @@ def overviews_with_findings(
 ) -> list[tuple[Overview, int]]:
     """Each index, with the number of its open findings that are dated up to that day."""
     findings, found = Findings(as_of), []
-    for index in indexes:
+    for index in as_of.by_pages(indexes):
         replay = with_announced(as_of, index)
         count = sum(each.date <= through for each in findings.open_on(replay))
         # A replay that passed over an obstacle has figures that must not be shown.
@@ -131,15 +133,28 @@ def overviews_with_findings(
     return found
 
 
-def ex_dates(as_of: LogAsOf, day: datetime.date) -> Table[ExDate]:
-    """What happens to a member of any index on that day, or by the next weekday."""
-    holders, rows = Holders(as_of, day - DAY, next_weekday(day)), []
+def ex_dates(as_of: LogAsOf, day: datetime.date, most_indexes: int | None) -> Table[ExDate]:
+    """What happens to a member of any index on that day, or by the next weekday.
+
+    Each index that is named costs a look at its members, hence `most_indexes` to an event.
+    """
+    survey, rows = Survey(as_of, day, next_weekday(day)), []
     for event in as_of.known.events(_ON_A_SECURITY, day, next_weekday(day)):
-        company, index = as_of.market.company_of(event), event.named_index
-        if (known := as_of.market.indexes.get(index or "")) and known.effective == event.effective:
-            continue  # The members that an index starts with are no news.
-        days = (event.effective - DAY, event.effective)
-        if reached := (index,) if index else holders.of(company, *days):
+        if reached := tuple(sorted(islice(_reached(survey, event), most_indexes))):
             terms, security = unstored(event).terms, event.named_security
             rows.append(ExDate(event.effective, security, event.type, terms, reached, event.id))
     return Table(ExDate, sorted(rows, key=lambda row: (row.ex_date, row.security, row.event)))
+
+
+def _reached(survey: Survey, event: Event) -> Iterator[str]:
+    if index := event.named_index:
+        # The members that an index starts with are no news.
+        if (
+            definition := survey.market.indexes.get(index)
+        ) and definition.effective < event.effective:
+            yield index
+        return
+    company, eve = survey.market.company_of(event), event.effective - DAY
+    yield from survey.each_holder(company, eve)
+    joining = survey.each_holder(company, event.effective)
+    yield from (each for each in joining if not survey.membership(each).holds(company, eve))

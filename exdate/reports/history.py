@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from itertools import islice
 
+from exdate.reports.notice_facts import decisions
 from ledger.events.approvals import Approval
 from ledger.events.event import Event
 from ledger.events.membership import Rebalance
@@ -72,6 +73,13 @@ def closes_stating(as_of: LogAsOf, wanted: tuple[Quote, ...]) -> dict[Quote, str
         for event in as_of.known.events([Closes.type], day, day)
         if isinstance(event, Closes) and security in event.values.names
     }
+
+
+def restatements_of(as_of: LogAsOf, index: str) -> Table[LogEntry]:
+    """The mends in force, and the publications that gave a day out again, newest first."""
+    found = as_of.log.by_id(decisions(as_of, index))
+    newest = sorted(found.values(), key=lambda entry: entry.sequence, reverse=True)
+    return Table(LogEntry, map(describe, newest))
 
 
 def entries_in(as_of: LogAsOf, sequences: range) -> Table[LogEntry]:

@@ -73,15 +73,20 @@ def _named(as_of: LogAsOf, index: str, event_id: str) -> Entry:
 
 
 def _last_decision(as_of: LogAsOf, index: str) -> Entry | None:
-    """The last mend in force, or publication that gave a day out again."""
+    ids = decisions(as_of, index)
+    return as_of.log.by_id(ids[-1:])[ids[-1]] if ids else None
+
+
+def decisions(as_of: LogAsOf, index: str) -> list[str]:
+    """The ids of the mends in force, and of the publications that gave a day out again."""
     given: set[date] = set()
-    last = None
+    ids = []
     for _, event in as_of.known.sequenced((Publication.type, Mend.type), date.min, date.max, index):
         assert isinstance(event, Publication | Mend)
         if not given.isdisjoint(day.date for day in event.days):
-            last = event.id
+            ids.append(event.id)
         given.update(day.date for day in event.days)
-    return as_of.log.by_id([last])[last] if last else None
+    return ids
 
 
 def _sentences(

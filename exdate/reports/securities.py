@@ -7,19 +7,11 @@ from typing import NamedTuple
 
 from exdate.intake.checks.survey import Survey
 from replay.cache.log_as_of import LogAsOf
+from replay.methods.equity.method import Equity
+from replay.methods.registry import method_of
 from replay.questions.levels import holdings_of
 
 _FACTS = ("name", "isin", "issuer", "sector", "country", "currency")
-
-
-class Holders:
-    """Which indexes hold a company on the days of a span."""
-
-    def __init__(self, as_of: LogAsOf, first: datetime.date, last: datetime.date) -> None:
-        self._survey = Survey(as_of, first, last)
-
-    def of(self, company: str, *days: datetime.date) -> tuple[str, ...]:
-        return tuple(sorted({each for day in days for each in self._survey.holders(company, day)}))
 
 
 class Profile(NamedTuple):
@@ -55,13 +47,24 @@ def profile(as_of: LogAsOf, ticker: str, day: datetime.date) -> Profile:
         ticker=market.tickers.ticker(company, day),
         other_tickers=sorted(market.tickers.every_ticker(company) - {ticker}),
         facts=facts,
-        indexes=Holders(as_of, day, day).of(company, day),
+        indexes=_holders(as_of, company, day),
     )
+
+
+def _holders(as_of: LogAsOf, company: str, day: datetime.date) -> tuple[str, ...]:
+    """Events tell an equity index's members. What another holds takes a replay to see."""
+    market = as_of.market
+    others = tuple(
+        each for each in market.indexes if not issubclass(method_of(market, each), Equity)
+    )
+    found = places(as_of, market.tickers.ticker(company, day), others)
+    by_rule = (each.index for each in found if each.shares is not None)
+    return tuple(sorted({*Survey(as_of, day, day).holders(company, day), *by_rule}))
 
 
 def places(as_of: LogAsOf, ticker: str, indexes: tuple[str, ...]) -> list[Place]:
     rows = []
-    for index in indexes:
+    for index in as_of.by_pages(indexes):
         replay = as_of.through(index)
         variant, day = replay.method.default_variant, replay.last_session
         held = holdings_of(replay, variant, False) if day and not replay.obstacles else []

@@ -104,14 +104,6 @@ class Known:
         """A function of `reports`, which is given the log as of this sequence number."""
         return self.keep((question, arguments), lambda: self.read_afresh(question, *arguments))
 
-    def read_by(
-        self, deadline: float, question: Callable[..., T], *arguments: Hashable
-    ) -> T | None:
-        """The same, but None if it is not done by that `monotonic` time."""
-        key = (self.sequence, self.hash, (question, arguments))
-        found = self._memory.get_by(deadline, key, lambda: self.read_afresh(question, *arguments))
-        return cast(T | None, found)
-
     def read_afresh(self, question: Callable[..., T], *arguments: Any) -> T:
         with self._access.asking(self.sequence) as as_of:
             return question(as_of, *arguments)
@@ -123,3 +115,7 @@ class Known:
 
     def keep(self, key: Hashable, work: Callable[[], T]) -> T:
         return cast(T, self._memory.get((self.sequence, self.hash, key), work))
+
+    def keep_by(self, deadline: float, key: Hashable, work: Callable[[], T]) -> T | None:
+        """The same, but None if it is not done by that `monotonic` time."""
+        return cast(T | None, self._memory.get_by(deadline, (self.sequence, self.hash, key), work))

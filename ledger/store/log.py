@@ -193,6 +193,11 @@ class Log:
         query = select(_c.sequence, _c.effective, _c.scope).where(_c.kind == kind)
         return {sequence: (day, scope) for sequence, day, scope in self.connection.execute(query)}
 
+    def scopes_from(self, kind: str, first: date, known: int) -> Sequence[Sequence[Any]]:
+        """The id and the index of each first version of the kind dated from that day on."""
+        dated = _c.kind == kind, _c.effective >= first, _c.sequence <= known, _c.root.is_(None)
+        return self.connection.execute(select(_c.id, _c.scope).where(*dated)).all()
+
     def recorded_days(
         self, kinds: Collection[str], first: date, last: date, known: int
     ) -> dict[str, date]:

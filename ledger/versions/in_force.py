@@ -84,6 +84,11 @@ class EventsInForce:
             found += events
         return found
 
+    def indexes_with(self, kind: str, first: date) -> set[str]:
+        """Those with an unamended event of the kind from that day on. No event is decoded."""
+        rows, standing = self.log.scopes_from(kind, first, self.sequence), self.standing
+        return {index for id_, index in rows if index and standing.get(id_, ORIGINAL) == ORIGINAL}
+
     def sequenced(
         self, kinds: Collection[str], first: date, last: date, scope: str | None = None
     ) -> list[tuple[int, Event]]:

@@ -1,26 +1,23 @@
-"""Why a figure is what it is: a day's steps, the log, one event, and a restatement."""
+"""Why a figure is what it is: a day's steps, the log, one event, and the log's integrity."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from markupsafe import Markup
 from starlette.requests import Request
 from starlette.responses import Response
 
 from exdate import Table
 from exdate.reports import history
 from exdate.reports.overview import variants_of
-from exdate.reports.restatement_charts import restatement_charts
-from exdate.rows import Explanation, MemberChange, Restatement
+from exdate.rows import Explanation, MemberChange
 from exdate.web import routing
 from exdate.web.pages import notices
 from exdate.web.pages.contents import contents_of
-from exdate.web.pages.indexes import IndexPage, about_index
+from exdate.web.pages.indexes import about_index
 from exdate.web.pages.listings import PAGE_ROWS, Listing
 from exdate.web.pages.page import Page
 from exdate.web.pages.writing import sequence_in
 from ledger.events.prices import Packed
-from ledger.events.publications import Publication
+from ledger.events.publications import Mend, Publication
 from ledger.events.types import EVENT_TYPES, USER_TYPES
 from ledger.faults import Fault, Refused
 
@@ -79,8 +76,7 @@ def event(request: Request) -> Response:
     lineage = page.known.read(history.lineage, page.needed("id"))
     current = lineage.current()
     shown = current or lineage.entries[0].event
-    variant = {"variant": page.query["variant"]} if "variant" in page.query else {}
-    steps = page.ask(page.ledger.explain, lineage.id, **variant)
+    steps = page.ask(page.ledger.explain, lineage.id, variant=page.query.get("variant"))
     moved = next((step.index for step in steps or () if step.index), None)
     versions = page.known.read(history.versions, lineage.id)
     standing = lineage.standing()
@@ -95,46 +91,12 @@ def event(request: Request) -> Response:
         last=lineage.entries[-1],
         amended=len(lineage.entries) > 1,
         correctable=shown.type in USER_TYPES or isinstance(shown, Packed),
-        published=isinstance(shown, Publication),
+        published=isinstance(shown, Publication | Mend),
         proposal=shown.id if shown.type == "proposal" else getattr(shown, "proposal", None),
         versions=page.listing("versions", versions, columns),
         contents=page.listing("contents", *contents_of(page.known, shown)),
         **_steps(page, steps),
     )
-
-
-@router.get("/restatement")
-def restatement(request: Request) -> Response:
-    page, index = about_index(request)
-    since, threshold = page.query.get("since"), page.query.get("threshold_bp")
-    rows = None
-    if since or index.published_through:
-        options = {"since": since, "threshold_bp": threshold or "0", "variant": page.variant}
-        rows = page.ask(page.ledger.restate, index.index, **options)
-    ids = tuple(dict.fromkeys(cause for row in rows or () for cause in row.causes))
-    columns = "date published restated difference_bp causes"
-    columns += " shares_bp" * (len(ids) > 1) + " remainder_bp" + " material" * bool(threshold)
-    key = ("restated", index.index, page.variant, since)
-    return page.render(
-        "restatement",
-        rows=rows,
-        largest=max(rows or (), key=lambda row: abs(row.difference_bp or 0), default=None),
-        charts=page.known.keep(key, lambda: _charts(page, rows, since)) if rows else {},
-        days=page.listing("restatement", rows, columns),
-        causes=page.listing(
-            "causes",
-            page.known.read(history.versions_of, ids),
-            "id type security effective terms recorded author approver reason",
-        ),
-    )
-
-
-def _charts(page: IndexPage, rows: Sequence[Restatement], since: str | None) -> dict[str, Markup]:
-    levels = page.known.ask(
-        page.ledger.levels, rows[0].index, variant=page.variant, end=rows[-1].date
-    )
-    drawn = restatement_charts(rows, levels, "known then" if since else "published")
-    return {name: Markup(svg) for name, svg in drawn.items() if svg}
 
 
 @router.get("/verify")

@@ -12,6 +12,7 @@ from exdate.access.moments import day_of
 from exdate.reports import board
 from exdate.reports.search import Match, is_exact, matches, search
 from exdate.web import routing
+from exdate.web.answers import Known
 from exdate.web.approvals.proposals import ProposalRow, Proposals
 from exdate.web.pages.listings import PAGE_ROWS, Listing, in_order
 from exdate.web.pages.page import Page
@@ -20,9 +21,11 @@ from ledger.faults import Refused
 router = routing.pages("reader")
 # The checks read the ledger's whole history. The board waits this long for them, and then goes
 # out without and reloads itself. A desk with a few indexes would rather wait than see it twice.
-SECONDS_WITH_MANY, SECONDS_WITH_FEW = 0.8, 3.0
+SECONDS_WITH_MANY, SECONDS_WITH_FEW = 0.6, 3.0
 _COLUMNS = ("index", "name", "level", "change_bp", "closes", "findings", "status")
 _MOST_PROPOSALS = 10
+# One more than a cell shows, to know whether there are others.
+_MOST_NAMED = 5
 _PAGE_OF = {
     "index": ("/index", "index"),
     "security": ("/security", "security"),
@@ -68,12 +71,17 @@ def home(request: Request) -> Response:
     sortable = _COLUMNS if len(chosen) <= PAGE_ROWS else ("index",)
     sort = page.sort_of("indexes", sortable)
     number, names = page.page_of("indexes", chosen[::-1] if sort == "-index" else chosen)
-    days = known.read(board.index_days, day, tuple(names))
+    shown, waiting = tuple(names), _waiting(page)
+    days = known.read(board.index_days, day, shown)
     deadline = began + (SECONDS_WITH_FEW if len(titles) <= PAGE_ROWS else SECONDS_WITH_MANY)
-    ex_dates = known.read_by(deadline, board.ex_dates, day)
-    doubts = known.read_by(deadline, board.doubts, day, tuple(names))
+    ex_dates = known.keep_by(
+        deadline, ("ex_dates", day), lambda: known.read_afresh(board.ex_dates, day, _MOST_NAMED)
+    )
+    doubts = known.keep_by(deadline, ("doubts", day, shown), lambda: _doubts(known, day, shown))
     rows = _rows(days, doubts)
     rows = in_order(rows, sort) if sort else rows
+    coming = page.listing("ex_dates", ex_dates, "ex_date security type terms indexes event")
+    page.offer("ex_dates", lambda: known.read(board.ex_dates, day, None))
     return page.render(
         "board",
         day=day,
@@ -90,13 +98,17 @@ def home(request: Request) -> Response:
             sort=sort,
             kept=("findings",),
         ),
-        ex_dates=page.listing("ex_dates", ex_dates, "ex_date security type terms indexes event"),
-        waiting=_waiting(page),
+        ex_dates=coming,
+        waiting=waiting,
         client_files=page.site.outbox.files(day)
         if page.site.outbox and page.pinned is None
         else [],
         unfinished=ex_dates is None or doubts is None,
     )
+
+
+def _doubts(known: Known, day: date, indexes: tuple[str, ...]) -> dict[str, board.Doubts]:
+    return known.read_afresh(board.doubts, day, indexes)
 
 
 def _rows(days: list[board.IndexDay], doubts: dict[str, board.Doubts] | None) -> list[BoardRow]:
@@ -109,7 +121,7 @@ def _rows(days: list[board.IndexDay], doubts: dict[str, board.Doubts] | None) ->
 
 def _whole_board(page: Page, day: date, indexes: tuple[str, ...]) -> Table[BoardRow]:
     days = page.known.read(board.index_days, day, indexes)
-    return Table(BoardRow, _rows(days, page.known.read(board.doubts, day, indexes)))
+    return Table(BoardRow, _rows(days, _doubts(page.known, day, indexes)))
 
 
 def _waiting(page: Page) -> Listing | None:

@@ -4,13 +4,14 @@ The form's answer is sent on to an address of its own, so that it sorts and page
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from exdate import Table
 from exdate.desk.reconcile.summary import shown, summary
+from exdate.methodology.rulebooks.schedule_rules import Kind
 from exdate.reports.board import last_close
 from exdate.web import routing
 from exdate.web.approvals.instructions import Attachment, Instruction, reading_of
@@ -101,8 +102,15 @@ def review(request: Request) -> Response:
         columns = " ".join([*leading, *(each for each in found.columns if each not in leading)])
         weights = [each for each in found.columns if each not in _NOT_WEIGHTS]
         members = page.listing("review", found, columns, fractions=weights)
-    schedule = page.listing("schedule", dates, "kind reference announcement effective")
-    return page.render("review", typed=typed, review=found, members=members, schedule=schedule)
+    schedule = page.listing("schedule", dates, " ".join(dates.columns) if dates else "")
+    return page.render(
+        "review",
+        typed=typed,
+        review=found,
+        members=members,
+        schedule=schedule,
+        kinds=get_args(Kind),
+    )
 
 
 @operating.post("/record-review")

@@ -13,7 +13,7 @@ from exdate.web.answers import Known
 from ledger.events.event import Event
 from ledger.events.membership import Rebalance, Target
 from ledger.events.prices import Closes, FxRates
-from ledger.events.publications import Publication
+from ledger.events.publications import Mend, Publication
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +38,7 @@ def contents_of(known: Known, event: Event) -> tuple[Table[Any] | None, str]:
             table = Table(Close, (Close(*each) for each in event.values.decimals().items()))
         case FxRates():
             table = Table(Rate, (Rate(*each) for each in event.values.decimals().items()))
-        case Publication():
+        case Publication() | Mend():
             variants = known.read(published_variants, event.index)
             days = ((each.date, *each.levels) for each in event.days[::-1])
             table = _table(("date", *(f"{each}_level" for each in variants)), days)

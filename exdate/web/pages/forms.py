@@ -65,7 +65,8 @@ def correcting(current: Event, kind: str, typed: Typed) -> Instruction:
     for name in ("id", "reason"):
         now.pop(name, None)
     if kind != current.type or isinstance(current, Rebalance):
-        kept = ("reason", "universe_hash") if kind == current.type else ("reason",)
+        unasked = was.keys() - form_fields(kind) if kind == current.type else ()
+        kept = sorted({"reason", *unasked})
         whole = now | {name: was[name] for name in kept if name in was}
         return Instruction(action="correct", target=current.id, records=[whole], reason=reason)
     changes = {

@@ -27,8 +27,8 @@ _HINTS = {
     "source": "Where the notice came from.",
     "reason": "Why it is late, if it is.",
 }
-# Fields of a rebalance that its form takes as a list, or that only a review fills in.
-_NOT_ASKED = {"security", "weight", "shares", "float", "cap_factor", "price", "universe_hash"}
+# A rebalance's members are typed as a list, and its other fields only a review fills in.
+_ASKED_OF_A_REBALANCE = {"id", "effective", "index", "reference", "source", "note", "reason"}
 RECORD_FIELDS = ("id", "source", "note", "reason")
 
 
@@ -181,7 +181,7 @@ NOTICES = {kind: notice for group in GROUPS.values() for kind, notice in group.i
 
 def form_fields(kind: str) -> list[str]:
     names = user_fields(USER_TYPES[kind])
-    return [name for name in names if kind != "rebalance" or name not in _NOT_ASKED]
+    return [name for name in names if kind != "rebalance" or name in _ASKED_OF_A_REBALANCE]
 
 
 def fields_of(event: Event) -> dict[str, str]:

@@ -23,7 +23,7 @@ from exdate.web.pages.page import Page
 from ledger.events.amendments import Cancellation, Correction
 from ledger.events.event import Event
 from ledger.events.findings import Dismissal
-from ledger.events.publications import Publication
+from ledger.events.publications import Mend, Publication
 from ledger.faults import NotFound
 from ledger.phrases import counted, listed
 
@@ -85,6 +85,7 @@ def preview_of(page: Page, outcome: Outcome) -> dict[str, Any]:
         "in_words": in_words(events),
         "sentence": alone and notices.sentence_of(alone),
         "withdrawn": only.target if isinstance(only, Cancellation) else None,
+        "mends": isinstance(only, Mend),
         "closing": closing,
         "closed": _closed(page, seen, closing) if closing else None,
         "holds": page.listing(

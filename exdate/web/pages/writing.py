@@ -183,7 +183,7 @@ def publish(request: Request) -> Response:
     form = Form(request)
     index = form.known.read(overview, form.needed("index"))
     if not form.posted:
-        form.typed = {"through": str(index.date or "")}
+        form.typed = {"through": form.query.get("through") or str(index.date or "")}
     through, reason = form.typed.get("through", ""), form.typed.get("reason", "").strip() or None
     return form.run(
         "publish",

@@ -1,14 +1,20 @@
-"""Chromium, against `exdate serve`: audit a step, append, approve, correct, and restate."""
+"""Chromium, against `exdate serve`: close a day, audit a step, append, correct and restate."""
 
+import csv
+import hashlib
+import json
 import shutil
+from decimal import Decimal
 
 import pytest
+from cryptography.hazmat.primitives.serialization import load_pem_public_key
 from playwright.sync_api import Error, expect, sync_playwright
 
 from exdate.web.pages.notices import NOTICES
 from tests.conftest import missing
 from tests.exdate.web.trees import PASSWORD, SPLIT, UNBOOKED, head, last_level
 from tests.exdate.web.visiting import served
+from tests.running import ok, start
 
 # Drawing its own toolbar, and a new renderer for each page, doubles Chromium's work.
 _FRUGAL = [
@@ -75,6 +81,10 @@ class WithMouse:
         for label, text in fields.items():
             self._enter(self.page.get_by_label(label.replace("_", " "), exact=True), text)
 
+    def choose(self, label, name, text):
+        chosen = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+        self.page.get_by_label(label, exact=True).set_input_files(chosen)
+
     def follow(self, name, within="body"):
         self._go(self.page.locator(within).get_by_role("link", name=name).first)
 
@@ -134,6 +144,80 @@ def approve(approver, summary):
     approver.sees("Approved. Recorded 1 ", "by operator", "by approver")
 
 
+def sent_in(folder, public_key):
+    """The price levels in a clients' folder, once its signature and its hashes have checked."""
+    manifest = (folder / "manifest.json").read_bytes()
+    key = load_pem_public_key(public_key.read_bytes())
+    key.verify((folder / "manifest.json.sig").read_bytes(), manifest)
+    for name, digest in json.loads(manifest)["files"].items():
+        assert hashlib.sha256((folder / name).read_bytes()).hexdigest() == digest
+    rows = csv.DictReader((folder / "levels.csv").read_text().splitlines())
+    return {
+        row["index"]: f"{Decimal(row['level']):.2f}" for row in rows if row["variant"] == "price"
+    }
+
+
+def test_a_day_with_a_bad_close_from_the_file_to_the_clients_folder(browser, four_eyes, tmp_path):
+    """ALDER closes at 81 and is sent as 810. TREES holds it, and WOOD holds only CEDAR."""
+    ledger, out, key = four_eyes.ledger, tmp_path / "clients", tmp_path / "signing.key"
+    ledger.append([SPLIT, *start("WOOD", CEDAR=100)])
+    assert ledger.close("2024-03-07").published == ["TREES", "WOOD"]
+    ok(four_eyes.path, "key", key)
+    public_key = tmp_path / "signing.key.pub"
+
+    with served(four_eyes.path, "--out", out, "--sign", key) as url:
+        operator, approver = (WithMouse(browser, url, name) for name in ("operator", "approver"))
+
+        def approve_from_the_board(*seen):
+            approver.follow("Board")
+            approver.follow("proposal-", "#proposals")
+            approver.sees(*seen)
+            expect(approver.page.get_by_role("button", name="Approve")).to_be_in_viewport()
+            approver.press("Approve")
+
+        operator.follow("The day after")
+        operator.sees("Friday 2024-03-08", "0 of 3", "awaiting closes")
+        operator.follow("Close this day")
+        operator.choose(
+            "Closes and rates", "vendor.csv", "date,ALDER,BIRCH,CEDAR\n2024-03-08,810,52,27\n"
+        )
+        operator.press("Preview")
+        # 1,500 × 810 + 2,000 × 52 + 4,000 × 27 = 1,427,000, over the divisor of 266.
+        operator.sees("1 index fit to publish, 1 held", "5,364.66", "ALDER goes from 80 to 810")
+        expect(operator.page.get_by_role("button", name="Confirm")).to_be_in_viewport()
+        operator.press("Confirm and propose")
+        assert not out.exists() and str(ledger.levels("WOOD")[-1].date) == "2024-03-07"
+
+        approve_from_the_board("publishing WOOD", "vendor.csv", "ALDER goes from 80 to 810")
+        approver.sees("Published: WOOD. Held: TREES.", "1 of 2 indexes published")
+        assert sent_in(out / "2024-03-08", public_key) == {"WOOD": "1350.00"}
+
+        operator.follow("Board")
+        operator.follow("1 finding")
+        operator.follow("Correct the close")
+        operator.fill(Close="81", Reason_for_the_correction="the exchange shows 81")
+        operator.press("Preview")
+        operator.press("Confirm and propose")
+        approve_from_the_board("the exchange shows 81", "close of ALDER", "5,364.66", "1,253.76")
+
+        operator.follow("Close the day")
+        operator.press("Preview")
+        operator.sees("1 index fit to publish.", "published already")
+        operator.press("Confirm and propose")
+        approve_from_the_board("publishing TREES", "+1.68%")
+        approver.sees("2 of 2 indexes published", "2024-03-08.2")
+        assert sent_in(out / "2024-03-08.2", public_key)["TREES"] == "1253.76"
+
+        for each in (operator, approver):
+            assert each.complaints == []
+            each.context.close()
+
+    # The wrong level never went out, so there is nothing to restate.
+    (publication,) = ledger.log(type="publication", index="TREES")[1:]
+    assert ledger.explain(publication.id)[0].approver == "approver"
+    assert not ledger.restate("TREES") and all(row.ok for row in ledger.verify())
+
+
 def test_the_three_jobs(browser, four_eyes):
     with served(four_eyes.path) as url:
         operator = WithKeyboardOnAPhone(browser, url, "operator")
@@ -191,14 +275,15 @@ def test_the_other_pages_fit_a_phone_and_files_go_both_ways(browser, four_eyes):
     for link in (
         *(f"/{each}?index=TREES" for each in ("restatement", "holdings")),
         *(f"/append?type={each}" for each in (wordiest, "index")),
+        "/security?security=ALDER",
+        "/close",
         "/upload",
     ):
         page.goto(link)
         user.check_layout()
 
-    file = b"type,effective,security,amount\ndividend,2024-03-07,CEDAR,0.5\n"
-    chosen = {"name": "notices.csv", "mimeType": "text/csv", "buffer": file}
-    page.get_by_label("File", exact=True).set_input_files(chosen)
+    file = "type,effective,security,amount\ndividend,2024-03-07,CEDAR,0.5\n"
+    user.choose("File", "notices.csv", file)
     user.press("Preview")
     user.sees("CEDAR pays 0.5 a share")
     page.goto("/holdings?index=TREES")

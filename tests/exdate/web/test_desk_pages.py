@@ -2,6 +2,8 @@
 
 import sqlite3
 from contextlib import closing
+from io import BytesIO
+from zipfile import ZipFile
 
 from tests.exdate.web.trees import SPLIT, head
 from tests.exdate.web.visiting import Seen, confirmed, rows_of, send
@@ -119,3 +121,39 @@ def test_a_table_sorts_by_any_column_either_way_and_shows_weights_in_percent(ope
     assert members("&holdings_sort=-price") == members("&holdings_sort=absent")
     page = open_console.stranger().get("/holdings?index=TREES")
     assert "ALDER 1,000.00 80.0000 80,000.00 27.78%" in Seen(page).text
+
+
+def test_the_clients_notice_is_the_same_before_and_after_the_restatement(open_console):
+    client, ledger = open_console.stranger(), open_console.ledger
+    ledger.publish("TREES", through="2024-03-07")
+    ledger.append([SPLIT])
+
+    def link_to(path):
+        links = Seen(client.get("/restatement?index=TREES")).links
+        return next(link for link in links if link.startswith(path))
+
+    before = client.get(link_to("/notice"))
+    assert "1,233.08" in before.text and "attachment" in before.headers["content-disposition"]
+    confirmed(client, link_to("/publish"), reason="a missed split")
+    assert client.get(link_to("/notice")).text == before.text
+
+
+def test_a_mend_shows_old_beside_new_and_leaves_no_day_to_restate(open_console):
+    client, ledger = open_console.stranger(), open_console.ledger
+    ledger.publish("TREES", through="2024-03-07")
+    ledger.append([SPLIT])
+    preview = send(client, "/mend?index=TREES", reason="the committee lets it stand")
+    assert "TREES price 1,082.71 1,233.08" in Seen(preview).text
+    send(client, preview, step="confirm")
+    board = Seen(client.get("/")).text
+    assert "TREES 1,082.71" in board and "published" in board and "to restate" not in board
+
+
+def test_the_evidence_is_downloaded_as_one_zip_file(open_console):
+    client = open_console.stranger()
+    answer = client.get("/evidence?index=TREES&from=2024-03-05&to=2024-03-06&download=zip")
+    with ZipFile(BytesIO(answer.content)) as folder:
+        steps = next(name for name in folder.namelist() if name.endswith("steps.txt"))
+        assert "280 × 323000 / 340000" in folder.read(steps).decode()
+    refused = client.get("/evidence?index=TREES&from=soon&download=zip")
+    assert refused.status_code == 422 and "not a date" in refused.text

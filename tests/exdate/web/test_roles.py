@@ -47,6 +47,7 @@ ROUTES = {
             for method in ("GET", "POST")
             for each in ("reconcile", "review")
         },
+        **{f"GET /{each}?index=TREES": None for each in ("notice", "evidence")},
         "GET /client-file?date=2024-03-07&folder=2024-03-07&name=levels.csv": None,
         "POST /api/v1/reconcile?index=TREES": "date,level\n2024-03-04,1000\n",
         "POST /api/v1/review?index=TREES&on=2024-03-18": "security,shares\nALDER,1000\n",
@@ -65,6 +66,7 @@ ROUTES = {
         **{f"{method} /correct?id=birch-pays": {} for method in ("GET", "POST")},
         **{f"{method} /upload": {} for method in ("GET", "POST")},
         **{f"{method} /close": {"date": "2024-03-07"} for method in ("GET", "POST")},
+        **{f"{method} /mend?index=TREES": WHY for method in ("GET", "POST")},
         "POST /record-review?index=TREES": {},
         "POST /reject?id=proposal-12": WHY,
         "POST /api/v1/events": {"events": [SPLIT | {"id": "another"}], "force": True},
