@@ -43,7 +43,7 @@ def log(form: str, variant: str | None, **options: Any) -> None:
     """List the events, in the order recorded."""
     with opened() as ledger:
         table = ledger.log(**options)
-    show(table, form, hide=("hash",))
+    show(table, form, hide=("hash", "file_hashes"))
 
 
 @click.command()

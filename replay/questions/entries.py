@@ -13,13 +13,20 @@ from ledger.events.prices import Packed
 from ledger.events.publications import Mend, Publication
 from ledger.store.rows import Entry, carried
 from replay.cache.log_as_of import LogAsOf
+from replay.questions.provenance import Provenance
 
 _OWN_COLUMNS = ("id", "type", "effective", "index", "security", "source", "note", "reason")
+_NOT_TERMS = ("rules", "request", "promised", "target", "root", "notice", "files", "files_at")
+# Closes may come in a file per ticker, and every day's row would list them all.
+_MOST_FILES_REPEATED = 10
 
 
 @dataclass(frozen=True, slots=True)
 class LogEntry:
-    """`terms` are the event's other fields; for a correction, those of the new version."""
+    """`terms` are the event's other fields; for a correction, those of the new version.
+
+    `files` are the names of those that it was loaded from, and `file_hashes` their SHA-256.
+    """
 
     sequence: int
     recorded: str
@@ -35,18 +42,36 @@ class LogEntry:
     source: str | None
     note: str | None
     hash: str
+    files: tuple[str, ...]
+    file_hashes: tuple[str, ...]
 
 
-def describe(entry: Entry) -> LogEntry:
+def describe(entry: Entry, provenance: Provenance | None = None) -> LogEntry:
+    """Without `provenance`, only the first event from some files names them."""
+    files = provenance.files(entry) if provenance else ()
+    if not files or len(files) > _MOST_FILES_REPEATED:
+        files = entry.event.files or ()
     outer, event = entry.event, carried(entry.event)
     terms = _terms(event)
     if outer is not event:
         terms = {"type": event.type} | terms
     return LogEntry(
-        *(entry.sequence, entry.recorded, outer.id, outer.type, outer.effective),
-        *(event.named_index, event.named_security, terms, entry.author),
-        outer.target if isinstance(outer, Amendment) else None,
-        *(outer.reason, event.source, event.note, entry.hash),
+        sequence=entry.sequence,
+        recorded=entry.recorded,
+        id=outer.id,
+        type=outer.type,
+        effective=outer.effective,
+        index=event.named_index,
+        security=event.named_security,
+        terms=terms,
+        author=entry.author,
+        target=outer.target if isinstance(outer, Amendment) else None,
+        reason=outer.reason,
+        source=event.source,
+        note=event.note,
+        hash=entry.hash,
+        files=tuple(each.name for each in files),
+        file_hashes=tuple(each.sha256 for each in files),
     )
 
 
@@ -63,7 +88,7 @@ def _terms(event: Event) -> dict[str, str]:
         record["universe_hash"] = event.universe_hash
     else:
         record = record_of(event)
-        for name in (*_OWN_COLUMNS, "rules", "request", "promised", "target", "root", "notice"):
+        for name in (*_OWN_COLUMNS, *_NOT_TERMS):
             record.pop(name, None)
     return {
         name: str(value).lower() if isinstance(value, bool) else str(value)
@@ -97,6 +122,7 @@ def entries(
         company = as_of.market.tickers.company
         return any(each and company(each, event.effective) in companies for each in tickers)
 
+    provenance = Provenance(as_of.log)
     through = as_of.sequence if before is None else min(as_of.sequence, before - 1)
     for entry in as_of.log.entries(
         through, kinds=kinds, mentioning=names, newest_first=newest_first
@@ -105,4 +131,4 @@ def entries(
         if names and isinstance(entry.event, Amendment):
             versions += [each.event for each in as_of.log.by_id([entry.event.root]).values()]
         if any(map(wanted, versions)):
-            yield describe(entry)
+            yield describe(entry, provenance)

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from functools import cached_property
 
 from ledger.events.approvals import Approval
+from ledger.events.source_files import SourceFile
 from ledger.store.log import Log
 from ledger.store.rows import Entry
 
@@ -13,6 +14,19 @@ class Provenance:
 
     def __init__(self, log: Log) -> None:
         self._log = log
+        self._files_at: dict[int, tuple[SourceFile, ...]] = {}
+
+    def files(self, entry: Entry) -> tuple[SourceFile, ...]:
+        """Those that it was loaded from. An event that was typed in has none."""
+        first = entry.event.files_at
+        if first is None:
+            return entry.event.files or ()
+        if first not in self._files_at:
+            naming = self._log.entries(first, after=first - 1)
+            self._files_at[first] = tuple(
+                file for each in naming for file in each.event.files or ()
+            )
+        return self._files_at[first]
 
     def approver(self, entry: Entry) -> str | None:
         """None for an event that needed no approval."""

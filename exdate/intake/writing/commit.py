@@ -7,7 +7,7 @@ from exdate.access.clock import clock_warnings
 from exdate.intake.checks.incoming import Incoming
 from exdate.intake.writing.consistency import doubled_quotes, idle_removals, inconsistencies
 from exdate.intake.writing.draft import DayMove, Draft, Drafter, Progress, Receipt
-from exdate.intake.writing.trail import store_doubts
+from exdate.intake.writing.trail import store_doubts, with_their_files
 from exdate.methodology.pro_forma import with_announced
 from ledger.events.amendments import Amendment
 from ledger.events.event import Event
@@ -84,7 +84,8 @@ class _Outcome:
             draft.faults += [Fault(f"the id {each} is taken.", "id") for each in sorted(clashes)]
             return
         total = len(draft.events)
-        log.append(draft.events, author, lambda done: self._progress("Storing", done, total))
+        stored = with_their_files(draft, old + 1)
+        log.append(stored, author, lambda done: self._progress("Storing", done, total))
         dependants.catch_up(log)
         changes = touched(log, old, log.last_sequence())
         snapshots.invalidate(log, changes)

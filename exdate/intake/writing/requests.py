@@ -3,17 +3,20 @@
 import os
 from collections.abc import Iterable, Mapping
 from functools import cache, partial
+from hashlib import sha256
 from typing import Any
 
 import attrs
 
 from exdate.access.connection import Access
 from exdate.intake.readers import File, ReadOptions, Upload, read_prices
+from exdate.intake.readers.files import load
 from exdate.intake.readers.layouts import options_of
 from exdate.intake.writing.amendments import draft_correction, reason_of
 from exdate.intake.writing.draft import Draft, Drafter
 from exdate.intake.writing.events import draft_events, read_files, rulebook_resolver
 from exdate.intake.writing.prices import draft_prices
+from ledger.events.source_files import SourceFile
 from ledger.faults import Fault, Place, Refused
 from ledger.records.submission import Submission
 
@@ -47,6 +50,21 @@ def _is_missing(value: object) -> bool:
     return not isinstance(value, str) and str(value) in ("nan", "NaT", "<NA>")
 
 
+def _loaded(files: Iterable[File]) -> tuple[list[File], list[SourceFile]]:
+    """Each file is read once, so that its SHA-256 is of the very bytes that are parsed."""
+    loaded: list[File] = []
+    digests = []
+    for file in files:
+        try:
+            upload = load(file)
+        except Refused:
+            loaded.append(file)  # Its reader reports that, along with the other files' faults.
+            continue
+        loaded.append(upload)
+        digests.append(SourceFile(name=upload.name, sha256=sha256(upload.content).hexdigest()))
+    return loaded, digests
+
+
 def _gather(
     access: Access, sources: Iterable[File | Records], options: ReadOptions, skip_unreadable: bool
 ) -> tuple[list[Submission], Draft]:
@@ -59,9 +77,11 @@ def _gather(
             records += _submissions([source] if isinstance(source, Mapping) else source)
     if not files:
         return records, Draft()
+    files, digests = _loaded(files)
     with access.asking() as as_of:
         market = cache(lambda: as_of.market)
         submissions, draft = read_files(files, options, skip_unreadable, market)
+    draft.files = digests
     return submissions + records, draft
 
 
@@ -95,8 +115,11 @@ def pricing(
 ) -> Drafter:
     with access.database.reading():
         pass  # A ledger that is not there is refused before a long read.
-    found = read_prices(list(files), options, partial(access.progress, "Reading"))
-    return lambda as_of: draft_prices(as_of, found, reason, shared_reason=shared_reason)
+    loaded, digests = _loaded(files)
+    found = read_prices(loaded, options, partial(access.progress, "Reading"))
+    return lambda as_of: attrs.evolve(
+        draft_prices(as_of, found, reason, shared_reason=shared_reason), files=digests
+    )
 
 
 def correcting(
@@ -113,4 +136,6 @@ def correcting(
     if draft.faults:
         raise Refused(*draft.faults)
     resolve = rulebook_resolver(allow_paths)
-    return lambda as_of: draft_correction(as_of, target, reason, changes, resolve, submissions)
+    return lambda as_of: attrs.evolve(
+        draft_correction(as_of, target, reason, changes, resolve, submissions), files=draft.files
+    )

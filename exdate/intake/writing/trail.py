@@ -1,16 +1,63 @@
-"""What a write leaves in the log beside its events: the doubts about its files."""
+"""What a write leaves in the log beside its events: its files, and the doubts about them."""
 
 import hashlib
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import PurePath
+
+from attrs import evolve
 
 from exdate.intake.writing.draft import Draft
 from ledger.chain.canonical import canonical_bytes
+from ledger.events.amendments import Correction
 from ledger.events.event import Event
 from ledger.events.findings import StoredDoubt
 from ledger.events.prices import Closes, Packed
-from ledger.faults import Doubt
+from ledger.events.source_files import SourceFile
+from ledger.faults import NOWHERE, Doubt
 from ledger.store.rows import carried, root_of
 from replay.cache.log_as_of import LogAsOf
+
+
+def with_their_files(draft: Draft, first_sequence: int) -> Sequence[Event]:
+    """The draft's events as they are stored from that sequence number on."""
+    every = tuple(draft.files)
+    by_name: dict[str | None, tuple[SourceFile, ...]] = defaultdict(tuple)
+    for file in every:
+        by_name[file.name] += (file,)
+
+    def files_of(event: Event) -> tuple[SourceFile, ...]:
+        place = draft.places.get(root_of(event), NOWHERE)
+        if place.file in by_name:
+            return by_name[place.file]
+        # A day's closes may come from many files, and an archive's rows name a file within it.
+        is_record = place.file in (None, "records") and not isinstance(event, Packed | Correction)
+        return () if is_record else every
+
+    return naming_files(((each, files_of(each)) for each in draft.events), first_sequence)
+
+
+def naming_files(
+    sourced: Iterable[tuple[Event, tuple[SourceFile, ...]]], first_sequence: int
+) -> list[Event]:
+    """The first event from the same files names them, and the others point to it."""
+    named: list[Event] = []
+    named_at: dict[tuple[SourceFile, ...], int] = {}
+    for sequence, (event, files) in enumerate(sourced, start=first_sequence):
+        if isinstance(event, Correction):
+            # The new version may be a copy of the old one, but has not come from its file.
+            event = evolve(event, event=evolve(event.event, files=None, files_at=None))
+        if files and (first := named_at.setdefault(files, sequence)) < sequence:
+            event = evolve(event, files_at=first)
+        elif files:
+            event = evolve(event, files=tuple(map(_without_folder, files)))
+        named.append(event)
+    return named
+
+
+def _without_folder(file: SourceFile) -> SourceFile:
+    # A file system allows names that are not Unicode, and the log does not.
+    return evolve(file, name=PurePath(file.name).name.encode(errors="backslashreplace").decode())
 
 
 def store_doubts(before: LogAsOf, draft: Draft, author: str) -> None:
