@@ -518,11 +518,13 @@ class Ledger:
         open: bool = False,
         variant: str | None = None,
         known_at: KnownAt | None = None,
+        fund: bool = False,
         **reading: Unpack[Reading],
     ) -> Reconciliation:
         """A row for each of someone else's levels, divisors or holdings that differs from ours.
 
         `tolerance` is in basis points; by default, their rounding. `at` dates a list of holdings.
+        With `fund`, a list is compared by proportion, as one that says it is a fund's always is.
         """
         from exdate.desk.reconcile.service import reconcile
         from exdate.intake.readers import read_table
@@ -532,7 +534,7 @@ class Ledger:
         table = read_table(file, read_options(reading))
         with self._access.asking(known_at, index) as as_of:
             return reconcile(
-                as_of, index, table, variant_of(as_of.market, index, variant), bp, at, open
+                as_of, index, table, variant_of(as_of.market, index, variant), bp, at, open, fund
             )
 
     def verify(self, *, head: str | None = None, drop_snapshots: bool = False) -> Table[Verdict]:

@@ -69,6 +69,7 @@ def dismiss(findings: tuple[str, ...], **options: Any) -> None:
 @click.option("--tolerance", metavar="BP", help="In basis points. Default: the file's rounding.")
 @click.option("--at", metavar="DATE|TIME", help="The day of a file of holdings.")
 @click.option("--open", is_flag=True, help="The holdings are those of the start of the day.")
+@click.option("--fund", is_flag=True, help="The holdings are a fund's: compare proportions.")
 @table_options
 @question_options
 def reconcile(index: str, file: str, form: str, **options: Any) -> None:

@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from attrs import frozen
 
+from exdate.desk.reconcile.stated import Stated, with_rounding
 from exdate.desk.reconcile.statement import (
     DATE_COLUMNS,
     LEVEL_COLUMNS,
     VARIANT_COLUMNS,
-    Stated,
-    with_rounding,
 )
 from exdate.desk.reconcile.tolerance import Tolerance
 from exdate.intake.readers import InputTable

@@ -1,176 +1,201 @@
-"""Where the gap between two series opens, and the likely cause each time."""
+"""The cause of each gap between two series, earliest first.
 
-from collections.abc import Iterator
+A fix that closes a gap is kept while the later ones are looked into, so that one mistake does not
+hide the next.
+"""
+
+from collections.abc import Iterator, Sequence
 from datetime import date
-from decimal import Decimal
-from functools import cached_property
+from itertools import chain
 from math import exp, log
-from statistics import median_low
-from typing import NamedTuple
 
-from attrs import Factory, define
+import numpy as np
 
-from exdate.desk.reconcile.guesses import bad_close, guesses, missed_payout
+from exdate.desk.reconcile.candidates import session_fixes
+from exdate.desk.reconcile.evidence import CLEAR_OF_ROUNDING, Bench
+from exdate.desk.reconcile.fixes import Fix, cause_of
+from exdate.desk.reconcile.hints import bad_close, missed_payout
+from exdate.desk.reconcile.membership import (
+    Paths,
+    membership_fixes,
+    removals_by_divisor,
+    worthless_members,
+)
+from exdate.desk.reconcile.openings import CLOSED, Opening, Series
 from exdate.desk.reconcile.report import Cause
 from exdate.desk.reconcile.sessions import Session, run_session
-from exdate.desk.reconcile.statement import Stated
-from exdate.desk.reconcile.tolerance import Tolerance, rounding
+from exdate.desk.reconcile.trials import Trial
 from exdate.intake.checks.findings import figure
+from ledger.remedies import Message, Option
 from replay.cache.log_as_of import LogAsOf
-from replay.market.market_data import MarketData
-from replay.methods.outcomes import Figures, Step
+from replay.market.market_data import DAY
+from replay.methods.equity.method import Equity
 
 # The first opening of a gap is always looked into, and then the widest.
 _MOST_EXPLAINED = 25
 # How far back from a differing day the cause is sought, in a file that skips sessions.
 _MOST_SESSIONS = 25
-# As shares of a gap: the part that a guess may leave unexplained, and a day's drift.
-_FIT, _FIT_OVER_DAYS, _DRIFT = 0.02, 0.1, 0.1
-# A gap within a few roundings could be anything.
-_CLEAR_OF_ROUNDING = 5
-_WOBBLE_DAYS = 10
+# A change of members may show only some sessions after it, once their prices move apart.
+_UNSEEN_SESSIONS = 2
+# Members are fitted to all the watched days, and to so few, in case another mistake follows.
+_FIRST_DAYS = 4
+# The share of a gap that a cause for the whole file may leave unexplained.
+_FIT = 0.02
 
 
-class Pair(NamedTuple):
-    """Their figure for the session of ours at `position`."""
-
-    position: int
-    theirs: Stated
-    agrees: bool
-
-
-@define(slots=False)
-class Series:
-    market: MarketData
-    index: str
-    field: str
-    variant: str
-    figures: list[Figures]
-    tolerance: Tolerance
-    pairs: list[Pair] = Factory(list)
-
-    @cached_property
-    def dates(self) -> list[date]:
-        return [each.date for each in self.figures]
-
-    def ours(self, position: int, variant: str | None = None) -> Decimal | None:
-        if not 0 <= position < len(self.figures):
-            return None
-        day = self.figures[position]
-        by_variant = day.levels if self.field == "level" else day.divisors
-        return by_variant[self.variant if variant is None else variant]
-
-    def _places(self, position: int) -> int | None:
-        rules = self.market.rules(self.index, self.dates[position])
-        return rules.level_places if self.field == "level" else rules.divisor_places
-
-    def agrees(self, position: int, theirs: Stated, variant: str | None = None) -> bool:
-        ours = self.ours(position, variant)
-        return ours is not None and self.tolerance.allows(
-            self.field, ours, theirs, self._places(position)
-        )
-
-    def gap(self, pair: Pair, shift: int = 0, variant: str | None = None) -> float:
-        """The logarithm of theirs over ours."""
-        ours = self.ours(pair.position + shift, variant)
-        return log(float(pair.theirs.value) / float(ours)) if ours else 0
-
-    def noise(self, pair: Pair) -> float:
-        """What rounding alone can add to a gap."""
-        return (
-            2 * float(rounding(pair.theirs, self._places(pair.position))) / float(pair.theirs.value)
-        )
+def explain(
+    as_of: LogAsOf, series: Series, others: Sequence[Series], last: date
+) -> dict[date, Cause]:
+    """Causes, by the first day that differs for each. `last` is the last real session."""
+    differing = [at for at, pair in enumerate(series.pairs) if not pair.agrees]
+    causes: dict[date, Cause] = {}
+    whole = _of_whole_file(series)
+    trial, next_pair, unmended_until = Trial(as_of), 0, -1
+    for explained in range(1 if whole else 1 + _MOST_EXPLAINED):
+        opening = _next_opening(series, next_pair, _MOST_EXPLAINED + 1 - explained, last)
+        if not opening:
+            break
+        bench = Bench(trial, series, others, opening)
+        fixes, cause = _diagnosis(bench, is_in_a_wake=opening.at <= unmended_until)
+        if not fixes and bench.is_clear() and bench.keeps_moving():
+            unmended_until = opening.watched[-1]
+        if cause:
+            causes.setdefault(series.date_of(next(k for k in differing if k >= opening.at)), cause)
+        if fixes:
+            trial = trial.edited(fixes[0].edit)
+            start = series.eve_of(fixes[0].edit.first_day)
+            replay = trial.replay(series.index, start)
+            replay.run(last)
+            figures = replay.level_history.figures(start)
+            series, *others = (each.replayed(figures) for each in (series, *others))
+            last = min(last, replay.last_session or last)
+        next_pair = opening.at + 1
+    return _with_whole_file(causes, series, differing[0], whole) if whole else causes
 
 
-class _Opening(NamedTuple):
-    """Between the sessions at `since` and `position`, the gap grew by `growth`."""
-
-    since: int
-    position: int
-    growth: float
-    noise: float
-    closes_next: bool
-
-
-def explain(as_of: LogAsOf, series: Series, last: date) -> tuple[dict[date, Cause], list[Step]]:
-    """Causes by day, and the steps of the differing days. `last` is the last real session."""
-    dates = series.dates
-    differing = [dates[pair.position] for pair in series.pairs if not pair.agrees]
-    causes, openings = {}, list(_openings(series))
-    if cause := _of_whole_file(series):
-        causes[differing[0]], openings = cause, []
-    widest = sorted(openings[1:], key=lambda each: -abs(each.growth))[:_MOST_EXPLAINED]
-    openings = sorted(each for each in openings[:1] + widest if dates[each.position] <= last)
-    start = min([differing[0], *(dates[each.since + 1] for each in openings)])
-    replay = as_of.replay(series.index, start, steps=True)
-    for opening in openings:
-        days = dates[opening.since + 1 : opening.position + 1][-_MOST_SESSIONS:]
-        sessions = [each for day in days if (each := run_session(replay, day, series.variant))]
-        if sessions and (cause := _of_opening(series.field, opening, sessions)):
-            causes[days[-1]] = cause
-    replay.run(differing[-1])
-    return causes, replay.steps
+def _with_whole_file(
+    causes: dict[date, Cause], series: Series, first: int, whole: Cause
+) -> dict[date, Cause]:
+    """One dividend booked otherwise looks like another variant, if it is the file's only one."""
+    day = series.date_of(first)
+    if day in causes and all(series.agrees(pair.position, pair.theirs) for pair in series.pairs):
+        whole = whole._replace(message=Message(whole.message, " If not: ", causes[day].message))
+    return {day: whole}
 
 
-def _openings(series: Series) -> Iterator[_Opening]:
-    pairs = series.pairs
-    gaps = list(map(series.gap, pairs))
-    for at, pair in enumerate(pairs):
-        if pair.agrees:
-            continue
-        before = pairs[at - 1] if at else None
-        was, now = gaps[at - 1] if before else 0, gaps[at]
-        noise = series.noise(pair) + (series.noise(before) if before else 0)
-        if before and not before.agrees and series.field == "level":
-            noise += _wobble(pairs, gaps, at)
-        growth = now - was
-        # A divisor's gap does not drift with prices, as a level's may.
-        drift = _DRIFT * abs(was) if series.field == "level" else 0
-        if abs(growth) <= drift + noise or abs(now) < _DRIFT * abs(was):
-            continue
-        closes_next = any(
-            after.position == pair.position + 1
-            and abs(series.gap(after) - was) < _DRIFT * abs(growth)
-            for after in pairs[at + 1 : at + 2]
-        )
-        since = before.position if before else pair.position - 1
-        yield _Opening(since, pair.position, growth, noise, closes_next)
-
-
-def _wobble(pairs: list[Pair], gaps: list[float], at: int) -> float:
-    """Once the members differ, the gap moves every day, and some guess would fit by chance."""
-    around = range(max(at - _WOBBLE_DAYS, 1), min(at + _WOBBLE_DAYS, len(pairs)))
-    moves = [
-        abs(gaps[each] - gaps[each - 1])
-        for each in around
-        if each != at and not (pairs[each].agrees or pairs[each - 1].agrees)
-    ]
-    return 2 * median_low(moves) if moves else 0
-
-
-def _of_opening(field: str, opening: _Opening, sessions: list[Session]) -> Cause | None:
-    growth, alone = opening.growth, opening.position - opening.since == 1
-    if abs(growth) < _CLEAR_OF_ROUNDING * opening.noise:
+def _next_opening(series: Series, first: int, allowed: int, last: date) -> Opening | None:
+    found = [each for each in series.openings(first) if series.date_of(each.at) <= last]
+    widest = sorted(found, key=lambda each: -abs(each.growth))[:allowed]
+    opening = min(widest if first else found, key=lambda each: each.at, default=None)
+    if opening is None:
         return None
-    slack = opening.noise + abs(growth) * (_FIT if alone or field == "divisor" else _FIT_OVER_DAYS)
-    fitting = [
-        (miss, guess.cause)
-        for session in sessions
-        for guess in guesses(session)
-        if (effect := guess.effect(session, field)) and (miss := abs(log(effect) - growth)) <= slack
-    ]
-    if fitting:
-        best = min(miss for miss, _ in fitting)
-        tied = [cause for miss, cause in fitting if miss <= 2 * best + opening.noise]
-        return tied[0] if len({cause.security for cause in tied}) == 1 else None
-    if field == "level" and alone and opening.closes_next:
-        return bad_close(sessions[-1], exp(growth))
+    end = 1 + max(at for at in opening.watched if series.date_of(at) <= last)
+    return opening._replace(watched=range(opening.at, end))
+
+
+def _diagnosis(bench: Bench, *, is_in_a_wake: bool) -> tuple[list[Fix], Cause | None]:
+    """In the wake of a gap that is unexplained and still moving, only exact terms are trusted."""
+    series, opening = bench.series, bench.opening
+    earlier, sessions = _sessions(bench)
+    of_members = () if is_in_a_wake else _member_fixes(bench, earlier, sessions)
+    fixes, scale = (
+        bench.closing(chain(_event_fixes(bench, sessions), of_members)),
+        _other_scale(bench),
+    )
+    if fixes or scale:
+        return fixes, cause_of(fixes, scale)
+    if is_in_a_wake or not (sessions and bench.is_clear()):
+        return [], None
+    is_one_session = series.pairs[opening.at].position - opening.since == 1
+    effect = exp(opening.growth)
+    if series.field == "level" and is_one_session and _closes_on(bench, within=CLOSED, days=1):
+        return [], bad_close(sessions[-1], effect)
     # A list of divisors names the day of each change.
-    return missed_payout(sessions[-1], field, exp(growth)) if alone or field == "divisor" else None
+    if series.field == "divisor" or (is_one_session and not bench.keeps_moving()):
+        return [], missed_payout(sessions[-1], series.field, effect)
+    return [], None
+
+
+def _sessions(bench: Bench) -> tuple[list[Session], list[Session]]:
+    """Those just before the gap opened, and those in which it did, each with a checkpoint."""
+    series, opening = bench.series, bench.opening
+    position = series.pairs[opening.at].position
+    first = max(opening.since + 1, position + 1 - _MOST_SESSIONS, 0)
+    days = series.dates[max(first - _UNSEEN_SESSIONS - 1, 0) : position + 1]
+    replay = bench.trial.replay(series.index, days[0], steps=True)
+    if not isinstance(replay.method, Equity):
+        return [], []
+    found = []
+    for day in days:
+        replay.run(day - DAY)
+        bench.trial.checkpoint(replay)
+        found.append(run_session(replay, day, series.variant))
+    sessions = list(filter(None, found))
+    during = [each for each in sessions if each.date >= series.dates[first]]
+    return [each for each in sessions if each.date < series.dates[first]][
+        -_UNSEEN_SESSIONS:
+    ], during
+
+
+def _event_fixes(bench: Bench, sessions: list[Session]) -> Iterator[Fix]:
+    closes_on = _closes_on(bench, within=0.5, days=_MOST_SESSIONS)
+    for session in sessions:
+        yield from session_fixes(session, bench.opening.growth, closes_on)
+        yield from worthless_members(session)
+
+
+def _closes_on(bench: Bench, within: float, days: int) -> date | None:
+    """The day, within so many sessions, on which the gap moves back by about as much."""
+    series, opening = bench.series, bench.opening
+    reach = series.pairs[opening.at].position + days
+    for at in range(opening.at + 1, min(opening.at + 1 + days, len(series.pairs))):
+        moves_back = abs(series.move(at) + opening.growth) < within * abs(opening.growth)
+        if moves_back and series.pairs[at].position <= reach:
+            return series.date_of(at)
+    return None
+
+
+def _member_fixes(bench: Bench, earlier: list[Session], sessions: list[Session]) -> Iterator[Fix]:
+    series, opening = bench.series, bench.opening
+    if series.field == "divisor":
+        for session in sessions:
+            yield from removals_by_divisor(session, opening.growth)
+        return
+    # With other members, the gap would not stand still afterwards.
+    if not opening.at or (len(opening.watched) > 1 and not bench.moving_days()):
+        return
+    for session in (*sessions[::-1], *earlier[::-1]):
+        for count in sorted({len(opening.watched), min(len(opening.watched), _FIRST_DAYS)}):
+            yield from membership_fixes(session, _paths(bench, session, opening.watched[:count]))
+
+
+def _paths(bench: Bench, session: Session, watched: range) -> Paths:
+    series, opening = bench.series, bench.opening
+    pairs = series.pairs[watched.start : watched.stop]
+    at_open = float(series.ours(series.dates.index(session.date) - 1) or 1)
+    ours = np.array([float(series.ours(pair.position) or 0) / at_open for pair in pairs])
+    gaps = np.array(list(map(series.gap, pairs))) - series.gap(series.pairs[opening.at - 1])
+    days = [series.dates[pair.position] for pair in pairs]
+    return Paths(days, ours, ours * np.exp(gaps), bench.noise(opening.at))
+
+
+def _other_scale(bench: Bench) -> Cause | None:
+    """A steady gap that is there from their first figure, or that opens by a round factor."""
+    opening = bench.opening
+    times = exp(opening.growth)
+    nearest = float(f"{max(times, 1 / times):.1g}")
+    is_round = nearest > 1 and abs(abs(opening.growth) - log(nearest)) <= bench.noise(opening.at)
+    if bench.keeps_moving() or not (is_round or (len(opening.watched) > 1 and not opening.at)):
+        return None
+    if opening.at:
+        remedy = "from this day on. Look for a change of base, or of unit."
+    else:
+        remedy = "from the first day compared. Check the base value, or compare earlier days."
+    return Cause("other_scale", None, f"on another scale, {figure(times)} times ours {remedy}")
 
 
 def _of_whole_file(series: Series) -> Cause | None:
-    """A file that is of another variant, on other dates or on another scale."""
+    """A file that is of another variant, or on other dates."""
     pairs, field = series.pairs, series.field
     differing = [pair for pair in pairs if not pair.agrees]
 
@@ -187,26 +212,15 @@ def _of_whole_file(series: Series) -> Cause | None:
             for pair in pairs
             if pair.agrees and series.ours(pair.position + shift, variant) is not None
         )
-        clear = any(abs(series.gap(p)) > _CLEAR_OF_ROUNDING * series.noise(p) for p in differing)
+        clear = any(abs(series.gap(p)) > CLEAR_OF_ROUNDING * series.noise(p) for p in differing)
         return clear and mended >= 0.9 * len(differing) and mended + kept >= 0.9 * len(pairs)
 
     for name in series.figures[0].levels:
         if name != series.variant and fits(0, name):
-            message = f"Their {field}s fit the {name} variant. If so, give --variant {name}."
-            if series.variant == "price":
-                message += " If not, that day's dividend may be a special one."
-            return Cause("other_variant", None, message)
+            fit = f"Their {field}s fit the {name} variant. If so, give "
+            return Cause("other_variant", None, Message(fit, Option("variant", name), "."))
     for shift, word in ((1, "next"), (-1, "previous")):
         if fits(shift, None):
             message = f"Their {field}s are ours of the {word} session. Check how they are dated."
             return Cause("shifted_dates", None, message)
-    gaps = [series.gap(pair) for pair in pairs]
-    spread = max(gaps) - min(gaps)
-    steady = spread <= 2 * max(map(series.noise, pairs)) + _FIT * min(map(abs, gaps))
-    if len(differing) == len(pairs) > 1 and steady:
-        message = (
-            f"Their {field}s are {figure(exp(gaps[0]))} times ours from the first day compared. "
-            "Check the base value and the units, or compare earlier days."
-        )
-        return Cause("other_scale", None, message)
     return None

@@ -4,10 +4,12 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from datetime import date
 
-from exdate.desk.reconcile.gaps import Pair, Series, explain
+from exdate.desk.reconcile.gaps import explain
+from exdate.desk.reconcile.openings import Pair, Series
 from exdate.desk.reconcile.report import Cause, Difference, Reconciliation, difference, some_days
 from exdate.desk.reconcile.sessions import events_by_day
-from exdate.desk.reconcile.statement import Stated, Statement
+from exdate.desk.reconcile.stated import Stated
+from exdate.desk.reconcile.statement import Statement
 from exdate.desk.reconcile.tolerance import Tolerance
 from exdate.methodology.pro_forma import roll_of
 from ledger.faults import Refused
@@ -106,8 +108,10 @@ def _differences(
         differing = [pair for pair in series.pairs if not pair.agrees]
         if not differing:
             continue
-        causes, steps = explain(as_of, series, last)
-        events = events_by_day(steps, series.variant) | announced
+        causes = explain(as_of, series, [each for each in every if each is not series], last)
+        replay = as_of.replay(series.index, series.dates[differing[0].position], steps=True)
+        replay.run(series.dates[differing[-1].position])
+        events = events_by_day(replay.steps, series.variant) | announced
         for position, theirs, _ in differing:
             day, ours = series.dates[position], series.ours(position)
             yield difference(

@@ -6,11 +6,14 @@ from exdate.access.moments import DateLike, moment_of
 from exdate.desk.reconcile.members import compare_members
 from exdate.desk.reconcile.report import Reconciliation
 from exdate.desk.reconcile.series import compare_series
-from exdate.desk.reconcile.statement import read_statement
+from exdate.desk.reconcile.statement import Wanted, read_statement
 from exdate.desk.reconcile.tolerance import Tolerance
 from exdate.intake.readers import InputTable
 from ledger.faults import Refused
+from ledger.remedies import Message, Option
 from replay.cache.log_as_of import LogAsOf
+from replay.methods.equity.method import Equity
+from replay.methods.registry import method_of
 
 
 def reconcile(
@@ -21,13 +24,20 @@ def reconcile(
     tolerance_bp: Decimal | None,
     at: DateLike | None,
     at_open: bool,
+    fund: bool,
 ) -> Reconciliation:
-    as_of.market.index(index)
-    statement = read_statement(table, index, variant, as_of.market.indexes)
+    # A futures index may fall below 0, and a buy-write index is short of its call.
+    signed = method_of(as_of.market, index) is not Equity
+    statement = read_statement(
+        table,
+        Wanted(index, variant, as_of.market.indexes, fund, is_dated=at is not None, signed=signed),
+    )
     tolerance = Tolerance(tolerance_bp)
     if statement.of_holdings:
         moment = None if at is None else moment_of(as_of.market, index, at, at_open)
         return compare_members(as_of, index, statement, variant, tolerance, moment, at_open)
-    if at is not None or at_open:
-        raise Refused(f"--at and --open are for holdings, and {statement.name} lists no members.")
+    for option, is_given in (("at", at is not None), ("open", at_open), ("fund", fund)):
+        if is_given:
+            misfit = f" is for holdings, and {statement.name} lists no members."
+            raise Refused(Message(Option(option), misfit))
     return compare_series(as_of, index, statement, variant, tolerance)

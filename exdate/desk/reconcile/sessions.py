@@ -1,5 +1,6 @@
 """An index's sessions as the search for a cause sees them. Floats will do for a guess."""
 
+import datetime
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
@@ -15,11 +16,15 @@ from replay.methods.outcomes import Step
 
 
 class Stake(NamedTuple):
-    """A member's index shares, its price, and the index currency for one unit of that price."""
+    """A member's index shares, its price, and the index currency for one unit of that price.
+
+    `company_shares` is the company's own shares, before float and capping.
+    """
 
     shares: float
     price: float
     rate: float
+    company_shares: float
 
     @property
     def value(self) -> float:
@@ -32,7 +37,8 @@ class Session:
 
     market: MarketData
     index: str
-    date: date
+    date: datetime.date
+    next_date: datetime.date | None
     variant: str
     steps: list[EquityStep]
     opening: dict[str, Stake]
@@ -46,7 +52,7 @@ class Session:
 
 
 def run_session(replay: Replay, day: date, variant: str) -> Session | None:
-    """Carry the fold through that session, which it must not have reached. None for the first."""
+    """Carry the replay through that session, which it has yet to reach. None for the first."""
     replay.run(day - DAY)
     if not replay.started:
         return None
@@ -58,15 +64,26 @@ def run_session(replay: Replay, day: date, variant: str) -> Session | None:
             if after := move.after:
                 rate = float(step.rates.get(after.member.currency, 1))
                 shares, price = after.member.index_shares, after.prices.of(variant)
-                opening[move.company] = Stake(float(shares), float(price), rate)
+                opening[move.company] = Stake(
+                    float(shares), float(price), rate, float(after.member.shares)
+                )
             else:
                 opening.pop(move.company, None)
     closing = _stakes(replay, variant)
     gaps = (gap for period in replay.level_history.periods(day, day) for gap in period.gaps)
     unpriced = [company for when, companies in gaps if when == day for company in companies]
-    values = (sum(each.value for each in stakes.values()) for stakes in (opening, closing))
     return Session(
-        replay.market, replay.index, day, variant, steps, opening, closing, unpriced, *values
+        market=replay.market,
+        index=replay.index,
+        date=day,
+        next_date=replay.next_session,
+        variant=variant,
+        steps=steps,
+        opening=opening,
+        closing=closing,
+        unpriced=unpriced,
+        opening_value=sum(each.value for each in opening.values()),
+        closing_value=sum(each.value for each in closing.values()),
     )
 
 
@@ -77,6 +94,7 @@ def _stakes(replay: Replay, variant: str) -> dict[str, Stake]:
             float(position.member.index_shares),
             float(position.prices.of(variant)),
             float(equity.home_rate(position.member.currency)),
+            float(position.member.shares),
         )
         for position in equity.portfolio.positions()
     }

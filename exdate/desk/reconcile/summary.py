@@ -9,6 +9,7 @@ from exdate.desk.reconcile.report import Difference, Reconciliation, some_days
 from exdate.reports.tables import Figure, for_people
 from ledger.events.numbers import round_half_up
 from ledger.phrases import listed
+from ledger.remedies import Message
 from replay.questions.table import Table
 
 _MOST_CAUSES = 5
@@ -75,7 +76,7 @@ def summary(result: Reconciliation, tolerance: str | None) -> Iterator[str]:
         if len(told) < _MOST_CAUSES:
             told.setdefault(row.message, row)
     for row in sorted(told.values(), key=lambda row: row.date):
-        yield f"Likely cause on {row.date}: {row.message}"
+        yield Message(f"Likely cause on {row.date}: ", row.message or "")
 
 
 def _gap(row: Difference) -> str:

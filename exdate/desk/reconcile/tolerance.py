@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from exdate.desk.reconcile.statement import Stated
+from exdate.desk.reconcile.stated import Stated
 from ledger.events.numbers import ONE, ZERO
 
 # All that replay promises, and coarser than what a binary float on the other side has lost.
@@ -21,10 +21,10 @@ class Tolerance:
         """`places` are those to which the rule book has rounded `ours`."""
         if self.bp is None:
             return abs(ours - theirs.value) <= rounding(theirs, places)
-        whole = ONE if field == "weight" else theirs.value
+        whole = ONE if field == "weight" else abs(theirs.value)
         return abs(ours - theirs.value) <= self.bp.scaleb(-4) * whole
 
 
 def rounding(theirs: Stated, places: int | None = None) -> Decimal:
     ours = ZERO if places is None else Decimal(5).scaleb(-places - 1)
-    return max(theirs.rounding, ours, theirs.value * _FINEST)
+    return max(theirs.rounding, ours, abs(theirs.value) * _FINEST)

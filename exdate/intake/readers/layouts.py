@@ -103,6 +103,11 @@ def _fits(table: str, entry: object) -> bool:
     return isinstance(entry, str)
 
 
+def mapped_headers(options: ReadOptions) -> list[str]:
+    """Those that the options or a known layout rename. They show which row is the header."""
+    return [header for each in (options, *_KNOWN) for header in each.columns]
+
+
 def with_known_layout(headers: list[str], options: ReadOptions) -> ReadOptions:
     """The options, with what they leave open taken from a layout that has these headers."""
     present = set(map(snake_case, headers))

@@ -61,6 +61,7 @@ class Review(Tabular, Question):
 class Reconcile(Tabular, Moment):
     index: str
     tolerance: str | None = Field(None, description="In basis points. By default, their rounding.")
+    fund: bool = Field(False, description="The holdings are a fund's: compare proportions.")
 
 
 async def _content(request: Request) -> bytes:
@@ -125,7 +126,7 @@ def reconcile(request: Request, content: Content, query: Annotated[Reconcile, Qu
         query.index,
         Attachment(query.name, content).upload(),
         known_at=known.sequence,
-        **query.model_dump(include={"tolerance", "at", "open", "variant"}),
+        **query.model_dump(include={"tolerance", "fund", "at", "open", "variant"}),
         **query.reading(),
     )
     return answer(found, known, query.format, days=str(len(found.days)))

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from exdate.intake.readers.grid import Cell, Column, Grid
+from exdate.intake.readers.grid import Cell, Column, Grid, text_of
 from exdate.intake.readers.headers import filled, find_header, header_score
 from exdate.intake.readers.limits import MAX_TITLE_ROWS, check_size, refusal
 from exdate.intake.readers.shape.rows import grid_of_rows
@@ -36,6 +36,7 @@ def read_delimited(name: str, text: str, mapped: Collection[str]) -> Grid:
         raise refusal(name, *_broken_row(text, delimiter)) from None
     grid.presumes_point = delimiter == ","
     if "'" in text:
+        grid.headers = [text_of(_unguarded(header)) for header in grid.headers]
         grid.columns = [
             Column(list(map(_unguarded, each.cells)), each.codes) for each in grid.columns
         ]
@@ -70,7 +71,8 @@ def _fit(sample: str, delimiter: str, mapped: Collection[str]) -> tuple[int, int
     if at is None or filled(rows[at]) < 2:
         return 0, 0, 0
     width = len(rows[at])
-    return header_score(rows[at], mapped), sum(len(row) == width for row in rows[at:]), width
+    fitting = sum(len(row) >= width and not filled(row[width:]) for row in rows[at:])
+    return header_score(rows[at], mapped), fitting, width
 
 
 def _broken_row(text: str, delimiter: str) -> tuple[str, int]:

@@ -7,6 +7,7 @@ from exdate.intake.readers.files import ReadOptions, Upload
 from exdate.intake.readers.formats.archives import GZIP, ZIP, zip_kind
 from exdate.intake.readers.formats.delimited import read_delimited
 from exdate.intake.readers.grid import Grid, trimmed_grid
+from exdate.intake.readers.layouts import mapped_headers
 from exdate.intake.readers.limits import refusal
 from ledger.faults import Fault, Place
 from ledger.remedies import Message, Option
@@ -46,16 +47,16 @@ def _read_binary(file: Upload, options: ReadOptions) -> Grid:
     if file.content.startswith(_XLS):
         from exdate.intake.readers.formats.xls import read_xls
 
-        return read_xls(file, options.sheet, options.columns)
+        return read_xls(file, options.sheet, mapped_headers(options))
     match zip_kind(file):
         case "xlsx":
             from exdate.intake.readers.formats.xlsx import read_xlsx
 
-            return read_xlsx(file, options.sheet, options.columns)
+            return read_xlsx(file, options.sheet, mapped_headers(options))
         case "ods":
             from exdate.intake.readers.formats.ods import read_ods
 
-            return read_ods(file, options.sheet, options.columns)
+            return read_ods(file, options.sheet, mapped_headers(options))
     raise refusal(file.name, "it is a binary .xlsb workbook. Save it as xlsx.")
 
 
@@ -68,6 +69,6 @@ def _read_text(file: Upload, options: ReadOptions) -> Grid:
 
         grid = read_json(file.name, text)
     else:
-        grid = read_delimited(file.name, text, options.columns)
+        grid = read_delimited(file.name, text, mapped_headers(options))
     grid.warnings += warnings
     return grid

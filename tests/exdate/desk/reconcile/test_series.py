@@ -68,7 +68,7 @@ STRAY = {"id": "stray", "effective": DAYS[5], "security": "CEDAR"}
         ([SPECIAL, SPLIT | {"new": 5}], 2, "ALDER", "wrong_ratio", "--new 2 --old 1"),
         ([SPECIAL, BONUS], 2, "ALDER", "wrong_ratio", "--new 1 --old 1"),
         ([SPECIAL, SPLIT | {"effective": DAYS[3]}], 2, "ALDER", "wrong_date", DAYS[2]),
-        ([SPECIAL, SPLIT | {"effective": DAYS[1]}], 1, "ALDER", "extra_event", "its date"),
+        ([SPECIAL, SPLIT | {"effective": DAYS[1]}], 1, "ALDER", "wrong_date", DAYS[2]),
         ([SPLIT], 4, "BIRCH", "missing_payout", "about 5 a share"),
         ([SPLIT, SPECIAL | {"amount": "0.05"}], 4, "BIRCH", "wrong_amount", "100 times"),
         (
@@ -80,7 +80,10 @@ STRAY = {"id": "stray", "effective": DAYS[5], "security": "CEDAR"}
         ),
         (
             [SPLIT, SPECIAL, STRAY | {"type": "split", "new": 3, "old": 1}],
-            *(5, "CEDAR", "extra_event", "stray"),
+            5,
+            "CEDAR",
+            "extra_event",
+            "exdate cancel stray",
         ),
         ([SPLIT, SPECIAL, STRAY | {"type": "removal"}], 5, "CEDAR", "extra_event", "removal stray"),
     ],
