@@ -75,8 +75,19 @@ class Access:
                 with self.database.writing(wait=False) as log:
                     snapshots.save(log, page)
 
-    def write(self, drafter: "Drafter", dry_run: bool = False) -> "Receipt":
-        from exdate.intake.writing.commit import write
+    def write(
+        self, drafter: "Drafter", dry_run: bool = False, *, replaying: bool = True
+    ) -> "Receipt":
+        """Prices cannot be refused by a replay, so they commit first, and are reviewed unlocked.
 
-        with exact(), self.database.writing(keep=not dry_run) as log:
-            return write(log, drafter, self.author, dry_run, self.progress)
+        Without `replaying`, that review leaves the indexes to the caller.
+        """
+        from exdate.intake.writing.commit import Write
+
+        with exact(), self.database.reading() as log:
+            with self.database.locked(log, keep=not dry_run):
+                write = Write(log, drafter, dry_run, self.progress)
+                write.store(self.author, review_prices=dry_run)
+            if reviewed := write.review_prices(replaying=replaying):
+                self.keep_snapshots(reviewed)
+            return write.receipt()

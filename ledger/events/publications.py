@@ -26,6 +26,8 @@ class Publication(IndexEvent):
     program: str
     # The version of the calculation. Publications made before engine 4 do not record it.
     engine: str | None = None
+    # A close made it, so no finding up to its last day was open.
+    by_close: bool | None = None
 
 
 @frozen(kw_only=True, slots=False)

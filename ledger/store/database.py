@@ -48,10 +48,16 @@ class Database:
     @contextmanager
     def writing(self, *, keep: bool = True, wait: bool = True) -> Iterator[Log]:
         """One transaction under the write lock. Without `keep`, it is rolled back."""
-        with self.reading() as log, self._transaction(log.connection, keep, wait):
+        with self.reading() as log, self.locked(log, keep=keep, wait=wait):
+            yield log
+
+    @contextmanager
+    def locked(self, log: Log, *, keep: bool = True, wait: bool = True) -> Iterator[None]:
+        """The same on a connection that is open already."""
+        with self._transaction(log.connection, keep, wait):
             # A newer exdate may have upgraded the ledger while this one waited for the lock.
             log.is_current = self._is_current(log.connection)
-            yield log
+            yield
 
     def upgrade(self) -> bool:
         """Create the ledger, or bring its schema up to date. True if anything was done."""

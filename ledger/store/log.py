@@ -222,6 +222,16 @@ class Log:
         earliest: date | None = self.connection.scalar(query)
         return earliest
 
+    def scopes_since(
+        self, after: int, through: int, type_name: str, *, replayed: bool
+    ) -> set[str | None]:
+        """The indexes that rows of a type are filed under, among those that replay reads or not."""
+        read = _c.touches.is_not(None) if replayed else _c.touches.is_(None)
+        query = select(_c.scope).where(
+            _c.sequence.between(after + 1, through), _c.type == type_name, read
+        )
+        return set(self.connection.scalars(query))
+
     def touching(self, after: int, through: int, index: str, by: date) -> list[ReplayedRow]:
         query = select(
             _c.sequence, func.coalesce(_c.root, _c.id), _c.touches, _c.kind, _c.root.is_not(None)

@@ -7,13 +7,13 @@ one that is damaged, moved or from another ledger is passed over.
 
 import zlib
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
 from typing import Any
 
 from attrs import frozen
-from sqlalchemy import bindparam, func, null, select
+from sqlalchemy import Executable, bindparam, func, null, select
 
 from ledger.store import dependants
 from ledger.store.log import Log, pages
@@ -59,24 +59,37 @@ def _checked(label: Sequence[object], head: bytes | None, column: object) -> byt
     return content if checksum == _checksum(label, head, content) else b""
 
 
+_SAME_SESSION = (_recent.index_name == _c.index_name) & (_recent.session == _c.session)
+_OF_ENGINE = _c.engine == bindparam("engine")
+_AMONG = _c.index_name.in_(bindparam("indexes", expanding=True))
+_LAST = (
+    select(_c.index_name, func.max(_c.session))
+    .where(_OF_ENGINE, _AMONG, _c.horizon <= bindparam("by"))
+    .group_by(_c.index_name)
+)
+_LAST_RECENT = _LAST.where(
+    _SAME_SESSION, _recent.index_name.in_(bindparam("indexes", expanding=True))
+)
+_LAST_AT_QUARTER_END = _LAST.where(func.length(_c.state) > 0, _c.session > bindparam("after"))
+
+
 @cache
-def _select(*, with_state: bool, with_recent: bool) -> Any:
+def _select(*, with_state: bool, with_recent: bool) -> Executable:
     joined = snapshots.outerjoin(events, events.c.sequence == _c.known)
+    joined = joined.outerjoin(recent_states, _SAME_SESSION) if with_recent else joined
     state, recent = _c.state if with_state else null(), _recent.state if with_recent else null()
-    if with_recent:
-        same = (_recent.index_name == _c.index_name) & (_recent.session == _c.session)
-        joined = joined.outerjoin(recent_states, same)
-    label = (_c[name] for name in _LABEL)
-    query = select(events.c.hash, *label, _c.levels, state, recent).select_from(joined)
-    return query.where(_c.engine == bindparam("engine")).order_by(_c.index_name, _c.session)
+    query = select(events.c.hash, *(_c[name] for name in _LABEL), _c.levels, state, recent)
+    within = _c.session.between(bindparam("first"), bindparam("last"))
+    return query.select_from(joined).where(_OF_ENGINE, _AMONG, within).order_by(_c.session)
 
 
-def _read(log: Log, engine: str, *conditions: Any, with_state: bool) -> list[Snapshot]:
+def _read(
+    log: Log, indexes: list[str], engine: str, first: date, last: date, *, with_state: bool
+) -> list[Snapshot]:
     """Levels or a state that fail their checksum come back empty."""
-    query = _select(with_state=with_state, with_recent=with_state and log.is_current).where(
-        *conditions
-    )
-    rows: Sequence[Sequence[Any]] = log.connection.execute(query, {"engine": engine}).all()
+    query = _select(with_state=with_state, with_recent=with_state and log.is_current)
+    values = {"indexes": indexes, "engine": engine, "first": first, "last": last}
+    rows: Sequence[Sequence[Any]] = log.connection.execute(query, values).all()
     return [
         Snapshot(
             **dict(zip(_LABEL, label, strict=True)),
@@ -88,19 +101,13 @@ def _read(log: Log, engine: str, *conditions: Any, with_state: bool) -> list[Sna
     ]
 
 
-def latest(log: Log, indexes: Collection[str], engine: str, by: date) -> dict[str, Snapshot]:
+def latest(log: Log, indexes: list[str], engine: str, by: date) -> dict[str, Snapshot]:
     """For a page of indexes, the last snapshot of each with a state and a horizon up to `by`."""
-    usable = (_c.engine == engine, _c.horizon <= by, _c.index_name.in_(indexes))
-    last = select(_c.index_name, func.max(_c.session)).where(*usable).group_by(_c.index_name)
-    sessions: dict[str, date] = {}
-    if log.is_current:
-        same = (_recent.index_name == _c.index_name) & (_recent.session == _c.session)
-        recent = last.select_from(recent_states.join(snapshots, same))
-        found = log.connection.execute(recent.where(_recent.index_name.in_(indexes)))
-        sessions.update((index, session) for index, session in found)
+    run, values = log.connection.execute, {"indexes": indexes, "engine": engine, "by": by}
+    recent: Sequence[Any] = run(_LAST_RECENT, values).all() if log.is_current else []
+    sessions: dict[str, date] = dict(recent)
     after = min(sessions.get(index, date.min) for index in indexes)
-    at_quarter_end = last.where(func.length(_c.state) > 0, _c.session > after)
-    for index, session in log.connection.execute(at_quarter_end):
+    for index, session in run(_LAST_AT_QUARTER_END, values | {"after": after}):
         sessions[index] = max(session, sessions.get(index, session))
     by_session: dict[date, list[str]] = defaultdict(list)
     for index, session in sessions.items():
@@ -108,16 +115,14 @@ def latest(log: Log, indexes: Collection[str], engine: str, by: date) -> dict[st
     return {
         each.index_name: each
         for session, some in by_session.items()
-        for each in _read(
-            log, engine, _c.session == session, _c.index_name.in_(some), with_state=True
-        )
+        for each in _read(log, some, engine, session, session, with_state=True)
     }
 
 
 def leading_to(log: Log, last: Snapshot) -> list[Snapshot] | None:
     """The unbroken run of snapshots before that one, with no states, if it is still stored."""
-    earlier = (_c.index_name == last.index_name, _c.session < last.session)
-    run = _read(log, last.engine, *earlier, with_state=False)
+    through = last.previous or date.min
+    run = _read(log, [last.index_name], last.engine, date.min, through, with_state=False)
     ends = [None, *(each.session for each in run)]
     unbroken = ends == [*(each.previous for each in run), last.previous]
     return run if unbroken and all(each.levels for each in run) else None
@@ -125,7 +130,7 @@ def leading_to(log: Log, last: Snapshot) -> list[Snapshot] | None:
 
 def stored(log: Log, index: str, engine: str, known: int) -> list[Snapshot]:
     """Every snapshot that a question as known then could use, whole."""
-    found = _read(log, engine, _c.index_name == index, with_state=True)
+    found = _read(log, [index], engine, date.min, date.max, with_state=True)
     since = touched(log, known, log.last_sequence()).since(index)
     return [snapshot for snapshot in found if snapshot.horizon < since]
 

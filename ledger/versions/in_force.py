@@ -90,12 +90,10 @@ class EventsInForce:
         return {index for id_, index in rows if index and standing.get(id_, ORIGINAL) == ORIGINAL}
 
     def sequenced(
-        self, kinds: Collection[str], first: date, last: date, scope: str | None = None
+        self, kinds: Collection[str], first: date, last: date, *indexes: str
     ) -> list[tuple[int, Event]]:
-        """The same in the order recorded, each with its sequence, for one index if given."""
-        found = sorted(
-            self.stored(kinds, first, last, [scope] if scope else "all"), key=lambda each: each[0]
-        )
+        """Those of the indexes, in the order recorded, each with its sequence."""
+        found = sorted(self.stored(kinds, first, last, indexes), key=lambda each: each[0])
         return [(sequence, carried(decode(*stored))) for sequence, stored in found]
 
     def span(self, kind: str) -> tuple[date, date] | None:

@@ -72,6 +72,7 @@ class CloseHistory:
         self.columns = _Columns()
         self._known, self._tickers = known, tickers
         self._quarters = QuarterCache(known, [Closes.type], self.span, self._build)
+        self._single_days: dict[date, DayCloses | None] = {}
         self._rosters: dict[tuple[int, int], tuple[object, NDArray[np.intp]]] = {}
 
     def since(self, first: date) -> Iterator[DayCloses]:
@@ -86,8 +87,10 @@ class CloseHistory:
 
     def on(self, day: date) -> DayCloses | None:
         """One day, without reading the rest of its quarter."""
-        _, days = self._build(self._known.events([Closes.type], day, day))
-        return days[0] if days else None
+        if day not in self._single_days:
+            _, days = self._build(self._known.events([Closes.type], day, day))
+            self._single_days[day] = days[0] if days else None
+        return self._single_days[day]
 
     def _build(self, events: list[Event]) -> tuple[list[date], list[DayCloses]]:
         by_date: dict[date, list[Quotes]] = defaultdict(list)

@@ -5,10 +5,13 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from ledger.events.event import Event
 from ledger.events.publications import Mend, Publication, PublishedDay
 from replay.cache.log_as_of import LogAsOf
 from replay.methods.outcomes import Figures
 from replay.methods.registry import method_of
+
+GIVEN_OUT_TYPES = (Publication.type, Mend.type)
 
 
 class PublishedFigures(NamedTuple):
@@ -36,10 +39,17 @@ class PublishedFigures(NamedTuple):
 
 def published(as_of: LogAsOf, index: str, since: date = date.min) -> dict[date, PublishedFigures]:
     """The latest publication of each day, unless that one withdrew the day."""
+    events = as_of.known.sequenced(GIVEN_OUT_TYPES, since, date.max, index)
+    return given_out(as_of, index, events, since)
+
+
+def given_out(
+    as_of: LogAsOf, index: str, events: Iterable[tuple[int, Event]], since: date
+) -> dict[date, PublishedFigures]:
+    """The same from publications and mends that have been read, each with its sequence."""
     given: dict[date, PublishedFigures] = {}
     variants = method_of(as_of.market, index).variants
-    kinds = (Publication.type, Mend.type)
-    for sequence, event in as_of.known.sequenced(kinds, since, date.max, index):
+    for sequence, event in events:
         assert isinstance(event, Publication | Mend)
         for day in (each for each in event.days if each.date >= since):
             if isinstance(event, Publication):

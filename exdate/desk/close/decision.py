@@ -8,16 +8,19 @@ from attrs import frozen
 
 from exdate.desk.close.official import OfficialFigures
 from exdate.desk.close.outcome import ClosedIndex, Hold
-from exdate.desk.findings.register import Findings
+from exdate.desk.close.settled import LastCloses
+from exdate.desk.findings.register import OpenFindings
 from exdate.desk.given_out import to_stated_places
 from exdate.intake.writing.publications import day_moves, levels_given_out
 from exdate.methodology.pro_forma import roll_of, with_announced
 from ledger.events.publications import PublishedDay
 from ledger.phrases import counted
 from ledger.remedies import Command, Message, Option
+from ledger.store.log import pages
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
-from replay.publications.published import published, unpublished
+from replay.market.market_data import DAY
+from replay.publications.published import unpublished
 
 
 @frozen
@@ -47,26 +50,34 @@ def held(row: ClosedIndex, holds: Sequence[Hold]) -> Decision:
 
 def decisions(as_of: LogAsOf, indexes: Sequence[str], order: CloseOrder) -> Iterator[Decision]:
     """One index at a time, so that no replay need be kept."""
-    findings = Findings(as_of)
-    return (_decide(as_of, findings, with_announced(as_of, index), order) for index in indexes)
+    findings = OpenFindings(as_of, order.day)
+    for page in pages(indexes):
+        last_closes = LastCloses(as_of, page, order.day)
+        for index in as_of.by_pages(page):
+            yield _decide(findings, last_closes, with_announced(as_of, index), order)
 
 
-def _decide(as_of: LogAsOf, findings: Findings, replay: Replay, order: CloseOrder) -> Decision:
+def _decide(
+    findings: OpenFindings, last_closes: LastCloses, replay: Replay, order: CloseOrder
+) -> Decision:
     index, day = replay.index, order.day
+    unsettled = last_closes.unsettled_from(index)
+    # An exit price changes the close before its date.
+    eve = replay.level_history.on_or_before(unsettled - DAY) if unsettled > date.min else None
+    since = eve.date if eve else date.min
     stopped = any(each.date <= day for each in replay.obstacles)
-    figures = [] if stopped else replay.level_history.figures(last=day)
+    figures = [] if stopped else replay.level_history.figures(since, day)
     today = figures[-1] if figures and figures[-1].date == day else None
     no_level = ClosedIndex(index, day, "no_session", None, None, ())
     if today is None and not _has_session(replay, day):
         return Decision(no_level)
 
-    dated = (each for each in findings.open_on(replay) if each.date <= day)
-    holds = [Hold(index, each.id, each.message) for each in dated]
+    holds = [Hold(index, each.id, each.message) for each in findings.holding(replay, since)]
     if today is None:
         message = f"{index} has a session on {day}, and no member has a close. Load the closes."
         return held(no_level, holds if stopped else [Hold(index, "no_closes", message), *holds])
 
-    given = published(as_of, index)
+    given = last_closes.published(index, since)
     days, warnings = unpublished(figures, given, day), []
     if restated := [each.date for each in days if each.date in given]:
         which = f"{counted(len(restated), 'published day')} of {index}, from {restated[0]} on"

@@ -27,7 +27,7 @@ def publications_for(
     """The events that publish these decisions, to be appended after that sequence number."""
     ready = (each for each in decided if each.days)
     return [
-        publication_of(each.row.index, each.days, sequence, reason)
+        publication_of(each.row.index, each.days, sequence, reason, by_close=True)
         for sequence, each in enumerate(ready, start=after + 1)
     ]
 
@@ -82,6 +82,7 @@ class Publisher:
                 self.decided.update((each.row.index, each) for each in batch)
                 if ready := [each for each in batch if each.days]:
                     overtaken += self._store(ready, others)
+                self._access.keep_snapshots(as_of)
         return overtaken
 
     def _store(self, ready: Sequence[Decision], others: _OthersWrites) -> list[str]:

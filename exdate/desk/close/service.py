@@ -34,7 +34,7 @@ class PreparedClose:
 
     def run(self) -> Closing:
         """The prices commit first, so they stay whatever is then held."""
-        receipt = self.access.write(self.prices) if self.prices else None
+        receipt = self.access.write(self.prices, replaying=False) if self.prices else None
         publisher = Publisher(self.access, self.order)
         publisher.run()
         return self._closing(publisher.decided.values(), receipt, publisher.stored)

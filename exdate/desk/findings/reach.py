@@ -58,6 +58,10 @@ class Reach:
         companies = finding.companies
         if companies is None:
             companies = (self._market.tickers.company(finding.security or "", finding.date),)
+        if self._has_members(index) and not any(
+            index in self._survey.possible_holders(each) for each in companies
+        ):
+            return False
         membership, last = self._survey.membership(index), finding.last or finding.date
         if last == date.max:
             return not set(membership.companies()).isdisjoint(companies)

@@ -1,7 +1,7 @@
 """The ledger's findings at one sequence number: which are open, and on which indexes."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
 from functools import cached_property
 
 from exdate.desk.findings.doubts import stored_doubts
@@ -14,6 +14,9 @@ from ledger.events.findings import Dismissal
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 
+# New closes can cast doubt on the days just before them, so the sieve looks twice as far back.
+_RECENT = timedelta(7)
+
 
 def dismissals(as_of: LogAsOf) -> dict[str, Dismissal]:
     """Those in force, by the id of the finding."""
@@ -22,11 +25,12 @@ def dismissals(as_of: LogAsOf) -> dict[str, Dismissal]:
 
 
 class Findings:
-    """The checks always survey the whole ledger, so that an id never depends on the question."""
+    """Ids are those of the whole ledger. With a later `first` day, it is only a sieve."""
 
-    def __init__(self, as_of: LogAsOf) -> None:
+    def __init__(self, as_of: LogAsOf, first: date = date.min) -> None:
         self._as_of = as_of
-        self._survey = Survey(as_of, date.min, date.max)
+        self._survey = Survey(as_of, first, date.max)
+        self._surveys_since = {first: self._survey}
         self._reaches = Reach(self._survey)
         self.dismissals = dismissals(as_of)
 
@@ -37,17 +41,22 @@ class Findings:
     def every(self, index: str | None = None) -> list[Finding]:
         """Open and dismissed alike, oldest first: of the whole ledger, or of one index."""
         if index:
-            return self._on(self._replay(index))
-        replays = [self._replay(each) for each in self._survey.indexes]
+            return self._on(self._replay(index), self._of_market, date.min)
+        replays = [self._replay(each) for each in self._as_of.by_pages(self._survey.indexes)]
         return _in_order([*self._of_market, *replay_findings(self._survey, replays)])
 
-    def open_on(self, replay: Replay) -> list[Finding]:
-        """`replay` is the index through its last announced event."""
-        return [each for each in self._on(replay) if each.id not in self.dismissals]
+    @cached_property
+    def _open_of_market(self) -> list[Finding]:
+        return [each for each in self._of_market if each.id not in self.dismissals]
+
+    def open_on(self, replay: Replay, since: date = date.min) -> list[Finding]:
+        """`replay` runs through the last announced event. Its own days count from `since`."""
+        found = self._on(replay, self._open_of_market, since)
+        return [each for each in found if each.id not in self.dismissals]
 
     def open_by_index(self, indexes: Sequence[str] | None = None) -> dict[str, list[Finding]]:
         wanted = self._survey.indexes if indexes is None else indexes
-        return {index: self.open_on(self._replay(index)) for index in wanted}
+        return {index: self.open_on(self._replay(index)) for index in self._as_of.by_pages(wanted)}
 
     def reached(self, finding: Finding) -> list[str]:
         return [each for each in self._survey.indexes if self._reaches(finding, each)]
@@ -55,12 +64,29 @@ class Findings:
     def _replay(self, index: str) -> Replay:
         return with_announced(self._as_of, index)
 
-    def _on(self, replay: Replay) -> list[Finding]:
+    def _on(self, replay: Replay, of_market: Iterable[Finding], since: date) -> list[Finding]:
+        if since not in self._surveys_since:
+            self._surveys_since[since] = Survey(self._as_of, since, date.max)
         replays = [replay, *map(self._replay, self._reaches.underlyings(replay.index))]
-        return _in_order([*self._reaching(replay.index), *replay_findings(self._survey, replays)])
+        reaching = (each for each in of_market if self._reaches(each, replay.index))
+        return _in_order([*reaching, *replay_findings(self._surveys_since[since], replays)])
 
-    def _reaching(self, index: str) -> Iterator[Finding]:
-        return (each for each in self._of_market if self._reaches(each, index))
+
+class OpenFindings:
+    """The findings that hold an index on one day. Most days, the last few show that none does."""
+
+    def __init__(self, as_of: LogAsOf, day: date) -> None:
+        self._day = day
+        self._whole, self._recent = Findings(as_of), Findings(as_of, day - 2 * _RECENT)
+
+    def holding(self, replay: Replay, since: date) -> list[Finding]:
+        """`since` is a day before which the index's last close left no finding open."""
+        if since >= self._day - _RECENT and not self._due(self._recent.open_on(replay, since)):
+            return []
+        return self._due(self._whole.open_on(replay))
+
+    def _due(self, found: Iterable[Finding]) -> list[Finding]:
+        return [each for each in found if each.date <= self._day]
 
 
 def _in_order(found: Iterable[Finding]) -> list[Finding]:

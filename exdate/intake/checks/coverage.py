@@ -145,7 +145,7 @@ def memberless_days(survey: Survey) -> Iterator[Finding]:
         return
     for day in market.closes.back_from(date.max):
         priced = (each for each, column in market.closes.columns.items() if day.units(column))
-        if day.date < survey.first or any(each in survey.members for each in priced):
+        if day.date < survey.first or any(map(survey.is_member, priced)):
             break
         days.append(day.date)
     else:

@@ -11,6 +11,7 @@ from exdate.intake.checks.window import REACH, Window, shifted
 from handlers.dispatch import ACTIONS
 from ledger.events.contracts import is_call
 from ledger.events.event import Event
+from ledger.events.securities import TaxRate
 from ledger.events.strategies import OptionRoll
 from ledger.store.dependants import Dependants, is_complete
 from replay.cache.index_replay import Replay
@@ -74,6 +75,11 @@ class Survey:
         """A call's price may halve in a day or stay at its least tick, and neither is news."""
         return is_call(name) or name in self._calls_sold
 
+    @cached_property
+    def is_taxed(self) -> bool:
+        """Many ledgers give out no net variant. One with a tax rate means to."""
+        return bool(self.as_of.known.events([TaxRate.type], date.min, date.max))
+
     def membership(self, index: str) -> Membership:
         if index not in self._memberships:
             self._memberships[index] = Membership(
@@ -106,14 +112,14 @@ class Survey:
         """Whether it is among `members`, reading no more indexes than it takes to tell."""
         if company in self._seen_members:
             return True
-        return any(company in self.membership(each) for each in self._possible_holders(company))
+        return any(company in self.membership(each) for each in self.possible_holders(company))
 
     @cached_property
     def _dependants(self) -> Dependants | None:
         log = self.as_of.log
         return Dependants(log) if is_complete(log, self.as_of.sequence) else None
 
-    def _possible_holders(self, company: str) -> list[str]:
+    def possible_holders(self, company: str) -> list[str]:
         """Every index that holds it, and perhaps others."""
         if company in self._listed_by:
             return self._listed_by[company]
@@ -130,7 +136,7 @@ class Survey:
         return asked >= _FEW_COMPANIES and asked >= len(self.indexes)
 
     def each_holder(self, company: str, day: date) -> Iterator[str]:
-        indexes = self._possible_holders(company)
+        indexes = self.possible_holders(company)
         return (each for each in indexes if self.membership(each).holds(company, day))
 
     def holders(self, company: str, day: date) -> list[str]:

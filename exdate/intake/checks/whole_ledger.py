@@ -21,7 +21,6 @@ from exdate.intake.checks.standing import contradictions, open_halts
 from exdate.intake.checks.strategies import odd_strategy_events, settlements_not_above_zero
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.terms import holiday_ex_dates, odd_terms, unpaired_rates
-from ledger.events.securities import TaxRate
 from ledger.phrases import listed
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import no_sessions
@@ -62,13 +61,11 @@ def replay_findings(survey: Survey, replays: Sequence[Replay]) -> Iterator[Findi
     """What only a replay shows. The ids are the same whichever indexes are given together."""
     yield from missing_closes(survey, replays, survey.last, lambda company, day: True)
     yield from odd_sessions(survey, replays, survey.last)
-    # Many ledgers give out no net variant. One with a tax rate means to.
-    taxed = bool(survey.as_of.known.events([TaxRate.type], date.min, date.max))
     for replay in replays:
         yield from _obstacles(replay)
-        yield from _remarks(replay)
-        if taxed:
-            yield from _untaxed(replay)
+        yield from _remarks(replay, survey.first)
+        if survey.is_taxed:
+            yield from _untaxed(replay, survey.first)
 
 
 def _obstacles(replay: Replay) -> Iterator[Finding]:
@@ -83,16 +80,16 @@ def _obstacles(replay: Replay) -> Iterator[Finding]:
         yield Finding(day, "no_session", index, None, event, no_sessions(index), stops_index=True)
 
 
-def _remarks(replay: Replay) -> Iterator[Finding]:
-    for period in replay.level_history.periods(date.min, date.max):
+def _remarks(replay: Replay, first: date) -> Iterator[Finding]:
+    for period in replay.level_history.periods(first, date.max):
         for remark in period.remarks:
             message = f"in {replay.index}, event {remark.event}: {remark.text}"
             yield Finding(remark.date, "remark", replay.index, None, remark.event, message)
 
 
-def _untaxed(replay: Replay) -> Iterator[Finding]:
+def _untaxed(replay: Replay, first: date) -> Iterator[Finding]:
     index, first_days, last = replay.index, dict[str, date](), date.min
-    for period in replay.level_history.periods(date.min, date.max):
+    for period in replay.level_history.periods(first, date.max):
         for last, companies in period.untaxed:
             first_days = dict.fromkeys(companies, last) | first_days
     if first_days:

@@ -25,7 +25,8 @@ from replay.methods.registry import method_of
 def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:
     """`events` are the standing versions that the write brings in."""
     market = as_of.market
-    defined = Counter(each.index for each in market.definitions)
+    defines = any(isinstance(each, Index) for each in events)
+    defined = Counter(each.index for each in (market.definitions if defines else ()))
     for event in events:
         if isinstance(event, Index):
             yield from _definition(as_of, event, defined[event.index], draft)

@@ -45,7 +45,12 @@ def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | N
 
 
 def publication_of(
-    index: str, days: Sequence[PublishedDay], sequence: int, reason: str | None
+    index: str,
+    days: Sequence[PublishedDay],
+    sequence: int,
+    reason: str | None,
+    *,
+    by_close: bool = False,
 ) -> Publication:
     """The event that gives out those days, to be stored at that sequence number."""
     return Publication(
@@ -55,6 +60,7 @@ def publication_of(
         days=tuple(days),
         program=__version__,
         engine=ENGINE,
+        by_close=by_close or None,
         reason=reason,
     )
 

@@ -1,15 +1,15 @@
 """A stock index carried from close to close: the day's events, then its members' closes."""
 
+from collections import defaultdict
 from datetime import date
 from decimal import Decimal
-from functools import partial
-from itertools import groupby
+from functools import cache, partial
 
 import msgspec
 
 from handlers.day.context import DayContext
 from handlers.day.start_of_day import StartOfDay
-from handlers.dispatch import HANDLING, day_order
+from handlers.dispatch import HANDLING
 from handlers.membership.due_dates import next_due
 from handlers.membership.exits import EXIT_TYPES, exit_prices
 from handlers.positions.context import BaseDate
@@ -160,8 +160,10 @@ class Equity(Method):
         self.next_session = self._coming.day.date if self._coming.day else None
 
     def _announced_days(self, roll: Roll) -> dict[date, list[Event]]:
-        dated = sorted((roll(e.effective), day_order(e), e) for e in self._coming.events)
-        days = {day: [each[2] for each in group] for day, group in groupby(dated, lambda e: e[0])}
+        days: dict[date, list[Event]] = defaultdict(list)
+        session_of = cache(roll)
+        for event in self._coming.events:
+            days[session_of(event.effective)].append(event)
         if self.last_session:
             # A child that has traded leaves with no event of its own.
             days.setdefault(roll(self.date + DAY), [])

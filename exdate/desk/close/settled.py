@@ -1,0 +1,76 @@
+"""What an index's last close has settled, so that the next one need not look at it again.
+
+A close publishes every day that differs, and only when no finding is open. So those days stay
+settled until an event touches them, a decision is cancelled, or another version of exdate runs.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from itertools import islice
+
+from exdate.version import __version__
+from ledger.events.amendments import Cancellation
+from ledger.events.event import Event
+from ledger.events.publications import Publication
+from ledger.events.securities import TaxRate
+from ledger.store.touched import touched
+from replay.cache.log_as_of import LogAsOf
+from replay.engine import ENGINE
+from replay.market.market_data import DAY
+from replay.publications.published import GIVEN_OUT_TYPES, PublishedFigures, given_out, published
+
+# A close looks this many days with closes back for the one before it.
+_DAYS_BACK = (1, 7)
+
+
+class LastCloses:
+    """The latest publications of a page of indexes, up to the day that is being closed."""
+
+    def __init__(self, as_of: LogAsOf, indexes: Sequence[str], day: date) -> None:
+        self._as_of = as_of
+        self._read: dict[str, tuple[date, list[tuple[int, Event]]]] = {}
+        self._closed: dict[str, tuple[int, Publication]] = {}
+        earlier = [
+            each.date for each in islice(as_of.market.closes.back_from(day - DAY), max(_DAYS_BACK))
+        ]
+        for since in (earlier[:back][-1] for back in _DAYS_BACK if earlier):
+            if unknown := [index for index in indexes if index not in self._closed]:
+                self._read_since(since, unknown)
+        self._unsettled = self._first_unsettled_days(day) if self._closed else {}
+
+    def unsettled_from(self, index: str) -> date:
+        """The first day whose figures or findings may have changed since the last close."""
+        return self._unsettled.get(index, date.min)
+
+    def published(self, index: str, since: date) -> dict[date, PublishedFigures]:
+        read_since, events = self._read.get(index, (date.max, []))
+        if since < read_since:
+            return published(self._as_of, index, since)
+        return given_out(self._as_of, index, events, since)
+
+    def _read_since(self, since: date, indexes: Sequence[str]) -> None:
+        by_index: dict[str | None, list[tuple[int, Event]]] = defaultdict(list)
+        for sequence, event in self._as_of.known.sequenced(
+            GIVEN_OUT_TYPES, since, date.max, *indexes
+        ):
+            by_index[event.named_index].append((sequence, event))
+            if not isinstance(event, Publication):
+                continue
+            if event.by_close and (event.program, event.engine) == (__version__, ENGINE):
+                self._closed[event.index] = sequence, event
+        self._read |= {index: (since, by_index[index]) for index in indexes}
+
+    def _first_unsettled_days(self, day: date) -> dict[str, date]:
+        log, head = self._as_of.log, self._as_of.sequence
+        after = min(sequence for sequence, _ in self._closed.values())
+        # A cancellation can reopen a finding, and the first tax rate makes old dividends one.
+        reopened = log.scopes_since(after, head, Cancellation.type, replayed=False)
+        if None in reopened or log.scopes_since(after, head, TaxRate.type, replayed=True):
+            return {}
+        changes = touched(log, after, head, day)
+        return {
+            index: min(changes.since(index), publication.effective + DAY, day)
+            for index, (_, publication) in self._closed.items()
+            if index not in reopened
+        }
