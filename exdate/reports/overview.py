@@ -14,9 +14,10 @@ from replay.cache.index_replay import Replay, variant_of
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY, currency_of
 from replay.market.market_data import DEFAULT_CURRENCY as DEFAULT_CURRENCY
+from replay.methods.equity.method import Equity
 from replay.methods.registry import method_of
 from replay.publications.published import published, unpublished
-from replay.questions.levels import Level, cells
+from replay.questions.levels import Level, caveats, cells
 from replay.questions.steps import DivisorStep, divisors_of
 from replay.questions.table import Table
 
@@ -40,22 +41,24 @@ class Overview:
     restated_days: int
 
 
-class Variants(NamedTuple):
-    """Those that an index has, and the one that is shown unless another is asked for."""
+class Calculation(NamedTuple):
+    """What follows from an index's method. Only an equity index has members to review."""
 
-    names: tuple[str, ...]
-    usual: str
+    variants: tuple[str, ...]
+    usual_variant: str
+    is_equity: bool
 
 
 class History(NamedTuple):
     """An index's levels and steps from `start` on. `before` is the session before the last."""
 
     overview: Overview
-    variants: Variants
+    calculation: Calculation
     start: datetime.date | None
     levels: list[Level]
     before: Level | None
     steps: Table[DivisorStep]
+    warnings: list[str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,13 +88,13 @@ def republished(as_of: LogAsOf, publications: Iterable[Publication]) -> list[Rep
 def published_variants(as_of: LogAsOf, index: str) -> tuple[str, ...]:
     """The names of a publication's levels. Those of a cancelled index can only be numbered."""
     if index in as_of.market.indexes:
-        return variants_of(as_of, index).names
+        return calculation_of(as_of, index).variants
     return ("first", "second", "third")
 
 
-def variants_of(as_of: LogAsOf, index: str) -> Variants:
+def calculation_of(as_of: LogAsOf, index: str) -> Calculation:
     method = method_of(as_of.market, index)
-    return Variants(method.variants, method.default_variant)
+    return Calculation(method.variants, method.default_variant, issubclass(method, Equity))
 
 
 def overview(as_of: LogAsOf, index: str) -> Overview:
@@ -137,9 +140,10 @@ def history(
     before = replay.level_history.on_or_before(levels[-1].date - DAY) if levels else None
     return History(
         overview=overview_of(as_of, replay),
-        variants=variants_of(as_of, index),
+        calculation=calculation_of(as_of, index),
         start=None if first == datetime.date.min else first,
         levels=levels,
         before=Level(*cells(before, variant)) if before else None,
         steps=divisors_of(replay, variant, last),
+        warnings=caveats(market, index, replay.level_history, replay.obstacles, variant, last),
     )

@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from exdate import Table
 from exdate.reports import history
-from exdate.reports.overview import variants_of
+from exdate.reports.overview import calculation_of
 from exdate.rows import Explanation, MemberChange
 from exdate.web import routing
 from exdate.web.pages import notices
@@ -84,7 +84,7 @@ def event(request: Request) -> Response:
     return page.render(
         "event",
         event=shown,
-        variants=page.known.read(variants_of, moved) if moved else None,
+        calculation=page.known.read(calculation_of, moved) if moved else None,
         sentence=notices.sentence_of(shown),
         fields=notices.fields_of(shown),
         standing=standing,

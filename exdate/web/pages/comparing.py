@@ -18,7 +18,7 @@ from exdate.web.approvals.instructions import Attachment, Instruction, reading_o
 from exdate.web.pages.indexes import IndexPage, about_index
 from exdate.web.pages.page import Page, address
 from exdate.web.pages.uploads import keep_files, kept_files
-from exdate.web.pages.writing import Form
+from exdate.web.pages.writing import Form, sequence_in
 from exdate.web.routing import posted_in
 from ledger.faults import Fault, Refused, Unavailable
 
@@ -81,6 +81,8 @@ def reconcile(request: Request) -> Response:
 @reading.get("/review")
 def review(request: Request) -> Response:
     page, index = about_index(request)
+    if not page.calculation.is_equity:
+        return _rolls(page)
     typed, dates = page.query, _coming_reviews(page, index.index)
     if dates and "asked" not in typed:
         typed.setdefault("on", str(dates[0].effective))
@@ -132,6 +134,14 @@ def record_review(request: Request) -> Response:
         ),
         title=f"Record the review of {index}",
     )
+
+
+def _rolls(page: IndexPage) -> Response:
+    """An index of futures or options has no review. Its schedule is that of its rolls."""
+    year = sequence_in(page.query.get("year", "")) or (page.index.date or page.index.base_date).year
+    rolls = page.ask(page.ledger.schedule, page.index.index, year=year)
+    listing = page.listing("rolls", rolls, " ".join(rolls.columns) if rolls else "")
+    return page.render("rolls", year=year, rolls=listing)
 
 
 def _coming_reviews(page: Page, index: str) -> Table[Any] | None:

@@ -12,12 +12,12 @@ from starlette.responses import Response
 from exdate.reports.charts import Mark, Series, line_chart
 from exdate.reports.overview import (
     YEAR,
+    Calculation,
     History,
     Overview,
-    Variants,
+    calculation_of,
     history,
     overview,
-    variants_of,
 )
 from exdate.reports.tables import for_people
 from exdate.rows import DivisorStep
@@ -41,17 +41,17 @@ class IndexPage(Page):
     """A page under an index's heading and tabs, in one of the variants that the index has."""
 
     index: Overview
-    variants: Variants
+    calculation: Calculation
 
     def read_heading(self) -> Overview:
         name = self.needed("index")
         self.index = self.known.read(overview, name)
-        self.variants = self.known.read(variants_of, name)
+        self.calculation = self.known.read(calculation_of, name)
         return self.index
 
     @property
     def variant(self) -> str:
-        return self.query.get("variant", self.variants.usual)
+        return self.query.get("variant", self.calculation.usual_variant)
 
     def render(self, template: str, *, asking: bool = True, **values: Any) -> Response:
         return super().render(template, asking=asking, index=self.index, **values)
@@ -73,8 +73,8 @@ def index_page(request: Request) -> Response:
     except Refused as refusal:
         page.refuse(refusal)
         return page.render("index", past=None, ranges=_ranges(page.read_heading()))
-    page.index, page.variants = past.overview, past.variants
-    page.warnings += past.steps.warnings
+    page.index, page.calculation = past.overview, past.calculation
+    page.warnings += past.warnings
     last = past.levels[-1] if past.levels else None
     was = past.before.level if past.before else None
     return page.render(

@@ -29,7 +29,6 @@ _WORDS = {
     "remainder_bp": "no known cause, bp",
     "previous": "previous level",
     "finding": "state",
-    "found": "name",
     "ok": "result",
     "dismissed_for": "reason",
     "no_closes": "awaiting closes",

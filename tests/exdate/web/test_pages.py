@@ -3,15 +3,16 @@
 from datetime import date, timedelta
 from urllib.parse import parse_qs, urlsplit
 
+import pytest
+
 from exdate import Ledger
 from tests.exdate.web.trees import SPLIT
 from tests.exdate.web.visiting import Seen, rows_of
 from tests.running import ok, start, upload
 
 
-def test_every_kind_of_link_in_the_demo_leads_somewhere(console_on, tmp_path):
-    ok(tmp_path / "demo.db", "demo")
-    console = console_on(tmp_path / "demo.db")
+def crawl(console):
+    """Follows one link of each kind from the board. Returns the kinds."""
     client = console.stranger()
     types = {entry.id: entry.type for entry in console.ledger.log()}
 
@@ -34,8 +35,29 @@ def test_every_kind_of_link_in_the_demo_leads_somewhere(console_on, tmp_path):
             assert rows_of(answer), link
         else:
             waiting += Seen(answer).links
-    shown = {each[1] for each in visited if each[0] == "/event"}
+    return visited
+
+
+def test_every_kind_of_link_in_the_demo_leads_somewhere(console_on, tmp_path):
+    ok(tmp_path / "demo.db", "demo")
+    shown = {kind for path, kind in crawl(console_on(tmp_path / "demo.db")) if path == "/event"}
     assert {"rebalance", "closes", "publication", "merger", "divisor_change"} <= shown
+
+
+@pytest.mark.parametrize(("case", "variants"), [("dj-ubs", {"spot", "total"}), ("bxm", set())])
+def test_futures_and_buy_write_have_every_page_in_their_own_variants(
+    console_on, shared, tmp_path, case, variants
+):
+    folder, ledger = shared / "cases" / "strategies" / case, Ledger(tmp_path / "own.db").init()
+    ledger.prices(folder / "closes.csv")
+    ledger.append(folder / "events.csv")
+    ledger.publish("BASKET", through="2024-03-15")
+    console = console_on(tmp_path / "own.db")
+    assert ("/security", None) in crawl(console)
+    links = Seen(console.stranger().get("/index?index=BASKET")).links
+    assert {link.partition("variant=")[2] for link in links} - {""} == variants
+    contract = ledger.holdings("BASKET")[-1].security
+    assert "Held by 1 index" in Seen(console.stranger().get(f"/security?security={contract}")).text
 
 
 def test_a_cited_view_stays_as_it_was_and_so_do_its_links(open_console):
