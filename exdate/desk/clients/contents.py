@@ -1,24 +1,23 @@
 """The rows of the clients' files, for one index on one day."""
 
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from attrs import frozen
-
+from exdate.desk.clients.news import News, overtaken
 from exdate.desk.given_out import to_stated_places
 from exdate.intake.writing.publications import day_moves, levels_given_out
 from exdate.methodology.pro_forma import roll_of
-from ledger.events.publications import Publication
 from ledger.faults import Refused
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf, Moment
 from replay.market.market_data import DAY
+from replay.publications import as_given_out
+from replay.publications.mends import MendedPast
 from replay.publications.published import PublishedFigures, published, unpublished
-from replay.questions.levels import holdings_of
-from replay.questions.steps import index_step
+from replay.questions.levels import Holding, holdings_of
+from replay.questions.steps import IndexStep, index_step
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,49 +72,6 @@ ROW_TYPES: dict[str, type] = {
 }
 
 
-@frozen
-class News:
-    """What a day's folder tells of an index: its `days`, each with whether it is restated.
-
-    `publication` is the id of the last one that it takes in.
-    """
-
-    index: str
-    publication: str
-    days: dict[date, bool]
-
-
-def news_of(as_of: LogAsOf, index: str, day: date, sent: Callable[[date], Collection[str]]) -> News:
-    """The day, and the earlier days published or restated since the previous session went out.
-
-    `sent` gives the ids of the publications in the folders of a date.
-    """
-    stored = as_of.known.sequenced([Publication.type], date.min, date.max, index)
-    publications = [each for _, each in stored if isinstance(each, Publication)]
-    times_given: Counter[date] = Counter()
-    days: dict[date, bool] = {}
-    last_id, previous = "", None
-    for publication in publications:
-        dates = [each.date for each in publication.days if each.date <= day]
-        if not dates:
-            continue
-        latest, is_first, last_id = max(dates), not times_given, publication.id
-        is_new_session = latest < day and not times_given[latest] and day not in days
-        times_given.update(dates)
-        if is_new_session or (previous and day not in days and last_id in sent(previous)):
-            days, previous = {}, latest if is_new_session else previous
-        else:
-            # An index's first publication holds its whole history, which is no news.
-            days |= {each: times_given[each] > 1 for each in ([day] if is_first else dates)}
-    if day not in days:
-        raise _overtaken(index)
-    return News(index, last_id, dict(sorted(days.items())))
-
-
-def _overtaken(index: str) -> Refused:
-    return Refused(f"{index} has changed since it was published. Close it again.")
-
-
 def rows_of(
     as_of: LogAsOf, news: News, day: date, warnings: list[str]
 ) -> dict[str, Sequence[object]]:
@@ -125,18 +81,24 @@ def rows_of(
     replay.run(day)
     given = published(as_of, index)
     if replay.obstacles or unpublished(replay.level_history.figures(), given, day):
-        raise _overtaken(index)
-    levels, at_close = list(_levels(replay, news, given)), _holdings(replay, day)
+        raise overtaken(index)
+    levels, variant = list(_levels(replay, news, given)), replay.method.default_variant
+    past = MendedPast(as_of, index)
+    closed = past.on(day).as_of.through(index, day) if day in past.days else replay
+    at_close = _holdings(index, day, holdings_of(closed, variant, pro_forma=False))
     next_open = replay.next_session or roll(day + DAY)
     try:
-        at_open = _holdings(as_of.at(index, Moment(next_open, open=True), roll)[0], next_open)
+        opened = as_given_out.holdings(as_of, index, variant, Moment(next_open, open=True), roll)
+        at_open = _holdings(index, next_open, opened)
     except Refused as refusal:
         at_open = []
         warnings.append(f"holdings-open.csv leaves out {index}. {refusal}")
     replay.run()
     replay.project(date.max, roll)
     warnings += (f"actions.csv ends early for {index}. {each}" for each in replay.obstacles[:1])
-    return dict(zip(ROW_TYPES, (levels, at_close, at_open, _actions(replay, day)), strict=True))
+    steps = [row for mend in past.steps(day + DAY) for row in mend.rows(index, variant)]
+    steps += (index_step(index, each, variant) for each in replay.steps if each.date > day)
+    return dict(zip(ROW_TYPES, (levels, at_close, at_open, _actions(steps)), strict=True))
 
 
 def _levels(
@@ -164,10 +126,10 @@ def _levels(
             )
 
 
-def _holdings(replay: Replay, day: date) -> list[HoldingRow]:
+def _holdings(index: str, day: date, holdings: Iterable[Holding]) -> list[HoldingRow]:
     return [
         HoldingRow(
-            index=replay.index,
+            index=index,
             date=day,
             security=each.security,
             shares=each.shares,
@@ -177,13 +139,11 @@ def _holdings(replay: Replay, day: date) -> list[HoldingRow]:
             market_value=each.market_value,
             weight=each.weight,
         )
-        for each in holdings_of(replay, replay.method.default_variant, pro_forma=False)
+        for each in holdings
     ]
 
 
-def _actions(replay: Replay, day: date) -> list[ActionRow]:
-    variant = replay.method.default_variant
-    steps = (index_step(replay.index, each, variant) for each in replay.steps if each.date > day)
+def _actions(steps: Iterable[IndexStep]) -> list[ActionRow]:
     return [
         ActionRow(
             index=each.index,
@@ -198,5 +158,5 @@ def _actions(replay: Replay, day: date) -> list[ActionRow]:
             divisor_before=each.divisor_before,
             divisor_after=each.divisor_after,
         )
-        for each in steps
+        for each in sorted(steps, key=lambda step: step.date)
     ]

@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING
 from attrs import frozen
 
 from exdate.access.connection import Access
-from exdate.desk.clients.contents import ROW_TYPES, News, news_of, rows_of
+from exdate.desk.clients.contents import ROW_TYPES, rows_of
 from exdate.desk.clients.folders import editions, next_edition, sole_writer, staged
+from exdate.desk.clients.news import News, news_of
 from exdate.desk.close.outcome import Closing
 from exdate.reports.tables import write_csv
 from exdate.version import __version__
@@ -51,7 +52,7 @@ class Outbox:
             with sole_writer(self.folder), access.asking() as as_of:
                 sent = cache(self._sent)
                 news = [news_of(as_of, index, day, sent) for index in closing.published]
-                if any(each.publication not in sent(day) for each in news):
+                if any(each.event not in sent(day) for each in news):
                     folder = next_edition(self.folder, str(day))
                     with staged(folder) as staging:
                         warnings = _write_tables(access, as_of, staging, news, day)
@@ -96,7 +97,7 @@ class Outbox:
             "head": as_of.log.hash_at(as_of.sequence),
             "program": __version__,
             "files": {name: _sha256(staging / name) for name in ROW_TYPES},
-            "publications": {each.index: each.publication for each in news},
+            "publications": {each.index: each.event for each in news},
             "warnings": warnings,
         }
         content = json.dumps(manifest, indent=2).encode() + b"\n"

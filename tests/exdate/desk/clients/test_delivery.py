@@ -89,6 +89,20 @@ def test_a_day_restated_by_publish_reaches_clients_with_the_next_close(woods, ou
     assert levels_in(folder) == [("TREES", TUE, 1050, "true"), ("TREES", WED, 1200, "false")]
 
 
+def test_after_a_mend_clients_get_the_new_shares_for_the_open_and_no_restated_day(woods, out):
+    woods.append([action("more", "share_change", "CEDAR", TUE, shares=4000)])
+    woods.close(WED, "TREES", prices=closes(WED), out=out)
+    woods.correct("more", shares=5000, reason="a slip")
+    woods.mend("TREES", reason="the levels stand")
+    folder = woods.close(WED, "TREES", out=out).folder
+    assert levels_in(folder) == [("TREES", WED, 1200, "false")]
+    cedar = [rows_in(folder / f"holdings-{moment}.csv")[-1] for moment in ("close", "open")]
+    assert [row["shares"] for row in cedar] == ["4000", "5000"]
+    assert {row["type"] for row in rows_in(folder / "actions.csv")} == {"mend"}
+    following = woods.close(THU, "TREES", prices=closes(THU), out=out).folder
+    assert [(day, restated) for _, day, _, restated in levels_in(following)] == [(THU, "false")]
+
+
 def test_a_name_stays_text_in_a_spreadsheet(woods, out):
     woods.append(start("=SUM(A1)", YEW=1))
     folder = woods.close(TUE, "=SUM(A1)", out=out).folder
