@@ -8,7 +8,7 @@ import attrs
 
 from exdate.reports.tables import text_of
 from ledger.events.actions import RightsIssue, Split, StockDividend
-from ledger.events.event import Event
+from ledger.events.event import Event, PerShareEvent
 from ledger.events.indexes import Index, RulebookChange
 from ledger.events.membership import Rebalance
 from ledger.events.prices import Closes, Packed
@@ -20,8 +20,8 @@ NameOf = Callable[[str, date], str]
 
 # Fields that are the desk's own, or that the sentence has in another place.
 _NOT_TERMS = frozenset(
-    ("id", "effective", "source", "note", "reason", "notice", "security", "index", "rulebook")
-) | {"rules", "members", "universe_hash", "name"}
+    (*attrs.fields_dict(Event), "security", "index", "name", "rulebook", "rules", "members")
+) | {"universe_hash"}
 _NOUNS = {
     "addition": "addition to the index",
     "removal": "removal from the index",
@@ -36,6 +36,8 @@ _NOUNS = {
     "tender": "tender offer",
     "index": "definition",
     "rulebook": "change of rules",
+    "dividend_points": "dividend in points",
+    "disruption": "market disruption",
 }
 _TERM_NAMES = {"other": "other security", "float": "free float", "shares": "share count"}
 _RULES_NOT_TERMS = frozenset(("name", "title", "edition", "schedule", "review"))
@@ -67,12 +69,12 @@ class CauseWords:
             found = iter([f"{self._described(now)} sets its last close, on the session before"])
         else:
             found = self._corrected(was, now)
-        return [f"{each}." for each in found] or [f"{self._subject(either)} was corrected."]
+        return [*map(_sentence, found)] or [_sentence(f"{self._described(either)} was corrected")]
 
     def _subject(self, event: Event) -> str:
         if event.named_security:
             return f"{self._name_of(event.named_security, event.effective)}'s {_noun(event)}"
-        return f"The index's {_noun(event)}" if event.named_index else f"The {_noun(event)}"
+        return f"the index's {_noun(event)}" if event.named_index else f"the {_noun(event)}"
 
     def _described(self, event: Event) -> str:
         terms = ", ".join(f"{name} {value}".strip() for name, value in self._terms(event).items())
@@ -91,9 +93,11 @@ class CauseWords:
         if "new" in values and "old" in values:
             name = "" if isinstance(event, Split | StockDividend | RightsIssue) else "ratio"
             terms[name] = f"{_text(values.pop('new'))} for {_text(values.pop('old'))}"
-        elif "amount" in values:
+        elif "amount" in values and isinstance(event, PerShareEvent):
             currency = values.pop("currency", None)
             terms[""] = " ".join(filter(None, (_text(values.pop("amount")), currency, "a share")))
+        elif len(values) == 1 and values.keys() <= {"amount", "rate"}:
+            terms[""] = _text(values.popitem()[1])
         if other := event.named_other:
             values["other"] = self._name_of(other, event.effective)
         return terms | {_TERM_NAMES.get(k, _spaced(k)): _text(v) for k, v in values.items()}
@@ -101,7 +105,7 @@ class CauseWords:
     def _corrected(self, was: Event, now: Event) -> Iterator[str]:
         subject = self._subject(now)
         if was.type != now.type or was.named_security != now.named_security:
-            yield f"{self._described(was)} should have been {_within(self._described(now))}"
+            yield f"{self._described(was)} should have been {self._described(now)}"
             return
         if was.effective != now.effective:
             right, wrong = day_in_words(now.effective), day_in_words(was.effective)
@@ -111,8 +115,9 @@ class CauseWords:
         before, after = self._terms(was), self._terms(now)
         for name in before | after:
             if before.get(name) != after.get(name):
-                what = f"The {name} in {_within(subject)}" if name else subject
-                yield f"{what} was {after.get(name, 'none')}, not {before.get(name, 'none')}"
+                what = f"the {name} in {subject}" if name else subject
+                right, wrong = after.get(name, "none"), before.get(name, "none")
+                yield f"On {day_in_words(now.effective)}, {what} was {right}, not {wrong}"
         if isinstance(was, Index | RulebookChange) and isinstance(now, Index | RulebookChange):
             yield from _rules(was.rules, now.rules)
         if isinstance(was, Rebalance) and isinstance(now, Rebalance):
@@ -158,9 +163,9 @@ def _spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
-def _within(phrase: str) -> str:
-    """The phrase as it stands inside a sentence."""
-    return phrase.replace("The", "the", 1) if phrase.startswith("The index") else phrase
+def _sentence(words: str) -> str:
+    """A company's name keeps its own spelling, even at the start."""
+    return f"The {words.removeprefix('the ')}." if words.startswith("the ") else f"{words}."
 
 
 def _text(value: object) -> str:

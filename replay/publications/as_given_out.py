@@ -137,7 +137,7 @@ def explain_event(
 
 
 def explain_span(as_of: LogAsOf, index: str, first: date, last: date) -> list[Explanation]:
-    """Every step of the sessions in the span, a day at a time, in each variant that it concerns."""
+    """Every step of the sessions in the span, a day at a time, in each variant."""
     past, method = MendedPast(as_of, index), method_of(as_of.market, index)
     mends: list[Step] = [each for each in past.steps(first, last) if not each.pro_forma]
     sources = [(as_of, mends)]
@@ -152,8 +152,7 @@ def explain_span(as_of: LogAsOf, index: str, first: date, last: date) -> list[Ex
             rows += [explain.explain_start(stretch.as_of, replay, each) for each in method.variants]
     for variant in method.variants:
         for known, found in sources:
-            own = [step for step in found if step.concerns(variant)]
-            rows += explain.explain_steps(known, index, own, variant)
+            rows += explain.explain_steps(known, index, found, variant)
     return sorted(rows, key=lambda row: row.date)
 
 
