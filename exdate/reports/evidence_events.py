@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -90,8 +90,10 @@ def event_versions(as_of: LogAsOf, events: Iterable[Lineage]) -> Iterator[EventV
     for lineage in events:
         standing = lineage.standing()
         for entry in lineage.entries:
+            files = provenance.files(entry)
+            names, hashes = tuple(each.name for each in files), tuple(each.sha256 for each in files)
             yield EventVersion(
-                **asdict(describe(entry)),
+                **asdict(replace(describe(entry), files=names, file_hashes=hashes)),
                 event=lineage.id,
                 in_force=entry is standing,
                 approver=provenance.approver(entry),

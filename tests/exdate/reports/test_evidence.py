@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import pytest
 
-from tests.running import ok, run
+from tests.running import CLOSES, ok, run
 from tests.trees import MON, THU, TUE, WED, action
 
 
@@ -68,6 +68,13 @@ def test_every_version_is_there_and_no_outsiders_event(ledger):
     assert set(files["events.jsonl"].splitlines()) <= {
         line.replace(b'"last":true,', b"").strip() for line in ledger.export()
     }
+
+
+def test_each_loaded_event_names_its_file_and_that_files_hash(ledger):
+    events = {row["id"]: row for row in rows(ledger.evidence("TREES", start=THU), "events.csv")}
+    loaded = events[f"closes-{THU}"]
+    assert loaded["files"] == "closes.csv"
+    assert loaded["file_hashes"] == hashlib.sha256(CLOSES.encode()).hexdigest()
 
 
 def test_a_restated_day_shows_both_of_its_publications(ledger):
