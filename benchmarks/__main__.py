@@ -10,11 +10,21 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import desk, history, review, scale, web
+from benchmarks import desk, futures, history, review, scale, web
 from benchmarks.market import generate
 from benchmarks.timing import ROOT, Row
 
-_PARTS = ("peers", "questions", "appends", "restate", "review", "web", "tenfold", "family")
+_PARTS = (
+    "peers",
+    "questions",
+    "appends",
+    "restate",
+    "review",
+    "web",
+    "tenfold",
+    "family",
+    "futures",
+)
 _LIBRARIES = ("numpy", "pandas", "pyarrow", "eventsourcing", "bt")
 
 
@@ -49,6 +59,7 @@ def main() -> None:
             "web": lambda: web.console(ledger),
             "tenfold": lambda: scale.tenfold(ledger, market, min(rounds, 3)),
             "family": lambda: scale.family(folder, market),
+            "futures": lambda: futures.futures(folder, rounds),
         }
         _print(history.load(ledger, market))
         for name in given.parts or _PARTS:

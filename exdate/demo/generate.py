@@ -25,8 +25,8 @@ _SEED = 7
 _AUTHOR = "demo"
 
 
-def build(ledger: Ledger) -> None:
-    """One transaction, and only into an empty ledger."""
+def build(ledger: Ledger, *then: Drafter) -> None:
+    """The stock index, and `then` other writes: in one transaction, into an empty ledger."""
     access, options = ledger._access, ReadOptions()
     actions = story.actions()
     closes, dividends = _market(actions)
@@ -56,7 +56,7 @@ def build(ledger: Ledger) -> None:
                 f"{access.database.location} already holds events, so the demo leaves it alone. "
                 "Give it a place of its own: exdate --db demo.db demo"
             )
-        for drafter in drafters:
+        for drafter in (*drafters, *then):
             write(log, drafter, _AUTHOR, False, access.progress)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from exdate.api import Ledger
-from exdate.demo import story
+from exdate.demo import story, strategies
 from exdate.demo.generate import build
 from exdate.demo.story import AUDITED, INDEX, MISBOOKED
 from exdate.reports.explanations import narrate
@@ -29,7 +29,7 @@ def tour(ledger: Ledger, where: str | None) -> Iterator[str]:
     ledger.init()
     known = _end_of_demo(ledger)
     if known is None:
-        build(ledger)
+        build(ledger, *strategies.drafters(ledger._access))
         known = _end_of_demo(ledger)
     location = ledger._access.database.location
     exdate = (
@@ -37,7 +37,10 @@ def tour(ledger: Ledger, where: str | None) -> Iterator[str]:
         if where is None
         else f"exdate --db {shlex.quote(where if location.path else str(location))}"
     )
-    yield f"{INDEX} is a generated index: {known:,} events, {story.FIRST} to {story.LAST}."
+    # A demo built by an earlier version has only the stock index.
+    has_strategies = strategies.FUTURES in ledger.indexes()
+    beside = f" So are {strategies.FUTURES} and {strategies.COVERED}." if has_strategies else ""
+    yield f"{INDEX} is a generated index: {known:,} events, {story.FIRST} to {story.LAST}.{beside}"
     yield ""
     yield f"AUDIT    Why did the divisor move?    $ {exdate} explain {AUDITED}"
     for step in ledger.explain(AUDITED, known_at=known):
@@ -50,6 +53,8 @@ def tour(ledger: Ledger, where: str | None) -> Iterator[str]:
     split = "record split --security BIRCH --effective 2025-01-06 --new 3 --old 2 --dry-run"
     for command in (split, f"divisors {INDEX}", f"explain {MISBOOKED}", "serve"):
         yield f"  {exdate} {command}"
+    if has_strategies:
+        yield f"  {exdate} explain {strategies.FUTURES} --on {strategies.DISRUPTED}"
 
 
 def _end_of_demo(ledger: Ledger) -> int | None:

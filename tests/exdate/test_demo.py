@@ -7,7 +7,7 @@ import pytest
 
 from exdate import Ledger
 from ledger.events.types import USER_TYPES
-from tests.running import STRATEGY_TYPES, ok, run
+from tests.running import ok, run
 from tests.trees import exported
 
 
@@ -29,7 +29,7 @@ def test_it_has_every_kind_of_event_and_verifies(demo):
     assert {each.type for each in Ledger(path).log()} >= {*USER_TYPES, "correction"} - {
         "closure",
         "special_session",
-        *STRATEGY_TYPES,
+        "dividend_points",
     }
     ok(path, "verify")
     ok(path, "check")
@@ -48,7 +48,13 @@ def test_what_it_suggests_works(demo):
     for db, command, *words in map(shlex.split, filter(None, commands)):
         assert db == str(path)
         statuses[command] = run(db, command, *words, *["--help"] * (command == "serve")).status
-    assert statuses == {"explain": 0, "restate": 1, "record": 0, "divisors": 0, "serve": 0}
+    assert statuses == {
+        "explain": 0,
+        "restate": 1,
+        "record": 0,
+        "divisors": 0,
+        "serve": 0,
+    }
 
 
 def test_running_it_again_shows_the_same_and_writes_nothing(demo):
