@@ -111,7 +111,9 @@ def _covered(levels: Mapping[date, Decimal]) -> Iterator[Record]:
     for day, call, strike, close in _calls(levels):
         if call != held:
             level = round_half_up(levels[day], 2)
-            prices = {"settlement": level, "underlying": level, "price": close} if held else {}
+            prices: Record = (
+                {"settlement": level, "underlying": level, "price": close} if held else {}
+            )
             roll = {"type": "option_roll", "effective": day, "security": call, "strike": strike}
             yield start | roll | prices | {"id": f"covered-roll-{day}"}
             held = call

@@ -30,6 +30,9 @@ def test_it_has_every_kind_of_event_and_verifies(demo):
         "closure",
         "special_session",
         "dividend_points",
+        "other_rights",
+        "ruling",
+        "variant_start",
     }
     ok(path, "verify")
     ok(path, "check")

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from ledger.events.numbers import divide, percent
 from ledger.faults import Refused
 
 Weights = dict[str, Fraction]
@@ -32,9 +33,10 @@ def capped(weights: Weights, binding: Iterable[Cap], every: Sequence[Cap]) -> We
     while excess := 1 - sum(result.values()):
         takers = result.keys() - _in_full_sets(result, every)
         if not takers:
+            most = percent(divide(*Fraction(1 - excess).as_integer_ratio()))
             raise Refused(
                 f"The limits cannot be met: these {len(result)} commodities can hold "
-                f"{float(1 - excess):.2%} at most. Add commodities from other groups."
+                f"{most} at most. Add commodities from other groups."
             )
         shares = [cap.room(result) / count for cap in every if (count := len(cap.roots & takers))]
         share = min([Fraction(excess, len(takers)), *shares])
