@@ -31,7 +31,8 @@ if TYPE_CHECKING:
     from exdate.desk.reconcile.report import Reconciliation
     from exdate.intake.readers import File
     from exdate.intake.writing.draft import Receipt
-    from exdate.methodology.reviews.report import Review
+    from exdate.methodology.reviews.backtest import Backtest
+    from exdate.methodology.reviews.report import Candidates, Review
     from replay.cache.log_as_of import LogAsOf
     from replay.publications.restate import Restatements
     from replay.publications.verify import Verdict
@@ -464,25 +465,52 @@ class Ledger:
         on: DateLike,
         universe: File,
         reference: DateLike | None = None,
-        kind: Literal["rebalance", "reconstitution"] | None = None,
+        kind: Literal["rebalance", "reconstitution", "additions"] | None = None,
         append: bool = False,
         known_at: KnownAt | None = None,
         **reading: Unpack[Reading],
     ) -> Review:
-        """A row per security, and the `turnover`. With `append`, it is stored as a rebalance."""
-        from exdate.methodology.reviews.service import review
+        """A row per security, and the `turnover`. With `append`, it is stored."""
+        from exdate.methodology.reviews.service import Reviewer, review
 
-        return review(
-            self._access,
-            index,
-            on=on,
-            universe=universe,
-            reference=reference,
-            kind=kind,
-            append=append,
-            known_at=known_at,
-            reading=reading,
+        reviewer = Reviewer(index, on, universe, reference, kind, reading)
+        return review(self._access, reviewer, append, known_at)
+
+    def eligible(
+        self,
+        index: str,
+        *,
+        on: DateLike,
+        universe: File,
+        reference: DateLike | None = None,
+        kind: Literal["rebalance", "reconstitution", "additions"] | None = None,
+        known_at: KnownAt | None = None,
+        **reading: Unpack[Reading],
+    ) -> Candidates:
+        """Who passes a review's tests, for a committee to choose from. It sets no weights."""
+        from exdate.methodology.reviews.service import Reviewer, eligible
+
+        return eligible(
+            self._access, Reviewer(index, on, universe, reference, kind, reading), known_at
         )
+
+    def backtest(
+        self,
+        index: str,
+        *,
+        start: DateLike,
+        end: DateLike,
+        universe: File,
+        append: bool = False,
+        known_at: KnownAt | None = None,
+        **reading: Unpack[Reading],
+    ) -> Backtest:
+        """Every scheduled review of the period, in turn. With `append`, all are stored or none."""
+        from exdate.methodology.reviews.backtest import Backtester
+        from exdate.methodology.reviews.service import backtest
+
+        tester = Backtester(index, start, end, universe, reading)
+        return backtest(self._access, tester, append, known_at)
 
     def check(
         self,

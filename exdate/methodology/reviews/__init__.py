@@ -1,1 +1,1 @@
-"""Review dates, selection and weights. Only `service` knows of a ledger."""
+"""Review dates, selection and weights. The steps see a ledger only through `occasion`."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from decimal import Context, Decimal, localcontext
 
-from exdate.methodology.rulebooks.review_steps import Sharing
+from exdate.methodology.rulebooks.weigh_steps import Sharing
 from ledger.events.numbers import EXACT, ONE, ZERO, plain, round_half_up
 from ledger.faults import Refused
 

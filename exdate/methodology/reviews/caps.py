@@ -18,7 +18,7 @@ from exdate.methodology.reviews.arithmetic import (
 )
 from exdate.methodology.reviews.facts import Facts
 from exdate.methodology.reviews.weights import positive
-from exdate.methodology.rulebooks.review_steps import (
+from exdate.methodology.rulebooks.weigh_steps import (
     Cap,
     Floor,
     GroupCap,
@@ -59,10 +59,14 @@ def require_room(caps: Sequence[Cap], members: int) -> None:
 def cap(step: Cap, state: Weighing) -> Weights:
     if len(state.weights) < step.from_members:
         return state.weights
-    bounds = dict.fromkeys(largest_first(state.initial)[step.spare_largest :], step.limit)
-    spared = f" on all but the {step.spare_largest} largest" if step.spare_largest else ""
-    rule = f"The cap of {percent(step.limit)}{spared}"
-    return share_out(_clipped(state.weights, bounds), bounds, step.sharing, rule)
+    largest = largest_first(state.initial)[: step.spare_largest]
+    spared = [s for s in largest if not exceeds(step.spare_from or ZERO, state.weights[s])]
+    bounds = {security: step.limit for security in state.weights if security not in spared}
+    weights = _clipped(state.weights, bounds)
+    if step.spared_take_up_to:
+        bounds |= dict.fromkeys(spared, step.spared_take_up_to)
+    but = f" on all but the {len(spared)} largest" if spared else ""
+    return share_out(weights, bounds, step.sharing, f"The cap of {percent(step.limit)}{but}")
 
 
 def liquidity_cap(step: LiquidityCap, state: Weighing) -> Weights:
@@ -71,7 +75,16 @@ def liquidity_cap(step: LiquidityCap, state: Weighing) -> Weights:
     traded = positive(step.column, list(state.weights), state.facts)
     bounds = {security: value / step.portfolio for security, value in traded.items()}
     rule = f"The cap of {step.column} / {shown(step.portfolio)}"
-    return share_out(_clipped(state.weights, bounds), bounds, step.sharing, rule)
+    weights = _clipped(state.weights, bounds)
+    if step.if_short == "refuse" or not exceeds(ONE, total(bounds.values())):
+        return share_out(weights, bounds, step.sharing, rule)
+    uncut = [s for s, weight in state.weights.items() if not exceeds(weight, bounds[s])]
+    short = f"{rule} leaves room for only {percent(total(bounds.values()))} of the index"
+    if not uncut:
+        state.facts.warn(f"{short}, and would cut every member. It is not applied.")
+        return state.weights
+    state.facts.warn(f"{short}. The rest goes to those that it does not cut: {listed(uncut)}.")
+    return share_out(weights, dict.fromkeys(uncut, ONE), step.sharing, rule)
 
 
 def _clipped(weights: Weights, bounds: Weights) -> Weights:

@@ -1,32 +1,24 @@
-"""A review: the rule book's steps, run in order over a universe. It sees no ledger."""
+"""A review: the rule book's steps, run in order over a universe."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 
 from attrs import frozen
 
-from exdate.methodology.reviews import caps, ranks, scaling, screens
-from exdate.methodology.reviews.arithmetic import Weights, total, working_precision
-from exdate.methodology.reviews.facts import DERIVED, Facts, Occasion
-from exdate.methodology.reviews.floats import banded_floats
+from exdate.methodology.reviews import caps, scaling
+from exdate.methodology.reviews.arithmetic import Weights, scaled, total, working_precision
+from exdate.methodology.reviews.facts import Facts
+from exdate.methodology.reviews.occasion import Occasion
+from exdate.methodology.reviews.selection import in_force, select
 from exdate.methodology.reviews.universe import Universe
-from exdate.methodology.reviews.weights import current_weights, weigh
-from exdate.methodology.rulebooks import review_steps as steps
+from exdate.methodology.reviews.verdicts import Verdicts
+from exdate.methodology.reviews.weights import current_weights, positive, weigh
+from exdate.methodology.rulebooks import weigh_steps as steps
 from exdate.methodology.rulebooks.review_rules import ReviewRules
 from ledger.events.numbers import ZERO, to_20_digits
 from ledger.faults import Refused
-from ledger.phrases import listed
 
-S = TypeVar("S", bound=steps.ReviewStep)
-
-_SELECT: dict[type, Callable[[Any, list[str], Facts], ranks.Ranking]] = {
-    steps.Screen: lambda *given: ranks.Ranking(out=screens.screen(*given)),
-    steps.OnePer: lambda *given: ranks.Ranking(out=screens.one_per(*given)),
-    steps.Rank: ranks.rank,
-    steps.SizeBand: ranks.size_band,
-    steps.SectorCoverage: ranks.sector_coverage,
-}
 _ADJUST: dict[type, Callable[[Any, caps.Weighing], Weights]] = {
     steps.CurrentWeights: lambda step, state: current_weights(step, state.weights, state.facts),
     steps.Cap: caps.cap,
@@ -37,6 +29,7 @@ _ADJUST: dict[type, Callable[[Any, caps.Weighing], Weights]] = {
     steps.Trim: caps.trim,
     steps.ScaleLarge: scaling.scale_large,
 }
+_INITIAL = "initial_weight"
 
 
 @frozen(kw_only=True)
@@ -52,30 +45,29 @@ class Outcome:
     ranks: dict[str, int]
     turnover: Decimal
     weighting: steps.Weight
+    starts_from_held: bool
     facts: Facts
 
 
 def run_review(rules: ReviewRules, universe: Universe, occasion: Occasion) -> Outcome:
     facts = Facts(universe, rules, occasion)
-    selecting = _in_force(rules.select, occasion)
-    weighing = _in_force(rules.weigh, occasion)
+    weighing = in_force(rules.weigh, facts)
     first, later = next(iter(weighing), None), weighing[1:]
     if not isinstance(first, steps.Weight) or any(isinstance(s, steps.Weight) for s in later):
         raise Refused(
             f'For a {occasion.kind} on {occasion.effective} the rule book must have one "weight" '
             "step, first in weigh. Correct its steps' at, since and before."
         )
-    _require_columns([*selecting, first, *later], facts)
     with working_precision():
-        selection = _select(selecting, facts)
+        selection = select(facts, weighing)
         members = list(selection.chosen)
-        _check_count(members, selection, facts)
-        caps.require_room([step for step in later if isinstance(step, steps.Cap)], len(members))
-        weights = initial = weigh(first, members, facts)
-        stages = {"initial_weight": initial}
-        for number, step in enumerate(later, 1):
-            weights = _ADJUST[type(step)](step, caps.Weighing(weights, initial, facts))
-            stages[f"weight_after_{number}_{step.step}"] = weights
+        if occasion.kind == "additions":
+            stages = {_INITIAL: _beside_the_members(first, members, facts)}
+            selection.chosen.update(dict.fromkeys(occasion.members, "a member stays as it is"))
+        else:
+            _check_count(selection, facts)
+            stages = _stages(first, later, members, facts)
+        *_, weights = stages.values()
         before = {s: member.weight or ZERO for s, member in occasion.members.items()}
         bought = total(max(weight - before.get(s, ZERO), ZERO) for s, weight in weights.items())
         turnover = to_20_digits(round(bought, 25))
@@ -86,77 +78,49 @@ def run_review(rules: ReviewRules, universe: Universe, occasion: Occasion) -> Ou
         ranks=selection.ranks,
         turnover=turnover,
         weighting=first,
+        starts_from_held=any(isinstance(step, steps.CurrentWeights) for step in later),
         facts=facts,
     )
 
 
-def _in_force(every: Sequence[S], occasion: Occasion) -> list[S]:
-    day = occasion.effective
-    return [
-        step
-        for step in every
-        if step.at in (None, occasion.kind)
-        and (step.since is None or step.since <= day)
-        and (step.before is None or day < step.before)
-    ]
+def _stages(
+    first: steps.Weight, later: Sequence[steps.WeighStep], members: list[str], facts: Facts
+) -> dict[str, Weights]:
+    caps.require_room([step for step in later if isinstance(step, steps.Cap)], len(members))
+    weights = initial = weigh(first, members, facts)
+    stages = {_INITIAL: initial}
+    for number, step in enumerate(later, 1):
+        weights = _ADJUST[type(step)](step, caps.Weighing(weights, initial, facts))
+        stages[f"weight_after_{number}_{step.step}"] = weights
+    return stages
 
 
-def _select(selecting: Sequence[steps.ReviewStep], facts: Facts) -> ranks.Ranking:
-    eligible = sorted(facts.universe.rows)
-    facts.numbers("price", eligible)
-    result = ranks.Ranking(chosen=dict.fromkeys(eligible, "eligible"))
-    if absent := sorted(facts.occasion.members.keys() - facts.universe.rows.keys()):
-        result.out.update(dict.fromkeys(absent, "not in the universe"))
-        facts.warn(f"Members that are not in the universe leave the index: {listed(absent)}.")
-    for step in selecting:
-        eligible = list(result.chosen)
-        if isinstance(step, steps.FloatBands):
-            facts.banded_floats |= banded_floats(step, eligible, facts)
-            continue
-        verdicts = _SELECT[type(step)](step, eligible, facts)
-        result.ranks.update(verdicts.ranks)
-        result.chosen.update(verdicts.chosen)
-        result.out.update(verdicts.out)
-        for security in verdicts.out:
-            del result.chosen[security]
-    return result
+def _beside_the_members(step: steps.Weight, joining: list[str], facts: Facts) -> Weights:
+    """The weights once newcomers are added at their own size, and nobody else is touched."""
+    if step.record != "shares":
+        raise Refused(
+            "Additions join with their own share counts, and this rule book sets weights. "
+            "Run a rebalance instead."
+        )
+    value, members = facts.occasion.market_value, facts.occasion.members
+    held = {security: (member.weight or ZERO) * value for security, member in members.items()}
+    return scaled(held | positive(step.by, joining, facts))
 
 
-def _check_count(members: list[str], selection: ranks.Ranking, facts: Facts) -> None:
-    rules = facts.rules
-    if len(members) < rules.fewest:
+def _check_count(selection: Verdicts, facts: Facts) -> None:
+    rules, kind = facts.rules, facts.occasion.kind
+    count = len({facts.main_lines.get(security, security) for security in selection.chosen})
+    if count < rules.fewest:
         examples = [f"{security}: {why}" for security, why in list(selection.out.items())[:3]]
         raise Refused(
-            f"This {facts.occasion.kind} leaves {len(members)} members, and the rule book needs "
+            f"This {kind} leaves {count} members, and the rule book needs "
             f"{rules.fewest}. Add eligible securities to the universe."
             + (f" Among those that are out, {'; '.join(examples)}." if examples else "")
         )
-    if rules.members and len(members) != rules.members:
-        facts.warn(f"The review gives {len(members)} members; the rule book has {rules.members}.")
-
-
-def _require_columns(in_force: Sequence[steps.ReviewStep], facts: Facts) -> None:
-    """Name all the missing columns at once. Those that only some securities need come later."""
-    # A fixed value, like `equal`, is made from no column.
-    stand_ins = {each.column: each.use or "equal" for each in facts.rules.stand_ins}
-    has = facts.universe.has
-    needed = ["price"]
-    for column in (column for step in in_force for column in _columns(step)):
-        source = column if has(column) else stand_ins.get(column, column)
-        needed += DERIVED.get(source, [source])
-    if missing := [column for column in dict.fromkeys(needed) if not has(column)]:
-        raise Refused(*map(facts.universe.missing, missing))
-
-
-def _columns(step: steps.ReviewStep) -> Iterator[str]:
-    match step:
-        case steps.Screen(when=(), default=None):
-            yield from filter(None, (step.column, step.times))
-        case steps.OnePer() | steps.LiquidityCap(from_members=1):
-            yield step.column
-        case steps.Rank():
-            yield from step.by
-        case steps.SectorCoverage():
-            yield from (step.by, step.liquidity, "sector")
-        case steps.SizeBand() | steps.Weight():
-            yield step.by
+    if rules.most and count > rules.most:
+        raise Refused(
+            f"This {kind} gives {count:,} members, and the rule book allows {rules.most:,} at "
+            "most. Choose fewer in the universe."
+        )
+    if rules.members and count != rules.members:
+        facts.warn(f"The review gives {count} members; the rule book has {rules.members}.")

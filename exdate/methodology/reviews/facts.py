@@ -1,17 +1,17 @@
 """What a step may know about a security: the universe's columns, and those derived from them."""
 
 from calendar import monthrange
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from attrs import define, field, frozen
+from attrs import define, field
 
 from exdate.methodology.reviews.arithmetic import Weights, shown
-from exdate.methodology.reviews.universe import Universe
+from exdate.methodology.reviews.occasion import Breakpoints, Occasion
+from exdate.methodology.reviews.universe import ColumnKind, Universe
 from exdate.methodology.rulebooks.review_rules import ReviewRules, Sector, StandIn, sector_key
-from exdate.methodology.rulebooks.schedule_rules import Kind
 from ledger.events.numbers import ONE, ZERO, parse_number
 from ledger.faults import Refused, quoted, suggest
 from ledger.phrases import listed
@@ -20,54 +20,54 @@ from ledger.phrases import listed
 DERIVED = {
     "equal": (),
     "member": (),
+    "in_family": (),
     "market_cap": ("price", "shares"),
     "float_cap": ("price", "shares", "float"),
     "months_listed": ("listed",),
+    "months_listed_at_check": ("listed",),
+    "new_issue": ("listed",),
     "sector_group": ("sector",),
     "sector_slot": ("sector",),
     "sector_mean": ("sector",),
 }
-_FRACTIONS = ("float", "dividend_yield", "foreign_limit", "foreign_room", "impact_cost")
+_FRACTIONS = (
+    "float",
+    "dividend_yield",
+    "foreign_limit",
+    "foreign_room",
+    "impact_cost",
+    "value_share",
+)
 _POSITIVE = ("price", "shares")
-_NOT_NEGATIVE = ("volume", "traded_value", "aum")
+_NOT_NEGATIVE = ("volume", "traded_value", "aum", "weight", "analysts", "idle_days")
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(
     ("no", "n", "false", "0"), False
 )
 
 
-@frozen
-class Member:
-    """A member before the review. It has no `weight` if it joined after the reference close."""
-
-    weight: Decimal | None
-    shares: Decimal | None = None
-    float: Decimal | None = None
-
-
-@frozen(kw_only=True)
-class Occasion:
-    """`cutoff` dates the selection's data. `rates` take a price into the index's currency.
-
-    `new_method` dates a change of weighting that the index's holdings do not yet follow.
-    """
-
-    effective: date
-    cutoff: date
-    kind: Kind
-    members: Mapping[str, Member] = field(factory=dict)
-    rates: Mapping[str, Decimal] = field(factory=dict)
-    new_method: date | None = None
-
-
 @define
 class Facts:
-    """Columns by name, for any of the securities. It also gathers the review's warnings."""
+    """Columns by name, for any of the securities, and what the steps so far have found.
+
+    A value comes from the universe, or else from the ledger, or else from a stand-in.
+    """
 
     universe: Universe
     rules: ReviewRules
     occasion: Occasion
-    banded_floats: Weights = field(factory=dict)
+    # Those that have passed the steps of `eligibility`.
+    eligible: list[str] = field(factory=list)
+    # Share counts and floats that a step has put in the place of the universe's.
+    shares: Weights = field(factory=dict)
+    floats: Weights = field(factory=dict)
+    # The line that stands for the company, where a ranking took several together.
+    main_lines: dict[str, str] = field(factory=dict)
+    value_shares: Weights = field(factory=dict)
+    breakpoints: Breakpoints | None = None
     warnings: list[str] = field(factory=list)
+    # The optional columns that the universe lacks, and the columns that the ledger filled in.
+    not_given: set[str] = field(factory=set)
+    from_ledger: set[str] = field(factory=set)
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -79,20 +79,44 @@ class Facts:
             "Add the column if that may be wrong."
         )
 
+    def given(self, column: str) -> bool:
+        """Whether the universe has an optional column. One that it lacks is noted."""
+        absent = [each for each in _sources(column) if not self.universe.has(each)]
+        self.not_given.update(absent)
+        return not absent
+
+    def filled(self, column: str, kind: ColumnKind, among: Collection[str]) -> list[str]:
+        """Those that have a value in the universe."""
+        for source in _sources(column):
+            among = self.universe.filled(source, "dates" if source == "listed" else kind, among)
+        return list(among)
+
+    def ledger_has(self, column: str) -> bool:
+        """Whether it knows the column for any of the securities."""
+        every = self.universe.rows
+        labels = self.occasion.ledger.labels
+        return any(labels(column, [each]) or self._recorded(column, [each]) for each in every)
+
     def numbers(self, column: str, among: Collection[str], default: str | None = None) -> Weights:
         if not among:
             return {}
         if column in DERIVED:
             return self._derived(column, among)
-        if not self.universe.has(column):
-            for stand_in in self.rules.stand_ins:
-                if stand_in.column == column:
-                    return self._standing_in(stand_in, among)
-        fallback = None if default is None else parse_number(default)
-        values = self.universe.read(column, "decimals", among, partial(_in_range, column), fallback)
-        if column == "float":
-            return {s: self.banded_floats.get(s, actual) for s, actual in values.items()}
-        return values
+        values = self._recorded(column, self._empty(column, "decimals", among))
+        rest = [security for security in among if security not in values]
+        stand_in = next((each for each in self.rules.stand_ins if each.column == column), None)
+        if rest and stand_in and not self.universe.has(column):
+            values |= self._standing_in(stand_in, rest, some_known=bool(values))
+        else:
+            fallback = None if default is None else parse_number(default)
+            check = partial(_in_range, column)
+            values = self.universe.read(column, "decimals", among, check, fallback, values)
+        replaced = {"shares": self.shares, "float": self.floats}.get(column, {})
+        return {security: replaced.get(security, values[security]) for security in among}
+
+    def stated(self, column: str, among: Collection[str]) -> Weights:
+        """The numbers of those that have one in the universe."""
+        return self.numbers(column, self.filled(column, "decimals", among))
 
     def texts(
         self, column: str, among: Collection[str], default: str | None = None
@@ -102,14 +126,35 @@ class Facts:
             return {s: folded(sector.group) for s, sector in self.sectors(among).items()}
         if column == "sector" and self.rules.sectors:
             return {s: folded(sector.name) for s, sector in self.sectors(among).items()}
-        return self.universe.read(column, "texts", among, folded, default)
+        recorded = self._labels(column, among)
+        return self.universe.read(column, "texts", among, folded, default, recorded)
 
     def flags(
         self, column: str, among: Collection[str], default: str | None = None
     ) -> dict[str, bool]:
+        occasion = self.occasion
         if column == "member":
-            return {security: security in self.occasion.members for security in among}
+            return {security: security in occasion.members for security in among}
+        if column == "in_family":
+            others = occasion.ledger.held_in_family() if among else ()
+            return {s: s in occasion.members or s in others for s in among}
+        if column == "new_issue":
+            since, until = occasion.previous_cutoff or date.min, occasion.cutoff
+            return self.universe.read(
+                "listed", "dates", among, lambda day: since < day <= until, date.min
+            )
+        if among and default is not None:
+            self.given(column)
         return self.universe.read(column, "texts", among, _flag, default)
+
+    def companies(self, column: str, among: Collection[str]) -> list[list[str]]:
+        """The lines of each company. A line with no value in the column is a company alone."""
+        lines: dict[tuple[str, str], list[str]] = {}
+        for security, name in self.texts(column, among, default="").items():
+            lines.setdefault((name, "" if name else security), []).append(security)
+        if among and not any(name for name, _ in lines):
+            self.given(column)
+        return list(lines.values())
 
     def sectors(self, among: Collection[str]) -> dict[str, Sector]:
         """A sector that the rule book does not list is refused: it may be a misspelling."""
@@ -122,7 +167,8 @@ class Facts:
                 raise ValueError(f"the rule book has no sector {quoted(cell)}.{advice}")
             return known.get(sector_key(cell)) or Sector(name=folded(cell))
 
-        return self.universe.read("sector", "texts", among, find)
+        recorded = self._labels("sector", among)
+        return self.universe.read("sector", "texts", among, find, recorded=recorded)
 
     def by_sector(self, among: Collection[str]) -> dict[Sector, list[str]]:
         groups: dict[Sector, list[str]] = {}
@@ -130,26 +176,50 @@ class Facts:
             groups.setdefault(sector, []).append(security)
         return groups
 
-    def _standing_in(self, stand_in: StandIn, among: Collection[str]) -> Weights:
+    def _empty(self, column: str, kind: ColumnKind, among: Collection[str]) -> list[str]:
+        filled = set(self.universe.filled(column, kind, among))
+        return [security for security in among if security not in filled]
+
+    def _labels(self, column: str, among: Collection[str]) -> dict[str, str]:
+        if labels := self.occasion.ledger.labels(column, self._empty(column, "texts", among)):
+            self.from_ledger.add(column)
+        return labels
+
+    def _recorded(self, column: str, among: Collection[str]) -> Weights:
+        ledger = self.occasion.ledger
+        values = ledger.closes(among) if column == "price" else {}
+        for source in self.rules.from_ledger:
+            if source.column == column and among:
+                values |= ledger.figures(source, among)
+        if values:
+            self.from_ledger.add(column)
+        return values
+
+    def _standing_in(self, stand_in: StandIn, among: list[str], *, some_known: bool) -> Weights:
         if stand_in.use is None:
             value = stand_in.value or ZERO
             self.warn_assumed(stand_in.column, shown(value), among)
             return dict.fromkeys(among, value)
         factor = "" if stand_in.times == 1 else f" × {stand_in.times}"
-        self.warn(f"The universe has no {stand_in.column}, so {stand_in.use}{factor} stands in.")
+        whom = f" for {listed(among)}" if some_known else ""
+        self.warn(
+            f"The universe has no {stand_in.column}, so {stand_in.use}{factor} stands in{whom}."
+        )
         return {s: value * stand_in.times for s, value in self.numbers(stand_in.use, among).items()}
 
     def _derived(self, column: str, among: Collection[str]) -> Weights:
+        occasion = self.occasion
         if column == "equal":
             return dict.fromkeys(among, ONE)
         if column == "market_cap":
             prices, shares = self.numbers("price", among), self.numbers("shares", among)
-            return {s: prices[s] * self.occasion.rates.get(s, ONE) * shares[s] for s in among}
+            return {s: prices[s] * occasion.rates.get(s, ONE) * shares[s] for s in among}
         if column == "float_cap":
             caps, floats = self.numbers("market_cap", among), self.numbers("float", among)
             return {security: caps[security] * floats[security] for security in among}
-        if column == "months_listed":
-            months = partial(_full_months, end=self.occasion.cutoff)
+        if column in ("months_listed", "months_listed_at_check"):
+            checked = occasion.checked if column == "months_listed_at_check" else None
+            months = partial(_full_months, end=checked or occasion.cutoff)
             return self.universe.read("listed", "dates", among, months)
         if column == "sector_slot":
             sectors = self.sectors(among)
@@ -157,6 +227,11 @@ class Facts:
                 raise Refused("sector_slot needs each sector's weight and count. Add them.")
             return {s: (each.weight or ZERO) / (each.count or 1) for s, each in sectors.items()}
         raise Refused(f"The rule book's review uses {column} as a column of numbers. It is none.")
+
+
+def _sources(column: str) -> list[str]:
+    """The columns that it may lack. A price is not one: every security has one by then."""
+    return [each for each in DERIVED[column] if each != "price"] if column in DERIVED else [column]
 
 
 def _in_range(column: str, number: Decimal) -> Decimal:

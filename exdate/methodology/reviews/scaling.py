@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from exdate.methodology.reviews.arithmetic import Weights, exceeds, largest_first, percent, total
 from exdate.methodology.reviews.caps import Weighing
-from exdate.methodology.rulebooks.review_steps import ScaleLarge
+from exdate.methodology.rulebooks.weigh_steps import ScaleLarge
 from ledger.faults import Refused
 
 

@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import product
+from typing import Literal
 
 from exdate.methodology.calendars import Calendar
 from exdate.methodology.rulebooks.schedule_rules import (
     EFFECTIVE,
+    AdditionsCycle,
     Cycle,
     DayRule,
-    Kind,
     ScheduleRules,
 )
 from ledger.events.anchors import anchor_day
 from ledger.faults import Refused
+
+RowKind = Literal["rebalance", "reconstitution", "additions", "eligibility", "pricing"]
+_MONTHS = range(1, 13)
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,28 +27,35 @@ class ReviewDates:
     reference: date
     announcement: date | None
     effective: date
-    kind: Kind
+    kind: RowKind
 
 
 def reviews_in(year: int, rules: ScheduleRules, calendar: Calendar) -> list[ReviewDates]:
-    """Those that come into force in `year`. A reconstitution precedes the rebalance of its day."""
-    cycles: dict[Kind, Cycle | None] = {
+    """Those that come into force in `year`. A rebalance's other dates are rows beside its own."""
+    pricing = (
+        Cycle(months=rules.rebalance.months, reference=rules.pricing) if rules.pricing else None
+    )
+    cycles: dict[RowKind, Cycle | None] = {
+        "eligibility": rules.eligibility,
         "reconstitution": rules.reconstitution,
         "rebalance": rules.rebalance,
+        "pricing": pricing,
+        "additions": rules.additions,
     }
     reviews = []
-    for near in (year - 1, year, year + 1):
-        for month in sorted(rules.rebalance.months):
-            start = date(near, month, 1)
+    for near, month, (kind, cycle) in product((year - 1, year, year + 1), _MONTHS, cycles.items()):
+        if not cycle or month not in cycle.months:
+            continue
+        start, notice = date(near, month, 1), cycle.announcement
+        if isinstance(cycle, AdditionsCycle):
+            effective = _day(cycle.effective, start, start, calendar)
+        else:
             effective = _day(rules.effective, start, start, calendar)
-            if effective.year != year:
-                continue
-            for kind, cycle in cycles.items():
-                if cycle and month in cycle.months:
-                    notice = cycle.announcement or rules.rebalance.announcement
-                    reference = _day(cycle.reference, start, effective, calendar)
-                    announcement = _day(notice, start, effective, calendar) if notice else None
-                    reviews.append(_in_order(ReviewDates(reference, announcement, effective, kind)))
+            notice = notice or rules.rebalance.announcement
+        if effective.year == year:
+            reference = _day(cycle.reference, start, effective, calendar)
+            announcement = _day(notice, start, effective, calendar) if notice else None
+            reviews.append(_in_order(ReviewDates(reference, announcement, effective, kind)))
     return reviews
 
 

@@ -1,14 +1,16 @@
-"""Steps that judge each security by its own facts. Each returns why those that fail are out."""
+"""Steps that judge each security by its own facts, and the conditions that any step may test."""
 
+import re
 from collections.abc import Callable, Collection, Iterable
 from decimal import Decimal
 
 from exdate.methodology.reviews.arithmetic import Weights, exceeds, largest_first, shown, total
 from exdate.methodology.reviews.facts import Facts, folded
-from exdate.methodology.rulebooks.review_steps import Condition, OnePer, Screen
+from exdate.methodology.reviews.verdicts import Reasons, Verdicts
+from exdate.methodology.rulebooks.review_steps import Condition
+from exdate.methodology.rulebooks.select_steps import OnePer, Screen
 from ledger.events.numbers import ONE
-
-Reasons = dict[str, str]
+from ledger.phrases import listed
 
 _BREACHES: dict[str, tuple[str, Callable[[Decimal, Decimal], bool]]] = {
     "at_least": ("is below", lambda value, bound: exceeds(bound, value)),
@@ -18,15 +20,30 @@ _BREACHES: dict[str, tuple[str, Callable[[Decimal, Decimal], bool]]] = {
 }
 
 
-def screen(step: Screen, eligible: list[str], facts: Facts) -> Reasons:
+def screen(step: Screen, eligible: list[str], facts: Facts) -> Verdicts:
+    if step.optional and not facts.given(step.column):
+        return Verdicts()
     if step.only:
         members = facts.occasion.members
         eligible = [s for s in eligible if (s in members) == (step.only == "members")]
-    failed = _failures(step, meeting(step.when, eligible, facts), facts)
-    return dict.fromkeys(failed, step.reason) if step.reason else failed
+    tested = meeting(step.when, _with_a_value(step, eligible, facts), facts)
+    failed = _failures(step, tested, facts)
+    return Verdicts(out=dict.fromkeys(failed, step.reason) if step.reason else failed)
 
 
-def one_per(step: OnePer, eligible: list[str], facts: Facts) -> Reasons:
+def _with_a_value(step: Screen, among: list[str], facts: Facts) -> list[str]:
+    """An optional test passes over an empty cell, unless a default stands for it."""
+    if not step.optional or step.default is not None:
+        return among
+    is_text = step.one_of or step.none_of or step.equals is not None
+    filled = facts.filled(step.column, "texts" if is_text else "decimals", among)
+    others = [condition for condition in step.when if condition.column != step.column]
+    if untested := meeting(others, sorted(set(among).difference(filled)), facts):
+        facts.warn(f"{step.column} is empty, and so is not tested, for {listed(untested)}.")
+    return filled
+
+
+def one_per(step: OnePer, eligible: list[str], facts: Facts) -> Verdicts:
     lines: dict[str, list[str]] = {}
     for security, key in facts.texts(step.column, meeting(step.when, eligible, facts)).items():
         lines.setdefault(key, []).append(security)
@@ -36,7 +53,7 @@ def one_per(step: OnePer, eligible: list[str], facts: Facts) -> Reasons:
     for group in rivals:
         kept, *others = largest_first({security: sizes[security] for security in group})
         out |= dict.fromkeys(others, f"{kept} has the same {step.column} and leads by {step.by}")
-    return out
+    return Verdicts(out=out)
 
 
 def meeting(conditions: Iterable[Condition], among: list[str], facts: Facts) -> list[str]:
@@ -54,14 +71,19 @@ def _failures(test: Condition, among: list[str], facts: Facts) -> Reasons:
         reason = f"{column} is {'no' if test.equals else 'yes'}"
         return {security: reason for security, flag in flags.items() if flag != test.equals}
     if test.one_of or test.none_of:
-        wanted, barred = set(map(folded, test.one_of)), set(map(folded, test.none_of))
-        instead = f", not {' or '.join(test.one_of)}" if wanted else ""
+        wanted, barred = set(map(_words, test.one_of)), set(map(_words, test.none_of))
+        choices = " or ".join(test.one_of) if len(wanted) < 4 else f"among {listed(test.one_of, 3)}"
+        instead = f", not {choices}" if wanted else ""
         return {
             security: f"{column} is {text}{instead}"
             for security, text in facts.texts(column, among, test.default).items()
-            if text in barred or (wanted and text not in wanted)
+            if _words(text) in barred or (wanted and _words(text) not in wanted)
         }
     values = facts.numbers(column, among, test.default)
+    if test.rank and among:
+        order = largest_first(facts.numbers(column, facts.eligible, test.default))
+        values = {s: Decimal(rank) for rank, s in enumerate(order, 1) if s in values}
+        column = f"rank by {column}"
     if test.times == "sector_mean":
         factors = _sector_means(values, facts)
     else:
@@ -74,6 +96,11 @@ def _failures(test: Condition, among: list[str], facts: Facts) -> Reasons:
                 if breaches(value, limit := bound * factors.get(security, ONE)):
                     failed[security] = f"{column} {shown(value)} {words} {shown(limit)}{origin}"
     return failed
+
+
+def _words(text: str) -> str:
+    """So that closed-end fund is closed end fund, while A- stays apart from A."""
+    return re.sub(r"(?<=\w)[-_](?=\w)", " ", folded(text))
 
 
 def _sector_means(values: Weights, facts: Facts) -> Weights:

@@ -1,41 +1,28 @@
-"""`schedule` and `review` for an index in a ledger."""
+"""`schedule`, `review` and back-tests, for an index in a ledger."""
 
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from msgspec.structs import asdict
-
 from exdate.access.connection import Access
 from exdate.access.moments import DateLike, KnownAt, day_of
 from exdate.intake.readers import File, read_table
 from exdate.intake.writing.draft import Draft
-from exdate.intake.writing.events import draft_events, rulebook_resolver
 from exdate.intake.writing.requests import read_options
-from exdate.methodology.reviews.engine import Outcome, run_review
-from exdate.methodology.reviews.facts import Occasion
-from exdate.methodology.reviews.report import Review, report
+from exdate.methodology.reviews.backtest import Backtest, Backtester
+from exdate.methodology.reviews.report import Candidates, Review
 from exdate.methodology.reviews.schedule import ReviewDates
-from exdate.methodology.reviews.standing import Standing
-from exdate.methodology.reviews.targets import Targets, targets_of
-from exdate.methodology.reviews.timing import Timing, scheduled, timing_of
-from exdate.methodology.reviews.universe import Universe
-from exdate.methodology.rulebooks.review_rules import ReviewRules, review_rules
-from exdate.methodology.rulebooks.review_steps import CurrentWeights
+from exdate.methodology.reviews.timing import dated_for, scheduled, timing_of
+from exdate.methodology.reviews.universe import UniverseFile
+from exdate.methodology.reviews.working import EquityReview
 from exdate.methodology.rulebooks.schedule_rules import Kind
 from exdate.methodology.rulebooks.tables import convert
 from exdate.methodology.strategies.review import CommodityReview
 from exdate.methodology.strategies.schedule import rolls_in
-from handlers.positions.impossible import Impossible
-from ledger.events.membership import Rebalance
-from ledger.events.numbers import plain
-from ledger.events.rulebook import Rulebook
 from ledger.faults import Refused
 from ledger.records.fields import FIRST_YEAR, LAST_YEAR
-from ledger.records.submission import Submission
-from ledger.remedies import Message, Option, Run
+from ledger.remedies import Message, Option
 from replay.cache.log_as_of import LogAsOf
-from replay.market.market_data import DAY
 from replay.questions.table import Table
 
 
@@ -55,31 +42,6 @@ def schedule(access: Access, index: str, year: int, known_at: KnownAt | None) ->
     return Table(ReviewDates, reviews, warnings)
 
 
-def review(
-    access: Access,
-    index: str,
-    *,
-    on: DateLike,
-    universe: File,
-    reference: DateLike | None,
-    kind: Kind | None,
-    append: bool,
-    known_at: KnownAt | None,
-    reading: Mapping[str, Any],
-) -> Review:
-    if append and known_at is not None:
-        cause = "a review is appended to the ledger as it stands."
-        raise Refused(Message(cause, " Leave out ", Option("known_at"), "."))
-    reviewer = Reviewer(index, on, universe, reference, kind, reading)
-    if not append:
-        with access.asking(known_at, index) as as_of:
-            return reviewer.work_out(as_of).result
-    # Worked out under the write lock, so that the members cannot change before it is stored.
-    receipt = access.write(reviewer.draft)
-    reviewer.result.receipt = receipt
-    return reviewer.result
-
-
 class Reviewer:
     """A review whose universe has been read. `result` is that of its last working out."""
 
@@ -94,111 +56,70 @@ class Reviewer:
         kind: str | None,
         reading: Mapping[str, Any],
     ) -> None:
-        self._index, self._day = index, day_of(on, "on")
+        self.index, self._day = index, day_of(on, "on")
         self._close = None if reference is None else day_of(reference, "reference")
         self._kind: Kind | None = convert(Kind, kind, "kind") if kind else None
         self._table = read_table(universe, read_options(reading))
 
-    def work_out(self, as_of: LogAsOf) -> "_Working | CommodityReview":
-        working: _Working | CommodityReview
-        if as_of.market.index(self._index).rules.method == "equity":
-            timing = timing_of(as_of.market, self._index, self._day, self._close, self._kind)
-            try:
-                working = _Working(as_of, self._index, timing, Universe(self._table))
-            except Impossible as error:
-                raise Refused(f"{self._index} cannot be reviewed: {error}") from None
-        elif self._close or self._kind == "reconstitution":
-            cause = f"{self._index} is reweighted at the close before a roll. Leave out "
+    def work_out(self, as_of: LogAsOf) -> EquityReview | CommodityReview:
+        working: EquityReview | CommodityReview
+        if as_of.market.index(self.index).rules.method == "equity":
+            working = self.of_equities(as_of)
+        elif self._close or self._kind not in (None, "rebalance"):
+            cause = f"{self.index} is reweighted at the close before a roll. Leave out "
             raise Refused(Message(cause, Option("reference"), " and ", Option("kind"), "."))
         else:
-            working = CommodityReview(as_of, self._index, self._day, self._table)
+            working = CommodityReview(as_of, self.index, self._day, self._table)
         self.result = working.result
         return working
 
+    def of_equities(self, as_of: LogAsOf) -> EquityReview:
+        """From a history of universes, it takes the rows that a back-test would."""
+        timing = timing_of(as_of.market, self.index, self._day, self._close, self._kind)
+        file = UniverseFile(self._table)
+        if not file.is_history:
+            return EquityReview(as_of, self.index, timing, file.whole())
+        if dated := dated_for(timing, set(file.rows_by_date)):
+            return EquityReview(as_of, self.index, timing, file.on(dated))
+        raise Refused(file.undated(timing.effective, timing.reference))
+
     def draft(self, as_of: LogAsOf) -> Draft:
-        """The rebalance that records it."""
+        """The events that record it."""
         return self.work_out(as_of).draft()
 
 
-class _Working:
-    def __init__(self, as_of: LogAsOf, index: str, timing: Timing, universe: Universe) -> None:
-        self._as_of, self._index, self._timing, self._universe = as_of, index, timing, universe
-        rules = _rules_of(index, as_of.market.rules(index, timing.effective))
-        standing = self._standing = Standing(as_of, index, timing)
-        occasion = Occasion(
-            effective=timing.effective,
-            cutoff=timing.cutoff,
-            kind=timing.kind,
-            members=standing.members,
-            rates=standing.rates(universe),
-            new_method=standing.new_method(rules),
-        )
-        try:
-            self._outcome: Outcome = run_review(rules, universe, occasion)
-        except Refused as refusal:
-            # A mistaken date picks other rules, and may be the whole cause.
-            if timing.guessed:
-                raise Refused(*refusal.faults, timing.warnings[-1]) from None
-            raise
-        self._targets: Targets = targets_of(self._outcome, standing)
-        warnings = [*map(str, universe.table.warnings), *timing.warnings]
-        if standing.session < timing.reference:
-            warnings.append(
-                f"{index} has no close on {timing.reference}, the reference. Current weights and "
-                f"index shares are at the close of {standing.session}."
-            )
-        if rules.currency and rules.currency != standing.home:
-            warnings.append(
-                f"The rule book's thresholds are in {rules.currency}, and {index} is in "
-                f"{standing.home}. They are applied unconverted."
-            )
-        warnings += [*self._outcome.facts.warnings, *self._targets.warnings]
-        self.result = report(self._outcome, self._targets.index_shares, timing, warnings)
-
-    def draft(self) -> Draft:
-        timing, market = self._timing, self._as_of.market
-        if timing.guessed:
-            remedy = Message(" To record it all the same, give ", Option("reference"), ".")
-            raise Refused(Message(timing.warnings[-1], remedy))
-        held = any(stage.endswith(CurrentWeights.step) for stage in self._outcome.stages)
-        if held and not any(market.closes.since(timing.reference)):
-            raise Refused(
-                f"This review starts from the weights at the close of {timing.reference}, which "
-                "the ledger does not have. Load those closes first."
-            )
-        event = {
-            "type": Rebalance.type,
-            "effective": timing.effective.isoformat(),
-            "index": self._index,
-            "reference": timing.reference.isoformat(),
-            "universe_hash": self._universe.table.sha256,
-        }
-        submissions = []
-        for target in self._targets.members:
-            cells = {
-                k: v if isinstance(v, str) else plain(v) for k, v in asdict(target).items() if v
-            }
-            submissions.append(Submission(event | cells, self._universe.place(target.security)))
-        draft = draft_events(
-            self._as_of, submissions, Draft(), rulebook_resolver(allow_paths=False)
-        )
-        for other in market.events(timing.effective - DAY, timing.effective, self._index):
-            if draft.events and isinstance(other, Rebalance):
-                cause = f"{self._index} already has the rebalance {other.id} on {timing.effective}."
-                cancel = Run("cancel", other.id, (Option("reason", "TEXT"),))
-                raise Refused(Message(cause, " To replace it, ", cancel, " first."))
-        return draft
+def review(access: Access, reviewer: Reviewer, append: bool, known_at: KnownAt | None) -> Review:
+    if not append:
+        with access.asking(known_at, reviewer.index) as as_of:
+            return reviewer.work_out(as_of).result
+    _require_latest(known_at)
+    # Worked out under the write lock, so that the members cannot change before it is stored.
+    receipt = access.write(reviewer.draft)
+    reviewer.result.receipt = receipt
+    return reviewer.result
 
 
-def _rules_of(index: str, rules: Rulebook) -> ReviewRules:
-    if rules.weighting == "price":
-        raise Refused(
-            f"{index} is price-weighted, so there are no weights to set. "
-            "Record additions and removals instead."
-        )
-    if found := review_rules(rules):
-        return found
-    raise Refused(
-        f"{index} follows {rules.name}, which has no review. Extend it with a [review], and "
-        "record a rulebook event."
-    )
+def eligible(access: Access, reviewer: Reviewer, known_at: KnownAt | None) -> Candidates:
+    with access.asking(known_at, reviewer.index) as as_of:
+        if as_of.market.index(reviewer.index).rules.method != "equity":
+            raise Refused(f"{reviewer.index} is no equity index, so it has no eligible securities.")
+        return reviewer.of_equities(as_of).candidates()
+
+
+def backtest(
+    access: Access, tester: Backtester, append: bool, known_at: KnownAt | None
+) -> Backtest:
+    if not append:
+        with access.asking(known_at, tester.index) as as_of:
+            tester.run(as_of)
+        return tester.result
+    _require_latest(known_at)
+    receipt = access.write(tester.draft)
+    tester.result.receipt = receipt
+    return tester.result
+
+
+def _require_latest(known_at: KnownAt | None) -> None:
+    if known_at is not None:
+        cause = "a review is appended to the ledger as it stands."
+        raise Refused(Message(cause, " Leave out ", Option("known_at"), "."))

@@ -29,46 +29,58 @@ def stored(number: Decimal) -> Decimal:
 
 
 def targets_of(outcome: Outcome, standing: Standing) -> Targets:
-    facts, weights = outcome.facts, outcome.weights
+    """At a review of additions, the targets are the newcomers alone."""
+    facts, held = outcome.facts, outcome.facts.occasion.members
+    untouched = held if facts.occasion.kind == "additions" else {}
+    weights = {s: weight for s, weight in outcome.weights.items() if s not in untouched}
     prices = facts.numbers("price", weights)
-    closes = {security: standing.close(security) for security in weights}
     counts = facts.universe.read("shares", "decimals", weights, lambda n: max(n, ZERO), ZERO)
+    counts |= facts.shares
+    # A count of the reference is not that of the pricing day, if a split lies between them.
+    counts |= dict.fromkeys(standing.recounted_by_pricing(weights), ZERO)
     floats = facts.numbers("float", weights) if outcome.weighting.by == "float_cap" else {}
-    factors = _cap_factors(outcome) if outcome.weighting.record == "shares" else {}
-    members, index_shares = [], {}
+    factors = _cap_factors(outcome, weights) if outcome.weighting.record == "shares" else {}
+    keeps_ranks = any(each.figure == "previous_rank" for each in facts.rules.from_ledger)
+    members = []
+    index_shares = {s: member.index_shares or ZERO for s, member in untouched.items()}
     for security in sorted(weights):
-        weight, factor, close = stored(weights[security]), factors.get(security), closes[security]
+        weight, factor = stored(weights[security]), factors.get(security)
+        close = standing.close(security, standing.pricing_session)
         if factor:
             index_shares[security] = counts[security] * floats.get(security, ONE) * factor
         else:
-            value = (close or prices[security]) * facts.occasion.rates.get(security, ONE)
-            index_shares[security] = divide(weight * standing.market_value, value)
+            rate = standing.rate(security, standing.pricing_session)
+            price = (close or prices[security]) * rate
+            index_shares[security] = divide(weight * standing.pricing_value, price)
+        rank = outcome.ranks.get(security) if keeps_ranks else None
         members.append(
             Target(
                 security=security,
                 weight=None if factor else weight,
                 shares=counts[security] or None,
-                float=floats.get(security),
+                float=stored(floats[security]) if floats else None,
                 cap_factor=factor,
-                price=None if close else prices[security],
+                price=None if close else stored(prices[security]),
+                review_rank=Decimal(rank) if rank else None,
             )
         )
-    return Targets(members, index_shares, _caveats(outcome, standing, prices, closes))
+    return Targets(members, index_shares, _caveats(outcome, standing, prices))
 
 
-def _cap_factors(outcome: Outcome) -> Weights:
+def _cap_factors(outcome: Outcome, weights: Weights) -> Weights:
     """Scaled so that it is 1 for every member which no cap touched, even if most are capped."""
-    sizes = outcome.facts.numbers(outcome.weighting.by, outcome.weights)
-    ratios = {s: divide(weight, sizes[s]) for s, weight in outcome.weights.items()}
-    top = max(outcome.weights.values())
-    lesser = [ratios[s] for s, weight in outcome.weights.items() if exceeds(top, weight)]
+    if outcome.facts.occasion.kind == "additions":
+        return dict.fromkeys(weights, ONE)
+    sizes = outcome.facts.numbers(outcome.weighting.by, weights)
+    ratios = {s: divide(weight, sizes[s]) for s, weight in weights.items()}
+    top = max(weights.values())
+    lesser = [ratios[s] for s, weight in weights.items() if exceeds(top, weight)]
     middle = median_low(lesser or [max(ratios.values())])
     return {security: stored(divide(ratio, middle)) for security, ratio in ratios.items()}
 
 
-def _caveats(
-    outcome: Outcome, standing: Standing, prices: Weights, closes: dict[str, Decimal | None]
-) -> list[str]:
+def _caveats(outcome: Outcome, standing: Standing, prices: Weights) -> list[str]:
+    closes = {security: standing.close(security) for security in prices}
     warnings = []
     differing = [
         f"{security} ({shown(prices[security])} against {shown(close)})"
@@ -90,7 +102,7 @@ def _caveats(
             f"The ledger has no close by {standing.session} for {listed(unpriced)}, so the "
             "universe's price is used. Check the tickers, and load their closes."
         )
-    if gone := standing.delisted(outcome.weights):
+    if gone := standing.delisted(prices):
         warnings.append(
             f"A merger or removal takes away {listed(gone)} after the reference close, so the "
             "others will weigh more than shown. Take them out of the universe."

@@ -6,19 +6,24 @@ from attrs import frozen
 
 from exdate.methodology.calendars import calendar, index_calendar
 from exdate.methodology.reviews.schedule import ReviewDates, reviews_in, uncovered
-from exdate.methodology.rulebooks.schedule_rules import Kind, schedule_rules
+from exdate.methodology.rulebooks.schedule_rules import KINDS, Kind, schedule_rules
 from ledger.faults import Fault, Refused
 from replay.market.market_data import MarketData
 
 
 @frozen(kw_only=True)
 class Timing:
-    """`cutoff` dates the data that chooses the members. `guessed` marks a default reference."""
-
     effective: date
     reference: date
+    # The day of the data that chooses the members.
     cutoff: date
+    # The close at which weights become index shares.
+    pricing: date
+    # The schedule's last eligibility check, and the last review before this one.
+    checked: date | None
+    previous: ReviewDates | None
     kind: Kind
+    # Whether the reference is only a default, as the date is not on the schedule.
     guessed: bool
     warnings: list[str]
 
@@ -44,11 +49,13 @@ def timing_of(
     sessions = index_calendar(market, index, on)
     effective = sessions.on_or_after(on)
     reviews, warnings = scheduled(market, index, effective.year)
-    due = {r.kind: r for r in reviews if sessions.on_or_after(r.effective) == effective}
-    kind = kind or ("reconstitution" if "reconstitution" in due else "rebalance")
+    due = {r.kind: r.reference for r in reviews if sessions.on_or_after(r.effective) == effective}
+    kind = kind or next((each for each in KINDS if each in due), "rebalance")
     guessed = bool(reviews) and not due and reference is None
-    if reference is None:
-        reference = due["rebalance"].reference if due else sessions.shift(effective, -1)
+    pricing = None if reference else due.get("pricing")
+    reference = (
+        reference or due.get("rebalance") or due.get("additions") or sessions.shift(effective, -1)
+    )
     if reference >= effective:
         message = f"{reference} is not before {effective}, when the review is in force."
         raise Refused(Fault(f"{message} Give an earlier close.", "reference"))
@@ -58,12 +65,33 @@ def timing_of(
             f"No review of {index} comes into force on {effective}; the nearest does on {nearest}. "
             f"This one is a {kind} at the close of {reference}."
         )
-    selection = due.get(kind) if kind == "reconstitution" else None
+    recent = [*scheduled(market, index, effective.year - 1)[0], *reviews]
+    checks = [r.reference for r in recent if r.kind == "eligibility" and r.reference < effective]
+    earlier = [
+        r for r in recent if r.kind in KINDS and sessions.on_or_after(r.effective) < effective
+    ]
     return Timing(
         effective=effective,
         reference=reference,
-        cutoff=selection.reference if selection else reference,
+        cutoff=due.get("reconstitution", reference) if kind == "reconstitution" else reference,
+        pricing=pricing or reference,
+        checked=max(checks, default=None),
+        previous=max(earlier, key=lambda each: each.effective, default=None),
         kind=kind,
         guessed=guessed,
         warnings=warnings,
     )
+
+
+def dated_for(timing: Timing, days: set[date]) -> date | None:
+    """Which of a file's dates holds this review's universe.
+
+    It is the reference or the effective date, or else the latest day before the reference that
+    is newer than the last review's data. So no review sees data from after its reference close.
+    """
+    if exact := days & {timing.reference, timing.effective}:
+        return min(exact)
+    previous = timing.previous
+    used = (previous.effective, previous.reference) if previous else (date.min,)
+    fresh = (day for day in days if min(used) < day < timing.reference and day not in used)
+    return max(fresh, default=None)

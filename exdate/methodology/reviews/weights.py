@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from exdate.methodology.reviews.arithmetic import Weights, percent, scaled, shown, total
 from exdate.methodology.reviews.facts import Facts
-from exdate.methodology.rulebooks.review_steps import CurrentWeights, Weight
+from exdate.methodology.rulebooks.weigh_steps import CurrentWeights, Weight
 from ledger.events.numbers import ONE, ZERO
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
@@ -16,6 +16,8 @@ _SAME_COUNT = Decimal("0.001")
 
 
 def weigh(step: Weight, members: list[str], facts: Facts) -> Weights:
+    if step.given:
+        _check_all_used(step.by, members, facts)
     if not step.per_sector:
         return scaled(positive(step.by, members, facts))
     groups = facts.by_sector(members)
@@ -31,6 +33,15 @@ def weigh(step: Weight, members: list[str], facts: Facts) -> Weights:
             facts.warn(f"{sector.name} has {len(group)} members; its count is {sector.count}.")
         weights |= scaled(positive(sector.by or step.by, group, facts), budget)
     return weights
+
+
+def _check_all_used(column: str, members: list[str], facts: Facts) -> None:
+    out = sorted(facts.universe.rows.keys() - set(members))
+    if unused := [security for security, weight in facts.stated(column, out).items() if weight]:
+        facts.warn(
+            f"The universe gives a {column} to {listed(unused)}, which the rule book leaves out. "
+            "The others are scaled up to fill the gap."
+        )
 
 
 def positive(column: str, members: list[str], facts: Facts) -> Weights:

@@ -1,6 +1,6 @@
 """The keys of a rule book's `[schedule]`."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from attrs import frozen
 
@@ -10,7 +10,9 @@ from ledger.events.anchors import ANCHORS
 from ledger.events.rulebook import Rulebook
 from ledger.faults import Refused, quoted, suggest
 
-Kind = Literal["rebalance", "reconstitution"]
+Kind = Literal["reconstitution", "rebalance", "additions"]
+# Of those that fall on one day, the first names the review.
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 EFFECTIVE = "effective"
 _ANCHORS = (EFFECTIVE, *ANCHORS)
@@ -48,19 +50,41 @@ class Cycle:
 
 
 @frozen(kw_only=True)
+class AdditionsCycle(Cycle):
+    """Reviews that only add new issues, on an effective day of their own."""
+
+    effective: DayRule
+
+
+@frozen(kw_only=True)
 class ScheduleRules:
-    """A reconstitution is a rebalance that also chooses the members, on data of its own date."""
+    """A reconstitution is a rebalance that also chooses the members, on data of its own date.
+
+    `eligibility` dates a check before a rebalance, and `pricing` the close at which its weights
+    become index shares.
+    """
 
     effective: DayRule
     rebalance: Cycle
     reconstitution: Cycle | None = None
+    eligibility: Cycle | None = None
+    pricing: DayRule | None = None
+    additions: AdditionsCycle | None = None
     calendar: str | None = None
 
     def __attrs_post_init__(self) -> None:
-        if self.effective.on == EFFECTIVE:
+        if EFFECTIVE in (self.effective.on, self.additions and self.additions.effective.on):
             raise ValueError('The effective date cannot count from itself. Try "third friday".')
         if self.reconstitution and set(self.reconstitution.months) - set(self.rebalance.months):
             raise ValueError("A reconstitution also rebalances. Add its months to the rebalance's.")
+        if self.eligibility and set(self.eligibility.months) - set(self.rebalance.months):
+            raise ValueError(
+                "Give eligibility the months of the rebalances that it is checked for."
+            )
+        if self.additions and set(self.additions.months) & set(self.rebalance.months):
+            raise ValueError(
+                "A rebalance already takes in new issues. Give additions other months."
+            )
         try:
             if self.calendar is not None:
                 calendar(self.calendar)

@@ -8,13 +8,19 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from exdate.methodology.reviews.facts import Member
+from exdate.methodology.reviews.occasion import Member
 from exdate.methodology.rulebooks import load_rulebook, preset_names
 from ledger.faults import Refused
 from tests.exdate.methodology.reviews.universes import TOLERANCE, name, review, sized
 
 BOOKS = [load_rulebook(preset) for preset in preset_names()]
-REVIEWED = [book.name for book in BOOKS if book.review and book.method == "equity"]
+# The other sizes of a family differ from these only in the ranks that they take.
+OTHER_SIZES = ("russell-", "msci-", "sp-400", "sp-600")
+REVIEWED = [
+    book.name
+    for book in BOOKS
+    if book.review and book.method == "equity" and not book.name.startswith(OTHER_SIZES)
+]
 SECTORS = {
     "nyse-high-income": {
         "bdc": 15,

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from exdate.methodology.reviews.facts import Member
+from exdate.methodology.reviews.occasion import Member
 from ledger.faults import Refused
 from tests.exdate.methodology.reviews.universes import chosen, holding, name, review, row, sized
 

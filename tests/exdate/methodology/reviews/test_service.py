@@ -203,7 +203,8 @@ def test_a_review_as_known_earlier_sees_the_members_of_then(flat):
 def test_the_schedule_follows_a_change_of_rule_book(flat):
     start(flat, "nasdaq-kdx")
     flat.record("rulebook", index="X", rulebook="nyse-high-income", effective="2024-07-01")
-    effective = [str(each.effective) for each in flat.schedule("X", year=2024)]
+    dates = flat.schedule("X", year=2024)
+    effective = [str(each.effective) for each in dates if each.kind == "rebalance"]
     assert effective == ["2024-03-18", "2024-06-24", "2024-09-03", "2024-12-02"]
 
 

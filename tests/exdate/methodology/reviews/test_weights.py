@@ -6,7 +6,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from exdate.methodology.reviews.facts import Member
+from exdate.methodology.reviews.occasion import Member
 from ledger.faults import Refused
 from tests.exdate.methodology.reviews.universes import (
     assert_percents,

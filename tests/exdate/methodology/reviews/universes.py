@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from exdate.intake.readers import ReadOptions, Upload, read_table
 from exdate.methodology.reviews.engine import run_review
-from exdate.methodology.reviews.facts import Member, Occasion
-from exdate.methodology.reviews.universe import Universe
+from exdate.methodology.reviews.occasion import Member, Occasion
+from exdate.methodology.reviews.universe import UniverseFile
 from exdate.methodology.rulebooks import load_rulebook, parse_rulebook
 from exdate.methodology.rulebooks.review_rules import review_rules
 
@@ -66,7 +66,7 @@ def review(rulebook, rows, members=None, kind="reconstitution", on=date(2024, 12
     table = read_table(Upload("universe.csv", as_csv(rows).encode()), ReadOptions())
     more = {"cutoff": date(2024, 11, 15)} | more
     occasion = Occasion(effective=on, kind=kind, members=members or {}, **more)
-    return run_review(review_rules(rules), Universe(table), occasion)
+    return run_review(review_rules(rules), UniverseFile(table).whole(), occasion)
 
 
 def assert_percents(outcome, expected):
