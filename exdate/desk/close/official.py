@@ -46,6 +46,7 @@ class OfficialFigures:
     """`by_index` has every index that the file speaks of, with its figures for the day."""
 
     name: str
+    sha256: str
     by_index: dict[str, list[_Figure]]
     tolerance: Tolerance
     warnings: tuple[str, ...]
@@ -108,7 +109,9 @@ def read_official(
     warnings = [str(each) for each in table.warnings]
     if absent:
         warnings.append(f"{table.name} has no figure for {listed(absent)}, so none was compared.")
-    return OfficialFigures(table.name, dict(by_index), Tolerance(tolerance_bp), tuple(warnings))
+    return OfficialFigures(
+        table.name, table.sha256, dict(by_index), Tolerance(tolerance_bp), tuple(warnings)
+    )
 
 
 def _columns(table: InputTable, indexes: Collection[str]) -> list[_Column]:

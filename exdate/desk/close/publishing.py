@@ -8,9 +8,12 @@ from exdate.access.connection import Access
 from exdate.desk.close.decision import CloseOrder, Decision, decisions, held
 from exdate.desk.close.outcome import Hold
 from exdate.intake.writing.publications import publication_of
+from exdate.intake.writing.trail import naming_files
 from ledger.events.amendments import Cancellation
+from ledger.events.event import Event
 from ledger.events.findings import StoredDoubt
 from ledger.events.publications import Publication
+from ledger.events.source_files import SourceFile
 from ledger.store.log import Log
 from ledger.store.touched import touched
 
@@ -21,15 +24,20 @@ _MOST_ATTEMPTS = 3
 _DECISIVE_TYPES = (Publication.type, StoredDoubt.type, Cancellation.type)
 
 
-def publications_for(
-    decided: Iterable[Decision], after: int, reason: str | None
-) -> list[Publication]:
-    """The events that publish these decisions, to be appended after that sequence number."""
-    ready = (each for each in decided if each.days)
-    return [
-        publication_of(each.row.index, each.days, sequence, reason, by_close=True)
+def publications_for(decided: Iterable[Decision], after: int, order: CloseOrder) -> list[Event]:
+    """The events that publish these decisions, to be appended after that sequence number.
+
+    Each names the official file that it was compared with.
+    """
+    official, ready = order.official, (each for each in decided if each.days)
+    compared = official.by_index if official else {}
+    files = (SourceFile(name=official.name, sha256=official.sha256),) if official else ()
+    publications = (
+        publication_of(each.row.index, each.days, sequence, order.reason, by_close=True)
         for sequence, each in enumerate(ready, start=after + 1)
-    ]
+    )
+    sourced = ((each, files if each.index in compared else ()) for each in publications)
+    return naming_files(sourced, after + 1)
 
 
 class _OthersWrites:
@@ -89,7 +97,7 @@ class Publisher:
         with self._access.database.writing() as log:
             others.catch_up(log)
             sound = [each for each in ready if not others.touch(each.row.index)]
-            events = publications_for(sound, others.sequence, self._order.reason)
+            events = publications_for(sound, others.sequence, self._order)
             log.append(events, self._access.author)
         others.sequence += len(events)
         self.stored += (event.id for event in events)

@@ -49,7 +49,7 @@ class PreparedClose:
         receipt = self.prices and write(log, self.prices, author, False, self.access.progress)
         as_of = LogAsOf(log, log.last_sequence())
         decided = list(decisions(as_of, self.order.indexes, self.order))
-        events = publications_for(decided, as_of.sequence, self.order.reason)
+        events = publications_for(decided, as_of.sequence, self.order)
         log.append(events, author)
         if receipt and dry_run:
             receipt = replace(receipt, dry_run=True, sequence=start.sequence, head=start.hash)

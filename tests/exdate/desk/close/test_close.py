@@ -129,6 +129,7 @@ def test_a_tolerance_lets_a_small_difference_pass(woods):
     official = upload(f"date,level\n{WED},1200.10\n")
     assert woods.close(WED, "TREES", prices=closes(WED), official=official).held == ["TREES"]
     assert woods.close(WED, "TREES", official=official, tolerance=1).published == ["TREES"]
+    assert woods.log(last=1)[0].files == (official.name,)
 
 
 @pytest.mark.parametrize(
