@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from math import floor, log10
 
-_MOST_DATES = 10
+_MOST_DATES = 12
 # Spelt out, since strftime would follow the machine's locale.
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _SUFFIXES = ((9, "bn"), (6, "m"), (0, ""))
@@ -24,8 +24,8 @@ def value_ticks(low: float, high: float, about: int) -> Iterator[tuple[float, st
 
 
 def date_ticks(first: date, last: date) -> list[tuple[date, str]]:
-    """Days, months or years: the finest that give at most ten labels."""
-    for days_apart in (1, 2, 7, 14):
+    """Days, months or years: the finest that give at most twelve labels."""
+    for days_apart in (1, 2, 3, 7, 14):
         count = (last - first).days // days_apart + 1
         if count <= _MOST_DATES:
             days = (first + timedelta(days_apart * number) for number in range(count))

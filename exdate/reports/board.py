@@ -20,7 +20,6 @@ from ledger.events.types import USER_TYPES
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
-from replay.methods.equity.sessions import next_weekday
 from replay.publications.published import published, unpublished
 from replay.questions.table import Table
 
@@ -134,12 +133,16 @@ def overviews_with_findings(
 
 
 def ex_dates(as_of: LogAsOf, day: datetime.date, most_indexes: int | None) -> Table[ExDate]:
-    """What happens to a member of any index on that day, or by the next weekday.
+    """What happens to a member of any index on that day, or by the next session.
 
     Each index that is named costs a look at its members, hence `most_indexes` to an event.
     """
-    survey, rows = Survey(as_of, day, next_weekday(day)), []
-    for event in as_of.known.events(_ON_A_SECURITY, day, next_weekday(day)):
+    market = as_of.market
+    one_for_each_calendar = {market.calendar(index, day): index for index in market.indexes}
+    rolls = (roll_of(market, index) for index in one_for_each_calendar.values())
+    last = max((roll(day + DAY) for roll in rolls), default=day)
+    survey, rows = Survey(as_of, day, last), []
+    for event in as_of.known.events(_ON_A_SECURITY, day, last):
         if reached := tuple(sorted(islice(_reached(survey, event), most_indexes))):
             terms, security = unstored(event).terms, event.named_security
             rows.append(ExDate(event.effective, security, event.type, terms, reached, event.id))

@@ -76,20 +76,20 @@ def _fraction(parse: Callable[[object], Decimal]) -> Callable[[object], Decimal]
     return fraction
 
 
-def _choice(*choices: str) -> Callable[[object], str]:
-    def choice(value: object) -> str:
-        word = re.sub(r"[\s-]+", "_", str(value).strip().lower())
-        if word not in choices:
-            raise ValueError(
-                f"{quoted(value)} is not one of {', '.join(choices)}.{suggest(word, choices)}"
-            )
-        return word
+class _Choice:
+    def __init__(self, *choices: str) -> None:
+        self.choices = choices
 
-    return choice
+    def __call__(self, value: object) -> str:
+        word = re.sub(r"[\s-]+", "_", str(value).strip().lower())
+        if word not in self.choices:
+            hint = suggest(word, self.choices)
+            raise ValueError(f"{quoted(value)} is not one of {', '.join(self.choices)}.{hint}")
+        return word
 
 
 def _yes_or_no(value: object) -> bool:
-    word = _choice("true", "false", "yes", "no", "y", "n", "1", "0")(value)
+    word = _Choice("true", "false", "yes", "no", "y", "n", "1", "0")(value)
     return word in ("true", "yes", "y", "1")
 
 
@@ -112,14 +112,14 @@ PARSERS: dict[str, Callable[[object], object]] = {
     "rate": _fraction(_not_negative),
     "currency": parse_currency,
     "fungible": _yes_or_no,
-    "basis": _choice("before", "after"),
-    "order": _choice("stock_first", "rights_first", "independent"),
-    "variant": _choice(*VARIANTS),
+    "basis": _Choice("before", "after"),
+    "order": _Choice("stock_first", "rights_first", "independent"),
+    "variant": _Choice(*VARIANTS),
     "pay_date": parse_date,
     **dict.fromkeys(("strike", "settlement", "underlying"), parse_positive),
     **dict.fromkeys(("gross_value", "net_value"), parse_positive),
-    "treatment": _choice(*TREATMENTS),
-    "cause": _choice(*get_args(Cause)),
+    "treatment": _Choice(*TREATMENTS),
+    "cause": _Choice(*get_args(Cause)),
     "delayed": _yes_or_no,
     "value_share": _fraction(_not_negative),
     **dict.fromkeys(("review_rank", "lower_breakpoint", "upper_breakpoint"), parse_positive),
@@ -140,3 +140,11 @@ NUMBER_COLUMNS = (
     "lower_breakpoint",
     "upper_breakpoint",
 )
+
+
+def choices_of(field: str) -> tuple[str, ...]:
+    """The values that the field may have, if they are only a few words."""
+    parser = PARSERS.get(field)
+    if parser is _yes_or_no:
+        return ("true", "false")
+    return parser.choices if isinstance(parser, _Choice) else ()

@@ -14,7 +14,7 @@ from exdate.web.pages import forms
 from exdate.web.pages.indexes import about_index
 from exdate.web.pages.page import Page
 from exdate.web.pages.writing import FORM, Form
-from ledger.faults import NotFound
+from ledger.faults import Fault, NotFound, Refused
 
 reading, operating = routing.pages("reader"), routing.pages("operator")
 _FINDINGS = "date kind index security message event"
@@ -78,9 +78,10 @@ def dismiss(request: Request) -> Response:
     form = Form(request)
     ids = [value for name, value in form.typed.items() if name.startswith("finding_")]
     through, reason = form.typed.get("through", "").strip(), form.typed.get("reason")
-    return form.run(
-        "dismiss",
-        lambda: Instruction(action="dismiss", findings=ids, through=through, reason=reason),
-        title="Dismiss findings",
-        chosen=ids,
-    )
+
+    def asked() -> Instruction:
+        if not ids and not through:
+            raise Refused(Fault("give a day, or go back and tick the findings.", "through"))
+        return Instruction(action="dismiss", findings=ids, through=through, reason=reason)
+
+    return form.run("dismiss", asked, title="Dismiss findings", chosen=ids)

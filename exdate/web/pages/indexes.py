@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from markupsafe import Markup
 from starlette.requests import Request
 from starlette.responses import Response
 
+from exdate import Table
 from exdate.reports.charts import Mark, Series, line_chart
 from exdate.reports.overview import (
     YEAR,
@@ -20,7 +23,7 @@ from exdate.reports.overview import (
     overview,
 )
 from exdate.reports.tables import for_people
-from exdate.rows import DivisorStep
+from exdate.rows import DivisorStep, Level
 from exdate.web import routing
 from exdate.web.pages.listings import words
 from exdate.web.pages.page import Page
@@ -35,6 +38,15 @@ ANNOUNCED = (
     "date event type security price_before price_after shares_before shares_after "
     "divisor_after difference_bp"
 )
+
+
+@dataclass(frozen=True, slots=True)
+class Session:
+    date: date
+    level: Decimal
+    change_bp: Decimal | None
+    divisor: Decimal | None
+    market_value: Decimal
 
 
 class IndexPage(Page):
@@ -138,8 +150,22 @@ def levels(request: Request) -> Response:
     page, index = about_index(request)
     start, end = page.query.get("from"), page.query.get("to")
     rows = page.ask(page.ledger.levels, index.index, variant=page.variant, start=start, end=end)
-    listing = page.listing("levels", rows, "date level divisor market_value", newest_first=True)
+    columns = "date level change_bp divisor market_value"
+    listing = page.listing(
+        "levels", None if rows is None else _with_moves(rows), columns, newest_first=True
+    )
+    if rows is not None:
+        page.offer("levels", lambda: rows)
     return page.render("levels", levels=listing)
+
+
+def _with_moves(levels: Table[Level]) -> Table[Session]:
+    sessions, was = Table(Session), ZERO
+    for row in levels:
+        move = basis_points(row.level, was) if was > 0 else None
+        sessions.append(Session(row.date, row.level, move, row.divisor, row.market_value))
+        was = row.level
+    return sessions
 
 
 @router.get("/holdings")

@@ -23,6 +23,7 @@ _HINTS = {
     "cap_factor": "For one index only.",
     "reference": "The close at which the figures hold. By default, the session before.",
     "variant": "By default, every variant.",
+    "pay_date": "The day on which it is paid.",
     "id": "By default, one is made from the content.",
     "source": "Where the notice came from.",
     "reason": "Why it is late, if it is.",
@@ -76,6 +77,10 @@ _WORDED = {
             "Holders of {security} get {new} shares of the new company {other} for every {old} "
             "held. " + _EX,
             {"price": _VALUE},
+        ),
+        "other_rights": Notice(
+            "Rights to other securities",
+            "Holders of {security} get rights worth {amount} for each share held. " + _EX,
         ),
         "distribution": Notice(
             "Distribution of other shares",
@@ -152,10 +157,48 @@ _WORDED = {
         "rulebook": Notice(
             "New rule book", "{index} follows the rule book {rulebook} from {effective}."
         ),
+        "ruling": Notice(
+            "Committee’s ruling",
+            "In {index}, the actions of {security} that go ex on {effective} are treated as "
+            "{treatment}.",
+            {"reason": "Required."},
+        ),
+        "variant_start": Notice(
+            "Fresh start of a variant",
+            "The {variant} variant of {index} starts afresh at the close before {effective}.",
+            {"base_value": "Its level at that close."},
+        ),
         "divisor_change": Notice(
             "Divisor set by committee",
             "The divisor of {index} is {divisor} from {effective}.",
             {"reason": "Required: this is the only step that may move the level."},
+        ),
+    },
+    "Calendars": {
+        "closure": Notice("Exchange closed", "The exchange {calendar} is shut on {effective}."),
+        "special_session": Notice(
+            "Special session", "The exchange {calendar} trades on {effective}."
+        ),
+    },
+    "Futures and options": {
+        "disruption": Notice(
+            "Market disruption", "{security} does not roll on {effective}.", {"reason": "Required."}
+        ),
+        "bill_rate": Notice(
+            "Treasury bill auction",
+            "13-week bills are auctioned on {effective}, at a discount of the fraction {rate}.",
+        ),
+        "option_roll": Notice(
+            "Option roll",
+            "On {effective}, {index} sells the call {security}, struck at {strike}.",
+            {
+                "settlement": "The opening quotation that settles the old call.",
+                "price": "The average price at which the new call is sold.",
+                "underlying": "The underlying’s average over the same trades.",
+            },
+        ),
+        "dividend_points": Notice(
+            "Dividend points", "Dividends of {amount} points of {security} go ex on {effective}."
         ),
     },
 }

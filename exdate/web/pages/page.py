@@ -29,6 +29,7 @@ from exdate.web.sessions import new_cookie
 from exdate.web.site import site_of
 from ledger.faults import Fault, Refused, Unavailable, quoted
 from ledger.phrases import counted
+from ledger.records.fields import choices_of
 
 T = TypeVar("T")
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -55,7 +56,7 @@ _TEMPLATES.filters |= {
     "weekday": lambda day: _WEEKDAYS[day.weekday()],
 }
 _MOST_WARNINGS = 20
-_TEMPLATES.globals["SOURCES"] = SOURCES
+_TEMPLATES.globals |= {"SOURCES": SOURCES, "choices_of": choices_of}
 _TITLES = {403: "Not allowed", 404: "Not found", 500: "A fault", 503: "Not available"}
 
 

@@ -15,18 +15,20 @@ def test_dates_are_labelled_by_day_month_or_year_as_the_span_allows():
         "29 Feb",
         "1 Mar",
     ]
-    months = labels(date_ticks(date(2023, 12, 15), date(2024, 12, 15)))
-    assert months == [f"{each} 2024" for each in ("Jan", "Mar", "May", "Jul", "Sep", "Nov")]
-    assert labels(date_ticks(date(1999, 6, 1), date(2024, 6, 1))) == [
-        *map(str, range(2000, 2021, 5))
+    months = labels(date_ticks(date(2023, 12, 15), date(2025, 1, 15)))
+    assert months == [f"{each} 2024" for each in ("Jan", "Mar", "May", "Jul", "Sep", "Nov")] + [
+        "Jan 2025"
+    ]
+    assert labels(date_ticks(date(1999, 6, 1), date(2026, 6, 1))) == [
+        *map(str, range(2000, 2026, 5))
     ]
 
 
 @pytest.mark.parametrize("days", [3, 9, 19, 20, 69, 139, 140, 300, 365, 1100, 3700, 9000, 140_000])
-def test_any_span_gets_three_to_ten_labels_within_it(days):
+def test_any_span_gets_three_to_twelve_labels_within_it(days):
     first = date(1801, 1, 17)
     ticks = date_ticks(first, first + timedelta(days))
-    assert 3 <= len(ticks) <= 10
+    assert 3 <= len(ticks) <= 12
     assert all(0 <= (day - first).days <= days for day, _ in ticks)
 
 

@@ -76,6 +76,8 @@ def test_ex_dates_of_the_day_and_the_next_name_every_index_that_they_reach(open_
     assert listed("2024-03-07") == [("alder-split", "PAIR;TREES"), ("friday", "TREES")]
     assert listed("2024-03-08") == [("friday", "TREES"), ("monday", "PAIR;TREES")]
     assert listed("2024-03-04") == []
+    ledger.record("closure", calendar="XNYS", effective="2024-03-08")
+    assert ("monday", "PAIR;TREES") in listed("2024-03-07")
 
 
 def test_the_board_pages_and_searches_and_works_out_only_the_rows_shown(open_console, replays):
