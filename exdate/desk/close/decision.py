@@ -11,7 +11,7 @@ from exdate.desk.close.outcome import ClosedIndex, Hold
 from exdate.desk.close.settled import LastCloses
 from exdate.desk.findings.register import OpenFindings
 from exdate.desk.given_out import to_stated_places
-from exdate.intake.writing.publications import day_moves, levels_given_out
+from exdate.intake.writing.publications import day_moves, levels_given_out, pending_exits
 from exdate.methodology.pro_forma import roll_of, with_announced
 from ledger.events.publications import PublishedDay
 from ledger.phrases import counted
@@ -54,11 +54,15 @@ def decisions(as_of: LogAsOf, indexes: Sequence[str], order: CloseOrder) -> Iter
     for page in pages(indexes):
         last_closes = LastCloses(as_of, page, order.day)
         for index in as_of.by_pages(page):
-            yield _decide(findings, last_closes, with_announced(as_of, index), order)
+            yield _decide(as_of, findings, last_closes, with_announced(as_of, index), order)
 
 
 def _decide(
-    findings: OpenFindings, last_closes: LastCloses, replay: Replay, order: CloseOrder
+    as_of: LogAsOf,
+    findings: OpenFindings,
+    last_closes: LastCloses,
+    replay: Replay,
+    order: CloseOrder,
 ) -> Decision:
     index, day = replay.index, order.day
     unsettled = last_closes.unsettled_from(index)
@@ -78,7 +82,7 @@ def _decide(
         return held(no_level, holds if stopped else [Hold(index, "no_closes", message), *holds])
 
     given = last_closes.published(index, since)
-    days, warnings = unpublished(figures, given, day), []
+    days, warnings = unpublished(figures, given, day), pending_exits(as_of, replay, day)
     if restated := [each.date for each in days if each.date in given]:
         which = f"{counted(len(restated), 'published day')} of {index}, from {restated[0]} on"
         warnings.append(f"This restates {which}. The earlier figures stay in the log.")

@@ -5,13 +5,17 @@ from datetime import date
 from decimal import Decimal
 
 from exdate.intake.writing.draft import DayMove, Draft
+from exdate.methodology.pro_forma import roll_of
 from exdate.version import __version__
+from ledger.events.membership import Merger, Removal
 from ledger.events.numbers import basis_points
 from ledger.events.publications import Publication, PublishedDay
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.engine import ENGINE
+from replay.market.market_data import DAY
 from replay.methods.equity.sessions import next_weekday
 from replay.publications.published import PublishedFigures, published, unpublished
 
@@ -40,8 +44,32 @@ def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | N
             if day == days[-1].date:
                 names = listed(as_of.market.tickers.ticker(each, day) for each in companies)
                 draft.warnings.append(Fault(f"{day} has no close for {names}: older prices count."))
+    draft.warnings += map(Fault, pending_exits(as_of, replay, days[-1].date))
     draft.events.append(publication_of(index, days, as_of.sequence + 1, reason))
     return draft
+
+
+def pending_exits(as_of: LogAsOf, replay: Replay, day: date) -> list[str]:
+    """Replay knows no holidays, so before one it cannot tell that this is a member's last close."""
+    if replay.last_session != day or replay.next_session or not replay.method.look_back_types:
+        return []
+    market, index = replay.market, replay.index
+    reopens = roll_of(market, index)(day + DAY)
+    if reopens <= next_weekday(day):
+        return []
+    exits = [
+        event
+        for event in market.events(next_weekday(day), reopens, index)
+        if isinstance(event, Removal | Merger) and event.price is not None
+    ]
+    # `replay` may have gone on through the announced events, and so have lost the member.
+    stakes = as_of.through(index, day).method.stakes(replay.method.default_variant) if exits else []
+    return [
+        f"{event.id} gives {event.security} an exit price of {event.price}, after a holiday. It "
+        f"will count on {day} once the next closes are in, and restate that day of {index}."
+        for event in exits
+        if any(stake.security == event.security for stake in stakes)
+    ]
 
 
 def publication_of(

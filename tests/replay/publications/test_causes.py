@@ -37,7 +37,8 @@ def test_an_exit_price_that_came_due_over_a_holiday_is_the_cause(path):
     ledger.prices(upload("date,A,B,Z\n2024-03-27,100,50,10\n2024-03-28,100,50,10\n"))
     bid = action("bid", "merger", "B", "2024-04-01", price=60)
     ledger.append([*start(base="2024-03-27", A=1000, B=2000), bid])
-    ledger.publish("TREES", through="2024-03-28")
+    assert "after a holiday" in ledger.close("2024-03-28", dry_run=True).warnings[0]
+    assert "after a holiday" in ledger.publish("TREES", through="2024-03-28").warnings[0]
     ledger.prices(upload("date,A,Z\n2024-04-01,100,10\n2024-04-02,100,10\n"))
     ledger.append([action("innocent", "special_dividend", "Z", "2024-03-28", amount="0.1")])
     [row] = ledger.restate("TREES")

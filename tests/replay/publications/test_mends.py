@@ -140,7 +140,11 @@ def test_a_published_day_that_was_no_session_stands_too(trees):
 def test_a_cancelled_mend_leaves_the_days_to_be_restated(path):
     ledger, _ = mistaken(path)
     [mend] = ledger.mend("TREES", reason="they stand").ids
+    load(ledger, THU)
+    assert ledger.close(THU).published == ["TREES"]
     ledger.cancel(mend, reason="the committee thought again")
+    load(ledger, FRI)
+    assert ledger.close(FRI)[0].held_by == ("restatement",)
     assert [str(row.date) for row in ledger.restate("TREES")] == [TUE, WED]
 
 
