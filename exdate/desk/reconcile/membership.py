@@ -6,8 +6,10 @@ where `V` is our market value. That is linear in `s`, so least squares ranks eve
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from itertools import takewhile
 
 import numpy as np
@@ -91,6 +93,14 @@ def _prices(session: Session, days: Sequence[date]) -> tuple[list[str], Floats]:
     eve = next(market.closes.back_from(session.date - DAY))
     closes = list(takewhile(lambda each: each.date <= days[-1], market.closes.since(session.date)))
     facts = IndexContext(market, session.index)
+    dates = (eve.date, *days)
+
+    @cache
+    def rates(currency: str) -> list[float]:
+        with suppress(Impossible):
+            return [float(facts.rate(currency, facts.home, day)) for day in dates]
+        return [0] * len(dates)
+
     companies, rows = [], []
     for company, column in sorted(market.closes.columns.items()):
         stake = session.opening.get(company)
@@ -99,10 +109,7 @@ def _prices(session: Session, days: Sequence[date]) -> tuple[list[str], Floats]:
         for each in closes:
             price = path[each.date] = float(each.price(column)) or price
         currency = market.facts(company, session.date).currency or facts.home
-        try:
-            row = [path[d] * float(facts.rate(currency, facts.home, d)) for d in (eve.date, *days)]
-        except Impossible:
-            continue
+        row = [path[day] * rate for day, rate in zip(dates, rates(currency), strict=True)]
         if stake or row[0]:
             companies.append(company)
             rows.append(row)

@@ -1,12 +1,13 @@
 """Settling a file's decimal mark and date order from the whole file, never from one cell."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from datetime import date
 
 from exdate.intake.readers.dates import ORDERS, Readings, readings
 from exdate.intake.readers.files import DateOrder, DecimalMark
-from exdate.intake.readers.grid import Column
+from exdate.intake.readers.grid import Cell, Column, text_of
 from exdate.intake.readers.numerals import evidence, means_no_value, numeral
 from ledger.faults import quoted
 from ledger.remedies import Message, Option
@@ -60,7 +61,30 @@ def _is_numeric(column: Column) -> bool:
     return all(numeral(text) or means_no_value(text) for text in _texts([column]))
 
 
-def settle_date_order(asked: dict[str, Readings], others: list[Column]) -> DateOrder:
+def date_parser(
+    asked: list[Column], others: list[Column], given: DateOrder | None, *, is_workbook: bool
+) -> Callable[[Cell], date]:
+    """For the cells of the `asked` columns, in the order that is given or that the file shows."""
+    known: dict[str, Readings] = {}
+    for text in (text_of(cell) for column in asked for cell in column.cells):
+        with suppress(ValueError):
+            known[text] = readings(text)
+    if is_workbook:
+        _check_not_half_converted(known)
+    order = given or _settle_date_order(known, others)
+
+    def parser(cell: Cell) -> date:
+        text = text_of(cell)
+        if day := (known.get(text) or readings(text)).get(order):
+            return day
+        misfit = f"{quoted(text)} does not fit the order {order} that the file is read with. "
+        remedy = Message("Write all dates one way, or give the right ", Option("date_order"), ".")
+        raise ValueError(Message(misfit, remedy))
+
+    return parser
+
+
+def _settle_date_order(asked: dict[str, Readings], others: list[Column]) -> DateOrder:
     """The order of the `asked` dates. The `others` are heard only if those leave it open."""
     votes = Counter(order for each in asked.values() for order in each)
     # If no order fits them all, the cells that the best one does not fit are each refused.
@@ -93,7 +117,7 @@ def _all_dates(column: Column) -> list[Readings]:
     return []
 
 
-def check_not_half_converted(dates: dict[str, Readings]) -> None:
+def _check_not_half_converted(dates: dict[str, Readings]) -> None:
     """Excel, opening dates of the other order, swaps those it can and leaves the rest as text."""
     left = [text for text, each in dates.items() if len(each) < len(ORDERS)]
     converted = [each["ymd"] for each in dates.values() if len(each) == len(ORDERS)]

@@ -3,7 +3,6 @@
 import hashlib
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
@@ -15,11 +14,9 @@ from attrs import frozen
 
 from exdate.intake.readers import conventions
 from exdate.intake.readers.damaged_numbers import check_no_number_is_split, lost_digits
-from exdate.intake.readers.dates import Readings, readings
 from exdate.intake.readers.files import ReadOptions
 from exdate.intake.readers.grid import (
     SPREADSHEET_ERRORS,
-    Cell,
     Codes,
     Column,
     Grid,
@@ -293,28 +290,9 @@ class InputTable:
         return list(map(parse_column, numbers)), days
 
     def _parse_dates(self, positions: Sequence[int]) -> list[Parsed[date]]:
-        asked, others = self._split(positions)
-        known: dict[str, Readings] = {}
-        for text in (text_of(cell) for column in asked for cell in column.cells):
-            with suppress(ValueError):
-                known[text] = readings(text)
-        if self.grid.is_workbook:
-            conventions.check_not_half_converted(known)
-        order = self.options.date_order or conventions.settle_date_order(known, others)
-
-        def parser(cell: Cell) -> date:
-            text = text_of(cell)
-            if day := (known.get(text) or readings(text)).get(order):
-                return day
-            raise ValueError(
-                Message(
-                    f"{quoted(text)} does not fit the order {order} that the file is read with. "
-                    "Write all dates one way, or give the right ",
-                    Option("date_order"),
-                    ".",
-                )
-            )
-
+        parser = conventions.date_parser(
+            *self._split(positions), self.options.date_order, is_workbook=self.grid.is_workbook
+        )
         return [self.parse(at, parser) for at in positions]
 
     def _split(self, positions: Sequence[int]) -> tuple[list[Column], list[Column]]:

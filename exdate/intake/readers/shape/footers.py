@@ -37,7 +37,9 @@ def count_footer_rows(columns: list[Column], last_rows: list[Sequence[Cell]]) ->
     for at, row in enumerate(last_rows, length - len(last_rows)):
         if not filled(row):
             set_apart = True
-        elif _Above(columns, at if first_footer is None else first_footer).end_with(row, set_apart):
+        elif _Above(columns, at if first_footer is None else first_footer).is_footer(
+            row, set_apart
+        ):
             first_footer, set_apart = at if first_footer is None else first_footer, True
         else:
             first_footer, set_apart = None, False
@@ -57,7 +59,7 @@ class _Above:
     columns: list[Column]
     length: int
 
-    def end_with(self, row: Sequence[Cell], set_apart: bool) -> bool:
+    def is_footer(self, row: Sequence[Cell], set_apart: bool) -> bool:
         """`set_apart` says that an empty row or another footer comes before it."""
         position, first = next((at, cell) for at, cell in enumerate(row) if filled([cell]))
         text = first.strip() if isinstance(first, str) else ""
