@@ -8,11 +8,13 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from exdate.desk.reconcile.report import Difference
+from exdate.methodology.reviews.backtest import ReviewSummary
+from exdate.methodology.reviews.report import Candidate
 from exdate.reports.tables import text_of
 from exdate.web import routing
 from exdate.web.api.bodies import Question, Strict, answer
 from exdate.web.api.questions import Moment
-from exdate.web.api.schema import NUMBER, TEXT, rows_of
+from exdate.web.api.schema import NUMBER, TEXT, list_of, rows_of
 from exdate.web.api.writes import RECEIPTS, Mode, carried_out, writes_of
 from exdate.web.approvals.instructions import Attachment, Instruction, reading_of
 from exdate.web.site import site_of
@@ -25,6 +27,9 @@ _FILE = {
         "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
     }
 }
+
+# The columns of a review that the ledger filled in, and the optional ones that were not given.
+_SOURCES = {"from_ledger": list_of(TEXT), "not_given": list_of(TEXT)}
 
 
 class Tabular(Strict):
@@ -55,7 +60,22 @@ class Review(Tabular, Question):
     index: str
     on: str
     reference: str | None = None
-    kind: Literal["rebalance", "reconstitution"] | None = None
+    kind: Literal["rebalance", "reconstitution", "additions"] | None = None
+
+
+class Backtest(Tabular, Question):
+    index: str
+    start: str = Field(alias="from", description="The first day.")
+    end: str = Field(alias="to", description="The last day.")
+
+
+class Reviews(Tabular, Mode):
+    index: str
+    on: str | None = Field(None, description="The first session in force of one review.")
+    reference: str | None = None
+    kind: Literal["rebalance", "reconstitution", "additions"] | None = None
+    start: str | None = Field(None, alias="from", description="The first day of a back-test.")
+    end: str | None = Field(None, alias="to", description="Its last day.")
 
 
 class Reconcile(Tabular, Moment):
@@ -95,9 +115,31 @@ def prices(request: Request, content: Content, query: Annotated[Prices, Query()]
     return carried_out(request, asked, query)
 
 
+@operating.post("/reviews", responses=RECEIPTS, openapi_extra=_FILE)
+def record_reviews(
+    request: Request, content: Content, query: Annotated[Reviews, Query()]
+) -> Response:
+    """Stores one review, or every review of a back-test: all of them, or none."""
+    is_one = query.on and not (query.start or query.end)
+    is_backtest = query.start and query.end and not (query.on or query.reference or query.kind)
+    if not (is_one or is_backtest):
+        raise Refused(Fault("give it for one review, or only from and to for a back-test.", "on"))
+    asked = Instruction(
+        action="review" if is_one else "backtest",
+        target=query.index,
+        start=query.start,
+        through=query.on or query.end or "",
+        file=Attachment(query.name, content),
+        reference=query.reference,
+        kind=query.kind,
+        reading=query.reading(),
+    )
+    return carried_out(request, asked, query)
+
+
 @asking.post(
     "/review",
-    responses=rows_of(None, effective=TEXT, reference=TEXT, kind=TEXT, turnover=NUMBER),
+    responses=rows_of(None, effective=TEXT, reference=TEXT, kind=TEXT, turnover=NUMBER, **_SOURCES),
     openapi_extra=_FILE,
 )
 def review(request: Request, content: Content, query: Annotated[Review, Query()]) -> Response:
@@ -114,7 +156,40 @@ def review(request: Request, content: Content, query: Annotated[Review, Query()]
         **query.reading(),
     )
     facts = ("effective", "reference", "kind", "turnover")
-    return answer(found, known, query.format, **{n: text_of(getattr(found, n)) for n in facts})
+    texts = {name: text_of(getattr(found, name)) for name in facts}
+    sources = {name: getattr(found, name) for name in _SOURCES}
+    return answer(found, known, query.format, **texts, **sources)
+
+
+@asking.post("/eligible", responses=rows_of(Candidate, **_SOURCES), openapi_extra=_FILE)
+def eligible(request: Request, content: Content, query: Annotated[Review, Query()]) -> Response:
+    """Who passes a review's tests, for a committee to choose from. It stores nothing."""
+    site = site_of(request)
+    known = site.known(query.known_at, query.index)
+    found = site.ledger.eligible(
+        query.index,
+        universe=Attachment(query.name, content).upload(),
+        known_at=known.sequence,
+        **query.model_dump(include={"on", "reference", "kind"}),
+        **query.reading(),
+    )
+    return answer(found, known, query.format, **{name: getattr(found, name) for name in _SOURCES})
+
+
+@asking.post("/backtest", responses=rows_of(ReviewSummary), openapi_extra=_FILE)
+def backtest(request: Request, content: Content, query: Annotated[Backtest, Query()]) -> Response:
+    """Every scheduled review of a period, from a file of dated universes. It stores nothing."""
+    site = site_of(request)
+    known = site.known(query.known_at, query.index)
+    found = site.ledger.backtest(
+        query.index,
+        start=query.start,
+        end=query.end,
+        universe=Attachment(query.name, content).upload(),
+        known_at=known.sequence,
+        **query.reading(),
+    )
+    return answer(found, known, query.format)
 
 
 @asking.post("/reconcile", responses=rows_of(Difference, days=NUMBER), openapi_extra=_FILE)

@@ -17,6 +17,7 @@ from exdate.intake.writing.amendments import draft_cancellation
 from exdate.intake.writing.draft import Drafter
 from exdate.intake.writing.mends import draft_mend
 from exdate.intake.writing.requests import appending, correcting, pricing, read_options
+from exdate.methodology.reviews.backtest import Backtester
 from exdate.methodology.reviews.service import Reviewer
 from exdate.reports.tables import printable
 from ledger.events.event import Event
@@ -56,7 +57,16 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """
 
     action: Literal[
-        "append", "prices", "correct", "cancel", "publish", "dismiss", "close", "review", "mend"
+        "append",
+        "prices",
+        "correct",
+        "cancel",
+        "publish",
+        "dismiss",
+        "close",
+        "review",
+        "backtest",
+        "mend",
     ]
     records: list[dict[str, Any]] = []
     file: Attachment | None = None
@@ -74,6 +84,8 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
     tolerance: str | None = None
     reference: str | None = None
     kind: str | None = None
+    # The first day of a back-test, whose last is `through`.
+    start: str | None = None
 
     def drafter(self, access: Access) -> Drafter:
         """No string in an instruction is ever taken as a path."""
@@ -106,9 +118,12 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
             case "dismiss":
                 through = day_of(self.through, "through") if self.through else None
                 return dismissing(access, self.findings, through, reason)
-            case "review":
+            case "review" | "backtest":
                 if self.file is None:
                     raise Refused(Fault("choose the universe.", "file"))
+                if self.action == "backtest":
+                    span = self.start or "", self.through
+                    return Backtester(self.target, *span, self.file.upload(), self.reading).draft
                 given = self.through, self.file.upload(), self.reference, self.kind, self.reading
                 return Reviewer(self.target, *given).draft
             case "close":
@@ -138,6 +153,8 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
             return f"Close {self.through}, publishing {listed(indexes) or 'nothing'}"
         if self.action == "dismiss":
             return f"Dismiss {counted(len(events), 'finding')}"
+        if self.action == "backtest":
+            return f"Rebalance {self.target} at each review from {self.start} to {self.through}"
         if self.action == "review":
             return f"Rebalance {self.target} on {self.through}, by its review"
         if self.target:

@@ -51,6 +51,8 @@ ROUTES = {
         "GET /client-file?date=2024-03-07&folder=2024-03-07&name=levels.csv": None,
         "POST /api/v1/reconcile?index=TREES": "date,level\n2024-03-04,1000\n",
         "POST /api/v1/review?index=TREES&on=2024-03-18": "security,shares\nALDER,1000\n",
+        "POST /api/v1/eligible?index=TREES&on=2024-03-18": "security\nALDER\n",
+        "POST /api/v1/backtest?index=TREES&from=2024-01-01&to=2024-12-31": "security\nALDER\n",
     },
     "operator": {
         **{
@@ -72,6 +74,7 @@ ROUTES = {
         "POST /api/v1/events": {"events": [SPLIT | {"id": "another"}], "force": True},
         "POST /api/v1/event-files": FILE.replace("alder-pays", "another"),
         "POST /api/v1/prices": CLOSES,
+        "POST /api/v1/reviews?index=TREES&on=2024-03-18": "security\nALDER\n",
         "POST /api/v1/corrections": {"id": "birch-pays", "changes": {"amount": "8"}, **WHY},
         "POST /api/v1/cancellations": {"id": "birch-pays", **WHY},
         "POST /api/v1/publications": {"index": "TREES", "through": "2024-03-07"},
@@ -95,6 +98,8 @@ REFUSED_WITHIN = {
     "POST /correct?id=birch-pays": 422,
     "GET /api/v1/schedule?index=TREES&year=2024": 422,
     "POST /api/v1/review?index=TREES&on=2024-03-18": 422,
+    "POST /api/v1/backtest?index=TREES&from=2024-01-01&to=2024-12-31": 422,
+    "POST /api/v1/reviews?index=TREES&on=2024-03-18": 422,
     "POST /api/v1/rejections": 409,
     "POST /api/v1/approvals": 409,
 }
