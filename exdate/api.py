@@ -166,6 +166,8 @@ class Ledger:
         sign: str | os.PathLike[str] | None = None,
         reason: str | None = None,
         dry_run: bool = False,
+        jobs: int = 1,
+        scheduler: str | None = None,
         **reading: Unpack[Reading],
     ) -> Closing:
         """Store the prices, hold each index that is in doubt, and publish the rest through `date`.
@@ -174,9 +176,11 @@ class Ledger:
         """
         from exdate.desk.clients.delivery import outbox_for
         from exdate.desk.close.service import prepare_close
+        from exdate.desk.pools import workers_for
         from exdate.intake.writing.requests import read_options
 
         outbox = outbox_for(out, sign)
+        workers = workers_for(jobs, scheduler)
         prepared = prepare_close(
             self._access,
             day_of(date, "date"),
@@ -187,7 +191,7 @@ class Ledger:
             reason=reason,
             options=read_options(reading),
         )
-        closing = prepared.dry_run() if dry_run else prepared.run()
+        closing = prepared.dry_run() if dry_run else prepared.run(workers)
         if outbox:
             outbox.deliver(self._access, closing)
         return closing

@@ -40,6 +40,8 @@ _MOST_HOLDS = 50
 @click.option("--tolerance", metavar="BP", help="For --official. Default: the file's rounding.")
 @outbox_options
 @click.option("--reason", metavar="TEXT", help="Why stored prices or published figures change.")
+@click.option("--jobs", type=int, default=1, metavar="N", help="Replay on N processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Replay on this Dask cluster.")
 @dry_run_option
 @feed_options
 @format_option

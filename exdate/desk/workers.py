@@ -14,24 +14,27 @@ from threading import get_ident
 from typing import Any, NamedTuple
 from uuid import uuid4
 
+from handlers.dispatch import HANDLING
 from ledger.events.numbers import exact
 from ledger.faults import Refused, Unavailable
 from ledger.store.snapshots import Snapshot
-from ledger.versions.in_force import Extract
+from ledger.versions.in_force import Extract, Rows
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.cache.packing import pack, periods_of, unpack_period
-from replay.market.market_data import MarketData
+from replay.market.market_data import IN_FORCE_TYPES, MarketData
 from replay.methods.level_history import LevelHistory
 from replay.methods.outcomes import Obstacle
-from replay.methods.registry import READ_BY_REPLAY
+from replay.methods.registry import READ_BY_REPLAY, indexes_behind
 
 _ATTEMPTS = 3
 _POLL_SECONDS = 2
+# A worker gets these events only for the indexes that it replays.
+_READ_BY_INDEX = {each.type for each in HANDLING}.difference(IN_FORCE_TYPES)
 
 
 class Shared(NamedTuple):
-    """What every worker needs: the log as known at one sequence, read once."""
+    """What every worker needs: prices, definitions, and the events that name no index."""
 
     token: str
     sequence: int
@@ -61,7 +64,7 @@ class Pool(NamedTuple):
 Workers = Callable[[Shared], AbstractContextManager[Pool]]
 
 _received: list[Shared] = []
-_decoded: dict[tuple[str, int], MarketData] = {}
+_decoded: dict[tuple[str, int], tuple[Extract, MarketData]] = {}
 
 
 @cache
@@ -89,16 +92,18 @@ def receive(shared: Shared) -> None:
 
 
 def replay_in_worker(
-    shared: Shared | None, index: str, start: list[Snapshot], until: date
+    shared: Shared | None, index: str, own: Rows, start: list[Snapshot], until: date
 ) -> _Result:
     shared = shared or _received[0]
-    # A history fills in as it is read, so threads do not share one.
+    # Market data fills in as it is read, so threads do not share it.
     key = (shared.token, get_ident())
-    market = _decoded.get(key)
-    if market is None:
+    if (decoded := _decoded.get(key)) is None:
         for outdated in [each for each in list(_decoded) if each[0] != shared.token]:
             _decoded.pop(outdated, None)
-        market = _decoded[key] = MarketData(shared.extract)
+        extract = Extract(dict(shared.extract.rows))
+        decoded = _decoded[key] = extract, MarketData(extract)
+    extract, market = decoded
+    extract.rows |= own
     with exact():
         replay = Replay(market, index, start, known=shared.sequence)
         replay.run(until)
@@ -113,9 +118,12 @@ def replay_indexes(
     remaining = dict.fromkeys(indexes)
     if workers and indexes:
         shared = Shared(uuid4().hex, as_of.sequence, Extract.of(as_of.known, READ_BY_REPLAY))
+        own = shared.extract.take_out(_READ_BY_INDEX)
         for attempt in range(_ATTEMPTS):
             try:
-                for index, replayed in _on_workers(as_of, list(remaining), until, shared, workers):
+                for index, replayed in _on_workers(
+                    as_of, list(remaining), until, shared, own, workers
+                ):
                     del remaining[index]
                     yield index, replayed
             except Unavailable:
@@ -131,14 +139,23 @@ def replay_indexes(
 
 
 def _on_workers(
-    as_of: LogAsOf, indexes: list[str], until: date, shared: Shared, workers: Workers
+    as_of: LogAsOf,
+    indexes: list[str],
+    until: date,
+    shared: Shared,
+    own: dict[str, Rows],
+    workers: Workers,
 ) -> Iterator[tuple[str, Replayed]]:
-    starts = {index: as_of.whole_start(index, until) for index in indexes}
+    starts = {index: as_of.whole_start(index, until) for index in as_of.by_pages(indexes)}
     with workers(shared) as pool:
         tasks = {}
         try:
             for index, start in starts.items():
-                task = pool.executor.submit(replay_in_worker, pool.handle, index, start, until)
+                behind = indexes_behind(as_of.market, index)
+                rows = {key: each for name in behind for key, each in own[name].items()}
+                task = pool.executor.submit(
+                    replay_in_worker, pool.handle, index, rows, start, until
+                )
                 tasks[task] = index
         except (RuntimeError, OSError):
             # A worker died while the tasks were being handed out. The next attempt takes the rest.

@@ -80,10 +80,14 @@ class ServerWriter:
         out: str | None,
         sign: str | None,
         dry_run: bool,
+        jobs: int,
+        scheduler: str | None,
         **options: Any,
     ) -> Closing:
         if out is not None or sign is not None:
             raise Refused("the server writes the clients' files: give --out and --sign to serve.")
+        if jobs != 1 or scheduler:
+            raise Refused("the server replays by itself: leave out --jobs and --scheduler.")
         body = {
             "date": day,
             "indexes": indexes,

@@ -106,16 +106,19 @@ class _Packed(NamedTuple):
     stored: tuple[Any, ...]
 
 
+# By kind and by the index that they are filed under, in order of date.
+Rows = dict[tuple[str, str | None], list[_Packed]]
+
+
 class Extract:
     """A copy of what is known, in memory and still packed, for workers with no database."""
 
-    def __init__(self, rows: dict[tuple[str, str | None], list[_Packed]]) -> None:
-        """`rows` are by kind and by the index that they are filed under, in order of date."""
-        self._rows = rows
+    def __init__(self, rows: Rows) -> None:
+        self.rows = rows
 
     @classmethod
     def of(cls, known: EventsInForce, kinds: Collection[str]) -> "Extract":
-        rows: dict[tuple[str, str | None], list[_Packed]] = defaultdict(list)
+        rows: Rows = defaultdict(list)
         for kind in kinds:
             filing = known.log.filing(kind)
             for sequence, stored in known.stored([kind], date.min, date.max):
@@ -128,12 +131,20 @@ class Extract:
     ) -> list[Event]:
         found: list[_Packed] = []
         for key in self._keys(kinds, scopes):
-            rows = self._rows.get(key, [])
+            rows = self.rows.get(key, [])
             found += rows[bisect_left(rows, first, key=_DAY) : bisect_right(rows, last, key=_DAY)]
         return [carried(decode(*each.stored)) for each in found]
 
+    def take_out(self, kinds: Collection[str]) -> dict[str, Rows]:
+        """Remove the rows of these kinds that are filed under an index, and return them by it."""
+        taken: dict[str, Rows] = defaultdict(dict)
+        for kind, index in list(self.rows):
+            if index and kind in kinds:
+                taken[index][kind, index] = self.rows.pop((kind, index))
+        return taken
+
     def span(self, kind: str) -> tuple[date, date] | None:
-        runs = [rows for (each, _), rows in self._rows.items() if each == kind]
+        runs = [rows for (each, _), rows in self.rows.items() if each == kind]
         return (
             (min(rows[0].day for rows in runs), max(rows[-1].day for rows in runs))
             if runs
@@ -142,7 +153,7 @@ class Extract:
 
     def _keys(self, kinds: Collection[str], scopes: Scopes) -> list[tuple[str, str | None]]:
         if scopes in ("all", "named"):
-            return [key for key in self._rows if key[0] in kinds and (key[1] or scopes == "all")]
+            return [key for key in self.rows if key[0] in kinds and (key[1] or scopes == "all")]
         return [
             (kind, scope) for kind in kinds for scope in ([None] if scopes == "shared" else scopes)
         ]

@@ -12,6 +12,7 @@ from exdate.desk.close.decision import CloseOrder, Decision, decisions
 from exdate.desk.close.official import read_official
 from exdate.desk.close.outcome import Closing
 from exdate.desk.close.publishing import Publisher, publications_for
+from exdate.desk.workers import Workers, replay_indexes
 from exdate.intake.readers import File, ReadOptions, read_table
 from exdate.intake.writing.amendments import reason_of
 from exdate.intake.writing.commit import write
@@ -32,12 +33,21 @@ class PreparedClose:
     order: CloseOrder
     prices: Drafter | None
 
-    def run(self) -> Closing:
+    def run(self, workers: Workers | None = None) -> Closing:
         """The prices commit first, so they stay whatever is then held."""
         receipt = self.access.write(self.prices, replaying=False) if self.prices else None
+        if workers:
+            self._replay_on(workers)
         publisher = Publisher(self.access, self.order)
         publisher.run()
         return self._closing(publisher.decided.values(), receipt, publisher.stored)
+
+    def _replay_on(self, workers: Workers) -> None:
+        """Bring the snapshots up to date there, so that deciding has only the last day to do."""
+        indexes = self.order.indexes
+        with self.access.asking() as as_of:
+            for done, _ in enumerate(replay_indexes(as_of, indexes, date.max, workers)):
+                self.access.progress("Replaying", done, len(indexes))
 
     def dry_run(self) -> Closing:
         with exact(), self.access.database.writing(keep=False) as log:

@@ -10,12 +10,16 @@ from handlers.day.order import by_dependence
 from handlers.dispatch import day_order
 from handlers.membership import roster
 from handlers.positions.impossible import Impossible
+from ledger.events.actions import Dividend, SpecialDividend, Split, StockDividend
 from ledger.events.event import Event
 from ledger.events.membership import Rebalance
 from replay.market.closes import DayCloses
 from replay.market.market_data import DAY, MarketData
 
 _ROSTER_TYPES = frozenset(roster.ROSTER_TYPES)
+_ON_ONE_COMPANY = frozenset((Dividend, SpecialDividend, Split, StockDividend))
+# Fewer events cost less to pass over one by one than to sift.
+_FEW_EVENTS = 40
 _SATURDAY = 5
 
 
@@ -42,8 +46,23 @@ def next_session(market: MarketData, index: str, after: date, members: Collectio
         events, after = sorted(events + fresh, key=day_order) if events else fresh, day.date
         for company in _members_after(market, index, events, members):
             if day.units(columns[company]) and not market.halted(company, after, index):
-                return Session(day, events)
-    return Session(None, sorted(events + market.events(after, date.max, index), key=day_order))
+                return Session(day, _of_concern(market, events, members))
+    announced = market.events(after, date.max, index)
+    events = sorted(events + announced, key=day_order) if events else announced
+    return Session(None, _of_concern(market, events, members))
+
+
+def _of_concern(market: MarketData, events: list[Event], members: Collection[str]) -> list[Event]:
+    """Without the actions of companies that are no members, and that no other event brings in."""
+    if len(events) < _FEW_EVENTS:
+        return events
+    others = [event for event in events if type(event) not in _ON_ONE_COMPANY]
+    if Rebalance in map(type, others):
+        return events
+    named = {name for event in others for name in (event.named_security, event.named_other)}
+    # A company goes by its ticker, unless that has changed hands.
+    wanted = named.union(members, market.tickers.changed)
+    return [e for e in events if type(e) not in _ON_ONE_COMPANY or e.named_security in wanted]
 
 
 def _members_after(

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
 import pytest
 
@@ -29,6 +30,22 @@ def test_eight_processes_store_every_file_once_and_in_one_piece(ledger, db):
     assert sorted(tuple(found[n : n + 3]) for n in range(0, len(found), 3)) == sorted(sent)
     times = sql(db, "SELECT recorded FROM events ORDER BY sequence")
     assert times == sorted(times)
+    ok(db, "verify")
+
+
+def test_sixty_four_writers_at_once_lose_nothing(ledger, db):
+    files = [dividends(f"W{writer}", 2) for writer in range(64)]
+    together = Barrier(len(files))
+
+    def append(file):
+        together.wait(timeout=60)
+        return Ledger(db).append(file).ids
+
+    with ThreadPoolExecutor(len(files)) as writers:
+        acknowledged = list(writers.map(append, files))
+    assert acknowledged == [tuple(event["id"] for event in file) for file in files]
+    found = new_ids(db)
+    assert sorted(zip(found[::2], found[1::2], strict=True)) == sorted(acknowledged)
     ok(db, "verify")
 
 
