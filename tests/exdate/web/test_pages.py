@@ -12,7 +12,7 @@ from tests.running import ok, start, upload
 
 
 def crawl(console):
-    """Follows one link of each kind from the board. Returns the kinds."""
+    """Follows a link of each kind, from the board and each type of event. Returns the kinds."""
     client = console.stranger()
     types = {entry.id: entry.type for entry in console.ledger.log()}
 
@@ -23,7 +23,8 @@ def crawl(console):
             return parts.path, query["csv"]
         return parts.path, types.get(query.get("id")) if parts.path == "/event" else None
 
-    waiting, visited = ["/"], set()
+    one_of_each_type = {kind: event for event, kind in types.items()}
+    waiting, visited = ["/", *(f"/event?id={each}" for each in one_of_each_type.values())], set()
     while waiting:
         link = waiting.pop(0)
         if link.startswith("#") or kind_of(link) in visited:
