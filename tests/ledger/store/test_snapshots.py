@@ -39,10 +39,10 @@ def put_back(db, rows):
     ],
     ids=["index", "session", "sequence"],
 )
-def test_a_relabelled_snapshot_is_passed_over(db, statements):
-    ledger = two_indexes(db)
+def test_a_relabelled_snapshot_is_passed_over(path, statements):
+    ledger = two_indexes(path)
     for statement in statements:
-        sql(db, statement)
+        sql(path, statement)
     assert not all(row.ok for row in ledger.verify())
     assert levels(ledger) == [1000, 1100, 1200]
 

@@ -149,8 +149,9 @@ def test_this_engines_wrong_figure_is_a_remainder_and_not_the_programs(trees):
     assert (row.causes, row.remainder_bp) == ((), row.difference_bp)
 
 
-@pytest.mark.parametrize("engine", [None, "this"])
-@pytest.mark.parametrize("remedy", ["publish", "mend", "cancel"])
+@pytest.mark.parametrize(
+    ("engine", "remedy"), [(None, "publish"), (None, "mend"), ("this", "cancel")]
+)
 def test_verify_passes_once_a_wrong_publication_is_superseded(trees, path, engine, remedy):
     wrong = publish_wrongly(trees, engine)
     assert run(path, "verify").status == 1

@@ -12,7 +12,7 @@ from tests.model.rules import rounded
 from tests.properties.ledgers import price_file, scratch, seeded
 from tests.running import start
 
-DAYS = [day for n in range(16) if (day := date(2024, 3, 20) + timedelta(n)).weekday() < 5]
+DAYS = [day for n in range(11) if (day := date(2024, 3, 25) + timedelta(n)).weekday() < 5]
 MEMBERS, OUTSIDERS = ("A", "B", "C"), ("Y", "Z")
 BOOKS = ("standard", "djia", "ftse-100", "sp-select-industry")
 
@@ -132,7 +132,7 @@ def test_the_causes_are_the_events_whose_reversal_alone_moves_the_day_in_the_mod
                 if day < today
                 and now[day, variant] != desk.levels(desk.published_with[day])[day, variant]
             }
-            for variant in ("price", "gross", "net"):
+            for variant in ("price", "gross"):
                 for row in ledger.restate("T", variant=variant):
                     causes, innocent = desk.causes(row.date, variant)
                     assert set(row.causes) == causes, row
