@@ -16,6 +16,7 @@ from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Member, Position, enlarged, index_shares
 from handlers.positions.variants import lowest, same_in_all_variants
 from ledger.events.actions import Distribution
+from ledger.events.membership import Merger
 from ledger.events.numbers import ZERO, divide, shown
 
 
@@ -23,7 +24,8 @@ def distribution(event: Distribution, position: Position, context: ActionContext
     rules, parent = context.rules, position.member
     other = context.company(event.other, event.effective)
     adds_child = roster.adds_child(event, rules)
-    price = _price_of_other(event, other, adds_child, context)
+    # A parent that has joined at 0 itself has no value to pass on before it trades.
+    price = _price_of_other(event, other, adds_child, context) if position.prices.price else ZERO
     currency, warnings = _currency_of_other(event, other, parent, adds_child, context)
     new, notes = before_split(event, event.new, parent.company, context)
     rate = (context.cross_rate if adds_child else context.rate)(currency, parent.currency)
@@ -88,7 +90,7 @@ def _price_of_other(
     held = context.position(other)
     # Shares that the index gains at 0 must not come off the parent's price.
     joins_at_zero = not held.prices.price if held else treatment == "add_child_at_zero"
-    if adds_child and joins_at_zero:
+    if adds_child and joins_at_zero and (held or not _merges_at_once(event, other, context)):
         return ZERO
     if event.price is not None:
         return event.price
@@ -102,6 +104,12 @@ def _price_of_other(
         f"{event.other}, such as its when-issued price.",
         "price",
     )
+
+
+def _merges_at_once(event: Distribution, child: str, context: ActionContext) -> bool:
+    """Such a child never has a close, so only its stated price can keep its value in the level."""
+    mergers = (each for each in context.events if isinstance(each, Merger))
+    return event.price is not None and child in map(context.facts.company_of, mergers)
 
 
 def _currency_of_other(

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from copy import copy
 from datetime import date
+from itertools import takewhile
 
 from attrs import evolve
 
@@ -10,16 +12,17 @@ from handlers.actions.rulings import overruled, rulings_on
 from handlers.day.order import by_dependence
 from handlers.dispatch import ACTIONS, day_order
 from handlers.membership import mergers, roster
+from handlers.membership.exits import as_removal, with_replacements
 from handlers.membership.share_counts import share_change
 from handlers.membership.share_gate import falling_due
 from handlers.positions.change import Change
-from handlers.positions.context import ActionContext, Carried, Through
+from handlers.positions.context import ActionContext, Carried
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Member, Position
 from handlers.positions.variants import ByVariant, same_in_all_variants
 from ledger.events import actions
 from ledger.events.event import Event
-from ledger.events.membership import Merger, Removal, ShareChange
+from ledger.events.membership import Merger, Rebalance, Removal, ShareChange
 from ledger.events.numbers import ONE
 from ledger.events.rulebook import Rulebook
 
@@ -28,12 +31,18 @@ _ANY_PRICE = same_in_all_variants(ONE * 10**9)
 
 
 def carry(
-    members: Collection[Member], since: date, through: Through, context: ActionContext
+    members: Collection[Member], since: date, stated_by: Event, context: ActionContext
 ) -> Carried:
     """The counts are for the index as it is now, so today's rule book applies to every day."""
-    carrier = _Carrier(members, since, through, context)
+    if context.facts.rulings:
+        # A ruling on today's events of the company does not reach back.
+        context = copy(context)
+        context.rules = context.facts.rules_on(context.session)
+    carrier = _Carrier(members, since, stated_by, context)
     for events, days in carrier.sessions():
         carrier.apply(events, days)
+    if not (context.base or isinstance(stated_by, ShareChange)):
+        carrier.apply(*carrier.earlier_today())
     if carrier.counts:
         for company, member in carrier.members.items():
             if member.pending_counts or member.pending_float:
@@ -45,13 +54,16 @@ def carry(
 
 class _Carrier:
     def __init__(
-        self, members: Collection[Member], since: date, through: Through, context: ActionContext
+        self, members: Collection[Member], since: date, stated_by: Event, context: ActionContext
     ) -> None:
         self.members = {member.company: member for member in members}
         self.gone: dict[str, Event] = {}
-        self.counts = through >= Through.COUNTS and context.rules.after_reference == "carry"
-        self._exits = through >= Through.EXITS
-        self._since, self._context = since, context
+        # A share change is carried through actions, a joiner through share changes too, and a
+        # rebalance also through mergers and removals.
+        carries = context.rules.after_reference == "carry"
+        self.counts = carries and not isinstance(stated_by, ShareChange)
+        self._exits = isinstance(stated_by, Rebalance)
+        self._since, self._stated_by, self._context = since, stated_by, context
         # The prices of the session being applied, as adjusted by its steps so far.
         self._prices: dict[str, ByVariant] = {}
 
@@ -64,12 +76,25 @@ class _Carrier:
                 by_session[day.session][company] = day
         for _, days in sorted(by_session.items()):
             events = sorted((each for day in days.values() for each in day.events), key=day_order)
+            for day in days.values():
+                day.events = events
             yield by_dependence(events, context.company).events, days
+
+    def earlier_today(self) -> tuple[list[Event], dict[str, ActionContext]]:
+        """Events from days that were no session come first, though the close was before them."""
+        context = self._context
+        earlier = takewhile(lambda each: each is not self._stated_by, context.events)
+        rolled = (each for each in earlier if each.effective < self._stated_by.effective)
+        events = [each for each in map(as_removal, rolled) if self._is_carried(each)]
+        events = by_dependence(sorted(events, key=day_order), context.company).events
+        return events, {context.facts.company_of(each): copy(context) for each in events}
 
     def _events_that_matter(self) -> dict[str, list[Event]]:
         """All the actions of a company whose shares may change, since each can move its price."""
         context, found = self._context, {}
         since = context.events_since(self._since)
+        if self._exits:
+            since = with_replacements(since, context)
         companies = [each for each in self.members if each in since]
         if self._exits and self.counts and context.rules.family:
             companies = list(since)
@@ -83,6 +108,10 @@ class _Carrier:
         return found
 
     def _is_carried(self, event: Event) -> bool:
+        base = self._context.base
+        if base and event.effective > base.eve and type(event) not in ACTIONS:
+            # It is among the base date's own events, which are applied to the starting members.
+            return False
         if isinstance(event, Merger | Removal):
             return self._exits
         return self.counts if isinstance(event, ShareChange) else type(event) in ACTIONS
@@ -100,7 +129,7 @@ class _Carrier:
         for event in events:
             company = company_of(event)
             day = days[company]
-            day.events, day.rules = events, self._rules_for(event)
+            day.rules = self._rules_for(event)
             try:
                 if isinstance(event, Merger):
                     self._merge(event, company, day)

@@ -12,7 +12,7 @@ from handlers.actions.rulings import overruled, rulings_on
 from handlers.day import carrying
 from handlers.dispatch import ACTIONS, day_order
 from handlers.membership.exits import ends_listing
-from handlers.positions.context import BaseDate, Carried, Through
+from handlers.positions.context import BaseDate, Carried
 from handlers.positions.facts import Holdings, IndexFacts
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Member, Position, one_share
@@ -121,8 +121,8 @@ class DayContext:
     def event_days(self, events: list[Event], until: date) -> Iterator["DayContext"]:
         return _event_days(self.facts, events, until)
 
-    def carry(self, members: Collection[Member], since: date, through: Through) -> Carried:
-        return carrying.carry(members, since, through, self)
+    def carry(self, members: Collection[Member], since: date, stated_by: Event) -> Carried:
+        return carrying.carry(members, since, stated_by, self)
 
     def run(self, position: Position) -> Position:
         """The position after all of the day's events, which are actions on its company."""

@@ -30,7 +30,9 @@ def by_dependence(events: list[Event], company_of: CompanyOf) -> Ordered:
         return Ordered(events, [])
     later: dict[int, list[int]] = defaultdict(list)
     for first, then in _dependences(events, company_of):
-        later[first].append(then)
+        # Events that rolled forward to one session keep the order of their own dates.
+        if events[first].effective <= events[then].effective:
+            later[first].append(then)
     if not later:
         return Ordered(events, [])
     last_first, cycles = _last_first(later)

@@ -1,8 +1,9 @@
 """How a member leaves: at what price, and whether its shares still exist."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from decimal import Decimal
+from itertools import chain
 
 from handlers.positions.change import Change, Move
 from handlers.positions.context import ActionContext, before_split
@@ -10,7 +11,7 @@ from handlers.positions.impossible import Unpriced
 from handlers.positions.members import Position
 from handlers.positions.variants import same_in_all_variants
 from ledger.events.event import Event
-from ledger.events.membership import Merger, Removal
+from ledger.events.membership import Addition, Merger, Removal
 from ledger.events.numbers import ONE, ZERO, divide, shown
 
 EXIT_TYPES = frozenset((Removal, Merger))
@@ -87,3 +88,24 @@ def unpriced_exits(change: Change, context: ActionContext) -> Iterator[str]:
                 "no close since it joined, so the level loses its value. Load a close, keep "
                 "it until it trades, or record its removal with a price."
             )
+
+
+def as_removal(event: Event) -> Event:
+    """An addition that replaces a member, as that member's removal. Others stay as they are."""
+    if isinstance(event, Addition) and event.other:
+        return Removal(
+            id=event.id, effective=event.effective, index=event.index, security=event.other
+        )
+    return event
+
+
+def with_replacements(
+    events: Mapping[str, list[Event]], context: ActionContext
+) -> Mapping[str, list[Event]]:
+    """Events by company, with a removal for each member that an addition has replaced."""
+    found = dict(events)
+    for event in chain.from_iterable(events.values()):
+        if (removal := as_removal(event)) is not event:
+            leaver = context.facts.company_of(removal)
+            found[leaver] = [*found.get(leaver, ()), removal]
+    return found

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from handlers.membership.exits import delisting, ends_listing
+from handlers.membership.exits import delisting, ends_listing, with_replacements
 from handlers.membership.reference import ReferenceClose
 from handlers.membership.replacements import entry_prices, unused_price
 from handlers.membership.share_gate import SHARES_FORMULA, count_terms
-from handlers.positions.change import Change, Move
-from handlers.positions.context import ActionContext, Through
+from handlers.positions.change import Change, Move, WarningAbout
+from handlers.positions.context import ActionContext
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Member, Position, index_shares, newcomer
 from ledger.events.actions import SpinOff
@@ -29,6 +29,7 @@ class _Stated(NamedTuple):
     """A member as the rebalance states it, with the working."""
 
     target: Target
+    before: Position | None
     member: Member
     terms: dict[str, Decimal]
     formula: str
@@ -38,34 +39,46 @@ def rebalance(event: Rebalance, context: ActionContext) -> Change:
     by_weight = event.members[0].weight is not None
     reference = ReferenceClose(context, event.reference, weights=by_weight)
     listed: dict[str, _Stated] = {}
-    warnings = []
+    warnings: list[str] = []
     for target in event.members:
         company = context.company(target.security, event.effective)
-        if gone := _gone_by_reference(target, company, reference, context):
-            warnings.append(
+        before = context.position(company)
+        if not before and (gone := _gone_by_reference(target, company, reference, context)):
+            text = (
                 f"{target.security} is left out, as it has had no close since {gone.id} took it "
                 "away. If new shares trade under that ticker, record an addition with a price."
             )
+            warnings.append(WarningAbout(text, gone.id))
         elif by_weight:
-            listed[company] = _from_weight(target, company, reference, context)
+            listed[company] = _from_weight(target, company, before, reference, context)
         else:
-            listed[company] = _from_shares(target, company, context)
+            listed[company] = _from_shares(target, company, before, context)
     stated = [each.member for each in listed.values()]
-    members, gone_since = context.carry(stated, reference.day, Through.EXITS)
+    members, gone_since = context.carry(stated, reference.day, event)
     if not members:
         raise Impossible("all of its members have gone since it was drawn up.", "security")
     warnings += [
-        f"{listed[company].target.security} is left out, as it has gone since: {gone.id}."
+        WarningAbout(
+            f"{listed[company].target.security} is left out, as it has gone since: {gone.id}.",
+            gone.id,
+        )
         for company, gone in gone_since.items()
         if company in listed
     ]
-    moves = []
+    moves, eventful = [], context.events_since(reference.day)
     for company, member in members.items():
         if company not in listed:
             moves.append(_successor(member, context))
             continue
         moves.append(move := _move(listed[company], member, context))
-        warnings += _doubts(listed[company].target, move, reference, context)
+        if move.before is None or company in eventful:
+            warnings += _doubts(listed[company].target, move, reference, context)
+    joiners = {
+        move.company: listed[move.company].target
+        for move in moves
+        if move.before is None and move.company in listed
+    }
+    warnings += _recently_removed(joiners, reference, context)
     leavers = sorted(set(context.members()).difference(members))
     moves += [Move(company, context.position(company), None) for company in leavers]
     rule = (
@@ -79,14 +92,16 @@ def rebalance(event: Rebalance, context: ActionContext) -> Change:
 def _gone_by_reference(
     target: Target, company: str, reference: ReferenceClose, context: ActionContext
 ) -> Event | None:
-    gone = None if company in context.members() else delisting(company, context)
+    gone = delisting(company, context)
     if gone is None or gone.effective > reference.day:
         return None
     relisted = target.price is not None and gone.effective < reference.day - _NOTICE
     return None if relisted else gone
 
 
-def _from_shares(target: Target, company: str, context: ActionContext) -> _Stated:
+def _from_shares(
+    target: Target, company: str, before: Position | None, context: ActionContext
+) -> _Stated:
     if target.shares is None and context.rules.weighting == "cap":
         message = f"{target.security} has neither shares nor a weight. Give one of them."
         raise Impossible(message, "shares")
@@ -94,15 +109,19 @@ def _from_shares(target: Target, company: str, context: ActionContext) -> _State
     member = newcomer(
         company, currency, target.shares, target.float, target.cap_factor, context.rules
     )
-    return _Stated(target, member, count_terms(member), SHARES_FORMULA)
+    return _Stated(target, before, member, count_terms(member), SHARES_FORMULA)
 
 
 def _from_weight(
-    target: Target, company: str, reference: ReferenceClose, context: ActionContext
+    target: Target,
+    company: str,
+    before: Position | None,
+    reference: ReferenceClose,
+    context: ActionContext,
 ) -> _Stated:
-    before, rules = context.position(company), context.rules
+    rules = context.rules
     currency = before.member.currency if before else context.currency(company)
-    close = reference.price(company)
+    close = before.prices.price if before and reference.latest else reference.price(company)
     price = close or target.price
     if not price and close is not None:
         message = f"{target.security} is priced at 0 on {reference.day}, so it can have no weight."
@@ -120,8 +139,9 @@ def _from_weight(
     weight, value = target.weight or ONE, reference.market_value()
     price *= reference.rate(currency)
     wanted = divide(weight * value, price)
-    known_float = before.member.latest_float if before and rules.weighting == "cap" else ONE
-    free_float = target.float or known_float
+    free_float = target.float or (
+        before.member.latest_float if before and rules.weighting == "cap" else ONE
+    )
     member = Member(
         company=company,
         currency=currency,
@@ -132,12 +152,11 @@ def _from_weight(
         counted=target.shares is not None,
     )
     terms = {"weight": weight, "reference_value": value, "reference_price": price}
-    return _Stated(target, member, terms, "weight × reference_value / reference_price")
+    return _Stated(target, before, member, terms, "weight × reference_value / reference_price")
 
 
 def _move(stated: _Stated, member: Member, context: ActionContext) -> Move:
-    target, before = stated.target, context.position(member.company)
-    terms, formula = stated.terms, stated.formula
+    target, before, _, terms, formula = stated
     if member.index_shares != stated.member.index_shares:
         terms = terms | {"since": divide(member.index_shares, stated.member.index_shares)}
         formula += " × since"
@@ -179,25 +198,28 @@ def _doubts(
             )
     if move.before is None:
         yield from unused_price(target.security, target.price, move.after.prices)
-        yield from _recently_removed(target, move.company, reference, context)
     elif rules.after_reference != "carry" and rules.weighting == "cap" and target.shares:
         changes = [each for each in since if isinstance(each, ShareChange) and each.shares]
         if changes and move.after.member.shares != move.before.member.latest_shares:
-            yield (
+            yield WarningAbout(
                 f"it undoes {changes[-1].id}, which changed the shares of {target.security} after "
-                'the reference close. Adopt a rule book with after_reference = "carry".'
+                'the reference close. Adopt a rule book with after_reference = "carry".',
+                changes[-1].id,
             )
 
 
 def _recently_removed(
-    target: Target, company: str, reference: ReferenceClose, context: ActionContext
+    joiners: dict[str, Target], reference: ReferenceClose, context: ActionContext
 ) -> Iterator[str]:
-    if context.base:
+    if context.base or not joiners:
         return
     recent = context.events_since(min(reference.day, context.previous - _NOTICE / 2))
-    for each in recent.get(company, ()):
-        if isinstance(each, Removal) and not ends_listing(each):
-            yield (
-                f"it brings back {target.security}, which {each.id} removed on {each.effective}. "
-                "If it is to stay out, correct the rebalance."
-            )
+    recent = with_replacements(recent, context)
+    for company, target in joiners.items():
+        for each in recent.get(company, ()):
+            if isinstance(each, Removal) and not ends_listing(each):
+                yield WarningAbout(
+                    f"it brings back {target.security}, which {each.id} removed on "
+                    f"{each.effective}. If it is to stay out, correct the rebalance.",
+                    each.id,
+                )

@@ -1,13 +1,15 @@
 """The close at which share counts or weights were stated, and carrying them on from it."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
-from handlers.positions.context import ActionContext, Through
+from handlers.positions.context import ActionContext
 from handlers.positions.impossible import Impossible
 from handlers.positions.members import Member
 from ledger.events.event import Event
 from ledger.events.numbers import ONE
+
+_DAY = timedelta(1)
 
 
 class ReferenceClose:
@@ -58,8 +60,9 @@ class ReferenceClose:
     def actions(self, company: str) -> list[Event]:
         return self._context.events_since(self.day).get(company, [])
 
-    def carry(self, member: Member, through: Through = Through.ACTIONS) -> Member:
+    def carry(self, member: Member, stated_by: Event) -> Member:
         """The member after the events since this close."""
-        if not self.actions(member.company):
+        context = self._context
+        if not self.actions(member.company) and context.session - context.previous <= _DAY:
             return member
-        return self._context.carry([member], self.day, through).members[member.company]
+        return context.carry([member], self.day, stated_by).members[member.company]

@@ -9,7 +9,7 @@ from handlers.membership.exits import exit_words
 from handlers.membership.reference import ReferenceClose
 from handlers.membership.share_gate import SHARES_FORMULA, count_terms
 from handlers.positions.change import Change, Move
-from handlers.positions.context import ActionContext, Through, before_split
+from handlers.positions.context import ActionContext, before_split
 from handlers.positions.impossible import Impossible, Unpriced
 from handlers.positions.members import Position, newcomer, weighted
 from handlers.positions.variants import ByVariant, Variants, same_in_all_variants
@@ -64,7 +64,7 @@ def _join(event: Addition, company: str, prices: ByVariant, context: ActionConte
         shares, notes = before_split(event, shares, company, context, count=True)
     currency = context.currency(company)
     member = newcomer(company, currency, shares, event.float, event.cap_factor, rules)
-    member = ReferenceClose(context, event.reference).carry(member, Through.COUNTS)
+    member = ReferenceClose(context, event.reference).carry(member, event)
     joins = Move(company, None, Position(member, prices), count_terms(member), None, SHARES_FORMULA)
 
     leaver = event.other and context.position(context.company(event.other, event.effective))

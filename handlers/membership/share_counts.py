@@ -74,7 +74,7 @@ def _stated_shares(
         return event.shares, ()
     shares, notes = before_split(event, event.shares, member.company, context, count=True)
     stated = newcomer(member.company, member.currency, shares, None, None, context.rules)
-    return ReferenceClose(context, event.reference).carry(stated).shares, notes
+    return ReferenceClose(context, event.reference).carry(stated, event).shares, notes
 
 
 def _by_company(
@@ -105,7 +105,7 @@ def _by_committee(
     if cap_factor and event.reference:
         # Actions that keep the weight raise a cap factor, as splits do a share count.
         stated = newcomer(member.company, member.currency, member.shares, None, cap_factor, rules)
-        cap_factor = ReferenceClose(context, event.reference).carry(stated).cap_factor
+        cap_factor = ReferenceClose(context, event.reference).carry(stated, event).cap_factor
     remaining = (
         replace(
             each,

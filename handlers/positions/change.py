@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import Self
 
 from msgspec import Struct
 
@@ -25,6 +26,17 @@ class Move(Struct, frozen=True, gc=False):
     terms: Mapping[str, Decimal] | None = None
     price_formulas: Variants[str] | None = None
     shares_formula: str | None = None
+
+
+class WarningAbout(str):
+    """A warning that concerns a second event too, so that a write of either one shows it."""
+
+    event: str
+
+    def __new__(cls, text: str, event: str = "") -> Self:
+        warning = super().__new__(cls, text)
+        warning.event = event
+        return warning
 
 
 class Change(Struct, frozen=True, gc=False):

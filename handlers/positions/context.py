@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from enum import IntEnum
 from typing import NamedTuple, Protocol
 
 from handlers.positions.facts import IndexFacts
@@ -19,16 +18,6 @@ class BaseDate(NamedTuple):
 
     eve: date
     market_value: Decimal | None
-
-
-class Through(IntEnum):
-    """What stated counts are carried through. Each takes in those before it."""
-
-    ACTIONS = 1
-    # Share changes, if the rule book carries them.
-    COUNTS = 2
-    # Mergers and removals.
-    EXITS = 3
 
 
 class Carried(NamedTuple):
@@ -97,8 +86,8 @@ class ActionContext(Protocol):
     def event_days(self, events: list[Event], until: date) -> Iterator["ActionContext"]:
         """A context for each day of one company's earlier events."""
 
-    def carry(self, members: Collection[Member], since: date, through: Through) -> Carried:
-        """Members as stated at the close of `since`, after the events from then on."""
+    def carry(self, members: Collection[Member], since: date, stated_by: Event) -> Carried:
+        """Members that an event states as of the close of `since`, after the events since."""
 
 
 def before_split(

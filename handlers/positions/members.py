@@ -60,8 +60,8 @@ class Member(Struct, frozen=True, array_like=True, gc=False, omit_defaults=True)
 
     @property
     def latest_float(self) -> Decimal:
-        held = (self.pending_float, self.pending)
-        return next((each.float for each in held if each and each.float), self.float)
+        held = self.pending_float or self.pending
+        return (held and held.float) or self.float
 
 
 class Position(Struct, frozen=True, gc=False):

@@ -22,6 +22,7 @@ class Tickers:
         # By ticker and day: the rename that takes the ticker from a company which still has it.
         self._takeovers: dict[tuple[str, date], Rename] = {}
         ordered = sorted(renames, key=lambda each: (each.effective, each.security, each.id))
+        self._given = {(each.other, each.effective) for each in ordered}
         for day, group in groupby(ordered, key=lambda each: each.effective):
             # One day's renames happen together, so two companies can swap tickers.
             moves = [(each, self.company(each.security, day)) for each in group]
@@ -48,6 +49,9 @@ class Tickers:
         """With a name for each side, if the acquirer takes the target's ticker that day."""
         rename = self._takeovers.get((merger.security, merger.effective))
         if rename is None or merger.other not in (rename.security, rename.other):
+            return merger
+        if merger.other != rename.other and (rename.security, rename.effective) in self._given:
+            # The old ticker has passed to a third company, and so names that one.
             return merger
         return evolve(merger, security=_former(rename.other, rename.effective), other=rename.other)
 

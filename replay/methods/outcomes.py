@@ -46,6 +46,8 @@ class Remark(Struct, frozen=True, array_like=True):
     date: datetime.date
     event: str
     text: str
+    # Another event that it concerns.
+    related: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -127,6 +127,10 @@ def _currency_changes(
     """Each first close in another declared currency, with the rate before it and a warning."""
     for before, day in pairwise(days):
         was, now = facts.declared_currency(company, before), facts.declared_currency(company, day)
+        if now and not was:
+            # Until then its closes counted in the currency of the indexes that hold it.
+            homes = _currencies_of_holders(facts.market, company)
+            was = homes[0] if len(homes) == 1 else None
         if was and now and was != now:
             rate = facts.rate(was, now, before)
             warning = f"the closes are in {was} before {day}. Their factors convert them to {now}."

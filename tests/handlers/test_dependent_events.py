@@ -4,7 +4,7 @@ from itertools import permutations
 
 import pytest
 
-from tests.handlers.trees import FRI, MON, THU, TUE, WED, addition, event, rebalance
+from tests.handlers.trees import FRI, MON, NEXT_MON, SAT, THU, TUE, WED, addition, event, rebalance
 from tests.running import start
 
 SPELLINGS = list(permutations(["ALDER", "BIRCH", "CEDAR"]))[::2]
@@ -41,6 +41,18 @@ def test_a_child_that_merges_at_once_becomes_shares_of_its_acquirer(trees):
     assert trees.level() == [1000, 1000]
 
 
+def test_a_child_that_merges_at_once_joins_at_its_stated_price_and_not_at_zero(trees, house):
+    deal = spin_off("ALDER", "SPRIG", 25), merger("SPRIG", "BIRCH", 1, 2)
+    trees.begin(*deal, rulebook=house('spin_off = "add_child_at_zero"'), ALDER="100 75")
+    assert trees.level() == [1000, 1000]
+
+
+def test_a_weekends_merger_is_not_undone_by_mondays_rebalance(trees):
+    listed = rebalance(NEXT_MON, "shares", ALDER=1000, BIRCH=2000)
+    trees.begin(merger("BIRCH", "ALDER", 1, 2, SAT), *listed, ALDER="100 " * 6)
+    assert trees.held() == {"ALDER": (2000, 100)}
+
+
 def test_shares_that_go_round_in_a_circle_are_refused(trees):
     trees.begin(ALDER="100 100")
     assert "in a circle" in trees.refusal(merger("ALDER", "BIRCH"), merger("BIRCH", "ALDER"))
@@ -52,6 +64,15 @@ def test_a_survivor_may_take_its_targets_ticker_on_the_day(trees, acquirer):
     receipt = trees.begin(*deal, ALDER="100 53", BIRCH="50 -")
     assert trees.held() == {"ALDER": (4000, 53), "CEDAR": (4000, 25)}
     assert (trees.level(), receipt.warnings) == ([1000, 1040], ())
+
+
+def test_the_target_may_instead_be_renamed_out_of_the_way(trees):
+    renames = (
+        event("rename", TUE, "ALDER", other="OLD"),
+        event("rename", TUE, "BIRCH", other="ALDER"),
+    )
+    trees.begin(*renames, merger("OLD", "ALDER", 2), ALDER="100 53", BIRCH="50 -")
+    assert trees.held() == {"ALDER": (4000, 53), "CEDAR": (4000, 25)}
 
 
 def test_a_company_cannot_take_itself_over(trees):
@@ -78,9 +99,9 @@ def test_stock_dividends_of_one_day_add_up_and_a_split_compounds(trees, actions,
 def test_an_announced_rebalance_does_not_bring_back_a_company_taken_over(trees, last_closes):
     announced = rebalance(FRI, "weight", ALDER="0.4", BIRCH="0.4", CEDAR="0.2")
     trees.begin(*announced, ALDER="100 " * 4, BIRCH=last_closes)
-    trees.append([merger("BIRCH", "ALDER", 1, 2, WED)])
+    receipt = trees.append([merger("BIRCH", "ALDER", 1, 2, WED)])
     assert list(trees.opening(FRI)) == ["ALDER", "CEDAR"]
-    assert any("BIRCH is left out" in row.message for row in trees.check())
+    assert any("BIRCH is left out" in warning for warning in receipt.warnings)
 
 
 def test_new_shares_under_a_dead_ticker_join_at_their_stated_price(trees):
@@ -106,6 +127,14 @@ def test_a_new_index_is_refused_while_a_cancelled_ones_later_events_stand(trees)
     trees.begin(event("rulebook", THU, index="TREES", rulebook="djia", id="late"), ALDER="100 " * 4)
     trees.cancel("trees", reason="start again")
     assert "late" in trees.refusal(*(row | {"id": f"{row['id']}-2"} for row in start(base=WED)))
+
+
+def test_a_cancelled_index_can_be_appended_again_with_its_events(trees):
+    trees.begin(ALDER="100 130")
+    trees.cancel("trees", reason="wrong base value")
+    definition, *members = start()
+    trees.append([definition | {"id": "again", "base_value": 100}, *members])
+    assert trees.level() == [100, 110]
 
 
 def test_rounding_that_moves_a_level_by_over_a_basis_point_is_a_finding(trees):

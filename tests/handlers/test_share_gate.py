@@ -239,9 +239,9 @@ def test_a_change_that_falls_due_with_the_rebalance_is_in_it(trees):
 
 def test_a_member_removed_after_the_reference_stays_out(trees):
     trees.begin(*review(THU, MON), rulebook="nasdaq-kdx-nmc", ALDER="100 " * 4)
-    trees.append([event("removal", TUE, "BIRCH", index="TREES")])
+    receipt = trees.append([event("removal", TUE, "BIRCH", index="TREES")])
     assert list(trees.held(THU)) == ["ALDER"]
-    assert any("BIRCH is left out" in row.message for row in trees.check())
+    assert any("BIRCH is left out" in warning for warning in receipt.warnings)
 
 
 def test_a_rule_book_that_does_not_carry_them_keeps_its_figures_and_warns(trees, house):

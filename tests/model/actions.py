@@ -10,7 +10,8 @@ PRICE = ("price",)
 def adjust(state, company, new_price, ratio=1, keep_weight=False, free=False):
     """`new_price(P, variant)` is the adjusted price; each share becomes `ratio` shares.
 
-    They are `free` if holders pay and give up nothing for them.
+    They are `free` if holders pay and give up nothing for them. Returns the variants in which
+    the member keeps its weight.
     """
     before, rules, boost = state.prices[company], state.rules, 1
     after = {v: new_price(before[v], v) for v in VARIANTS}
@@ -23,6 +24,8 @@ def adjust(state, company, new_price, ratio=1, keep_weight=False, free=False):
     state.journal.append((state.session, company, "scaled", (ratio, boost)))
     if member := state.members.get(company):
         member.follow(ratio, boost, rules)
+    alike = (v for v in VARIANTS if (before[v], after[v]) == (before["price"], after["price"]))
+    return tuple(alike) if keep_weight else ()
 
 
 def _restate_payouts(state, company, ratio):
@@ -73,11 +76,11 @@ def _pay(state, company, ordinary, special, ratio=1, in_price=None):
         for variant in VARIANTS:
             state.income[variant] += entitled * (counted[variant] - counted["price"])
     keep = special > 0 and rules.special_dividend == "keep_weight"
-    adjust(state, company, lambda price, v: (price - counted[v]) / ratio, ratio, keep)
+    kept = adjust(state, company, lambda price, v: (price - counted[v]) / ratio, ratio, keep)
     state.note(company, f"total return by {rules.total_return}")
     if special:
         state.note(company, f"special: {rules.special_dividend}, {in_price}")
-    return PRICE if keep or not special else ()
+    return kept if special else PRICE
 
 
 def dividend(state, event):
@@ -152,8 +155,7 @@ def _subscribe(state, event, cost, free, bought, ratio, fungible):
     keep = rules.rights == "keep_weight"
     state.note(event.company, f"rights: {rules.rights}, {'added' if added else 'value only'}")
     shares = free + bought if added else free
-    adjust(state, event.company, lambda p, _: (p + cost) / (free + bought), shares, keep)
-    return PRICE if keep else ()
+    return adjust(state, event.company, lambda p, _: (p + cost) / (free + bought), shares, keep)
 
 
 def rights_issue(state, event):
@@ -185,8 +187,7 @@ def other_rights(state, event):
     if state.rules.other_rights == "ignore":
         return VARIANTS
     value, keep = _cash(state, event), state.rules.rights == "keep_weight"
-    adjust(state, event.company, lambda price, _: price - value, keep_weight=keep)
-    return PRICE if keep else ()
+    return adjust(state, event.company, lambda price, _: price - value, keep_weight=keep)
 
 
 def spin_off(state, event):
@@ -198,10 +199,13 @@ def spin_off(state, event):
     joins = adds and child not in state.members
     if joins:
         unpriced = treatment == "add_child_or_zero" and worth is None
-        if treatment == "add_child_at_zero" or unpriced:
+        merges = any((each.type, each.company) == ("merger", child) for each in state.tonight)
+        if unpriced or (treatment == "add_child_at_zero" and not (merges and event.price)):
             worth = 0
             state.note(parent, "child at zero")
     elif adds and not state.prices[child]["price"]:
+        worth = 0
+    if not state.prices[parent]["price"]:
         worth = 0
     state.note(parent, f"{event.type}: {treatment}")
     if adds and (holder := state.members.get(parent)):
@@ -222,9 +226,9 @@ def spin_off(state, event):
     given = ratio * state.rate(child, into=state.currency_of(parent))
     if adds:
         given = ratio * state.rate(child) / state.rate(parent)
-    keep = treatment == "keep_weight"
-    adjust(state, parent, lambda price, _: price - given * worth, keep_weight=keep)
-    return VARIANTS if joins else PRICE if keep else ()
+    keep = treatment == "keep_weight" and worth
+    kept = adjust(state, parent, lambda price, _: price - given * worth, keep_weight=keep)
+    return VARIANTS if joins else kept
 
 
 ACTIONS = {

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tests.model.actions import ACTIONS
 from tests.model.counts import fall_due
-from tests.model.membership import MEMBERSHIP, push_out, tell_sisters
+from tests.model.membership import MEMBERSHIP, note_replacements, push_out, tell_sisters
 from tests.model.order import PLACE, in_order
 from tests.model.rules import rounded, rules_of
 from tests.model.state import VARIANTS, State
@@ -115,6 +115,7 @@ class Index:
             ):
                 for company in {event.company, event.other_company} & state.members.keys():
                     self._follow_due(company)
+        note_replacements(state)
         state.divisors = {
             v: d if d == started.get(v) else rounded(d, state.rules.divisor_places)
             for v, d in state.divisors.items()

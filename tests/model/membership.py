@@ -101,15 +101,16 @@ def _counted(state, event):
     """Under price weighting, `shares` are a factor, which a split may leave alone."""
     follows = state.rules.weighting == "cap" or state.rules.split == "keep_weight"
     member = _stated(state, event, state.per_old_share(event) if follows else 1)
+    reference = event.reference or (event.type == "addition" and state.divisors and state.close)
     for session, company, what, how in state.outside.journal:
-        if event.reference and session > event.reference and company == event.company:
+        if reference and session > reference and company == event.company:
             if what == "scaled":
                 member.follow(*how, state.rules)
             elif what == "counted" and event.type == "addition" and _carries(state):
                 with state.under(how[0]):
                     how[1](state, member, *how[2:])
-    if event.type == "addition" and event.reference and _carries(state):
-        fall_due(state, member, event.reference, state.last_prices[event.company]["price"])
+    if (member.held or member.held_float) and reference:
+        fall_due(state, member, reference, state.last_prices[event.company]["price"])
     return member
 
 
@@ -139,7 +140,7 @@ def addition(state, event):
             member.shares_known = event.shares is not None
             worth = state.worth(event.other_company) or _worth_the_day_before(state, event)
             member.resize(worth / state.unit_value(company), state.rules)
-        state.outside.journal.append((state.session, event.other_company, "dropped", None))
+        state.pushed_out.append(event.other_company)
         push_out(state, event.other_company)
 
 
@@ -175,12 +176,19 @@ def tell_sisters(state, merger):
         state.market.targets[merger][state.name] = (state.rules.family, member)
 
 
+def note_replacements(state):
+    """After the mergers of its day, since a replaced target still passes on its shares."""
+    while state.pushed_out:
+        state.outside.journal.append((state.session, state.pushed_out.pop(), "dropped", None))
+
+
 def rebalance(state, event):
+    note_replacements(state)
     for row in event.members:
         state.admit(row.company)
     listed = {row.company: _stated(state, row) for row in event.members}
     if event.weight is None:
-        was, state.members = state.members, _carried(state, listed, event.reference)
+        was, state.members = state.members, _carried(state, listed, event.reference or state.close)
         state.replaced |= {each: was[each] for each in was.keys() - state.members.keys()}
         return
     state.reached.add("weights")

@@ -23,6 +23,8 @@ def _usual_place(event):
 
 
 def _must_precede(first, then):
+    if first.effective > then.effective:
+        return False
     if first.type == "addition":
         return then.type == "addition" and first.company == then.other_company
     if first.type in BEFORE_A_SPIN_OFF:

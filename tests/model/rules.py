@@ -30,6 +30,7 @@ UNSET = """flat_tax special_above special_from rights_ratio_below capital_return
     share_change_from share_change_above share_change_causes share_update month_end_notice
     tender float_bands float_buffer level_places divisor_places price_places shares_places"""
 STANDARD = {
+    "method": "equity",
     "weighting": "cap",
     "total_return": "divisor",
     "child_leaves": False,

@@ -35,12 +35,13 @@ class Member:
     def follow(self, ratio, boost, rules):
         """Each share becomes `ratio` shares, and `boost` then restores the member's weight."""
         self.shares *= ratio
+        exact = self.index_shares * ratio
         if ratio != 1:
-            self.index_shares = rounded(self.index_shares * ratio, rules.shares_places)
+            self.index_shares = rounded(exact, rules.shares_places)
         for count in self.held:
             count.shares = count.shares and count.shares * ratio
         if boost != 1:
-            self.resize(self.index_shares * boost, rules)
+            self.resize(exact * boost, rules)
 
     def resize(self, index_shares, rules):
         if self.shares_known:
@@ -70,7 +71,7 @@ class State:
         self.members, self.prices, self.halted = {}, {}, set()
         self.last_traded, self.last_prices = {}, {}
         # Members that tonight's joiners have pushed out.
-        self.replaced = {}
+        self.replaced, self.pushed_out = {}, []
         # The last close, and the session that the evening leads to.
         self.close = self.session = None
         self.tonight = []

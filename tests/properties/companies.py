@@ -24,6 +24,8 @@ class Company:
     status: str = "out"
     first_close: object = None
     last_day: object = None
+    # Its last day before the indexes dropped it, while it went on trading.
+    dropped_after: object = None
     acquirer: object = None
     halted: bool = False
 

@@ -8,7 +8,9 @@ from random import Random
 from tests.model.rules import PRESETS, rules_of
 from tests.properties.companies import DOLLARS, TERMS, Company, figure
 
-PRESET_NAMES = sorted(path.stem for path in PRESETS.glob("*.toml"))
+PRESET_NAMES = sorted(
+    path.stem for path in PRESETS.glob("*.toml") if rules_of(path.stem).method == "equity"
+)
 OWN_BOOKS = sorted(map(str, Path(__file__).with_name("rulebooks").glob("*.toml")))
 # One of each set of treatments.
 DISTINCT_BOOKS = list({repr(rules_of(each)): each for each in PRESET_NAMES + OWN_BOOKS}.values())
@@ -305,7 +307,14 @@ class History:
                 self._add("rebalance", **common, **row)
         for company in living:
             inherits = any(each.acquirer is company for each in gone)
-            company.status = "in" if company in chosen else "some" if inherits else "out"
+            # Most rule books leave out a company that was dropped after the reference close.
+            dropped = (
+                company.dropped_after and reference and company.dropped_after >= reference - DAY
+            )
+            if company in chosen:
+                company.status = "some" if dropped and company.status != "in" else "in"
+            else:
+                company.status = "some" if inherits else "out"
 
     def _membership_date(self):
         return self.day if "rebalance" in self._done else self._date()
@@ -319,7 +328,7 @@ class History:
             self._in_every_index("addition", day, **terms)
             joiner.status = "in"
             if leaver:
-                leaver.status = "out"
+                leaver.status, leaver.dropped_after = "out", self.previous
                 # It leaves at zero, or else stays free for a merger to take tonight.
                 if "rebalance" not in self._done and self.random.random() < 0.15:
                     self._in_every_index("removal", day, security=leaver.ticker, price=0)
@@ -361,7 +370,7 @@ class History:
             terms = {"security": leaver.ticker, "price": self._exit_price(leaver)}
             if self.random.random() < 0.5:
                 self._in_every_index("removal", self._membership_date(), **terms)
-                leaver.status = "out"
+                leaver.status, leaver.dropped_after = "out", self.previous
             else:
                 self._add("removal", self._membership_date(), **terms)
                 self._leave(leaver)

@@ -18,6 +18,7 @@ from exdate.intake.checks.findings import Finding
 from exdate.intake.checks.jumps import Jump, jumps
 from exdate.intake.checks.names import misspelt_acquirers, strangers
 from exdate.intake.checks.new_names import misspelt_closes, misspelt_declarations
+from exdate.intake.checks.old_rates import old_rates
 from exdate.intake.checks.rates import odd_rates
 from exdate.intake.checks.sessions import ended_calendars, odd_sessions, unstarted
 from exdate.intake.checks.standing import FACT_TYPES, contradictions, open_halts
@@ -221,6 +222,7 @@ class Incoming:
         yield from missing_closes(survey, replays, last, lambda company, day: day in quoted)
         yield from odd_sessions(survey, replays, last)
         yield from stale_closes(survey, is_new)
+        yield from old_rates(survey)
         yield from unstarted(survey, replays)
         yield from copied_days(survey)
         yield from (

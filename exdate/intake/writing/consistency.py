@@ -80,7 +80,7 @@ def _definition(as_of: LogAsOf, event: Index, times: int, draft: Draft) -> Itera
     elif times == 1:
         # An event can name an index only while it is defined, so any on file were a namesake's.
         later = as_of.market.events(event.effective - DAY, date.max, event.index)
-        stated = {each.id for each in draft.events} | draft.places.keys()
+        stated = {each.id for each in draft.events} | draft.repeated
         if inherited := [each.id for each in later if each.named_index and each.id not in stated]:
             message = (
                 f"a cancelled index of this name has left events that would apply to it: "

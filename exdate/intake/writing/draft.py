@@ -66,6 +66,8 @@ class Draft:
     steps: list[IndexStep] = Factory(list)
     summary: Summary = Summary()
     unchanged: int = 0
+    # The ids of the events that were given again just as they stand.
+    repeated: set[str] = Factory(set)
     skipped: int = 0
     # A faulty row may have been a member or an index, so a replay would find false faults.
     incomplete: bool = False

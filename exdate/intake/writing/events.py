@@ -167,6 +167,7 @@ def _repeat(event: Event, submission: Submission, lineage: Lineage, draft: Draft
     place, earlier = submission.place, draft.places.get(event.id)
     if current and content_of(current) == content:
         draft.unchanged += 1
+        draft.repeated.add(event.id)
         if earlier and earlier != place:
             message = f"it repeats row {earlier.row} of {earlier.file}, and counts once."
             draft.warnings.append(Fault(message, place=place))

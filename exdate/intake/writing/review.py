@@ -102,7 +102,8 @@ class WriteReview:
             draft.fault(remark.event, f"in {index}, {remark.text}")
             for period in replay.level_history.periods(since, date.max)
             for remark in period.remarks
-            if remark.event in self._roots or (draft.factual and remark.date >= since)
+            if {remark.event, remark.related} & self._roots
+            or (draft.factual and remark.date >= since)
         ]
         draft.warnings += remarks[:_MOST_REMARKS]
         if not draft.faults:

@@ -142,6 +142,9 @@ def _parse(source: _Source) -> dict[str, Any]:
     except (ValueError, ArithmeticError, RecursionError) as error:
         message = f"This is not a TOML rule book: {str(error)[:200]}. Correct it."
         raise Refused(Fault(message, place=Place(source.label))) from None
+    if not table:
+        message = "It is empty. For the usual treatments, name the preset standard."
+        raise Refused(Fault(message, place=Place(source.label)))
     return table
 
 

@@ -15,7 +15,7 @@ from handlers.membership.exits import EXIT_TYPES, exit_prices
 from handlers.positions.context import BaseDate
 from handlers.positions.divisors import Divisors, base_market_value, base_rounding_warning
 from handlers.positions.impossible import Impossible
-from ledger.events.actions import SpinOff
+from ledger.events.actions import SpinOff, Tender
 from ledger.events.event import Event
 from ledger.events.indexes import Index
 from ledger.events.membership import Merger, Removal, ShareChange
@@ -50,7 +50,7 @@ class Equity(Method):
     variants, default_variant = VARIANTS, "price"
     step_types = tuple(HANDLING)
     other_inputs = (Index, TaxRate, Closes, FxRates)
-    deferred_types = (ShareChange, SpinOff)
+    deferred_types = (ShareChange, SpinOff, Tender, Merger)
     look_back_types = (Removal, Merger)
 
     @classmethod

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from handlers.day.context import DayContext
-from handlers.positions.change import Change, Move
+from handlers.positions.change import Change, Move, WarningAbout
 from handlers.positions.divisors import Divisors
 from handlers.positions.facts import Holdings
 from handlers.positions.impossible import Impossible, Unpriced
@@ -146,7 +146,8 @@ class DayRecorder:
         self._outcomes.steps.append(step)
 
     def warn(self, event: str, text: str) -> None:
-        self.remarks.append(Remark(self._context.session, event, text))
+        related = text.event if isinstance(text, WarningAbout) else None
+        self.remarks.append(Remark(self._context.session, event, str(text), related))
 
     def obstruct(self, event: Event, error: Impossible) -> None:
         outcomes, context = self._outcomes, self._context

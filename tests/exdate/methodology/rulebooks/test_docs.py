@@ -14,6 +14,8 @@ from exdate.methodology.rulebooks.schedule_rules import Cycle, DayRule, Schedule
 from exdate.methodology.rulebooks.tables import hints
 from exdate.methodology.rulebooks.treatments import treatments
 from ledger.events.rulebook import Rulebook
+from ledger.events.share_rules import CauseRule, FloatBand, ShareUpdate
+from ledger.events.treatments import TREATMENTS
 
 DOCS = Path(__file__).parents[4] / "docs"
 RULEBOOKS, REVIEWS = DOCS / "rulebooks.md", DOCS / "reviews.md"
@@ -49,6 +51,7 @@ def test_the_table_of_treatments_is_current():
 def test_every_key_and_choice_of_a_rule_book_is_documented():
     keys = hints(Rulebook)
     choices = {arg for hint in keys.values() for arg in get_args(hint) if isinstance(arg, str)}
+    choices |= {*TREATMENTS, *hints(CauseRule), *hints(ShareUpdate), *hints(FloatBand)}
     assert {*keys, *choices} - code_words(RULEBOOKS) == set()
 
 

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 from attrs import asdict
@@ -10,70 +11,30 @@ from exdate.methodology.rulebooks import (
     preset_text,
     to_toml,
 )
-from ledger.events.rulebook import Rulebook
+from tests.model.rules import STANDARD, rules_of
 
-NOT_TREATMENTS = {
-    "name",
-    "title",
-    "edition",
-    "timezone",
-    "close_time",
-    "calendar",
-    "schedule",
-    "review",
-}
-TENTH, TWENTIETH = Decimal("0.1"), Decimal("0.05")
-WAITS = {"share_change": "rebalance", "merger": "keep_shares"}
-DIFFERENCES = {
-    "nasdaq-kdx": WAITS,
-    "nasdaq-kdx-nmc": WAITS
-    | dict.fromkeys(["special_dividend", "rights", "spin_off"], "keep_weight"),
-    "nyse-high-income": {
-        **WAITS,
-        "specials_in_price": "net",
-        "rights_shares": "add_if_fungible",
-        "rights_ratio_below": Decimal("0.4"),
-        "spin_off": "add_child",
-    },
-    "euro-stoxx-50": {"specials_in_price": "net"},
-    "dow-jones-us": {
-        "special_above": TENTH,
-        "share_change_above": TENTH,
-        "level_places": 2,
-        "divisor_places": 0,
-        "price_places": 7,
-        "shares_places": 7,
-    },
-    "djia": {"weighting": "price", "level_places": 2},
-    "nikkei-225": {"weighting": "price", "level_places": 2, "divisor_places": 3},
-    "sp-500": {"share_change_from": TWENTIETH, "total_return": "points"},
-    "sp-select-industry": {
-        **WAITS,
-        "spin_off": "add_child_or_zero",
-        "rights": "keep_weight",
-        "replacement": "leaver_weight",
-        "total_return": "points",
-    },
-    "sp-carbon-efficient": {"merger": "keep_shares"},
-    "russell": {
-        "special_from": TENTH,
-        "spin_off": "add_child",
-        "share_change": "month_end",
-        "share_change_above": TWENTIETH,
-    },
-    "nasdaq-100": {"share_change_from": TENTH, "flat_tax": Decimal("0.3")},
-    "smi": {"capital_return": "ordinary_up_to_last_year"},
-}
+RULE_BOOKS = {name: load_rulebook(name) for name in preset_names()}
+FOR_STOCKS = [name for name, rules in RULE_BOOKS.items() if rules.method == "equity"]
 
 
-@pytest.mark.parametrize(
-    "preset", sorted({*preset_names(), *DIFFERENCES} - {"bxm", "dj-ubs", "gsci", "uso"})
-)
-def test_a_preset_differs_from_standard_only_where_its_text_does(preset):
-    usual = asdict(Rulebook(name="standard"))
-    found = asdict(load_rulebook(preset)).items()
-    differing = {k: v for k, v in found if k not in NOT_TREATMENTS and v != usual[k]}
-    assert differing == DIFFERENCES.get(preset, {})
+@pytest.mark.parametrize("preset", FOR_STOCKS)
+def test_a_preset_loads_as_the_independent_model_reads_its_file(preset):
+    loaded = asdict(RULE_BOOKS[preset], filter=lambda _, value: value is not None)
+    for key, expected in vars(rules_of(preset)).items():
+        assert _plain(loaded.get(key, STANDARD[key])) == _plain(expected), key
+
+
+def _plain(value):
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return Fraction(value) if isinstance(value, Decimal) else value
+
+
+@pytest.mark.parametrize("preset", ["nifty-50-2019", "nifty-50-2022", "nikkei-225-2025"])
+def test_a_preset_with_no_text_says_that_it_was_read_from_published_levels(preset):
+    assert "no text. These rules were read from the levels" in preset_text(preset)
 
 
 @pytest.mark.parametrize("preset", preset_names())
