@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from exdate.cli.program import program
+from exdate.methodology.rulebooks import parse_rulebook
 from tests.running import ok, run
 from tests.trees import near
 
@@ -84,3 +85,17 @@ def test_the_readmes_story_of_visa(shared, path):
     for example in story.split("$ exdate ")[1:]:
         command, shown = example.split("\n", 1)
         assert shows(shown, run(path, *shlex.split(command)).out), command
+
+
+def test_the_futures_example_gives_what_is_shown(path):
+    page = ROOT / "docs/strategies.md"
+    settlements, futures, buy_write = blocks(page, "csv")
+    ok(path, "init")
+    assert ok(path, "prices", "-", stdin=settlements).err == ""
+    assert ok(path, "append", "-", stdin=futures).err == ""
+    [example] = blocks(page, "console")
+    command, shown = example.split("\n", 1)
+    assert shows(shown, run(path, *shlex.split(command)[2:]).out)
+    ok(path, "append", "-", stdin=buy_write)
+    [rulebook] = blocks(page, "toml")
+    assert parse_rulebook(rulebook, "own").contracts.keys() == {"CL", "NG"}

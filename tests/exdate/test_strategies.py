@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from exdate import Ledger
-from tests.running import ok, run, start
+from tests.running import ok, run, start, upload
 from tests.strategies import closes, disruption, rows_in, worked_case
 
 LAST = "2024-03-18"
@@ -134,3 +134,35 @@ def test_an_unlikely_event_is_a_warning_and_a_finding(published, case, event, ki
     ledger = published(case)
     assert ledger.append([event | {"effective": "2024-03-12"}]).warnings
     assert kind in {row.kind for row in ledger.check("BASKET")}
+
+
+def official(ledger, index="BASKET"):
+    lines = (f"{row.date},{row.level:.6f}\n" for row in ledger.levels(index))
+    return upload("date,level\n" + "".join(lines), "official.csv")
+
+
+def causes(ledger, file, index="BASKET"):
+    return [(str(r.date), r.cause, r.security) for r in ledger.reconcile(index, file) if r.cause]
+
+
+def test_reconcile_finds_a_disruption_that_is_missing_or_extra(published):
+    ledger = published("gsci")
+    without = official(ledger)
+    ledger.append([disruption("2024-03-08", "NG") | {"id": "limit"}])
+    with_it = official(ledger)
+    assert causes(ledger, without) == [("2024-03-11", "extra_event", "NG")]
+    ledger.cancel("limit", reason="never declared")
+    assert causes(ledger, with_it) == [("2024-03-11", "missing_disruption", "NG")]
+
+
+def test_reconcile_gives_the_settlement_that_their_level_implies(published):
+    ledger = published("gsci")
+    theirs, right = official(ledger, "ENERGY"), held_price(ledger, "2024-02-26", "NGJ2024")
+    ledger.correct("closes-2024-02-26", reason="left out", security="NGJ2024", close=None)
+    [row] = ledger.reconcile("ENERGY", theirs)
+    assert (row.cause, row.security) == ("bad_close", "NGJ2024")
+    assert f"implies about {right.normalize()}." in row.message
+
+
+def held_price(ledger, day, contract):
+    return next(row.price for row in ledger.holdings("ENERGY", at=day) if row.security == contract)

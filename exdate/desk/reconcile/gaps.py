@@ -23,6 +23,7 @@ from exdate.desk.reconcile.membership import (
 )
 from exdate.desk.reconcile.openings import CLOSED, Opening, Series
 from exdate.desk.reconcile.report import Cause
+from exdate.desk.reconcile.rolls import bad_settlement, disruption_fixes, replayed_through_opening
 from exdate.desk.reconcile.sessions import Session, run_session
 from exdate.desk.reconcile.trials import Trial
 from exdate.intake.checks.findings import figure
@@ -30,6 +31,7 @@ from ledger.remedies import Message, Option
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.equity.method import Equity
+from replay.methods.registry import method_of
 
 # The first opening of a gap is always looked into, and then the widest.
 _MOST_EXPLAINED = 25
@@ -96,6 +98,8 @@ def _next_opening(series: Series, first: int, allowed: int, last: date) -> Openi
 def _diagnosis(bench: Bench, *, is_in_a_wake: bool) -> tuple[list[Fix], Cause | None]:
     """In the wake of a gap that is unexplained and still moving, only exact terms are trusted."""
     series, opening = bench.series, bench.opening
+    if method_of(series.market, series.index) is not Equity:
+        return _diagnosis_of_rolls(bench)
     earlier, sessions = _sessions(bench)
     of_members = () if is_in_a_wake else _member_fixes(bench, earlier, sessions)
     fixes, scale = (
@@ -116,6 +120,19 @@ def _diagnosis(bench: Bench, *, is_in_a_wake: bool) -> tuple[list[Fix], Cause | 
     return [], None
 
 
+def _diagnosis_of_rolls(bench: Bench) -> tuple[list[Fix], Cause | None]:
+    series, opening = bench.series, bench.opening
+    replay = replayed_through_opening(bench)
+    fixes, scale = bench.closing(disruption_fixes(replay)), _other_scale(bench)
+    if fixes or scale:
+        return fixes, cause_of(fixes, scale)
+    is_one_session = series.pairs[opening.at].position - opening.since == 1
+    is_passing = is_one_session and bench.is_clear() and _closes_on(bench, within=CLOSED, days=1)
+    if series.field == "level" and is_passing:
+        return [], bad_settlement(replay, exp(opening.growth))
+    return [], None
+
+
 def _sessions(bench: Bench) -> tuple[list[Session], list[Session]]:
     """Those just before the gap opened, and those in which it did, each with a checkpoint."""
     series, opening = bench.series, bench.opening
@@ -123,8 +140,6 @@ def _sessions(bench: Bench) -> tuple[list[Session], list[Session]]:
     first = max(opening.since + 1, position + 1 - _MOST_SESSIONS, 0)
     days = series.dates[max(first - _UNSEEN_SESSIONS - 1, 0) : position + 1]
     replay = bench.trial.replay(series.index, days[0], steps=True)
-    if not isinstance(replay.method, Equity):
-        return [], []
     found = []
     for day in days:
         replay.run(day - DAY)

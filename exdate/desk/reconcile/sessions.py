@@ -104,6 +104,7 @@ def events_by_day(steps: Iterable[Step], variant: str) -> dict[date, list[str]]:
     """Ordinary dividends are left out of the price variant, which they do not touch."""
     found: dict[date, list[str]] = defaultdict(list)
     for step in steps:
-        if step.event and step.concerns(variant) and step.event not in found[step.date]:
+        is_listed = step.concerns(variant) or not isinstance(step, EquityStep)
+        if step.event and is_listed and step.event not in found[step.date]:
             found[step.date].append(step.event)
     return found
