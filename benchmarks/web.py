@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from datetime import timedelta
 from decimal import Decimal
 from heapq import nlargest
 from itertools import cycle, islice
@@ -15,6 +16,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from threading import Event
+from time import monotonic, sleep
 from typing import Any
 from urllib.parse import urlencode
 
@@ -31,6 +33,7 @@ READERS, FILES, EVENTS_PER_FILE = 20, 10, 10
 _REPEATS = 7
 _PASSWORD = "only for the benchmark"
 _WAIT_SECONDS = 300
+_UNFINISHED = 'http-equiv="refresh"'
 
 
 def console(ledger_path: Path) -> list[Row]:
@@ -44,6 +47,42 @@ def console(ledger_path: Path) -> list[Row]:
         token = accounts.add_token("operator", "benchmark")
         with _serving(Path(folder, "web.db")) as url, _signed_in(url, token) as client:
             return _page_times(client, pages) + _crowd(client, INDEX, list(pages.values()))
+
+
+def board(ledger_path: Path) -> list[Row]:
+    """The pages of a large family, each as first asked after a write. It has no users."""
+    ledger = Ledger(ledger_path, author="benchmark")
+    indexes = ledger.indexes()
+    member, day = ledger.holdings(indexes[-1])[0].security, ledger.levels(indexes[-1])[-1].date
+    pages = {
+        "The board": "/",
+        "… its last page": f"/?indexes_page={len(indexes)}",
+        "… a search": f"/?q={indexes[len(indexes) // 2]}",
+        "One index": f"/index?index={indexes[-1]}",
+        "One security": f"/security?security={member}",
+    }
+    rows = []
+    with (
+        _serving(ledger_path) as url,
+        httpx.Client(base_url=url, timeout=_WAIT_SECONDS, trust_env=False) as client,
+    ):
+        client.get(f"/index?index={indexes[0]}").raise_for_status()
+        for name, path in pages.items():
+            paid = {
+                "security": member,
+                "effective": day + timedelta(len(rows) + 7),
+                "amount": "0.01",
+            }
+            ledger.append([{"type": "dividend", "index": indexes[-1], **paid}], force=True)
+            began = monotonic()
+            page = client.get(path).raise_for_status()
+            measured = f"{monotonic() - began:.2f} s"
+            if _UNFINISHED in page.text:
+                while _UNFINISHED in client.get(path).text:
+                    sleep(1)
+                measured += f", with its findings after {monotonic() - began:.0f} s"
+            rows.append(Row(f"{name}, of {len(indexes):,} indexes" if not rows else name, measured))
+    return rows
 
 
 def _pages(ledger: Ledger, accounts: Accounts, index: str) -> dict[str, str]:
@@ -179,3 +218,10 @@ def _crowd(client: httpx.Client, index: str, pages: list[str]) -> list[Row]:
     )
     sound = total["files stored"] == FILES and not total["errors"] and not total["half-applied"]
     return [Row(f"{READERS} readers while one appends {FILES} files", measured, "none", sound)]
+
+
+if __name__ == "__main__":
+    # python -m benchmarks.web LEDGER: times the board on a copy of a SQLite ledger.
+    with TemporaryDirectory(prefix="exdate-board-") as scratch:
+        for row in board(Path(shutil.copy(sys.argv[1], scratch))):
+            print(f"| {row.work} | {row.measured} |")

@@ -74,8 +74,7 @@ def log(request: Request) -> Response:
 def event(request: Request) -> Response:
     page = Page(request)
     lineage = page.known.read(history.lineage, page.needed("id"))
-    current = lineage.current()
-    shown = current or lineage.entries[0].event
+    shown = lineage.latest()
     steps = page.ask(page.ledger.explain, lineage.id, variant=page.query.get("variant"))
     moved = next((step.index for step in steps or () if step.index), None)
     versions = page.known.read(history.versions, lineage.id)

@@ -4,14 +4,15 @@ The form's answer is sent on to an address of its own, so that it sorts and page
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar, get_args
+from functools import partial
+from typing import Any, TypeVar, cast
 
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from exdate import Table
 from exdate.desk.reconcile.summary import shown, summary
-from exdate.methodology.rulebooks.schedule_rules import Kind
+from exdate.methodology.rulebooks.schedule_rules import KINDS, Kind
 from exdate.reports.board import last_close
 from exdate.web import routing
 from exdate.web.approvals.instructions import Attachment, Instruction, reading_of
@@ -44,7 +45,9 @@ def _answer(page: IndexPage, work: Callable[[Attachment], Answer]) -> Answer | N
         return None
     try:
         for file in kept_files(page.request, page.query, "file"):
-            answer = work(file)
+            # Kept by the file's hash, which is in the query, so that the file itself is not.
+            asked = [(k, v) for k, v in page.query.items() if not k.endswith(("_sort", "_page"))]
+            answer = page.known.keep((page.request.url.path, *sorted(asked)), partial(work, file))
             page.warnings += answer.warnings
             return answer
         raise Refused(Fault("choose a file.", "file"))
@@ -59,14 +62,14 @@ def reconcile(request: Request) -> Response:
     typed = page.query
     found = _answer(
         page,
-        lambda file: page.known.ask(
-            page.ledger.reconcile,
+        lambda file: page.ledger.reconcile(
             index.index,
             file.upload(),
             tolerance=typed.get("tolerance"),
             at=typed.get("at"),
             open="open" in typed,
             variant=page.variant,
+            known_at=page.known.sequence,
             **reading_of(typed),
         ),
     )
@@ -88,13 +91,13 @@ def review(request: Request) -> Response:
         typed.setdefault("on", str(dates[0].effective))
     found = _answer(
         page,
-        lambda file: page.known.ask(
-            page.ledger.review,
+        lambda file: page.ledger.review(
             index.index,
             on=typed.get("on", ""),
             universe=file.upload(),
             reference=typed.get("reference"),
-            kind=typed.get("kind"),
+            kind=cast(Kind | None, typed.get("kind")),
+            known_at=page.known.sequence,
             **reading_of(typed),
         ),
     )
@@ -111,7 +114,7 @@ def review(request: Request) -> Response:
         review=found,
         members=members,
         schedule=schedule,
-        kinds=get_args(Kind),
+        kinds=KINDS,
     )
 
 

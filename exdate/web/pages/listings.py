@@ -24,7 +24,7 @@ _WORDS = {
     "isin": "ISIN",
     "fx_rates": "exchange rates",
     "spin_off": "spin-off",
-    "ex_date": "ex-date",
+    "ex_date": "Ex-date",
     "message": "what looks wrong",
     "remainder_bp": "no known cause, bp",
     "previous": "previous level",

@@ -174,7 +174,7 @@ def cancel(request: Request) -> Response:
         lambda: Instruction(action="cancel", target=target, reason=form.typed.get("reason")),
         title=f"Cancel {target}",
         root=lineage.id,
-        sentence=notices.sentence_of(lineage.current() or lineage.entries[0].event),
+        sentence=notices.sentence_of(lineage.latest()),
     )
 
 
