@@ -36,6 +36,9 @@ def dates(rules, year):
         ("kospi-200", "reconstitution", "2024-04-30", None, "2024-06-14"),
         ("msci", "rebalance", "2024-05-31", "2024-05-17", "2024-06-03"),
         ("russell", "rebalance", "2024-05-31", None, "2024-07-01"),
+        ("russell", "additions", "2024-08-30", None, "2024-10-01"),
+        ("russell", "additions", "2023-11-30", None, "2024-01-02"),
+        ("msci", "reconstitution", "2024-05-31", "2024-05-17", "2024-06-03"),
     ],
 )
 def test_a_review_falls_on_the_days_that_its_text_names(
@@ -56,6 +59,26 @@ def test_every_date_is_a_session_and_no_review_is_lost(preset):
         for each in reviews:
             days = (each.reference, each.announcement or each.effective, each.effective)
             assert all(map(sessions.is_session, days))
+
+
+def checks(preset, year):
+    rows = dates(load_rulebook(preset), year)
+    return [str(each.reference) for each in rows if each.kind == "eligibility"]
+
+
+def test_kdx_judges_continued_eligibility_on_the_15th_until_its_2020_edition():
+    # 15 February 2025 is a Saturday.
+    assert checks("nasdaq-kdx", 2025) == ["2025-02-14", "2025-05-15", "2025-08-15"]
+    assert checks("nasdaq-kdx-nmc", 2025) == []
+
+
+def test_hong_kong_30_first_checks_at_the_end_of_january_april_july_and_october():
+    assert checks("hk30", 2024) == ["2024-01-31", "2024-04-30", "2024-07-31", "2024-10-31"]
+
+
+def test_kbw_takes_effect_a_week_later_by_its_general_section():
+    text = 'extends = "kbw-bkx"\nschedule.effective = { on = "third friday", sessions = 1 }'
+    assert str(dates(parse_rulebook(text, "own"), 2024)[1].effective) == "2024-06-24"
 
 
 def test_a_review_belongs_to_the_year_in_which_it_comes_into_force():

@@ -5,24 +5,24 @@ import pytest
 
 from exdate.methodology.reviews.occasion import Member
 from ledger.faults import Refused
-from tests.exdate.methodology.reviews.universes import chosen, holding, name, review, row, sized
+from tests.exdate.methodology.reviews.universes import (
+    FILLER,
+    chosen,
+    descending,
+    holding,
+    kospi_market,
+    name,
+    review,
+    row,
+    sized,
+    verdict,
+)
 
-FILLER = [row(f"F{number:02}") for number in range(40)]
 RUSSELL = """
 [review]
 select = [{{ step = "size_band", by = "market_cap", of = 200, {} }}]
 weigh = [{{ step = "weight", by = "equal" }}]
 """
-
-
-def descending(count, **cells):
-    return sized(range(10_000, 10_000 - count, -1), **cells)
-
-
-def verdict(preset, member=False, kind="reconstitution", **cells):
-    members = {each["security"]: Member(None) for each in FILLER + [row("X")] * member}
-    outcome = review(preset, [*FILLER, row("X", **cells)], members, kind)
-    return "in" if "X" in outcome.weights else outcome.reasons["X"]
 
 
 @pytest.mark.parametrize(
@@ -196,14 +196,7 @@ def test_russell_bands_the_top_of_a_small_cap_index_and_not_its_bottom():
 
 
 def kospi(members=()):
-    """Twenty banks of about equal size, of which 14 cover 70%, and 300 manufacturers."""
-    rows = descending(320, sector="manufacturing")
-    for number, each in enumerate(rows):
-        each["traded_value"] = 10**6 - number
-        each["sector"] = "finance" if number < 20 else "manufacturing"
-    rows[2]["traded_value"] = 1
-    rows.append(row("S999", sector="mining"))
-    return review("kospi-200", rows, holding(members))
+    return review("kospi-200", kospi_market(), holding(members))
 
 
 def test_kospi_covers_70_percent_of_a_sector_and_fills_up_with_manufacturers():

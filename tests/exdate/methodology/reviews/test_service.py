@@ -9,25 +9,13 @@ from itertools import pairwise
 
 import pytest
 
-from exdate import Ledger, Refused
-from exdate.intake.readers import Upload
+from exdate import Refused
 from exdate.methodology.calendars import calendar
-from tests.exdate.methodology.reviews.universes import as_csv, name, row
+from tests.exdate.methodology.reviews.ledgers import close_to, load_closes, upload
+from tests.exdate.methodology.reviews.universes import name, row
 
 BASE, REFERENCE, EFFECTIVE = "2024-02-01", "2024-02-29", "2024-03-18"
 NAMES = [name(number) for number in range(30)]
-
-
-def upload(rows):
-    return Upload("rows.csv", as_csv(rows).encode())
-
-
-def load_closes(ledger, by_day):
-    ledger.prices(
-        upload(
-            [{"date": d, "security": s, "close": c} for d in by_day for s, c in by_day[d].items()]
-        )
-    )
 
 
 def start(ledger, rulebook, names=NAMES):
@@ -39,11 +27,6 @@ def start(ledger, rulebook, names=NAMES):
 
 
 @pytest.fixture
-def ledger(tmp_path):
-    return Ledger(tmp_path / "x.db").init()
-
-
-@pytest.fixture
 def flat(ledger):
     """Every close is 100, on the base date and at the March reference."""
     load_closes(ledger, dict.fromkeys([BASE, REFERENCE], dict.fromkeys(NAMES, 100)))
@@ -52,10 +35,6 @@ def flat(ledger):
 
 def review(ledger, rows=None, on=EFFECTIVE, **options):
     return ledger.review("X", on=on, universe=upload(rows or list(map(row, NAMES))), **options)
-
-
-def close_to(found, expected):
-    return abs(F(found) / F(expected) - 1) < F(1, 10**15)
 
 
 def test_the_level_is_continuous_through_a_year_of_kdx_reviews(ledger):
@@ -264,3 +243,60 @@ def test_a_refusal_on_a_date_off_the_schedule_names_the_nearest_review(flat):
     start(flat, "nasdaq-kdx", NAMES[:10])
     with pytest.raises(Refused, match=r"(?s)caps cannot be met.*the nearest does on 2024-12-23"):
         review(flat, on="2024-12-20")
+
+
+def test_kbw_can_weigh_on_one_days_data_and_price_the_shares_on_another(ledger):
+    days = {BASE: 100, "2024-03-07": 80, "2024-03-15": 100}
+    load_closes(ledger, {d: dict.fromkeys(NAMES, 100) | {"S000": c} for d, c in days.items()})
+    start(ledger, 'extends = "kbw-kdx"\nschedule.pricing = { on = "third friday", days = -8 }')
+    result = review(ledger, append=True)
+    assert (str(result.reference), result.warnings) == ("2024-03-15", ())
+    # A thirtieth of the 2,980,000 that the index was worth on the Thursday, at that day's price.
+    for table in (result, ledger.holdings("X", at=EFFECTIVE)):
+        shares = {each.security: each.shares for each in table}
+        assert close_to(shares["S000"], F(2_980_000, 30 * 80))
+        assert close_to(shares["S001"], F(2_980_000, 30 * 100))
+
+
+@pytest.mark.parametrize(
+    ("on", "stated", "shares", "free_float"),
+    [
+        (EFFECTIVE, 1_012_400, 1_000_000, 1),
+        (EFFECTIVE, 1_050_400, 1_050_000, 1),
+        ("2024-09-23", 1_012_400, 1_000_000, "0.8"),
+    ],
+)
+def test_asx_updates_a_count_from_five_percent_in_thousands_and_floats_in_september(
+    flat, on, stated, shares, free_float
+):
+    event = {"effective": BASE, "index": "X"}
+    flat.append(
+        [
+            event | {"type": "index", "rulebook": "asx-200", "base_value": 1000},
+            event | {"type": "addition", "security": "S000", "shares": 1_000_000},
+            event | {"type": "addition", "security": "S001", "shares": 100_000_000},
+        ]
+    )
+    # S001 differs by only 1%, but that is A$100 million.
+    rows = [row("S000", shares=stated, float="0.8"), row("S001", shares=101_000_000)]
+    review(flat, rows, on, append=True)
+    held = {each.security: each.shares for each in flat.holdings("X", at=on)}
+    assert held == {"S000": shares * Decimal(free_float), "S001": 101_000_000}
+
+
+@pytest.mark.parametrize(
+    ("listed", "on", "status"),
+    [
+        ("2024-04-02", "2024-08-19", "out"),
+        ("2024-04-02", "2025-02-24", "out"),
+        ("2024-04-02", "2025-05-19", "joins"),
+        ("2023-12-15", "2024-05-20", "joins"),
+        ("2023-12-18", "2024-05-20", "out"),
+    ],
+)
+def test_ftse_china_takes_a_new_issue_only_after_a_march_review_at_three_months(
+    flat, listed, on, status
+):
+    start(flat, "ftse-china-25", NAMES[:2])
+    result = review(flat, [row("S000"), row("S001"), row("S002", listed=listed)], on)
+    assert {each.security: each.status for each in result}["S002"] == status

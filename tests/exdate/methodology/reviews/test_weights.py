@@ -201,3 +201,58 @@ def test_a_member_too_small_to_help_restore_a_large_one_is_spared():
     outcome = review("kbw-bkx", rows, held_at(held), kind="rebalance")
     assert_percents(outcome, [8, 8, 8, 8, *["3.395"] * 20, "0.1"])
     assert any("all the weight of S024," in each for each in outcome.facts.warnings)
+
+
+@pytest.mark.parametrize("preset", ["kbw-kdx", "kbw-kyx"])
+def test_kbws_yield_indexes_follow_the_yields_of_every_quarter(preset):
+    held = held_at([4] * 10 + [3] * 20)
+    outcome = review(preset, sized([1] + [6] * 29), held, "rebalance")
+    assert_percents(outcome, [F(100, 175)] + [F(600, 175)] * 29)
+
+
+def thin(millions):
+    rows = sized([10] * len(millions), annual_traded_value=10**13)
+    return [each | {"traded_value": n * 10**6} for each, n in zip(rows, millions, strict=True)]
+
+
+def test_select_industry_lifts_thin_stocks_when_the_others_reach_their_cap():
+    outcome = review("sp-select-industry", thin([50] * 5 + [5] * 30))
+    assert_percents(outcome, ["4.5"] * 5 + [F(775, 300)] * 30)
+    assert "room for only 80% of the index" in outcome.facts.warnings[-1]
+
+
+def test_select_industry_stays_equally_weighted_when_every_stock_is_thin():
+    outcome = review("sp-select-industry", thin([1, 2] * 20))
+    assert_percents(outcome, ["2.5"] * 40)
+    assert "would cut every member" in outcome.facts.warnings[-1]
+
+
+def test_a_liquidity_cap_of_ones_own_is_still_a_hard_limit():
+    rules = """[review]
+    weigh = [
+        { step = "weight", by = "equal" },
+        { step = "liquidity_cap", column = "traded_value", portfolio = 500_000_000 },
+    ]"""
+    with pytest.raises(Refused, match="hold 80% at most"):
+        review(rules, thin([50] * 5 + [5] * 30))
+
+
+def reading(preset, choice):
+    return f'extends = "{preset}"\nreview.readings = ["{choice}"]'
+
+
+def test_by_one_reading_the_five_largest_of_kdx_take_the_excess_of_the_rest():
+    outcome = review(reading("nasdaq-kdx", "largest-take-excess"), sized([1] * 24))
+    assert_percents(outcome, ["4.8"] * 5 + [4] * 19)
+
+
+def test_read_literally_kdx_2020_cuts_a_top_five_member_under_eight_percent_to_four():
+    rows = sized([8, 6] + [2] * 43)
+    assert_percents(review("nasdaq-kdx-nmc", rows), [8, 6] + [2] * 43)
+    outcome = review(reading("nasdaq-kdx-nmc", "spare-only-capped"), rows)
+    assert_percents(outcome, [8, 4] + [F(88, 43)] * 43)
+
+
+def test_a_reading_that_the_rule_book_does_not_offer_is_refused():
+    with pytest.raises(Refused, match="Did you mean largest-take-excess"):
+        review(reading("nasdaq-kdx", "largest-takes-excess"), sized([1] * 30))

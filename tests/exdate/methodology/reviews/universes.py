@@ -79,3 +79,27 @@ def assert_percents(outcome, expected):
 
 def chosen(outcome):
     return {int(security[1:]) for security in outcome.weights}
+
+
+FILLER = [row(f"F{number:02}") for number in range(40)]
+
+
+def descending(count, **cells):
+    return sized(range(10_000, 10_000 - count, -1), **cells)
+
+
+def verdict(preset, member=False, kind="reconstitution", **cells):
+    members = {each["security"]: Member(None) for each in FILLER + [row("X")] * member}
+    outcome = review(preset, [*FILLER, row("X", **cells)], members, kind)
+    return "in" if "X" in outcome.weights else outcome.reasons["X"]
+
+
+def kospi_market():
+    """Twenty banks of about equal size, of which 14 cover 70%, and 300 manufacturers."""
+    rows = descending(320, sector="manufacturing")
+    for number, each in enumerate(rows):
+        each["traded_value"] = 10**6 - number
+        each["sector"] = "finance" if number < 20 else "manufacturing"
+    rows[2]["traded_value"] = 1
+    rows.append(row("S999", sector="mining"))
+    return rows
