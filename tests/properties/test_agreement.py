@@ -6,16 +6,15 @@ from random import Random
 
 import pytest
 
-from ledger.events.types import USER_TYPES
+from handlers.dispatch import HANDLING
 from tests.model.agreement import agrees
 from tests.model.index import indexes_of
 from tests.model.market import Market
 from tests.model.state import VARIANTS
-from tests.properties.histories import OWN_BOOKS, PRESET_NAMES, History
+from tests.properties.histories import DISTINCT_BOOKS, KINDS, History
 from tests.properties.ledgers import mixed_history, scratch, seeded
 
-BOOKS = PRESET_NAMES + OWN_BOOKS
-GROUPS = [BOOKS[first::5] for first in range(5)]
+GROUPS = [DISTINCT_BOOKS[first::5] for first in range(5)]
 TREATMENTS = {
     *("total return by divisor", "total return by points"),
     *("from divisor to points", "from points to divisor"),
@@ -30,11 +29,25 @@ TREATMENTS = {
     *("spin_off: add_child_or_zero", "spin_off: add_child_at_zero"),
     *("distribution: divisor", "distribution: keep_weight", "distribution: add_child"),
     *("child at zero", "child is a member already", "child leaves"),
-    *("acquirer gains", "acquirer replaces its target", "stated last price", "removal at zero"),
+    *("acquirer: gain_shares", "acquirer: share_change", "acquirer: keep_weight"),
+    *("acquirer replaces its target", "stated last price", "removal at zero"),
     *("replacement: stated_shares", "replacement: leaver_weight", "weights"),
     *("scaled since the reference", "merged since the reference", "removed since the reference"),
     *("share change followed: at_once", "share change followed: month_end"),
-    *("share change under the threshold", "share change waits for the rebalance"),
+    *("share change held: at_once", "share change held: rebalance", "share change held: weekly"),
+    *(
+        "share change followed: update",
+        "share change timed by its cause",
+        "counted since the reference",
+    ),
+    *(
+        "float change: at_once",
+        "float change: rebalance",
+        "float change: ignore",
+        "float followed: update",
+    ),
+    *("tender as a share change", "stock dividends add up", "scrip as cash", "priced by the terms"),
+    *("other rights: value_only", "other rights: ignore"),
     *("share change by the committee", "share change on shares never stated"),
 }
 
@@ -89,8 +102,13 @@ def test_every_event_type_agrees_under_every_rule_book_in_every_variant(group):
     for history in histories_of(group):
         compare(history)
         met.update(*(model.types for model in models_of(history).values()))
-    replayed = USER_TYPES.keys() - {"closure", "special_session"}
-    assert {(book, kind) for book in GROUPS[group] for kind in replayed} - met == set()
+    # Only a committee of an index weighted by capitalization is given rulings.
+    kinds = {"index", *KINDS} - {"ruling"}
+    assert {(book, kind) for book in GROUPS[group] for kind in kinds} - met == set()
+
+
+def test_the_histories_have_every_event_that_a_stock_index_handles():
+    assert {each.type for each in HANDLING} - {"cessation", *KINDS} == set()
 
 
 def test_those_histories_reach_every_treatment():
@@ -117,7 +135,7 @@ def test_adjusted_closes_agree(seed):
         row
         for row in history.records
         if row["effective"] < str(history.days[-2])
-        and not (row["type"] in ("dividend", "halt") and "index" in row)
+        and not (row["type"] in ("dividend", "halt", "ruling") and "index" in row)
     ]
     history.closes = [row for row in history.closes if row[0] in history.days[:-2]]
     model, moved = models_of(history)["I0"], 0

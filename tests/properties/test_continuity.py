@@ -15,6 +15,7 @@ UNROUNDED = [
     for book in DISTINCT_BOOKS
     if rules_of(book).price_places is None and rules_of(book).shares_places is None
 ]
+SET_BY_HAND = ("divisor_change", "variant_start")
 
 
 def steady_history(seed):
@@ -33,7 +34,7 @@ def exact_level(row):
 @seeded(3)
 def test_a_day_starts_at_the_level_of_the_close_before(seed):
     history = steady_history(seed)
-    history.records = [each for each in history.records if each["type"] != "divisor_change"]
+    history.records = [each for each in history.records if each["type"] not in SET_BY_HAND]
     with scratch() as ledger:
         ledger.load(history)
         for number, index in enumerate(history.books):
@@ -69,7 +70,7 @@ def assert_steps_link(levels, steps):
         value, divisor = close.market_value, close.divisor
         for step in by_day.pop(following.date, ()):
             assert (step.value_before, step.divisor_before) == (value, divisor), step
-            if step.type not in ("divisor_change", "rounding"):
+            if step.type not in (*SET_BY_HAND, "rounding"):
                 level = Fraction(value) / Fraction(divisor)
                 assert agrees(Fraction(step.value_after) / Fraction(step.divisor_after), level)
             value, divisor = step.value_after, step.divisor_after

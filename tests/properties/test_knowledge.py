@@ -6,10 +6,9 @@ from itertools import groupby
 from random import Random
 from unittest.mock import patch
 
-from replay.methods.equity.fold import Fold
-
 from exdate import Refused
 from ledger.store import snapshots
+from replay.cache.index_replay import Replay
 from tests.model.state import VARIANTS
 from tests.properties.amendments import Amendments
 from tests.properties.histories import DAY
@@ -96,8 +95,14 @@ def test_an_answer_as_known_at_a_past_time_never_changes(seed):
 
 @contextmanager
 def no_snapshots():
-    with patch.object(snapshots, "usable", return_value=[]), patch.object(snapshots, "save"):
+    with patch.object(snapshots, "latest", return_value={}), patch.object(snapshots, "save"):
         yield
+
+
+def starts(spy):
+    """The snapshots that replays have started from."""
+    given = (call.args[3:] for call in spy.call_args_list)
+    return [start[-1] for arguments in given for start in arguments if start]
 
 
 @seeded(2)
@@ -126,13 +131,15 @@ def test_snapshots_change_no_digit_through_late_events_and_corrections(seed):
             amendments.write(kind)
             index, variant = random.choice(list(history.books)), random.choice(VARIANTS)
             asked = index, amendments.day(), variant, random.choice(sequences)
-            with patch.object(Fold, "_restore", autospec=True, side_effect=Fold._restore) as spy:
+            with patch.object(
+                Replay, "__init__", autospec=True, side_effect=Replay.__init__
+            ) as spy:
                 with no_snapshots():
                     expected = answers(*asked)
-                assert not spy.called
+                assert not starts(spy)
                 assert answers(*asked) == expected, kind
             # One that was made before this write has outlived it.
-            resumed.update(call.args[1].known <= sequences[-1] for call in spy.call_args_list)
+            resumed.update(each.known <= sequences[-1] for each in starts(spy))
         assert all(verdict.ok for verdict in ledger.verify())
     assert len(amendments.done) >= 9
     assert resumed[True] >= 5

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import astuple
 
-from replay.methods.equity import start_of_day as opening
+from replay.methods.equity import method as opening
 from tests.properties.amendments import quarter
 from tests.properties.histories import DAY, DISTINCT_BOOKS, History
 from tests.properties.ledgers import mixed_history, scratch, seeded, text_of
@@ -22,13 +22,14 @@ ROUNDINGS = [decimal.ROUND_DOWN, decimal.ROUND_CEILING, decimal.ROUND_HALF_UP, d
 def inner_figures(ledger, index, resume_by=date.min):
     """At each close replayed, to all 34 digits: more than any answer shows."""
     with ledger._access.asking() as view:
-        fold, found = view.fold(index, resume_by), {}
-        while fold.upcoming.day:
-            fold.run(fold.upcoming.day.date)
-            assert not fold.obstacles
-            portfolio = fold.portfolio
-            found[fold.date] = portfolio.values, astuple(fold.divisors), portfolio.positions()
-        return found, [each.untaxed for each in fold.level_history.periods(date.min, date.max)]
+        replay, found = view.replay(index, resume_by), {}
+        while replay.next_session:
+            replay.run(replay.next_session)
+            assert not replay.obstacles
+            portfolio, divisors = replay.method.portfolio, replay.method.divisors
+            found[replay.day] = portfolio.values, astuple(divisors), portfolio.positions()
+        periods = replay.level_history.periods(date.min, date.max)
+        return found, [each for period in periods for each in period.untaxed]
 
 
 @seeded(4)
@@ -51,8 +52,8 @@ def test_the_fast_path_for_plain_dividends_equals_the_general_one(seed):
     history = History(seed, books, wanderers=1, dividends=60)
     fast_path, paid = opening.pay_plain_dividends, []
 
-    def counted(events, start, *others):
-        paid.append(fast_path(events, start, *others) - start)
+    def counted(context, portfolio, divisors, start):
+        paid.append(fast_path(context, portfolio, divisors, start) - start)
         return start + paid[-1]
 
     with scratch() as ledger:
@@ -60,7 +61,7 @@ def test_the_fast_path_for_plain_dividends_equals_the_general_one(seed):
         for index in history.books:
             with patch.object(opening, "pay_plain_dividends", counted):
                 fast = inner_figures(ledger, index)
-            with patch.object(opening, "pay_plain_dividends", lambda events, start, *_: start):
+            with patch.object(opening, "pay_plain_dividends", lambda *arguments: arguments[-1]):
                 assert inner_figures(ledger, index) == fast
     assert sum(paid) > 10
     assert 0 in paid
