@@ -10,7 +10,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import desk, futures, history, review, scale, web
+from benchmarks import desk, family, family_ledger, futures, history, review, scale, web
 from benchmarks.market import generate
 from benchmarks.timing import ROOT, Row
 
@@ -25,7 +25,8 @@ _PARTS = (
     "family",
     "futures",
 )
-_LIBRARIES = ("numpy", "pandas", "pyarrow", "eventsourcing", "bt")
+_WITH_OWN_LEDGERS = {"appends", "review", "family", "live", "futures"}
+_LIBRARIES = ("scipy", "numpy", "pandas", "pyarrow", "eventsourcing", "bt")
 
 
 def main() -> None:
@@ -34,6 +35,9 @@ def main() -> None:
     parser.add_argument("--members", type=int, default=500)
     parser.add_argument("--sessions", type=int, default=5040)
     parser.add_argument("--rounds", type=int, default=5, help="timed runs behind each median")
+    parser.add_argument("--indexes", type=int, default=10_000, help="in the family")
+    parser.add_argument("--postgres", metavar="URL", help="an empty database, to close on too")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="build families here, once")
     given = parser.parse_args()
     if unknown := set(given.parts).difference(_PARTS):
         parser.error(f"there is no part {', '.join(sorted(unknown))}.")
@@ -50,6 +54,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="exdate-benchmark-") as place:
         folder = Path(place)
         ledger = folder / "usual.db"
+
+        def whole_family() -> family_ledger.Family:
+            return family_ledger.build((given.keep or folder) / "whole", given.indexes)
+
         parts: dict[str, Callable[[], list[Row]]] = {
             "peers": lambda: history.beside_peers(ledger, rounds),
             "questions": lambda: desk.questions(ledger, market),
@@ -58,10 +66,13 @@ def main() -> None:
             "review": lambda: review.reviews(folder, rounds),
             "web": lambda: web.console(ledger),
             "tenfold": lambda: scale.tenfold(ledger, market, min(rounds, 3)),
-            "family": lambda: scale.family(folder, market),
+            "family": lambda: family.daily_work(
+                whole_family(), given.indexes, rounds, given.postgres
+            ),
             "futures": lambda: futures.futures(folder, rounds),
         }
-        _print(history.load(ledger, market))
+        if not _WITH_OWN_LEDGERS.issuperset(given.parts or _PARTS):
+            _print(history.load(ledger, market))
         for name in given.parts or _PARTS:
             # Or the collector's walks over the generated market would be timed as exdate's.
             gc.freeze()

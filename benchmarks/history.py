@@ -65,9 +65,9 @@ def beside_peers(ledger: Path, rounds: int) -> list[Row]:
     slower, again = cold.seconds / script.seconds, warm.seconds / script.seconds
     faster = [each.seconds / cold.seconds for each in (library, backtest)]
     return [
-        Row("Float script", f"{_both(script)}; levels within {gaps[0]:.0e} of ours"),
-        Row("`eventsourcing`", f"{_both(library)}; levels within {gaps[1]:.0e} of ours"),
-        Row("`bt`", _both(backtest)),
+        Row("Float script", f"{script}; levels within {gaps[0]:.0e} of ours"),
+        Row("`eventsourcing`", f"{library}; levels within {gaps[1]:.0e} of ours"),
+        Row("`bt`", str(backtest)),
         Row("`levels --variant gross`, no snapshot", f"{cold.seconds:.2f} s"),
         Row("… against the float script", f"{slower:.2f}× its time", "at most 1.5×", slower <= 1.5),
         Row("… against `eventsourcing`", f"{faster[0]:.1f}× faster", "3×", faster[0] >= 3),
@@ -80,10 +80,6 @@ def beside_peers(ledger: Path, rounds: int) -> list[Row]:
             again < 1,
         ),
     ]
-
-
-def _both(run: Run) -> str:
-    return f"{run.seconds:.2f} s, {run.megabytes:.0f} MB"
 
 
 def _gap(folder: Path, peer: str) -> Decimal:

@@ -26,6 +26,9 @@ class Run(NamedTuple):
     seconds: float
     megabytes: float
 
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
+
 
 class Row(NamedTuple):
     """A line of the report. `met` is None where there is no target."""
@@ -36,7 +39,7 @@ class Row(NamedTuple):
     met: bool | None = None
 
 
-def exdate(ledger: Path, *words: object) -> list[str]:
+def exdate(ledger: Path | str, *words: object) -> list[str]:
     return ["-m", "exdate", "--db", str(ledger), *map(str, words)]
 
 

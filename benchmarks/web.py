@@ -45,7 +45,7 @@ def console(ledger_path: Path) -> list[Row]:
         accounts.add_user("approver", "approver", None)
         pages = _pages(ledger, accounts, INDEX)
         token = accounts.add_token("operator", "benchmark")
-        with _serving(Path(folder, "web.db")) as url, _signed_in(url, token) as client:
+        with serving(Path(folder, "web.db")) as url, _signed_in(url, token) as client:
             return _page_times(client, pages) + _crowd(client, INDEX, list(pages.values()))
 
 
@@ -63,7 +63,7 @@ def board(ledger_path: Path) -> list[Row]:
     }
     rows = []
     with (
-        _serving(ledger_path) as url,
+        serving(ledger_path) as url,
         httpx.Client(base_url=url, timeout=_WAIT_SECONDS, trust_env=False) as client,
     ):
         client.get(f"/index?index={indexes[0]}").raise_for_status()
@@ -115,7 +115,7 @@ def _pages(ledger: Ledger, accounts: Accounts, index: str) -> dict[str, str]:
 
 
 @contextmanager
-def _serving(ledger: Path) -> Iterator[str]:
+def serving(ledger: Path) -> Iterator[str]:
     command = [sys.executable, *exdate(ledger, "serve", "--port", 0)]
     with (
         subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as server,

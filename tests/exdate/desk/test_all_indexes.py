@@ -13,6 +13,7 @@ from distributed import LocalCluster
 from exdate import Ledger
 from exdate.demo.generate import build
 from exdate.desk import workers as family
+from tests.exdate.desk import woods
 from tests.running import ok, run, start
 
 _REPLAY = family.replay_in_worker
@@ -117,3 +118,21 @@ def test_a_write_during_the_replay_is_seen_by_no_worker(cold, monkeypatch):
     assert ok(path, *LEVELS, "--jobs", 2) == expected
     assert ok(path, *LEVELS) != expected
     ok(path, "verify")
+
+
+def test_a_close_publishes_the_same_here_on_processes_on_a_cluster_and_on_postgresql(
+    tmp_path, cluster, postgres_db
+):
+    places = {
+        tmp_path / "here.db": {},
+        tmp_path / "processes.db": {"jobs": 2},
+        tmp_path / "cluster.db": {"scheduler": cluster},
+        postgres_db: {},
+    }
+    for where, workers in places.items():
+        ledger = woods.planted(where)
+        ledger.close(
+            woods.THU, prices=[woods.closes(woods.WED), woods.closes(woods.THU)], **workers
+        )
+        assert woods.given_out(ledger, "TREES") == [1000, 1100, 1200, 1250]
+        assert woods.given_out(ledger, "SHRUBS") == [1000, 1020, 1050, 1080]
