@@ -1,0 +1,1 @@
+"""The rules of an index that is drawn from others."""

@@ -1,0 +1,1 @@
+"""The method of an index that is drawn from others."""
