@@ -54,7 +54,7 @@ def test_the_examples_append_in_order_and_reach_the_index(tmp_path):
 
     steps = ledger.upcoming("TREES", variant="gross")
     assert not steps.warnings
-    no_step = {"index", "security", "tax_rate", "closure", "special_session"}
+    no_step = {"index", "cessation", "security", "tax_rate", "closure", "special_session"}
     assert {step.type for step in steps} == for_stocks - no_step
 
     for kind in ("publication", "correction", "cancellation"):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import AbstractContextManager
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from itertools import chain
 from pathlib import Path
@@ -22,7 +22,7 @@ from ledger.versions.in_force import Extract, Rows
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.cache.packing import pack, periods_of, unpack_period
-from replay.market.market_data import IN_FORCE_TYPES, MarketData
+from replay.market.market_data import DAY, IN_FORCE_TYPES, MarketData
 from replay.methods.level_history import LevelHistory
 from replay.methods.outcomes import Obstacle
 from replay.methods.registry import READ_BY_REPLAY, indexes_behind
@@ -61,6 +61,9 @@ class Pool(NamedTuple):
     has_workers: Callable[[], bool]
 
 
+# By index: the snapshots up to the one that its replay starts from.
+Starts = dict[str, list[Snapshot]]
+_Found = Callable[[str, date], list[Snapshot]]
 Workers = Callable[[Shared], AbstractContextManager[Pool]]
 
 _received: list[Shared] = []
@@ -92,8 +95,9 @@ def receive(shared: Shared) -> None:
 
 
 def replay_in_worker(
-    shared: Shared | None, index: str, own: Rows, start: list[Snapshot], until: date
+    shared: Shared | None, index: str, own: Rows, starts: Starts, until: date
 ) -> _Result:
+    """`own` and `starts` are the index's, and those of the indexes that it reads."""
     shared = shared or _received[0]
     # Market data fills in as it is read, so threads do not share it.
     key = (shared.token, get_ident())
@@ -104,11 +108,32 @@ def replay_in_worker(
         decoded = _decoded[key] = extract, MarketData(extract)
     extract, market = decoded
     extract.rows |= own
+    market.resume = partial(_resumed, market, starts)
     with exact():
-        replay = Replay(market, index, start, known=shared.sequence)
+        replay = Replay(market, index, starts[index], known=shared.sequence)
         replay.run(until)
         rest = pack(replay.level_history.open)
         return _Result(replay.new_snapshots, rest, replay.obstacles, program_digest())
+
+
+def _resumed(market: MarketData, starts: Starts, index: str, by: date) -> Replay:
+    start = starts.get(index, [])
+    return Replay(market, index, start if start and start[-1].horizon <= by else [])
+
+
+def _starts(as_of: LogAsOf, index: str, start: list[Snapshot], found: _Found) -> Starts:
+    """With those of its parents, which must begin no later than it does."""
+    market, starts = as_of.market, {index: start}
+    pending = [(index, start)]
+    while pending:
+        child, start = pending.pop()
+        after = start[-1].session if start else market.index(child).effective - DAY
+        for parent in market.indexes.among(market.index(child).parent_names):
+            earlier = found(parent, market.next_close_day(after))
+            if parent not in starts or len(earlier) < len(starts[parent]):
+                starts[parent] = earlier
+                pending.append((parent, earlier))
+    return starts
 
 
 def replay_indexes(
@@ -147,14 +172,16 @@ def _on_workers(
     workers: Workers,
 ) -> Iterator[tuple[str, Replayed]]:
     starts = {index: as_of.whole_start(index, until) for index in as_of.by_pages(indexes)}
+    found = cache(as_of.whole_start)
     with workers(shared) as pool:
         tasks = {}
         try:
             for index, start in starts.items():
                 behind = indexes_behind(as_of.market, index)
                 rows = {key: each for name in behind for key, each in own[name].items()}
+                needed = _starts(as_of, index, start, found)
                 task = pool.executor.submit(
-                    replay_in_worker, pool.handle, index, rows, start, until
+                    replay_in_worker, pool.handle, index, rows, needed, until
                 )
                 tasks[task] = index
         except (RuntimeError, OSError):

@@ -106,7 +106,7 @@ def _index_day(as_of: LogAsOf, replay: Replay, day: datetime.date) -> IndexDay:
         closes = members - len(gaps.get(day, ()))
         differs = any(each.date == day for each in pending)
         status = "to_publish" if day not in given else "to_restate" if differs else "published"
-    elif not replay.obstacles and roll_of(as_of.market, index)(day) == day:
+    elif not replay.obstacles and day < replay.end and roll_of(as_of.market, index)(day) == day:
         closes, members, status = 0, len(replay.method.stakes(variant)), "no_closes"
     name = replay.definition.name
     return IndexDay(index, name, last.date, move.level, move.change_bp, closes, members, status)

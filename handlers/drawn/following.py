@@ -70,7 +70,9 @@ class Following(StartOfDay):
             choices.by_committee = True
         self._own_events(e for e in own if HANDLING[type(e)].phase < Phase.MEMBERSHIP)
         self._place_spin_offs()
-        changes = [at for at, step in enumerate(steps, 1) if step.change.moves and not step.is_action]
+        changes = [
+            at for at, step in enumerate(steps, 1) if step.change.moves and not step.is_action
+        ]
         # Counts stated on the base date are as of its close, and so after its actions.
         settled = len(steps) if context.base else max(changes, default=0)
         self._parents_steps(steps[:settled])
@@ -117,7 +119,8 @@ class Following(StartOfDay):
     def _parents_step(self, step: ParentStep) -> None:
         drawing, holdings = self._drawing, self._holdings
         if not step.change.moves:
-            if step.company in holdings.members and drawing.source(step.company) == step.parent:
+            company = step.company or ""
+            if company in holdings.members and drawing.source(company) == step.parent:
                 self._apply(step.event_id, step.kind, step.security, _as_followed(step, ()))
             return
         sources = {move.company: drawing.source(move.company) for move in step.change.moves}

@@ -101,7 +101,9 @@ def own_rebalance(
     choices, day = drawing.choices, context.session
     reference = event.reference or context.previous
     targets = {context.company(each.security, event.effective): each for each in event.members}
-    drawn = {c: t for c, t in targets.items() if drawing.source(c) and drawing.passing_share(c, day)}
+    drawn = {
+        c: t for c, t in targets.items() if drawing.source(c) and drawing.passing_share(c, day)
+    }
     if not drawn:
         message = _not_passed_on(listed([each.security for each in event.members]), drawing)
         raise Impossible(f"{message} List its parents' members.", "security")

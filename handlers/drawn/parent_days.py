@@ -34,8 +34,8 @@ class ParentStep(NamedTuple):
 class ParentDay:
     """One parent's steps of one day, in the order in which it applied them."""
 
-    def __init__(self, parent: str, day: date, *, pro_forma: bool = False) -> None:
-        self.parent, self.date, self.pro_forma = parent, day, pro_forma
+    def __init__(self, parent: str, day: date) -> None:
+        self.parent, self.date = parent, day
         self.steps: list[ParentStep] = []
         self._events: list[Event] = []
         self._by_id: dict[str, Event] = {}

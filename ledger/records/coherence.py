@@ -49,6 +49,8 @@ def contradictions(event: Event) -> Iterator[tuple[str, str]]:
             yield "base_value", "an index needs either base_value or divisor."
         case Index() if event.rules.method != "equity":
             yield from _unused_by_method(event)
+        case Index(parents=None) if event.sector or event.country or event.style:
+            yield "parents", "it is missing. Name the indexes whose members are to be filtered."
         case Merger() if event.new is not None and event.other is None:
             yield "other", "it is missing. Name the acquirer whose shares holders get."
         case ShareChange(shares=None, float=None, cap_factor=None):

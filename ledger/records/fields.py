@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import get_args
 
 from ledger.events.currencies import parse_currency
+from ledger.events.indexes import names_in
 from ledger.events.numbers import parse_number
 from ledger.events.rulebook import VARIANTS
 from ledger.events.share_rules import Cause
@@ -97,12 +98,26 @@ def _code(value: object) -> str:
     return parse_name(value).upper()
 
 
+def _one_or_several(parse: Callable[[object], str]) -> Callable[[object], str]:
+    """Python and JSON may give a list where a file has semicolons."""
+    return lambda value: parse(
+        ";".join(map(str, value)) if isinstance(value, list | tuple) else value
+    )
+
+
+def _names(value: object) -> str:
+    if names := names_in(parse_text(value)):
+        return ";".join(map(parse_name, names))
+    raise ValueError("it names nothing. Separate the names by semicolons: SP500;SP400.")
+
+
 PARSERS: dict[str, Callable[[object], object]] = {
     **dict.fromkeys(("id", "index", "security", "other", "universe_hash"), parse_name),
-    **dict.fromkeys(
-        ("source", "note", "reason", "name", "issuer", "sector", "rulebook"), parse_text
-    ),
-    **dict.fromkeys(("country", "isin"), _code),
+    **dict.fromkeys(("source", "note", "reason", "name", "issuer"), parse_text),
+    "sector": _one_or_several(parse_text),
+    "rulebook": parse_text,
+    "country": _one_or_several(_code),
+    "isin": _code,
     "calendar": lambda value: _code(value).replace("WEEKDAYS", "weekdays"),
     **dict.fromkeys(("effective", "reference"), parse_date),
     **dict.fromkeys(("new", "old", "rights", "tendered", "outstanding"), parse_positive),
@@ -123,6 +138,8 @@ PARSERS: dict[str, Callable[[object], object]] = {
     "delayed": _yes_or_no,
     "value_share": _fraction(_not_negative),
     **dict.fromkeys(("review_rank", "lower_breakpoint", "upper_breakpoint"), parse_positive),
+    "parents": _one_or_several(_names),
+    "style": _Choice("value", "growth"),
 }
 
 COLUMNS = ("type", *PARSERS)

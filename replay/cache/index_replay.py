@@ -9,7 +9,7 @@ from ledger.faults import Fault, Refused, quoted, suggest
 from ledger.store.snapshots import Snapshot
 from replay.cache.packing import pack, periods_of, unpack
 from replay.engine import ENGINE
-from replay.market.market_data import MarketData
+from replay.market.market_data import DAY, MarketData
 from replay.market.quarters import quarter
 from replay.methods.level_history import LevelHistory
 from replay.methods.method import Method, Outcomes, Roll
@@ -46,6 +46,8 @@ class Replay:
         self.started = bool(start)
         self.new_snapshots: list[Snapshot] = []
         self._known = known
+        # From this day on the index has ceased.
+        self.end = market.end_of(index)
         if start:
             method.date = method.last_session = start[-1].session
         method.start(unpack(start[-1].state) if start else None)
@@ -62,8 +64,8 @@ class Replay:
 
     def project(self, until: date, roll: Roll) -> None:
         """Past the last session: apply announced events to the last prices."""
-        if not (self.outcomes.stopped or self.next_session):
-            self.method.project(until, roll)
+        if not (self.outcomes.stopped or self.method.next_session):
+            self.method.project(until if self.end == date.max else min(until, self.end - DAY), roll)
 
     def figures(self) -> Figures:
         """The index as it stands, as it would be given out."""
@@ -84,7 +86,7 @@ class Replay:
         method.close(day)
         self.started = True
         history.open.figures.append(self.figures())
-        if (following := method.next_session) and self._is_cut(day, following):
+        if (following := self.next_session) and self._is_cut(day, following):
             previous, period = history.last_cut, history.cut()
             if not self.obstacles:
                 made = Snapshot(
@@ -112,7 +114,8 @@ class Replay:
 
     @property
     def next_session(self) -> date | None:
-        return self.method.next_session
+        following = self.method.next_session
+        return following if following and following < self.end else None
 
     @property
     def day(self) -> date:

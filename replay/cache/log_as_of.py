@@ -128,6 +128,8 @@ class LogAsOf:
     def at(self, index: str, moment: Moment | None, roll: Roll) -> tuple[Replay, bool]:
         """The index at that moment, by default its last close, and whether that is pro forma."""
         day, at_open = moment or Moment(date.max)
+        if moment and day >= self.market.end_of(index):
+            raise Refused(f"{ceased(self.market, index)} Ask for an earlier day.")
         replay = self.through(index, day - DAY if at_open else day)
         following = replay.next_session
         if at_open and following == day:
@@ -150,6 +152,12 @@ class LogAsOf:
         """Those made since this was last asked, a list for each replay."""
         made, self._made = self._made, []
         return [each for each in made if each]
+
+
+def ceased(market: MarketData, index: str) -> str:
+    cessation = market.cessation(index)
+    assert cessation
+    return f"{index} has no levels from {cessation.effective} on, as {cessation.id} ends it."
 
 
 def no_sessions(index: str) -> str:

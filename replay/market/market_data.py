@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ledger.events.calendars import CalendarDay, Closure, SpecialSession
 from ledger.events.event import Event
-from ledger.events.indexes import Index, RulebookChange, Ruling
+from ledger.events.indexes import Cessation, Index, RulebookChange, Ruling
 from ledger.events.membership import Merger
 from ledger.events.rulebook import Rulebook
 from ledger.events.securities import Halt, Rename, Resume, Security, TaxRate
@@ -27,6 +27,7 @@ IN_FORCE_TYPES = tuple(
     each.type
     for each in (
         RulebookChange,
+        Cessation,
         Ruling,
         Security,
         Rename,
@@ -43,6 +44,8 @@ class Facts(NamedTuple):
     since: date = date.min
     currency: str | None = None
     country: str | None = None
+    sector: str | None = None
+    value_share: Decimal | None = None
 
 
 _UNDECLARED = Facts()
@@ -73,6 +76,8 @@ class MarketData:
         # By index, then by company and ex-date.
         self.rulings: dict[str, dict[tuple[str, date], list[Ruling]]] = {}
         self._rule_changes: dict[str, list[RulebookChange]] = defaultdict(list)
+        self._cessations: dict[str, list[Cessation]] = {}
+        self._lineages: dict[str, tuple[str, ...]] = {}
         self._families: dict[str, list[str]] = {}
         self._facts: dict[str, list[Facts]] = {}
         self._taxes: dict[str | None, list[TaxRate]] = {}
@@ -90,8 +95,16 @@ class MarketData:
             self.securities.append(event)
             timeline = self._facts.setdefault(self.company_of(event), [])
             was = timeline[-1] if timeline else _UNDECLARED
-            currency, country = event.currency or was.currency, event.country or was.country
-            timeline.append(Facts(event.effective, currency, country))
+            facts = Facts(
+                since=event.effective,
+                currency=event.currency or was.currency,
+                country=event.country or was.country,
+                sector=event.sector or was.sector,
+                value_share=was.value_share if event.value_share is None else event.value_share,
+            )
+            timeline.append(facts)
+        elif isinstance(event, Cessation):
+            self._cessations.setdefault(event.index, []).append(event)
         elif isinstance(event, RulebookChange):
             self._rule_changes[event.index].append(event)
         elif isinstance(event, Ruling):
@@ -131,7 +144,32 @@ class MarketData:
         """One from before the base date belonged to a cancelled index of the same name."""
         return event.effective >= self.index(index).effective
 
+    def cessations(self, index: str) -> list[Cessation]:
+        """There are two only in the middle of a write, which is then refused."""
+        return [each for each in self._cessations.get(index, ()) if self._is_own(each, index)]
+
+    def cessation(self, index: str) -> Cessation | None:
+        return next(iter(self.cessations(index)), None)
+
+    def end_of(self, index: str) -> date:
+        """The first day on which the index no longer exists; `date.max` if it has not ceased."""
+        cessation = self.cessation(index)
+        return cessation.effective if cessation else date.max
+
+    def lineage(self, index: str) -> tuple[str, ...]:
+        """The index, and then all that it is drawn from, directly or through others."""
+        if index not in self._lineages:
+            found = [index]
+            for name in found:
+                parents = self.indexes[name].parent_names if name in self.indexes else ()
+                found += (each for each in parents if each not in found and each in self.indexes)
+            self._lineages[index] = tuple(found)
+        return self._lineages[index]
+
     def families_of(self, index: str) -> set[str]:
+        """A drawn index has none: its parents' shares already allow for their sisters."""
+        if self.index(index).parents:
+            return set()
         books: list[Index | RulebookChange] = [self.index(index), *self._rule_changes[index]]
         return {each.rules.family for each in books if each.rules.family}
 
@@ -159,10 +197,17 @@ class MarketData:
 
     def halted(self, company: str, day: date, index: str | None) -> bool:
         for event in reversed(self.halts.get(company, ())):
-            reaches = not event.index or (event.index == index and self._is_own(event, event.index))
-            if event.effective <= day and reaches:
+            if event.effective <= day and (not event.index or self._reaches(event, index)):
                 return type(event) is Halt
         return False
+
+    def _reaches(self, event: Event, index: str | None) -> bool:
+        named = event.named_index or ""
+        return index is not None and named in self.lineage(index) and self._is_own(event, named)
+
+    def next_close_day(self, after: date) -> date:
+        """The next day on which anything has a close; `date.max` if there is none."""
+        return next((each.date for each in self.closes.since(after + DAY)), date.max)
 
     def last_close(self, company: str, day: date, index: str | None) -> tuple[date, Decimal] | None:
         column = self.closes.columns[company]

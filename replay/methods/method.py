@@ -10,6 +10,7 @@ from typing import ClassVar
 
 from attrs import Factory, define
 
+from handlers.drawn.parent_days import ParentDay
 from handlers.positions.impossible import Impossible
 from ledger.events.event import Event
 from replay.market.market_data import DAY, MarketData
@@ -40,6 +41,8 @@ class Outcomes:
     # The ids of the removals that took a member out.
     removals: set[str] = Factory(set)
     stopped: bool = False
+    # With a list here, a stock index keeps its days for the indexes that are drawn from it.
+    parent_days: list[ParentDay] | None = None
 
     def obstacle(self, day: date, event: Event | None, error: Impossible) -> Obstacle:
         return Obstacle(self.index, day, event.id if event else None, str(error), error.field)

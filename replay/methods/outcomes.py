@@ -112,6 +112,12 @@ class Obstacle(Struct, frozen=True):
     event: str | None
     message: str
     field: str | None = None
+    # Whether it is a parent's, which stops the indexes drawn from it too.
+    inherited: bool = False
+
+    def passed_to(self, child: str, base_date: datetime.date) -> "Obstacle":
+        message = Message(f"in its parent {self.index}, ", self.message)
+        return Obstacle(child, max(self.date, base_date), self.event, message, inherited=True)
 
     def __str__(self) -> str:
         event = f"event {self.event}: " if self.event else ""

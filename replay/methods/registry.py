@@ -2,6 +2,7 @@
 
 from replay.market.market_data import IN_FORCE_TYPES, MarketData
 from replay.methods.buy_write.method import BuyWrite
+from replay.methods.drawn.method import Drawn
 from replay.methods.equity.method import Equity
 from replay.methods.futures.method import Futures
 from replay.methods.method import Method
@@ -12,7 +13,8 @@ READ_BY_REPLAY = tuple(sorted(_INPUTS.union(IN_FORCE_TYPES)))
 
 
 def method_of(market: MarketData, index: str) -> type[Method]:
-    return METHODS[market.index(index).rules.method]
+    definition = market.index(index)
+    return Drawn if definition.parents else METHODS[definition.rules.method]
 
 
 def indexes_behind(market: MarketData, index: str) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from ledger.events.event import Event
-from ledger.events.indexes import Index
+from ledger.events.indexes import Cessation, Index
 from ledger.events.numbers import shown
 from ledger.events.strategies import BillRate
 from ledger.faults import Refused
@@ -136,12 +136,17 @@ def explain_event(
 def _reached(as_of: LogAsOf, event: Event | None) -> list[str]:
     if event is None:
         return []
-    return [
-        index
-        for index in sorted(as_of.market.indexes)
-        if event.named_index in (None, index)
-        and type(event) in (Index, *method_of(as_of.market, index).step_types)
-    ]
+    return [index for index in sorted(as_of.market.indexes) if _reaches(as_of, event, index)]
+
+
+def _reaches(as_of: LogAsOf, event: Event, index: str) -> bool:
+    market = as_of.market
+    if isinstance(event, Index):
+        return event.index == index
+    if isinstance(event, Cessation):
+        return event.index in market.lineage(index)[1:]
+    is_for_it = event.named_index in (None, *market.lineage(index))
+    return is_for_it and type(event) in method_of(market, index).step_types
 
 
 def _opened(as_of: LogAsOf, index: str, day: date, roll: Roll) -> Replay:
@@ -166,6 +171,8 @@ def _run_on(replay: Replay, event: Event, roll: Roll) -> None:
 def _why_no_step(event: Event | None, blocked: bool) -> str:
     if event is None:
         return "Nothing changes: it is cancelled."
+    if isinstance(event, Cessation):
+        return f"It makes no step: {event.index} has no levels from that day on."
     if isinstance(event, BillRate):
         return "It makes no step: total returns earn it from the next session to the next auction."
     if not any(type(event) in each.step_types for each in METHODS.values()):
@@ -173,7 +180,7 @@ def _why_no_step(event: Event | None, blocked: bool) -> str:
     if blocked:
         return "It has made no step, because an index cannot be replayed that far."
     if event.type == "security":
-        return "It makes no step: it changes no member's currency."
+        return "It makes no step: it changes no member's currency, and no index's members."
     if event.type == "disruption":
         return "It makes no step: no index has a roll of that commodity under way on that day."
     if event.type in ("addition", "rebalance", "option_roll"):

@@ -9,7 +9,7 @@ from ledger.events.numbers import ZERO, divide, to_20_digits
 from ledger.faults import Refused
 from ledger.phrases import listed
 from replay.cache.index_replay import Replay
-from replay.cache.log_as_of import LogAsOf, Moment, no_sessions
+from replay.cache.log_as_of import LogAsOf, Moment, ceased, no_sessions
 from replay.market.market_data import MarketData
 from replay.methods.level_history import LevelHistory
 from replay.methods.method import Roll
@@ -58,6 +58,8 @@ def levels(as_of: LogAsOf, index: str, variant: str, first: date, last: date) ->
     warnings = caveats(as_of.market, index, replay.level_history, replay.obstacles, variant, last)
     if not replay.started and replay.next_session is None:
         warnings.append(no_sessions(index))
+    if replay.end <= last and as_of.market.cessation(index):
+        warnings.append(ceased(as_of.market, index))
     return Table(Level, rows, warnings)
 
 

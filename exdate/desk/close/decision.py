@@ -99,8 +99,8 @@ def _decide(
 
 
 def _has_session(replay: Replay, day: date) -> bool:
-    started = replay.definition.effective <= day
-    return started and roll_of(replay.market, replay.index)(day) == day
+    is_running = replay.definition.effective <= day < replay.end
+    return is_running and roll_of(replay.market, replay.index)(day) == day
 
 
 def _needs_reason(index: str, which: str) -> str:

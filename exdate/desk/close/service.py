@@ -105,7 +105,8 @@ def prepare_close(
     with access.asking() as as_of:
         known = set(as_of.market.indexes)
         named = [as_of.market.index(each).index for each in dict.fromkeys(indexes)]
-    if not (chosen := tuple(named or sorted(known))):
+        running = sorted(each for each in known if day < as_of.market.end_of(each))
+    if not (chosen := tuple(named or running)):
         raise Refused("the ledger has no index to close. Append one first.")
     figures = None
     if official is not None:

@@ -63,7 +63,7 @@ class Trial(LogAsOf):
         checkpoints: Sequence[Snapshot] = (),
     ) -> None:
         super().__init__(as_of.log, as_of.sequence, cached_until=unedited_until)
-        self.market = MarketData(source or _Edited(as_of.known))
+        self.market = MarketData(source or _Edited(as_of.known), self.replay)
         # No edit touches a close, so they need be arranged only once.
         self.market.closes = as_of.market.closes
         self._unedited_until = unedited_until

@@ -14,6 +14,7 @@ from ledger.events.membership import ShareChange
 from replay.cache.log_as_of import LogAsOf
 from replay.cache.packing import unpack
 from replay.market.market_data import DAY
+from replay.methods.drawn.parents import ParentReplay
 from replay.methods.equity.method import members_in
 from replay.methods.equity.sessions import follow_roster
 
@@ -47,10 +48,33 @@ class Membership:
     def __init__(self, as_of: LogAsOf, index: str, first: date, events: RosterEvents) -> None:
         # The days on which a company joins and leaves, by turns.
         self._turns: dict[str, list[date]] = defaultdict(list)
-        if as_of.market.index(index).rules.method == "equity":
+        definition = as_of.market.index(index)
+        if definition.parents:
+            self._follow_parents(as_of, index, first, events.last)
+        elif definition.rules.method == "equity":
             self._follow(as_of, index, first, events)
         else:
             self._turns |= strategy_turns(as_of.market, index, first, events.last)
+        if cessation := as_of.market.cessation(index):
+            self._end(cessation.effective, first)
+
+    def _end(self, end: date, first: date) -> None:
+        turns, self._turns = self._turns, {}
+        for company, days in turns.items() if first < end else ():
+            if earlier := [day for day in days if day < end]:
+                self._turns[company] = earlier + [end] * (len(earlier) % 2)
+
+    def _follow_parents(self, as_of: LogAsOf, index: str, first: date, last: date) -> None:
+        """Only a replay tells what a drawn index holds, as a spin-off's price can decide it."""
+        replay = ParentReplay(as_of.market, index, max(first, date.min + DAY) - DAY)
+        self._turns.update((move.company, [date.min]) for move in replay.members().moves)
+        days = replay.days(replay.after, last)
+        if as_of.market.next_close_day(last) == date.max:
+            days += replay.announced.days
+        for day in days:
+            for move in (move for step in day.steps for move in step.change.moves):
+                if not (move.before and move.after):
+                    self._turns[move.company].append(day.date)
 
     def _follow(self, as_of: LogAsOf, index: str, first: date, events: RosterEvents) -> None:
         market = as_of.market

@@ -65,6 +65,8 @@ def _is_a_price_factor(split: Split) -> bool:
 def _counts_one_share(market: MarketData, event: Addition) -> bool:
     if event.shares or event.cap_factor or event.index not in market.indexes:
         return False
+    if market.index(event.index).parents:
+        return False
     rules = market.rules(event.index, event.effective)
     takes_a_weight = event.other and rules.replacement == "leaver_weight"
     return rules.method == "equity" and rules.weighting == "cap" and not takes_a_weight

@@ -8,12 +8,13 @@ from exdate.intake.writing.draft import Draft
 from exdate.methodology.calendars import calendar
 from ledger.events.calendars import CalendarDay
 from ledger.events.event import Event
-from ledger.events.indexes import Index, RulebookChange
+from ledger.events.indexes import Cessation, Index, RulebookChange
 from ledger.events.membership import Merger, Removal
 from ledger.events.prices import Packed
 from ledger.events.publications import Publication
 from ledger.events.securities import Rename
 from ledger.events.strategies import Disruption, OptionRoll
+from ledger.events.types import USER_TYPES
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
 from replay.cache.index_replay import Replay
@@ -43,6 +44,7 @@ def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> It
             if event.effective < base:
                 message = f"{event.effective} is before the base date of {index}, {base}."
                 yield draft.fault(event.id, message, "effective")
+            yield from _after_cessation(market, event, index, draft)
             yield from _other_method(market, event, index, draft)
         if isinstance(event, Merger) and market.tickers.told_apart(event).security == event.other:
             message = (
@@ -50,6 +52,17 @@ def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> It
                 "takes the target's ticker on the day, record its rename too."
             )
             yield draft.fault(event.id, message, "other")
+
+
+def _after_cessation(market: MarketData, event: Event, index: str, draft: Draft) -> Iterator[Fault]:
+    if isinstance(event, Cessation) and event.effective == market.index(index).effective:
+        message = f"it is the base date of {index}. To undo the index, cancel its index event."
+        yield draft.fault(event.id, message, "effective")
+    for other in market.cessations(index):
+        is_too_late = event.effective >= other.effective and event.type in USER_TYPES
+        if other.id != event.id and (is_too_late or isinstance(event, Cessation)):
+            message = f"{other.id} ends {index} from {other.effective}. Correct or cancel that."
+            yield draft.fault(event.id, message, "effective")
 
 
 def _other_method(market: MarketData, event: Event, index: str, draft: Draft) -> Iterator[Fault]:
@@ -79,7 +92,9 @@ def _definition(as_of: LogAsOf, event: Index, times: int, draft: Draft) -> Itera
             yield draft.fault(event.id, f"{message} Move them first.", "effective")
     elif times == 1:
         # An event can name an index only while it is defined, so any on file were a namesake's.
-        later = as_of.market.events(event.effective - DAY, date.max, event.index)
+        market = as_of.market
+        later = market.events(event.effective - DAY, date.max, event.index)
+        later = [*later, *market.cessations(event.index)]
         stated = {each.id for each in draft.events} | draft.repeated
         if inherited := [each.id for each in later if each.named_index and each.id not in stated]:
             message = (

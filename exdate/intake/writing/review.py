@@ -85,6 +85,9 @@ class WriteReview:
         draft = self._draft
         replay = with_announced(after, index, since if self._dry_run else date.max)
         for obstacle, new in self._obstacles(replay):
+            if obstacle.inherited and replay.definition.id not in self._roots:
+                # The parent tells of it, once for all its children.
+                continue
             if new and not draft.factual:
                 draft.faults.append(self._refusal(obstacle))
             elif obstacle is replay.obstacles[0]:

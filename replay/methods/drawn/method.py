@@ -9,7 +9,6 @@ from typing import Any
 import msgspec
 
 from handlers.day.context import DayContext
-from handlers.day.start_of_day import DayReport
 from handlers.dispatch import day_order
 from handlers.drawn.drawing import Choices, Drawing
 from handlers.drawn.filters import Filter
@@ -24,11 +23,13 @@ from ledger.events.membership import Merger, Removal
 from ledger.events.securities import Halt, Resume
 from ledger.phrases import listed
 from replay.market.market_data import DAY, MarketData
+from replay.methods.drawn.context import DrawnContext
 from replay.methods.drawn.definition import check_parents
 from replay.methods.drawn.parents import ParentReplay, Parents
 from replay.methods.equity.members import Members
 from replay.methods.equity.method import Equity, EquityState
 from replay.methods.equity.sessions import Session
+from replay.methods.equity.steps import DayRecorder
 from replay.methods.method import Roll, Stopped
 from replay.methods.outcomes import Obstacle
 
@@ -128,8 +129,13 @@ class Drawn(Equity):
         if not self.outcomes.tolerant:
             raise Stopped
 
-    def _run_day(self, context: DayContext, report: DayReport, *_: object) -> None:
-        day = Following(context, self.portfolio, self.divisors, report, self.definition, self.drawing)
+    def _index_context(self) -> DrawnContext:
+        return DrawnContext(self.market, self.index, self._session_at, self.drawing)
+
+    def _start_day(self, context: DayContext, recorder: DayRecorder, counts_due: bool) -> None:
+        day = Following(
+            context, self.portfolio, self.divisors, recorder, self.definition, self.drawing
+        )
         day.follow(self._steps)
 
     def _mark_exits(self, events: list[Event], by: date) -> None:

@@ -10,6 +10,7 @@ from handlers.positions.change import Change, Move
 from replay.market.market_data import DAY, MarketData
 from replay.methods.equity.method import Equity
 from replay.methods.equity.sessions import next_weekday
+from replay.methods.other_indexes import replay_of
 from replay.methods.outcomes import Obstacle
 
 # Many children share a base date, and a parent's members then are costly to find.
@@ -26,11 +27,11 @@ class Announced(NamedTuple):
 
 
 class ParentReplay:
-    """One stock index's days after `after`, from its last snapshot. It runs only as far as asked."""
+    """A stock index's days after `after`, from its last snapshot. It runs only as far as asked."""
 
     def __init__(self, market: MarketData, index: str, after: date) -> None:
         self.after, self._market, self._index = after, market, index
-        self._replay = replay = market.replay(index, after + DAY)
+        self._replay = replay = replay_of(market, index, market.next_close_day(after))
         replay.outcomes.tolerant = True
         replay.run(after)
         self._days: list[ParentDay] = []
@@ -56,7 +57,7 @@ class ParentReplay:
 
     @cached_property
     def announced(self) -> Announced:
-        """By weekdays, so that it is the same for every child. Each rolls it by its own calendar."""
+        """By weekdays, to be the same for every child. Each rolls it by its own calendar."""
         replay, days = self._replay, list[ParentDay]()
         replay.run()
         self._obstacles = list(replay.obstacles)

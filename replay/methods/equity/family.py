@@ -1,7 +1,6 @@
 """What the other indexes of a family hold of a merger's target."""
 
 from collections.abc import Callable
-from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,6 +10,7 @@ from ledger.events.event import Event
 from ledger.events.membership import Merger
 from replay.market.market_data import DAY, MarketData
 from replay.methods.method import Method
+from replay.methods.other_indexes import replay_of
 
 if TYPE_CHECKING:
     from replay.cache.index_replay import Replay
@@ -53,7 +53,8 @@ class Families:
         """Of several that hold the target, the one with the most shares in free float."""
         found = []
         for index in self._market.family(family):
-            if index != asking and self._market.index(index).effective < merger.effective:
+            began, ends = self._market.index(index).effective, self._market.end_of(index)
+            if index != asking and began < merger.effective <= ends:
                 family_then, member = self._holding(index, merger)
                 if family_then == family and member and member.counted:
                     found.append((index, member))
@@ -63,20 +64,13 @@ class Families:
         if (index, merger.id) not in self._holdings:
             replay = self._idle.pop(index, None)
             if replay is None or replay.day >= merger.effective:
-                replay = self._replay(index, merger.effective - DAY)
+                replay = replay_of(self._market, index, merger.effective - DAY)
             replay.run(merger.effective - DAY)
             if replay.obstacles:
                 raise Impossible(f"its target may be in a sister index, and {replay.obstacles[0]}")
             self.note_targets(replay.method, [merger])
             self._idle[index] = replay
         return self._holdings[index, merger.id]
-
-    def _replay(self, index: str, by: date) -> "Replay":
-        # Imported late, since a replay knows every method.
-        from replay.cache.index_replay import Replay
-
-        resume = self._market.resume
-        return resume(index, by) if resume else Replay(self._market, index)
 
 
 def _size(holder: tuple[str, Member]) -> tuple[Decimal, Decimal]:

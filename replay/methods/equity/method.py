@@ -35,14 +35,14 @@ from replay.methods.outcomes import Figures, Remark, Stake
 _HALT_TYPES = frozenset((Halt, Resume))
 
 
-class _State(msgspec.Struct, array_like=True):
+class EquityState(msgspec.Struct, array_like=True):
     portfolio: PackedPortfolio
     divisors: Divisors | None
     leaving: list[str]
     due_on: date
 
 
-_decode_state = msgspec.json.Decoder(_State).decode
+_decode_state = msgspec.json.Decoder(EquityState).decode
 
 
 class Equity(Method):
@@ -60,10 +60,7 @@ class Equity(Method):
     def start(self, state: bytes | None) -> None:
         market = self.market
         self._families = market.shared.setdefault(Families, Families(market, self._holding_of))
-        in_sister_index = partial(self._families.holder, self.index)
-        self.facts = IndexContext(
-            market, self.index, session_at=self._session_at, in_sister_index=in_sister_index
-        )
+        self.facts = self._index_context()
         self.portfolio = portfolio = Portfolio(self.facts.home, market.closes.columns)
         self.divisors: Divisors | None = None
         # Spun-off companies that have had their first close, and leave at the next open.
@@ -79,8 +76,8 @@ class Equity(Method):
         self._halted = {each for each in market.halts if market.halted(each, self.date, self.index)}
         self._look_ahead()
 
-    def state(self) -> _State:
-        return _State(self.portfolio.packed(), self.divisors, self._leaving, self._due_on)
+    def state(self) -> EquityState:
+        return EquityState(self.portfolio.packed(), self.divisors, self._leaving, self._due_on)
 
     def open(self, session: date) -> None:
         self._apply(session, self._coming.events, pro_forma=False)
@@ -153,6 +150,12 @@ class Equity(Method):
             return Holding(None, None)
         return Holding(method._rules.family, method.portfolio.members.get(company))
 
+    def _index_context(self) -> IndexContext:
+        in_sister_index = partial(self._families.holder, self.index)
+        return IndexContext(
+            self.market, self.index, session_at=self._session_at, in_sister_index=in_sister_index
+        )
+
     def _look_ahead(self) -> None:
         members = self.portfolio.members
         staying = members.keys() - self._leaving if self._leaving else members
@@ -187,16 +190,13 @@ class Equity(Method):
             opening_value=portfolio.values.price,
         )
         recorder = DayRecorder(self.outcomes, context, portfolio, divisors, pro_forma)
-        shortcut = None
-        if divisors and not recorder.keeps_steps:
-            shortcut = partial(pay_plain_dividends, context, portfolio, divisors)
         due = self._due_on <= session
         if portfolio.waiting:
             # Another rule book has other dates.
             due = due or self.market.rules(self.index, session) is not self._rules
         if self._rules.family and not (pro_forma or self.outcomes.obstacles):
             self._families.note_targets(self, events)
-        StartOfDay(context, portfolio, divisors, recorder).run(self._leaving, due, shortcut)
+        self._start_day(context, recorder, due)
         self.date, self._rules, self._leaving = session, context.rules, []
         if due or portfolio.waiting_changed:
             waiting = (portfolio.members[each] for each in portfolio.waiting)
@@ -211,6 +211,12 @@ class Equity(Method):
             for company in {self.market.company_of(e) for e in events if type(e) in _HALT_TYPES}:
                 halted = self.market.halted(company, session, self.index)
                 (self._halted.add if halted else self._halted.discard)(company)
+
+    def _start_day(self, context: DayContext, recorder: DayRecorder, counts_due: bool) -> None:
+        portfolio, divisors, shortcut = self.portfolio, self.divisors, None
+        if divisors and not recorder.keeps_steps and self.outcomes.parent_days is None:
+            shortcut = partial(pay_plain_dividends, context, portfolio, divisors)
+        StartOfDay(context, portfolio, divisors, recorder).run(self._leaving, counts_due, shortcut)
 
     def _mark_exits(self, events: list[Event], by: date) -> None:
         if EXIT_TYPES.isdisjoint(map(type, events)):

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from handlers.day.context import DayContext
+from handlers.drawn.parent_days import ParentDay
 from handlers.positions.change import Change, Move, WarningAbout
 from handlers.positions.divisors import Divisors
 from handlers.positions.facts import Holdings
@@ -121,10 +122,17 @@ class DayRecorder:
         self.remarks: list[Remark] = []
         self.keeps_steps = context.session >= outcomes.steps_from
         self._latest = self._figures() if self.keeps_steps else None
+        self._for_children: ParentDay | None = None
+        if outcomes.parent_days is not None:
+            self._for_children = ParentDay(outcomes.index, context.session)
+            self._for_children.note_new_facts(context)
+            outcomes.parent_days.append(self._for_children)
 
     def step(self, event: str | None, kind: str, security: str | None, change: Change) -> None:
         if event and kind == Removal.type:
             self._outcomes.removals.add(event)
+        if self._for_children:
+            self._for_children.note(event, kind, security, change, self._context)
         if (before := self._latest) is None or (after := self._figures()) is None:
             return
         context, self._latest = self._context, after
