@@ -1,4 +1,4 @@
-"""No digit depends on a snapshot, the fast path for dividends or the caller's context."""
+"""No answer depends on a snapshot, a fast path or the caller's decimal context."""
 
 import decimal
 from datetime import date
@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import astuple
 
-from replay.methods.equity import method as opening
+from exdate.intake.checks.membership import Membership, RosterEvents
+from replay.methods.equity import method as equity
 from tests.properties.amendments import quarter
 from tests.properties.histories import DAY, DISTINCT_BOOKS, History
 from tests.properties.ledgers import mixed_history, scratch, seeded, text_of
@@ -50,7 +51,7 @@ def test_a_replay_goes_on_from_any_snapshot_as_if_it_had_never_stopped(seed):
 def test_the_fast_path_for_plain_dividends_equals_the_general_one(seed):
     books = ["standard", *Random(seed).sample(DISTINCT_BOOKS, 2)]
     history = History(seed, books, wanderers=1, dividends=60)
-    fast_path, paid = opening.pay_plain_dividends, []
+    fast_path, paid = equity.pay_plain_dividends, []
 
     def counted(context, portfolio, divisors, start):
         paid.append(fast_path(context, portfolio, divisors, start) - start)
@@ -59,12 +60,43 @@ def test_the_fast_path_for_plain_dividends_equals_the_general_one(seed):
     with scratch() as ledger:
         ledger.load(history)
         for index in history.books:
-            with patch.object(opening, "pay_plain_dividends", counted):
+            with patch.object(equity, "pay_plain_dividends", counted):
                 fast = inner_figures(ledger, index)
-            with patch.object(opening, "pay_plain_dividends", lambda *arguments: arguments[-1]):
+            with patch.object(equity, "pay_plain_dividends", lambda *arguments: arguments[-1]):
                 assert inner_figures(ledger, index) == fast
     assert sum(paid) > 10
     assert 0 in paid
+
+
+@seeded(2)
+def test_the_roster_has_every_member_and_beyond_them_only_companies_that_are_gone(seed):
+    history = mixed_history(seed)
+    with scratch() as ledger:
+        ledger.load(history)
+        with ledger._access.asking() as as_of:
+            market = as_of.market
+            events = market.every_event(date.min, date.max)
+            for index in history.books:
+                roster = Membership(as_of, index, date.min, RosterEvents(as_of, date.max))
+                replay, compared = as_of.replay(index, date.min), 0
+                while day := replay.next_session:
+                    replay.run(day)
+                    assert not replay.obstacles
+                    members = set(replay.method.portfolio.members)
+                    listed = {each for each in roster.companies() if roster.holds(each, day)}
+                    assert members <= listed <= members | gone_by(day, events, market)
+                    compared += 1
+                assert compared > 5
+
+
+def gone_by(day, events, market):
+    """Those that a rebalance may list and yet leave out, and spun-off ones, which may leave."""
+    past = [each for each in events if each.effective <= day]
+    others = (e for e in past if e.type in ("spin_off", "addition") and e.other)
+    return {
+        *(market.tickers.company(each.other, each.effective) for each in others),
+        *(market.company_of(each) for each in past if each.type in ("merger", "removal")),
+    }
 
 
 def everything(history):
