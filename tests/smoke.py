@@ -14,7 +14,6 @@ from html import unescape
 from urllib.parse import urljoin
 from urllib.request import ProxyHandler, build_opener
 
-import annotationlib
 
 PACKAGES = ("exdate", "handlers", "ledger", "replay")
 EXDATE = (sys.executable, "-I", "-m", "exdate", "--db", "exdate.db")
@@ -37,7 +36,7 @@ def import_everything():
 
 def check_annotations(cls):
     """Evaluating them is what a late annotation puts off, and what can go wrong."""
-    for field, annotation in annotationlib.get_annotations(cls).items():
+    for field, annotation in inspect.get_annotations(cls).items():
         assert not inspect.ismemberdescriptor(annotation), f"{cls.__name__}.{field} names itself"
 
 

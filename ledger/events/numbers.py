@@ -63,8 +63,9 @@ def plain(number: Decimal) -> str:
 
 
 def basis_points(value: Decimal, reference: Decimal) -> Decimal:
-    """How far `value` is from `reference`."""
-    return to_20_digits(divide(EXACT.scaleb(EXACT.subtract(value, reference), 4), reference))
+    """How far `value` is above `reference`, even where that is below 0."""
+    difference = EXACT.scaleb(EXACT.subtract(value, reference), 4)
+    return to_20_digits(divide(difference, reference.copy_abs()))
 
 
 def parse_number(value: object) -> Decimal:

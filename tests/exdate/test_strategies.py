@@ -86,6 +86,8 @@ def test_a_settlement_can_be_corrected_to_below_zero_and_survives_an_export(publ
     [row] = ledger.restate("ENERGY")
     assert row.restated < 0 and row.causes == ("closes-2024-02-21",)
     ledger.publish("ENERGY", through=LAST, reason="final")
+    ledger.cancel("closes-2024-02-21~1", reason="not final after all")
+    assert ledger.restate("ENERGY")[0].difference_bp > 0
     ok(tmp_path / "copy.db", "import", "-", stdin=b"".join(ledger.export()))
     assert Ledger(tmp_path / "copy.db").levels("ENERGY") == ledger.levels("ENERGY")
     ok(tmp_path / "copy.db", "verify")

@@ -122,6 +122,10 @@ def _diagnosis(bench: Bench, *, is_in_a_wake: bool) -> tuple[list[Fix], Cause | 
 
 def _diagnosis_of_rolls(bench: Bench) -> tuple[list[Fix], Cause | None]:
     series, opening = bench.series, bench.opening
+    # A gap is a ratio, and says nothing where the two figures differ in sign.
+    compared = series.pairs[max(opening.at - 1, 0) : opening.watched.stop]
+    if any((series.ours(each.position) or 0) * each.theirs.value <= 0 for each in compared):
+        return [], None
     replay = replayed_through_opening(bench)
     fixes, scale = bench.closing(disruption_fixes(replay)), _other_scale(bench)
     if fixes or scale:

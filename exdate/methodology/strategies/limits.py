@@ -35,7 +35,7 @@ def capped(weights: Weights, binding: Iterable[Cap], every: Sequence[Cap]) -> We
         if not takers:
             most = percent(divide(*Fraction(1 - excess).as_integer_ratio()))
             raise Refused(
-                f"The limits cannot be met: these {len(result)} commodities can hold "
+                f"The limits cannot be met: the commodities listed can hold "
                 f"{most} at most. Add commodities from other groups."
             )
         shares = [cap.room(result) / count for cap in every if (count := len(cap.roots & takers))]

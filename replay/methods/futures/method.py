@@ -203,7 +203,8 @@ class Futures(Strategy):
             except Impossible as error:
                 # Prices will have changed by then, so it is no reason to refuse a write.
                 if not outcomes.tolerant:
-                    outcomes.obstacles.append(outcomes.obstacle(day, None, error))
+                    cause = Impossible(f"at the last prices, {error}")
+                    outcomes.obstacles.append(outcomes.obstacle(day, None, cause))
                 elif isinstance(error, Unpriced):
                     outcomes.awaited.append(outcomes.obstacle(day, None, error))
                 return
