@@ -140,7 +140,7 @@ def test_snapshots_change_no_digit_through_late_events_and_corrections(seed):
                 assert answers(*asked) == expected, kind
             # One that was made before this write has outlived it.
             resumed.update(each.known <= sequences[-1] for each in starts(spy))
-        assert all(verdict.ok for verdict in ledger.verify())
+        assert [verdict for verdict in ledger.verify() if not verdict.ok] == []
     assert len(amendments.done) >= 9
     assert resumed[True] >= 5
     assert resumed[False] >= 5
