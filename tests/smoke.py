@@ -14,7 +14,6 @@ from html import unescape
 from urllib.parse import urljoin
 from urllib.request import ProxyHandler, build_opener
 
-
 PACKAGES = ("exdate", "handlers", "ledger", "replay")
 EXDATE = (sys.executable, "-I", "-m", "exdate", "--db", "exdate.db")
 WAIT_SECONDS = 300
