@@ -25,6 +25,8 @@ class On(Enum):
 
 
 class Handling(NamedTuple):
+    """A row of the table: when in the day an event is handled, on what, and by which function."""
+
     phase: Phase
     on: On
     handler: Callable[..., Change | None]
@@ -68,6 +70,6 @@ _PLACE = {cls: (int(each.phase), row) for row, (cls, each) in enumerate(HANDLING
 
 
 def day_order(event: Event) -> tuple[int, date, int, str, Event]:
-    """The sort key of a day's events. The date parts those that rolled forward to one session."""
+    """The sort key of a day's events. Those that rolled forward to one session go by date."""
     phase, rank = _PLACE[type(event)]
     return phase, event.effective, rank, event.named_security or "", event

@@ -19,7 +19,7 @@ class Option:
 
 @frozen
 class Command:
-    """A command as the object of a sentence, with the index or event that it is about."""
+    """A command that a message names, with the index or event that it is about."""
 
     name: str
     subject: str = ""
@@ -31,7 +31,7 @@ class Command:
 
 @frozen
 class Run(Command):
-    """A command as an order, with its verb: "run exdate cancel ID"."""
+    """A command that a message tells the user to run: "run exdate cancel ID"."""
 
     def __str__(self) -> str:
         return f"run {super().__str__()}"

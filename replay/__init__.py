@@ -1,1 +1,1 @@
-"""The fold over the log, and the questions put to it."""
+"""Replaying the log to each index's figures, and the questions put to it."""

@@ -18,9 +18,9 @@ NO_CASH = same_in_all_variants(ZERO)
 
 
 class Adjustment(Struct, frozen=True, gc=False):
-    """`old` shares, with cash `paid_in` (negative if paid out), become `new` shares.
+    """An action's terms: `old` shares and cash `paid_in` become `new` shares.
 
-    So the adjusted price is (P × old + paid_in) / new.
+    `paid_in` is negative for a payout. The adjusted price is (P × old + paid_in) / new.
     """
 
     rule: str
@@ -37,6 +37,7 @@ class Adjustment(Struct, frozen=True, gc=False):
 
 
 def adjusted_prices(prices: ByVariant, adjustment: Adjustment, rules: Rulebook) -> ByVariant:
+    """Each variant's price after the action, rounded as the rule book says."""
     old, new, paid_in = adjustment.old, adjustment.new, adjustment.paid_in
     places = rules.price_places
 
@@ -56,6 +57,7 @@ def adjusted_prices(prices: ByVariant, adjustment: Adjustment, rules: Rulebook) 
 
 
 def treat(position: Position, adjustment: Adjustment, rules: Rulebook) -> Change:
+    """Apply an action to a member: adjust its price, and its index shares by the rule book."""
     member, before, paid_in = position.member, position.prices, adjustment.paid_in
     after = adjusted_prices(before, adjustment, rules)
     rule, formula, neutral = adjustment.rule, None, NO_VARIANT
@@ -94,6 +96,7 @@ def _keeping_weight(changed: Member, was: Position, price: Decimal, rules: Ruleb
 
 
 def _income(member: Member, adjustment: Adjustment) -> ByVariant | None:
+    """The cash that each return variant reinvests as dividend points, if there is any."""
     paid, shares, old = adjustment.paid_in, member.index_shares, adjustment.old
     if paid.price == paid.gross == paid.net:
         return None

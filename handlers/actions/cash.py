@@ -86,6 +86,7 @@ def _is_special(
 
 
 def _share(amount: Decimal, position: Position) -> Decimal:
+    """The amount as a fraction of the member's price."""
     return settled(divide(amount, position.prices.price))
 
 
@@ -106,7 +107,7 @@ def capital_return(event: CapitalReturn, position: Position, context: ActionCont
 
 
 def _unused_dividend(company: str, event: Event, context: ActionContext) -> Decimal:
-    """Per share: last calendar year's payouts, less this year's before the event."""
+    """How much per share may still count as ordinary: last year's payouts less this year's."""
     year = event.effective.year
     earlier = context.facts.events_by_company(date(year - 2, 12, 31), event.effective)[company]
     unused, currency = ZERO, None
@@ -136,7 +137,7 @@ def _payout(
     notes: tuple[str, ...],
     consolidation: tuple[Decimal, Decimal] | None = None,
 ) -> Adjustment:
-    """Cash that the price variant counts too, all but its `ordinary` part."""
+    """The adjustment for cash that comes off the price variant too, less its `ordinary` part."""
     terms = {"d": amount, "tax": tax}
     counted, in_price = amount - ordinary, "P − d"
     if ordinary:
@@ -169,7 +170,7 @@ def cash_per_share(
     *,
     checked: bool = True,
 ) -> tuple[Decimal, tuple[str, ...]]:
-    """Per share held before that day's split, in the currency of the price."""
+    """The amount in the price's currency, per share before that day's split, with notes."""
     member, amount = position.member, event.amount or ZERO
     notes: tuple[str, ...] = ()
     if isinstance(event, PerShareEvent) and event.basis:

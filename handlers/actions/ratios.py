@@ -8,7 +8,7 @@ from ledger.events.numbers import ONE
 
 
 def share_ratio(event: Action, context: ActionContext) -> tuple[Decimal, Decimal]:
-    """Shares after and before, by the part of the action that only changes their number.
+    """The shares after and before the action, counting only splits and free shares.
 
     Stock dividends of one ex-date are all on the old holding, so they add up and do not compound.
     """

@@ -97,6 +97,7 @@ def _out_of_the_money(cost: Decimal, worth: Decimal) -> str:
 
 
 def _adds_shares(rules: Rulebook, new: Decimal, old: Decimal, fungible: bool) -> tuple[bool, str]:
+    """Whether the index takes up the new shares of a rights issue, and why."""
     only_value = "Only the value of the rights is taken out"
     if rules.weighting == "price":
         return False, "The price is adjusted."

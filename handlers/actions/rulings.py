@@ -23,12 +23,14 @@ _ANY_SIZE = {
 
 
 def rulings_on(event: Event, facts: IndexFacts) -> list[Ruling]:
+    """The index's rulings on the event's company and ex-date."""
     if not (facts.rulings and event.named_security):
         return []
     return facts.rulings.get((facts.company_of(event), event.effective), [])
 
 
 def overruled(rules: Rulebook, rulings: Iterable[Ruling]) -> Rulebook:
+    """The rule book with the treatments that the rulings choose."""
     for each in rulings:
         keys = _keys(each, rules)
         rules = evolve(rules, **keys, **(_ANY_SIZE if "share_change" in keys else {}))  # type: ignore[arg-type]
@@ -36,6 +38,7 @@ def overruled(rules: Rulebook, rulings: Iterable[Ruling]) -> Rulebook:
 
 
 def bears_on(ruled: Ruling, event: Event) -> bool:
+    """Whether the ruling's treatment applies to that type of event."""
     return any(event.type in TREATED_TYPES[key] for key in TREATMENTS[ruled.treatment])
 
 

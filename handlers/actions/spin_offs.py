@@ -107,7 +107,10 @@ def _price_of_other(
 
 
 def _merges_at_once(event: Distribution, child: str, context: ActionContext) -> bool:
-    """Such a child never has a close, so only its stated price can keep its value in the level."""
+    """Whether the child is taken over on its ex-date, and has a stated price.
+
+    Such a child never has a close, so only that price can keep its value in the level.
+    """
     mergers = (each for each in context.events if isinstance(each, Merger))
     return event.price is not None and child in map(context.facts.company_of, mergers)
 

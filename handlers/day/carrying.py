@@ -33,7 +33,10 @@ _ANY_PRICE = same_in_all_variants(ONE * 10**9)
 def carry(
     members: Collection[Member], since: date, stated_by: Event, context: ActionContext
 ) -> Carried:
-    """The counts are for the index as it is now, so today's rule book applies to every day."""
+    """Take members stated at the close of `since` through the events up to today.
+
+    The counts are for the index as it is now, so today's rule book applies to every day.
+    """
     if context.facts.rulings:
         # A ruling on today's events of the company does not reach back.
         context = copy(context)
@@ -53,6 +56,8 @@ def carry(
 
 
 class _Carrier:
+    """The members while they are carried, and those that have left on the way."""
+
     def __init__(
         self, members: Collection[Member], since: date, stated_by: Event, context: ActionContext
     ) -> None:
@@ -81,7 +86,7 @@ class _Carrier:
             yield by_dependence(events, context.company).events, days
 
     def earlier_today(self) -> tuple[list[Event], dict[str, ActionContext]]:
-        """Events from days that were no session come first, though the close was before them."""
+        """The events that rolled forward to this session from before the stating event's date."""
         context = self._context
         earlier = takewhile(lambda each: each is not self._stated_by, context.events)
         rolled = (each for each in earlier if each.effective < self._stated_by.effective)
@@ -90,7 +95,7 @@ class _Carrier:
         return events, {context.facts.company_of(each): copy(context) for each in events}
 
     def _events_that_matter(self) -> dict[str, list[Event]]:
-        """All the actions of a company whose shares may change, since each can move its price."""
+        """The events of each company whose shares may change. Any of them can move its price."""
         context, found = self._context, {}
         since = context.events_since(self._since)
         if self._exits:
@@ -195,7 +200,7 @@ def _is_buy_back(event: Event, rules: Rulebook) -> bool:
 
 
 def _may_resize(event: actions.Action, rules: Rulebook) -> bool:
-    """False where the action surely leaves index shares alone."""
+    """Whether the action may change index shares under that rule book."""
     if rules.weighting == "price":
         multiplies = isinstance(event, actions.ShareMultiple | actions.StockAndRights)
         return multiplies and rules.follows_splits

@@ -27,7 +27,7 @@ from ledger.events.rulebook import Rulebook
 
 @define
 class DayContext:
-    """The `ActionContext` of one day. With no `holdings`, it is of a company outside any index."""
+    """The `ActionContext` of one day. With no `holdings`, it is for a company in no index."""
 
     facts: IndexFacts
     session: date
@@ -142,7 +142,7 @@ class DayContext:
 def action_days(
     facts: IndexFacts, events: list[Event], until: date = date.max
 ) -> Iterator[DayContext]:
-    """One company's actions outside any index, a context for each day, the last by `until`."""
+    """A context for each day of one company's actions up to `until`, outside any index."""
     return _event_days(facts, [event for event in events if type(event) in ACTIONS], until)
 
 

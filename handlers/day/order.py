@@ -19,13 +19,15 @@ _LINKING_TYPES = frozenset((Addition, Merger, SpinOff, Distribution))
 
 
 class Ordered(NamedTuple):
+    """A day's events in the order in which they apply."""
+
     events: list[Event]
     # Sets of events that each wait for another of the set, and so have no order.
     cycles: list[list[Event]]
 
 
 def by_dependence(events: list[Event], company_of: CompanyOf) -> Ordered:
-    """`events` are one session's, already sorted by `day_order`."""
+    """Reorder one session's events, already sorted by `day_order`, where some need others first."""
     if len(events) < 2 or _LINKING_TYPES.isdisjoint(map(type, events)):
         return Ordered(events, [])
     later: dict[int, list[int]] = defaultdict(list)
@@ -47,7 +49,10 @@ def by_dependence(events: list[Event], company_of: CompanyOf) -> Ordered:
 
 
 def _last_first(later: dict[int, list[int]]) -> tuple[list[int], list[list[int]]]:
-    """Each event after those that depend on it. Cycles are taken out of `later`."""
+    """The events' positions, each after those that depend on it, and any cycles.
+
+    Cycles are taken out of `later`.
+    """
     cycles: list[list[int]] = []
     while True:
         try:
@@ -87,5 +92,5 @@ def _receives_first(giver: Event, event: Event) -> bool:
 
 
 def _is_count_or_cash(event: Event) -> bool:
-    """These stay between a company's takeovers and its spin-offs, wherever those move."""
+    """Whether it is a share change or a payout, which stay between takeovers and spin-offs."""
     return isinstance(event, ShareChange) or HANDLING[type(event)].phase is Phase.CASH

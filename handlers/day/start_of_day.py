@@ -35,19 +35,22 @@ DividendShortcut = Callable[[int], int]
 
 
 class DayReport(Protocol):
-    """Where the day's steps, warnings and impossible events are told."""
+    """The receiver of a day's steps, warnings and impossible events."""
 
     def step(self, event: str | None, kind: str, security: str | None, change: Change) -> None:
-        """The change has just been applied."""
+        """Record a change that has just been applied."""
 
     def warn(self, event: str, text: str) -> None: ...
 
     def obstruct(self, event: Event, error: Impossible) -> None:
-        """If this returns, the day goes on without the event."""
+        """Report an impossible event. If this returns, the day goes on without it."""
 
 
 class StartOfDay:
-    """On the base date there are no `divisors` yet: members join, and nothing is a step."""
+    """Applies a day's events to an index's holdings and divisors.
+
+    On the base date there are no `divisors` yet: members join, and nothing is a step.
+    """
 
     def __init__(
         self, context: DayContext, holdings: Holdings, divisors: Divisors | None, report: DayReport
@@ -61,9 +64,10 @@ class StartOfDay:
         self._last_event: str | None = None
 
     def run(self, leaving: list[str], counts_due: bool, shortcut: DividendShortcut | None) -> None:
-        """`leaving` are spun-off companies that have had their first close.
+        """Apply every event, and whatever falls due.
 
-        With `counts_due`, some held share count or float may have fallen due.
+        `leaving` are spun-off companies that have had their first close. With `counts_due`, some
+        held share count or float may have fallen due.
         """
         context = self._context
         started_at = self._divisors.current if self._divisors else None
@@ -183,7 +187,7 @@ class StartOfDay:
             self._departed[self._context.facts.company_of(event)] = None
 
     def _fall_due(self, leaving: list[str]) -> None:
-        """The steps that no event of the day asks for."""
+        """Make the steps that have no event today: children that leave, and held counts."""
         context, holdings = self._context, self._holdings
         ticker = context.facts.ticker
         for company in leaving:
@@ -234,7 +238,7 @@ class StartOfDay:
         self._report.step(event, kind, security, change)
 
     def _check_neutral(self, event: str | None, before: Decimal, after: Decimal) -> None:
-        """A step that leaves the divisor must leave the value, but for a rule book's rounding."""
+        """Check that a step which keeps the divisor keeps the value too, but for rounding."""
         rules = self._context.rules
         if rules.price_places is not None or rules.shares_places is not None:
             values = same_in_all_variants(before), same_in_all_variants(after)
@@ -265,7 +269,7 @@ def _overtaken_by(split: Event, company: str, context: DayContext) -> Iterator[t
 
 
 def _in_price_variant(move: Move) -> Move:
-    """By dividend points, the return variants hold the price variant's prices."""
+    """The move with the price variant's price in every variant, as dividend points need."""
     if after := move.after:
         return replace(move, after=Position(after.member, same_in_all_variants(after.prices.price)))
     return move

@@ -25,7 +25,10 @@ def due_day(pending: PendingCount, rules: Rulebook) -> date:
 
 
 def _after_a_weeks_notice(day: date, update: ShareUpdate | None) -> date:
-    """Announced on a Wednesday, for the next one's close, or for an update later that week."""
+    """The first day in force of a change announced on a Wednesday for the next one's close.
+
+    It joins a periodic update that falls later in that week.
+    """
     wednesday = day + timedelta((_WEDNESDAY - day.weekday()) % 7) + _WEEK
     friday = wednesday + 2 * _DAY
     joins_update = update and _update_from(friday, update.on, update.months) == friday
@@ -34,7 +37,7 @@ def _after_a_weeks_notice(day: date, update: ShareUpdate | None) -> date:
 
 @lru_cache(maxsize=4096)
 def _after_the_months_end(day: date, notice: int) -> date:
-    """A change with fewer weekdays than `notice` left in its month waits for the next."""
+    """The first of the next month, or of the one after if under `notice` weekdays are left."""
     last = anchor_day(LAST_DAY, day)
     later = (day + timedelta(days) for days in range(1, last.day - day.day + 1))
     left = sum(each.weekday() < _SATURDAY for each in later) - (day.weekday() >= _SATURDAY)
@@ -50,7 +53,7 @@ def _update_from(day: date, anchor: str, months: tuple[int, ...]) -> date:
 def last_update(
     update: ShareUpdate, months: tuple[int, ...], session: date, was_open: Callable[[date], bool]
 ) -> date:
-    """The last day before the session after whose close held figures are applied."""
+    """The latest day before `session` at whose close a periodic update applies."""
     earlier = 0
     while True:
         day = anchor_day(update.on, session, earlier)

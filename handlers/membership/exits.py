@@ -18,7 +18,7 @@ EXIT_TYPES = frozenset((Removal, Merger))
 
 
 def exit_prices(context: ActionContext) -> Iterator[Move]:
-    """A removal's or merger's price replaces the member's close on its last day."""
+    """Moves that put each leaver's stated price in place of its close on its last day."""
     for event in context.events:
         if isinstance(event, Removal | Merger) and event.effective <= context.session:
             company = context.facts.company_of(event)

@@ -10,7 +10,7 @@ from ledger.events.share_rules import FloatBand
 def banded_float(
     actual: Decimal, current: Decimal | None, bands: Sequence[FloatBand], buffer: Decimal | None
 ) -> Decimal:
-    """A member keeps its `current` band until its float is more than the buffer outside it."""
+    """The float that the index uses. A member keeps its `current` band within the buffer."""
     bottom = ZERO
     for band in bands:
         if (

@@ -26,7 +26,7 @@ _GAINING = ("gain_shares", "replace_target")
 
 
 def merger(event: Merger, position: Position, context: ActionContext) -> Change:
-    """`position` is the target, which a replacement or rebalance may have taken out already."""
+    """Take the target out, unless it has left already, and give the acquirer what it gains."""
     target = position.member
     leaves = (Move(target.company, position, None),) if context.position(target.company) else ()
     rule = f"The target leaves at {exit_words(event)}." if leaves else "The target has left."
@@ -43,7 +43,7 @@ def merger(event: Merger, position: Position, context: ActionContext) -> Change:
 
 
 def merger_of_outsider(event: Merger, context: ActionContext) -> Change | None:
-    """The target is no member. If a sister index holds it, a member that buys it gains at once."""
+    """A merger whose target is no member. An acquirer gains if a sister index holds the target."""
     acquirer = context.rules.family and acquirer_of(event, context)
     before = context.position(acquirer) if acquirer else None
     return absorb_from_sister(event, before, context) if before else None
@@ -85,7 +85,7 @@ def issue_shares(event: Merger, target: Member, before: Position, context: Actio
 
 
 def absorb_from_sister(event: Merger, before: Position, context: ActionContext) -> Change | None:
-    """The acquirer takes the target's shares, and the two floats are averaged by market value."""
+    """Give the acquirer a sister index's target's shares, and average the floats by value."""
     rules, member = context.rules, before.member
     if not (rules.family and rules.merger in _GAINING and rules.weighting == "cap"):
         return None
@@ -109,7 +109,7 @@ def absorb_from_sister(event: Merger, before: Position, context: ActionContext) 
 
 
 def successor(event: Merger, target: Member, acquirer: str, context: ActionContext) -> Member:
-    """An acquirer that was no member, in its target's place. Its own count is not known."""
+    """The member that an outside acquirer becomes in its target's place, with no known count."""
     new, old, _ = _terms(event, acquirer, context)
     gained = divide(target.index_shares * new, old)
     member = newcomer(acquirer, context.currency(acquirer), gained, None, None, context.rules)
@@ -131,6 +131,6 @@ def _join(event: Merger, target: Member, acquirer: str, context: ActionContext) 
 def _terms(
     event: Merger, acquirer: str, context: ActionContext
 ) -> tuple[Decimal, Decimal, tuple[str, ...]]:
-    """B and A, as before the acquirer's split of that day, with a note if they were after it."""
+    """The merger's new and old shares, as before the acquirer's split of that day, with notes."""
     new, notes = before_split(event, event.new or ONE, acquirer, context, count=True)
     return new, event.old or ONE, notes

@@ -169,7 +169,7 @@ def _move(stated: _Stated, member: Member, context: ActionContext) -> Move:
 
 
 def _with_known_count(member: Member, was: Member) -> Member:
-    """A weight with no shares beside it keeps the company's latest count, by the cap factor."""
+    """The member with the company's latest share count, and a cap factor that keeps its weight."""
     if not (was.counted or any(each.shares for each in was.pending_counts)):
         return member
     cap_factor = divide(member.shares * member.cap_factor, was.latest_shares)
@@ -177,7 +177,7 @@ def _with_known_count(member: Member, was: Member) -> Member:
 
 
 def _successor(member: Member, context: ActionContext) -> Move:
-    """An acquirer that has replaced a listed member since the reference close."""
+    """The move that brings in an acquirer which replaced a listed member after the reference."""
     company = member.company
     prices = entry_prices(company, context.facts.ticker(company, context.session), None, context)
     terms = {"merged": member.index_shares}

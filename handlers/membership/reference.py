@@ -13,7 +13,7 @@ _DAY = timedelta(1)
 
 
 class ReferenceClose:
-    """`latest` says whether it is the close just before the context's session."""
+    """The close at which an event states its figures. `latest` if it is the previous close."""
 
     def __init__(self, context: ActionContext, day: date | None, *, weights: bool = False) -> None:
         if day is None:

@@ -23,6 +23,7 @@ _NEAR = Decimal("0.1")
 def entry_prices(
     company: str, ticker: str, stated: Decimal | None, context: ActionContext
 ) -> ByVariant:
+    """The prices at which a company joins: its last close, or else the price stated."""
     if prices := context.last_prices(company):
         return prices
     if stated is None:
@@ -39,7 +40,7 @@ def entry_prices(
 
 
 def unused_price(ticker: str, stated: Decimal | None, prices: ByVariant) -> tuple[str, ...]:
-    """A warning, since a close far from the stated price may be old, or another company's."""
+    """A warning if the stated price is far from the close, which may be old or another's."""
     if stated is None or abs(stated - prices.price) <= prices.price * _NEAR:
         return ()
     return (
@@ -49,7 +50,7 @@ def unused_price(ticker: str, stated: Decimal | None, prices: ByVariant) -> tupl
 
 
 def addition(event: Addition, context: ActionContext) -> Change:
-    """`roster` has checked who is a member, here and below."""
+    """Add a member, perhaps in place of another. `roster.check` has checked the names."""
     company = context.company(event.security, event.effective)
     price = event.price and before_split(event, event.price, company, context)[0]
     prices = entry_prices(company, event.security, price, context)

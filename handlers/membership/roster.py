@@ -17,7 +17,10 @@ ROSTER_TYPES = (Addition, Removal, Merger, Rebalance, SpinOff, ShareChange)
 def check(
     event: Event, members: Collection[str], departed: Collection[str], company_of: CompanyOf
 ) -> None:
-    """`departed` left earlier this evening, other than by a removal."""
+    """Refuse to add a member, or to change one that the index lacks.
+
+    `departed` left earlier that day, other than by a removal.
+    """
     if not isinstance(event, Addition | Removal | Merger | ShareChange):
         return
 

@@ -91,7 +91,7 @@ def _by_company(
 
 
 def _cause(event: ShareChange, context: ActionContext) -> Cause | None:
-    """Unless it says otherwise, a count stated on the day of a takeover is caused by that."""
+    """The share change's cause: as stated, or `merger` on the day of the company's takeover."""
     if event.cause:
         return event.cause
     company = context.facts.company_of(event)

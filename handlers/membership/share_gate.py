@@ -1,4 +1,4 @@
-"""The one gate for a company's new share count or float: follow it now, or hold it until due."""
+"""Whether an index follows a company's new share count or float now, or holds it until due."""
 
 from datetime import date
 from decimal import Decimal
@@ -28,7 +28,7 @@ _WAITS_FOR = {
 
 
 class Decision(NamedTuple):
-    """A member after the gate, and why, in a sentence."""
+    """A member after a new count or float was followed or held, and why, in a sentence."""
 
     member: Member
     why: str
@@ -129,7 +129,7 @@ def _hold(member: Member, new: PendingCount, why: str) -> Decision:
 
 
 def falling_due(position: Position, since: date, context: ActionContext) -> list[Due]:
-    """What has fallen due after the close of `since`. Each decision builds on the one before."""
+    """The held changes that fall due after the close of `since`. Each builds on the one before."""
     member, rules, found = position.member, context.rules, []
     if not member.counted:
         return []
@@ -162,7 +162,7 @@ def falling_due(position: Position, since: date, context: ActionContext) -> list
 
 
 def _on_their_own_day(member: Member, since: date, context: ActionContext) -> list[PendingCount]:
-    """Of the counts whose day has come: the last that is certain, and the last of all."""
+    """The held counts to consider today: the last whose timing is settled, and the last of all."""
     rules, session = context.rules, context.session
     due = [each for each in member.pending_counts if due_day(each, rules) <= session]
     chosen = [each for each in due if each.timing][-1:]

@@ -40,6 +40,8 @@ class WarningAbout(str):
 
 
 class Change(Struct, frozen=True, gc=False):
+    """A handler's result: the members that move, the rule applied, and any warnings."""
+
     # The treatment chosen and why, as a sentence.
     rule: str
     moves: tuple[Move, ...] = ()
@@ -52,4 +54,5 @@ class Change(Struct, frozen=True, gc=False):
 
 
 def nothing(why: str, *warnings: str) -> Change:
+    """A step that changes no figure, and says why."""
     return Change(f"Nothing changes: {why}.", neutral=EVERY_VARIANT, warnings=warnings)

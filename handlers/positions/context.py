@@ -21,13 +21,18 @@ class BaseDate(NamedTuple):
 
 
 class Carried(NamedTuple):
+    """Members taken from a reference close up to today."""
+
     members: dict[str, Member]
     # Those that have left on the way, each with the event that took it.
     gone: dict[str, Event]
 
 
 class ActionContext(Protocol):
-    """One day's `events`, applied at the prices of `previous` and the rates of `rates_day`."""
+    """What a handler may ask about its index and day.
+
+    The day's `events` apply at the prices of `previous` and the rates of `rates_day`.
+    """
 
     facts: IndexFacts
     session: date
@@ -53,7 +58,7 @@ class ActionContext(Protocol):
     def prices_at(
         self, company: str, day: date, currency: str, closed_by: date | None = None
     ) -> ByVariant | None:
-        """The same as of an earlier day. With `closed_by`, later closes are passed over."""
+        """A security's adjusted last close as of a day. Closes after `closed_by` are left out."""
 
     def currency(self, company: str) -> str: ...
 
@@ -69,7 +74,7 @@ class ActionContext(Protocol):
     def tax(self, company: str) -> Decimal: ...
 
     def split_ratio(self, company: str) -> tuple[Decimal, Decimal]:
-        """Shares after, and before, all of the day's splits and stock dividends."""
+        """The shares after and before all of the day's splits and stock dividends."""
 
     def same_day(self, event: Event) -> list[Event]:
         """The day's events on the event's company with its ex-date, in order."""
@@ -98,7 +103,7 @@ def before_split(
     *,
     count: bool = False,
 ) -> tuple[Decimal, tuple[str, ...]]:
-    """A figure per share, or with `count` a number of shares, as before that day's split."""
+    """Convert a figure per share, or with `count` a number of shares, to before the day's split."""
     if event.basis != "after":
         return figure, ()
     after, before = context.split_ratio(company)

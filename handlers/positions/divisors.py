@@ -39,15 +39,17 @@ def rounding_warning(what: str, exact: ByVariant, rounded: ByVariant) -> str | N
 
 
 def _following(divisor: Decimal, before: Decimal, after: Decimal) -> Decimal:
+    """The divisor that keeps the level when the market value goes from `before` to `after`."""
     if after == before or abs(after - before) <= before * _NOISE:
         return divisor
     return divide(divisor * after, before)
 
 
 class Divisors(Struct, array_like=True):
-    """By dividend points, a return variant is the price level times its `growth`.
+    """The divisor of each variant.
 
-    Its divisor and value then only mirror the price variant's, and are never shown.
+    By dividend points, a return variant is the price level times its `growth`. Its divisor and
+    value then only mirror the price variant's, and are never shown.
     """
 
     current: ByVariant
@@ -105,7 +107,7 @@ class Divisors(Struct, array_like=True):
         return Variants(price, gross, net)
 
     def follow(self, before: ByVariant, after: ByVariant, neutral: Variants[bool]) -> None:
-        """One step: each divisor moves with its market value, so that no level does."""
+        """Move each divisor with its market value, so that no level moves."""
         price, gross, net = self.current.price, self.current.gross, self.current.net
         if not neutral.price:
             price = _following(price, before.price, after.price)
@@ -123,14 +125,17 @@ class Divisors(Struct, array_like=True):
         self.income = Variants(ZERO, gross, net)
 
     def reinvest(self, value: Decimal) -> None:
-        """At the close: (level + points) / level is (value + income) / value."""
+        """Add the day's dividend points to the return variants, at the close.
+
+        (level + points) / level is the same as (value + income) / value.
+        """
         if self.income != _NO_INCOME:
             gross = divide(self.growth.gross * (value + self.income.gross), value)
             net = divide(self.growth.net * (value + self.income.net), value)
             self.growth, self.income = Variants(ONE, gross, net), _NO_INCOME
 
     def set(self, event: DivisorChange) -> None:
-        """Without a variant, the return variants move in the same proportion as the price's."""
+        """Set a divisor by hand. With no variant named, the return variants move in proportion."""
         old, new = self.current, event.divisor
 
         def in_proportion(figure: Decimal) -> Decimal:

@@ -77,6 +77,7 @@ def one_share(company: str, currency: str, prices: ByVariant) -> Position:
 
 
 def index_shares(product: Decimal, rules: Rulebook) -> Decimal:
+    """The product as index shares: rounded by the rule book, and refused if out of range."""
     if rules.shares_places is not None:
         product = round_half_up(product, rules.shares_places)
     if not _FEWEST_SHARES <= product < _MOST_SHARES:
@@ -107,7 +108,7 @@ def recounted(member: Member, rules: Rulebook) -> Member:
 
 
 def multiplied(member: Member, new: Decimal, old: Decimal, rules: Rulebook) -> Member:
-    """The company now has `new` shares for every `old`. Held counts follow."""
+    """The member after `old` shares become `new`. Held counts change alike."""
     if new == old:
         return member
     total = index_shares(divide(member.index_shares * new, old), rules)
@@ -124,13 +125,13 @@ def weighted(member: Member, wanted: Decimal, rules: Rulebook) -> Member:
 
 
 def enlarged(member: Member, extra: Decimal, rules: Rulebook) -> Member:
-    """The company issued shares, of which the index got `extra`."""
+    """The member after an issue of shares, of which the index gets `extra`."""
     grown = with_more_shares(member, divide(extra, member.float * member.cap_factor))
     return replace(grown, index_shares=index_shares(member.index_shares + extra, rules))
 
 
 def with_more_shares(member: Member, issued: Decimal) -> Member:
-    """The company's count and those held gain the shares. Index shares are left to the caller."""
+    """Add shares to the company's count and its held counts, but not to its index shares."""
     return _each_count(member, lambda count: divide(count + issued, ONE))
 
 

@@ -11,6 +11,8 @@ from ledger.events.numbers import ZERO
 
 
 class Basket(Struct, array_like=True):
+    """A futures index's state: its commodities, their last prices, and its chained levels."""
+
     commodities: dict[str, Commodity]
     # The last price of each contract held.
     prices: dict[str, Decimal]
@@ -38,5 +40,5 @@ class Basket(Struct, array_like=True):
         self.value = value_of(self.quantities, self.prices)
 
     def forget_prices(self) -> None:
-        """Of the contracts that are no longer held."""
+        """Drop the prices of contracts that are no longer held."""
         self.prices = {contract: self.prices[contract] for contract in self.quantities}

@@ -30,7 +30,7 @@ def weekday_from(day: date, weekday: int) -> date:
 
 @cache
 def _us_holidays(year: int) -> frozenset[date]:
-    """Those of the New York exchanges."""
+    """The regular holidays of the New York exchanges."""
     fixed = [date(year, 7, 4), date(year, 12, 25), date(year, 1, 1)]
     moving = [
         weekday_from(date(year, 2, 15), MONDAY),

@@ -76,7 +76,7 @@ def price_doubt(prices: Covered, roll: OptionRoll) -> str | None:
 
 
 def sale_of(roll: OptionRoll) -> tuple[Decimal, Covered]:
-    """The opening quotation, and the prices at which the new call is sold."""
+    """The roll's opening quotation, and the prices at which the new call is sold."""
     if roll.settlement is None or roll.price is None or roll.underlying is None:
         lacking = [f for f in ("settlement", "price", "underlying") if getattr(roll, f) is None]
         raise Impossible(
@@ -92,7 +92,7 @@ def sale_of(roll: OptionRoll) -> tuple[Decimal, Covered]:
 def roll_day(
     previous: Covered, old_strike: Decimal, roll: OptionRoll, close: Covered, dividends: Decimal
 ) -> tuple[Period, Period, Period]:
-    """To the old call's settlement, uncovered to the new call's sale, and on to the close."""
+    """A roll day's three parts: to the old call's settlement, to the new sale, and to the close."""
     opening, sold = sale_of(roll)
     return (
         Period(previous, Covered(opening, max(ZERO, opening - old_strike)), dividends),
@@ -102,7 +102,7 @@ def roll_day(
 
 
 def expiry_in(month: int, rules: BuyWriteRules) -> date:
-    """The third Friday, or the business day before if that is a holiday."""
+    """A month's expiry: the third Friday, or the business day before if that is a holiday."""
     third_friday = weekday_from(first_day(month).replace(day=15), FRIDAY)
     return business_day_by(third_friday, rules.holidays)
 

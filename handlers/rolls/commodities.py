@@ -18,7 +18,10 @@ Amounts = Mapping[str, Decimal]
 
 
 class Commodity(Struct, frozen=True, array_like=True, gc=False):
-    """Between rolls, `next` and `next_units` are the lead's own."""
+    """The holding of one root: its lead contract, and the next one that it rolls into.
+
+    Between rolls, `next` and `next_units` are the lead's own.
+    """
 
     root: str
     lead: str
@@ -53,7 +56,7 @@ class Commodity(Struct, frozen=True, array_like=True, gc=False):
         return {contract: quantity for contract, quantity in held.items() if quantity}
 
     def rolled(self, clock: RollClock) -> "Commodity":
-        """After a close of the roll with no disruption."""
+        """The holding after one undisrupted close of the roll."""
         done = min(self.steps_done + 1, clock.steps_due) if clock.stretches else clock.steps_due
         if done == clock.steps:
             return Commodity.holding(self.root, self.next, self.next_units)
@@ -72,7 +75,7 @@ def value_of(quantities: Amounts, prices: Amounts) -> Decimal:
 
 
 def about_to_roll(commodity: Commodity, rules: Rulebook, month: int) -> Commodity:
-    """With the contract that this month's roll moves into. One that is leaving needs none."""
+    """The commodity with this month's next contract set. One that is leaving needs none."""
     if not commodity.next_units:
         return commodity
     return replace(commodity, next=lead_contract(rules, commodity.root, month + 1))
@@ -97,7 +100,7 @@ def check_targets(event: Rebalance, rules: Rulebook) -> None:
 def target_units(
     event: Rebalance, value: Decimal, prices: Amounts, rules: Rulebook
 ) -> dict[str, Decimal]:
-    """The quantities stated, or those that make each target weight of `value`. By root."""
+    """Each root's new quantity: as stated, or that which makes its target weight of `value`."""
     units = {}
     for target in event.members:
         root = target.security

@@ -20,7 +20,7 @@ def daily_growth(discount_rate: Decimal) -> Decimal:
 
 
 def total_growth(excess: Decimal, bill: Decimal, days: int, rules: FuturesRules) -> Decimal:
-    """Over that many calendar days, from the excess return's growth and a bill's for one day."""
+    """The total return's growth over some calendar days, from the excess return's and a bill's."""
     idle = ONE
     for _ in range(days - 1):
         idle = ROUNDED.multiply(idle, bill)

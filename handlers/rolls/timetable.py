@@ -23,7 +23,7 @@ def futures_rules(rules: Rulebook) -> FuturesRules:
 
 
 def month_of(day: date) -> int:
-    """Months are numbered from year 0, so that the next one is always one more."""
+    """The day's month, numbered from year 0 so that the next one is always one more."""
     return day.year * 12 + day.month - 1
 
 

@@ -99,9 +99,9 @@ def chain_hash(previous_hash: str, enveloped: Record) -> str:
 
 
 def content_of(event: Event) -> Record:
-    """What makes two appends the same event.
+    """The fields that decide whether two appends are the same event.
 
-    Rules were resolved by us, not sent by the user. A pay date moves no level.
+    Rules are left out as exdate resolved them, and a pay date as it moves no level.
     """
     record = record_of(event)
     for incidental in ("id", "rules", "reason", "notice", "pay_date", "files", "files_at"):
@@ -110,6 +110,7 @@ def content_of(event: Event) -> Record:
 
 
 def derived_id(event: Event) -> str:
+    """The id of an event that was given none, made from its content."""
     digest = hashlib.sha256(canonical_bytes(content_of(event))).hexdigest()[:12]
     subject = event.named_security or event.named_index or ""
     words = (subject[:40].lower(), event.type.replace("_", "-"), str(event.effective), digest)

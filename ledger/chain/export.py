@@ -43,7 +43,7 @@ class _Line(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def export_line(enveloped: Record, digest: str, *, last: bool) -> bytes:
-    """Any first part of a chain is a sound chain, so the last line says that it is the last."""
+    """One line of an export. The last is marked, since a chain cut short is still sound."""
     line = enveloped | {"hash": digest}
     return canonical_bytes(line | {"last": True} if last else line) + b"\n"
 
@@ -105,7 +105,7 @@ def _quotes(values: dict[str, str]) -> Quotes:
 
 
 def _within(given: object, understood: object) -> bool:
-    """Nothing given was dropped or respelled. Fields added since may have taken their defaults."""
+    """Whether all that was given was understood as written. Newer fields may have defaults."""
     if isinstance(given, dict) and isinstance(understood, dict):
         return all(name in understood and _within(given[name], understood[name]) for name in given)
     return given == understood

@@ -18,7 +18,7 @@ class Action(SecurityEvent):
 
     @property
     def share_ratio(self) -> tuple[Decimal, Decimal]:
-        """Shares after and before, by the part of the action that only changes their number."""
+        """The shares after and before the action, counting only splits and free shares."""
         return ONE, ONE
 
     @property

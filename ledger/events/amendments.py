@@ -7,7 +7,7 @@ from ledger.events.event import Event
 
 @frozen(kw_only=True, slots=False)
 class Amendment(Event):
-    """`target` is the event or amendment that was named; `root` is the first version."""
+    """A change to an earlier event. `target` is the id named, and `root` the first version's."""
 
     target: str
     root: str

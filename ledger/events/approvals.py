@@ -22,7 +22,7 @@ class Proposal(Event):
 
 @frozen(kw_only=True, slots=False)
 class Approval(Event):
-    """It directly follows the events that it lets in. `admitted` is their number."""
+    """The approval of a proposal. It directly follows the `admitted` events that it lets in."""
 
     type = "approval"
     proposal: str
@@ -37,7 +37,7 @@ class Rejection(Event):
 
 @frozen(kw_only=True, slots=False)
 class ApprovalSwitch(Event):
-    """From here on, a write over HTTP needs a second person's approval, or no longer does."""
+    """The turning on or off of a second person's approval for writes over HTTP."""
 
     type = "approval_switch"
     required: bool

@@ -7,7 +7,7 @@ from ledger.events.event import Event
 
 @frozen(kw_only=True, slots=False)
 class CalendarDay(Event):
-    """Dates checks, reviews and pro forma days. Past sessions come from the closes alone."""
+    """An exception to an exchange's calendar. Past sessions still come from the closes alone."""
 
     calendar: str
 

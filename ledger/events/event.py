@@ -30,6 +30,8 @@ class Notice:
 # Without slots, msgspec fills in an event's absent fields twice as fast.
 @frozen(kw_only=True, slots=False)
 class Event:
+    """A fact in the log. `effective` is the first session in which it is in force."""
+
     type: ClassVar[str]
     id: str
     effective: date
@@ -62,12 +64,12 @@ class Event:
         return ()
 
     def __lt__(self, other: "Event") -> bool:
-        """Ids come last, since one that is derived depends on how the ticker is spelled."""
+        """Order by terms, and by id last, since a derived id depends on the ticker's spelling."""
         mine, theirs = ((bool(e.named_index), e.tie_break, e.id) for e in (self, other))
         return mine < theirs
 
     def links(self) -> Iterator[tuple[str, str]]:
-        """Pairs of names. With this event on file, one about the first may matter to the second."""
+        """The names that this event ties, in pairs: news of the first may matter to the second."""
         security, other = self.named_security, self.named_other
         if index := self.named_index:
             yield from ((name, index) for name in (security, other) if name)
@@ -82,7 +84,7 @@ class IndexEvent(Event):
 
 @frozen(kw_only=True, slots=False)
 class SecurityEvent(Event):
-    """Acts on every index that holds the security, or only on `index`."""
+    """An event that acts on every index that holds the security, or only on `index`."""
 
     security: str
     index: str | None = None
@@ -90,6 +92,6 @@ class SecurityEvent(Event):
 
 @frozen(kw_only=True, slots=False)
 class PerShareEvent(SecurityEvent):
-    """Has terms per share, stated before that day's split unless `basis` is after."""
+    """An event with terms per share, stated before that day's split unless `basis` is after."""
 
     basis: Basis | None = None

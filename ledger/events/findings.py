@@ -23,7 +23,7 @@ class StoredDoubt(Event):
 
 @frozen(kw_only=True, slots=False)
 class Dismissal(Event):
-    """A finding was looked at and accepted. Its date and `message` are the finding's."""
+    """The acceptance of a finding. Its date and `message` are the finding's."""
 
     type = "dismissal"
     finding: str

@@ -16,7 +16,7 @@ def names_in(text: str | None) -> tuple[str, ...]:
 
 
 def _family_links(index: str, rules: Rulebook) -> Iterator[tuple[str, str]]:
-    """What one index of a family holds matters to a merger in any other."""
+    """Links both ways between an index and its family, whose mergers depend on each other."""
     if rules.family:
         family = f"family {rules.family}"
         yield from ((index, family), (family, index))

@@ -52,7 +52,7 @@ def to_20_digits(number: Decimal) -> Decimal:
 
 
 def round_half_up(number: Decimal, places: int) -> Decimal:
-    """A rule book's rounding. A tie stays a tie even if an earlier quotient just missed it."""
+    """Round as a rule book does. A tie stays a tie even if an earlier quotient just missed it."""
     unit = Decimal((0, (1,), -places))
     return _BEFORE_ROUNDING.plus(number).quantize(unit, ROUND_HALF_UP, EXACT)
 
@@ -63,7 +63,7 @@ def plain(number: Decimal) -> str:
 
 
 def basis_points(value: Decimal, reference: Decimal) -> Decimal:
-    """How far `value` is above `reference`, even where that is below 0."""
+    """How far `value` is from `reference`, in basis points of `reference`."""
     difference = EXACT.scaleb(EXACT.subtract(value, reference), 4)
     return to_20_digits(divide(difference, reference.copy_abs()))
 
@@ -88,7 +88,7 @@ def parse_number(value: object) -> Decimal:
 
 
 def shown(number: Decimal) -> str:
-    """A number inside a sentence."""
+    """The number as a sentence gives it: to 20 digits, with no exponent."""
     return plain(to_20_digits(number))
 
 
@@ -97,5 +97,5 @@ def percent(fraction: Decimal) -> str:
 
 
 def settled(number: Decimal) -> Decimal:
-    """Without the noise of earlier quotients, so that a figure on a threshold is on it."""
+    """The number to 28 digits, without the noise of quotients, for comparing with a threshold."""
     return _BEFORE_ROUNDING.plus(number)

@@ -8,6 +8,8 @@ from ledger.events.quotes import Quotes
 
 @frozen(kw_only=True, slots=False)
 class Packed(Event):
+    """An event that holds one day's values by name, stored as packed integers."""
+
     values: Quotes
 
 

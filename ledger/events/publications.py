@@ -10,7 +10,10 @@ from ledger.events.event import IndexEvent
 
 @frozen(kw_only=True, slots=False)
 class PublishedDay:
-    """Figures in the order price, gross, net. A variant by dividend points has no divisor."""
+    """One day's published levels and divisors, in the order of the index's variants.
+
+    A variant by dividend points has no divisor. A withdrawn day has no figures.
+    """
 
     date: date
     levels: tuple[Decimal, ...]
@@ -19,7 +22,7 @@ class PublishedDay:
 
 @frozen(kw_only=True, slots=False)
 class Publication(IndexEvent):
-    """`effective` is the last of its days."""
+    """The levels and divisors that were given out. `effective` is the last of its days."""
 
     type = "publication"
     days: tuple[PublishedDay, ...]

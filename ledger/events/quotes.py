@@ -40,7 +40,7 @@ class Quotes:
 
     @classmethod
     def of_texts(cls, texts: Mapping[str, str]) -> Self:
-        """Each text is digits with at most one point, and perhaps a minus sign."""
+        """Build from plain numbers: digits with at most one point, and perhaps a minus sign."""
         names = sorted(texts)
         parts = [texts[name].partition(".") for name in names]
         scale = max((len(fraction) for _, _, fraction in parts), default=0)
@@ -51,7 +51,7 @@ class Quotes:
     def of_units(
         cls, names: Sequence[str], units: Sequence[int] | NDArray[np.int64], scale: int
     ) -> Self:
-        """`names` must be sorted and unique."""
+        """Build from integers over 10^scale. `names` must be sorted and unique."""
         lowest = units.min(initial=1) if isinstance(units, np.ndarray) else min(units, default=1)
         if lowest > 0:
             return cls(tuple(names), scale, _limbs(units))

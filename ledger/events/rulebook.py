@@ -14,9 +14,10 @@ VARIANTS: tuple[Variant, ...] = ("price", "gross", "net")
 
 @frozen(kw_only=True)
 class Rulebook:
-    """Each default is what a stored rule book without that key does: never change one.
+    """An index's rules.
 
-    A key whose default is None is left out of the log, and means the first of its choices.
+    Each default is what a stored rule book without that key does: never change one. A key whose
+    default is None is left out of the log, and means the first of its choices.
     """
 
     name: str

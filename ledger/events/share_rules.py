@@ -52,7 +52,7 @@ class CauseRule:
 
 @frozen(kw_only=True)
 class ShareUpdate:
-    """Held counts and floats apply after the close `on` that day of these months."""
+    """The periodic update: held counts and floats apply after the close `on` a day of `months`."""
 
     months: tuple[int, ...]
     on: str

@@ -5,7 +5,7 @@ from attrs import frozen
 
 @frozen(kw_only=True, slots=False)
 class SourceFile:
-    """`name` is without its folder. `sha256` is of its bytes as they came, in hexadecimal."""
+    """A loaded file: its name without the folder, and the SHA-256 of its bytes as they came."""
 
     name: str
     sha256: str

@@ -9,7 +9,7 @@ from ledger.events.event import Event, IndexEvent, SecurityEvent
 
 @frozen(kw_only=True, slots=False)
 class Disruption(SecurityEvent):
-    """The commodity whose root is `security` does not roll that day."""
+    """A day on which the commodity whose root is `security` does not roll."""
 
     type = "disruption"
     reason: str
@@ -25,7 +25,7 @@ class BillRate(Event):
 
 @frozen(kw_only=True, slots=False)
 class OptionRoll(IndexEvent):
-    """The old call settles, and `security` is sold. On the base date it only names the call."""
+    """The old call's settlement and the sale of `security`. On the base date, only the call."""
 
     type = "option_roll"
     security: str

@@ -23,7 +23,7 @@ _INDEX_FIELDS = {
 
 
 def contradictions(event: Event) -> Iterator[tuple[str, str]]:
-    """Each as (field, cause and remedy)."""
+    """The ways in which the event's fields disagree, each as (field, cause and remedy)."""
     other = event.named_other
     # An acquirer may take its target's ticker on the day, which only the ledger can tell.
     if other is not None and other == event.named_security and not isinstance(event, Merger):

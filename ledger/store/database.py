@@ -25,13 +25,15 @@ _MIGRATING = threading.Lock()
 
 
 class Database:
+    """One ledger's database, which hands out connections for reading and for writing."""
+
     def __init__(self, where: str | os.PathLike[str]) -> None:
         self.location = locate(where)
         self._engine = self.location.engine()
 
     @contextmanager
     def reading(self) -> Iterator[Log]:
-        """No transaction is needed: rows never change, and questions bound them by sequence."""
+        """The log, with no transaction: rows never change, and questions bound them by sequence."""
         path = self.location.path
         if path is not None and not os.path.exists(path):
             raise Unavailable(f"there is no ledger at {path}. Run exdate init, or give --db.")
@@ -53,7 +55,7 @@ class Database:
 
     @contextmanager
     def locked(self, log: Log, *, keep: bool = True, wait: bool = True) -> Iterator[None]:
-        """The same on a connection that is open already."""
+        """One transaction under the write lock, on a connection that is open already."""
         with self._transaction(log.connection, keep, wait):
             # A newer exdate may have upgraded the ledger while this one waited for the lock.
             log.is_current = self._is_current(log.connection)

@@ -67,7 +67,7 @@ def clear(log: Log) -> None:
 
 
 class Dependants:
-    """The table, read as it is needed. It must be complete."""
+    """The table of dependants, read as it is needed. It must be complete."""
 
     def __init__(self, log: Log) -> None:
         self._log = log

@@ -42,7 +42,7 @@ class Location:
         return text
 
     def engine(self, *, create: bool = False) -> Engine:
-        """Transactions are begun by hand, and no connection outlives its use."""
+        """An engine whose transactions are begun by hand, and that keeps no connection."""
         options = {"poolclass": NullPool, "isolation_level": "AUTOCOMMIT", "hide_parameters": True}
         if self.url is None:
             return create_engine("sqlite://", creator=lambda: self._sqlite(create), **options)
@@ -72,7 +72,7 @@ class Location:
 
 
 def locate(where: str | os.PathLike[str]) -> Location:
-    """Refusals here never repeat `where`, since a mistyped URL may hold a password."""
+    """Read a path or URL. A refusal never repeats it, since a mistyped URL may hold a password."""
     text = os.fspath(where)
     scheme, separator, rest = text.partition("://")
     if not separator:

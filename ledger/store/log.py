@@ -126,8 +126,10 @@ def _reaches(index: str | None) -> list[ColumnElement[bool]]:
 
 
 class Log:
+    """The table of events, over one connection."""
+
     def __init__(self, connection: Connection, is_current: bool) -> None:
-        """A ledger that is not current lacks the newest tables."""
+        """`is_current` is false for a ledger that lacks the newest tables."""
         self.connection, self.is_current = connection, is_current
 
     def head(self) -> Head:
@@ -136,7 +138,7 @@ class Log:
         return Head(row[0], row[1].hex(), row[2]) if row else Head(0, GENESIS, "")
 
     def last_sequence(self) -> int:
-        """Unlike `head`, it reads nothing that damage to the last row could make unreadable."""
+        """The last sequence number. Unlike `head`, it works even if the last row is damaged."""
         return self.connection.scalar(select(func.max(_c.sequence))) or 0
 
     def count(self, known: int) -> int:
@@ -239,7 +241,7 @@ class Log:
         return sorted(ReplayedRow(*row) for row in self.connection.execute(query))
 
     def recent_ids(self, known: int) -> list[str]:
-        """Enough to offer a near miss from, and few enough to search at once."""
+        """The newest ids, from which to suggest a near miss."""
         query = select(_c.id).where(_c.sequence <= known, _c.packed.is_(None))
         return list(self.connection.scalars(query.order_by(_c.sequence.desc()).limit(2000)))
 
@@ -275,9 +277,10 @@ class Log:
         linking: bool = False,
         newest_first: bool = False,
     ) -> Iterator[Entry]:
-        """`mentioning` keeps rows whose text holds one of the names: a sieve, not a match.
+        """The stored events up to `known`, a page at a time.
 
-        `linking` keeps those that a replay reads, but for prices.
+        `mentioning` keeps rows whose text holds one of the names, which may be too many. `linking`
+        keeps those that a replay reads, but for prices.
         """
         conditions = []
         if kinds is not None:

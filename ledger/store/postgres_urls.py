@@ -28,7 +28,7 @@ _SSL_MODES = {
 
 
 def read_url(text: str) -> tuple[str, dict[str, str]]:
-    """From what follows `://`: the same without password and options, and libpq's options."""
+    """Split what follows `://` into a form that is safe to show, and libpq's options."""
     url = _URL.fullmatch(text)
     if url is None or not text.isprintable() or "%00" in text:
         raise Refused(UNREADABLE)

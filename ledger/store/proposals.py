@@ -10,13 +10,13 @@ _c = events.c
 
 
 def proposal_ids(log: Log, known: int) -> list[str]:
-    """Newest first."""
+    """The ids of the proposals, newest first."""
     query = select(_c.id).where(_c.kind == Proposal.type, _c.sequence <= known)
     return list(log.connection.scalars(query.order_by(_c.sequence.desc())))
 
 
 def count_waiting(log: Log, known: int) -> int:
-    """A proposal is decided at most once."""
+    """The number of undecided proposals. Each is decided at most once."""
     kinds = _c.kind.in_((Proposal.type, Approval.type, Rejection.type))
     balance = func.sum(case((_c.kind == Proposal.type, 1), else_=-1))
     return int(log.connection.scalar(select(balance).where(kinds, _c.sequence <= known)) or 0)

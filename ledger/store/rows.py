@@ -138,7 +138,10 @@ def content_columns(event: Event) -> dict[str, Any]:
 
 
 def scope_of(event: Event, earlier: Mapping[str, RowScope]) -> RowScope:
-    """An amendment reaches as far as any version of its event; `earlier` has those by root."""
+    """The first day and the index that the event can change.
+
+    An amendment reaches as far as any version of its event. `earlier` has those by root.
+    """
     inner = carried(event)
     touches = None if isinstance(inner, _NEVER_REPLAYED) else inner.effective
     own = RowScope(touches, inner.named_index)

@@ -86,7 +86,7 @@ def _select(*, with_state: bool, with_recent: bool) -> Executable:
 def _read(
     log: Log, indexes: list[str], engine: str, first: date, last: date, *, with_state: bool
 ) -> list[Snapshot]:
-    """Levels or a state that fail their checksum come back empty."""
+    """The snapshots in the span. Levels or a state that fail their checksum come back empty."""
     query = _select(with_state=with_state, with_recent=with_state and log.is_current)
     values = {"indexes": indexes, "engine": engine, "first": first, "last": last}
     rows: Sequence[Sequence[Any]] = log.connection.execute(query, values).all()

@@ -62,9 +62,10 @@ def _ascending(names: tuple[str, ...]) -> bool:
 
 
 def _consistent(row: Row[Any], reaches: dict[str, RowScope]) -> bool:
-    """Replay goes by parts of a row that the hash covers only through their meaning.
+    """Whether the row's search columns and spelling agree with its hashed content.
 
-    A changed search column, a respelled body or a doubled name could each change an answer.
+    The hash covers only their meaning, yet a changed search column, a respelled body or a doubled
+    name could each change an answer.
     """
     try:
         record = msgspec.json.decode(row.body)

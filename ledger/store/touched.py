@@ -33,7 +33,7 @@ class Touched(NamedTuple):
 
 
 def touched(log: Log, after: int, through: int, by: date = date.max) -> Touched:
-    """By the events in that stretch. Those that can change only days after `by` are left out."""
+    """What the events between two sequence numbers can change, on days up to `by`."""
     if after >= through:
         return Touched({}, date.max)
     within = (_c.sequence > after, _c.sequence <= through, _c.touches <= by)

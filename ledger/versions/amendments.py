@@ -14,7 +14,7 @@ WITHDRAWN = -1
 
 
 def cancellations_in_force(links: Collection[AmendmentLink]) -> dict[str, str]:
-    """By the id of each event or amendment that is cancelled: the id of its cancellation."""
+    """The id of the cancellation in force, for each event or amendment that is cancelled."""
     cancelled: dict[str, str] = {}
     for link in sorted(links, reverse=True):
         if link.type == "cancellation" and link.id not in cancelled:
@@ -23,7 +23,7 @@ def cancellations_in_force(links: Collection[AmendmentLink]) -> dict[str, str]:
 
 
 def versions_in_force(links: Collection[AmendmentLink]) -> dict[str, int]:
-    """By event id: the sequence of the correction in force, ORIGINAL or WITHDRAWN."""
+    """Each amended event's version in force: a correction's sequence, ORIGINAL or WITHDRAWN."""
     cancelled = cancellations_in_force(links)
     versions = {link.root: ORIGINAL for link in links}
     for link in sorted(links):

@@ -29,6 +29,8 @@ class EventSource(Protocol):
 
 
 class EventsInForce:
+    """The version in force of each event, as known at one sequence number."""
+
     def __init__(self, log: Log, sequence: int, rewound: Mapping[str, int] | None = None) -> None:
         """`rewound` puts some events back to another version, to ask what they caused."""
         self.log = log
@@ -37,7 +39,10 @@ class EventsInForce:
 
     @cached_property
     def standing(self) -> dict[str, int]:
-        """Read late, so that `verify` reaches a damaged amendment before anything else does."""
+        """The version in force of each amended event.
+
+        It is read late, so that `verify` reaches a damaged amendment before anything else does.
+        """
         links = [link for link in self.log.amendments() if link.sequence <= self.sequence]
         return versions_in_force(links) | self._rewound
 
@@ -74,7 +79,10 @@ class EventsInForce:
     def _first_versions(
         self, kinds: Collection[str], first: date, last: date, scopes: Scopes
     ) -> list[Event] | None:
-        """Read a type at a time, which is twice as fast as a row at a time, where that can be."""
+        """The events as first appended, read a type at a time, or None if they cannot be.
+
+        That is twice as fast as a row at a time.
+        """
         if not can_batch(kinds):
             return None
         found: list[Event] = []
@@ -85,14 +93,14 @@ class EventsInForce:
         return found
 
     def indexes_with(self, kind: str, first: date) -> set[str]:
-        """Those with an unamended event of the kind from that day on. No event is decoded."""
+        """The indexes with an unamended event of the kind from that day on. None is decoded."""
         rows, standing = self.log.scopes_from(kind, first, self.sequence), self.standing
         return {index for id_, index in rows if index and standing.get(id_, ORIGINAL) == ORIGINAL}
 
     def sequenced(
         self, kinds: Collection[str], first: date, last: date, *indexes: str
     ) -> list[tuple[int, Event]]:
-        """Those of the indexes, in the order recorded, each with its sequence."""
+        """The events of those indexes, in the order recorded, each with its sequence."""
         found = sorted(self.stored(kinds, first, last, indexes), key=lambda each: each[0])
         return [(sequence, carried(decode(*stored))) for sequence, stored in found]
 

@@ -18,7 +18,7 @@ from ledger.versions.amendments import (
 
 @frozen
 class Lineage:
-    """`entries` are the event as first appended, then its amendments in order."""
+    """An event's history. `entries` are the event as first appended, then its amendments."""
 
     entries: list[Entry]
 
@@ -34,7 +34,7 @@ class Lineage:
         return Lineage([entry for entry in self.entries if entry.sequence <= sequence])
 
     def version(self) -> int:
-        """As `versions_in_force` gives it. An event not yet recorded counts as withdrawn."""
+        """The version in force, as `versions_in_force` gives it. Not yet recorded is WITHDRAWN."""
         if not self.entries:
             return WITHDRAWN
         return versions_in_force(self._links()).get(self.id, ORIGINAL)
@@ -80,7 +80,7 @@ def lineages(log: Log, ids: list[str], known: int) -> dict[str, Lineage]:
 
 
 def lineage_of(log: Log, event_id: str, known: int) -> Lineage:
-    """`event_id` may be the event's own, or that of one of its amendments."""
+    """The history of the event with that id, or of the event that an amendment of that id is to."""
     entry = log.by_id([event_id]).get(event_id) if event_id.isprintable() else None
     if entry is None or entry.sequence > known:
         hint = suggest(event_id, log.recent_ids(known)) or Message(" See ", Command("log"), ".")

@@ -22,7 +22,10 @@ _RECENT = timedelta(3)
 
 
 class Replay:
-    """Use it inside `numbers.exact()`. A `tolerant` one finds every obstacle, and no answer."""
+    """One index, carried through its sessions by its method. Use it inside `numbers.exact()`.
+
+    A `tolerant` replay goes on past obstacles to find them all, so its figures are no answer.
+    """
 
     def __init__(
         self,

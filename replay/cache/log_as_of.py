@@ -26,6 +26,8 @@ class Moment(NamedTuple):
 
 
 class LogAsOf:
+    """The log as known at one sequence number, with its market data and its snapshots."""
+
     def __init__(
         self,
         log: Log,
@@ -50,7 +52,7 @@ class LogAsOf:
         return self.sequence == self.log.last_sequence()
 
     def by_pages(self, indexes: Iterable[str]) -> Iterator[str]:
-        """The same indexes, with what their replays start from read a page at a time."""
+        """Yield the indexes, reading their snapshots and events ahead a page at a time."""
         for page in pages(indexes):
             if known := self.market.indexes.among(page):
                 self._latest = dict.fromkeys(known)
@@ -82,7 +84,7 @@ class LogAsOf:
         return self._touched[key]
 
     def whole_start(self, index: str, by: date) -> list[Snapshot]:
-        """The same with the snapshots before it, for a replay that cannot ask for them later."""
+        """`start` with all the snapshots before it, for a replay that cannot ask for them later."""
         start = self.start(index, by)
         return [*self._leading_to(start), start] if start else []
 
@@ -121,6 +123,7 @@ class LogAsOf:
         return replay
 
     def through(self, index: str, last: date = date.max) -> Replay:
+        """The index replayed through its last session up to that day."""
         replay = self.replay(index, last)
         replay.run(last)
         return replay
@@ -149,7 +152,7 @@ class LogAsOf:
         self._made.append(made)
 
     def take_snapshots(self) -> list[list[Snapshot]]:
-        """Those made since this was last asked, a list for each replay."""
+        """The snapshots made since this was last called, a list for each replay."""
         made, self._made = self._made, []
         return [each for each in made if each]
 

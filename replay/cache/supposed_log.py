@@ -36,9 +36,10 @@ def _in_scope(event: Event, scopes: Scopes) -> bool:
 
 
 class SupposedLog(LogAsOf):
-    """The supposed events must be dated `since` or later, and change no close before their date.
+    """The log with some events added in memory, as a back-test needs.
 
-    Its snapshots stay in memory, so each replay takes up where the last one left off.
+    They must be dated `since` or later, and change no close before their date. Its snapshots stay
+    in memory, so each replay takes up where the last one left off.
     """
 
     def __init__(self, actual: LogAsOf, since: date) -> None:
@@ -48,7 +49,7 @@ class SupposedLog(LogAsOf):
         self._runs: dict[str, tuple[list[Snapshot], list[Snapshot]]] = {}
 
     def suppose(self, events: Collection[Event], instead_of: Iterable[Event] = ()) -> None:
-        """Each also takes the place of a stored event with its id."""
+        """Add the events. Each takes the place of any stored event with its id."""
         if not events:
             return
         self._source.supposed += events

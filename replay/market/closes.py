@@ -27,7 +27,7 @@ def _unit(scale: int) -> Decimal:
 
 
 class DayCloses:
-    """A row per company's column, with 0 for no close. The last row is always 0.
+    """One day's closes as integers: a row per company, 0 for no close, and a last row of 0.
 
     A contract's settlement of 0 or below is in `not_positive`, and only `settlement` gives it.
     """
@@ -67,6 +67,8 @@ class _Columns(dict[str, int]):
 
 
 class CloseHistory:
+    """Every day's closes, read a quarter at a time. `columns` gives each company's row."""
+
     def __init__(self, known: EventSource, tickers: Tickers) -> None:
         self.span = known.span(Closes.type)
         self.columns = _Columns()

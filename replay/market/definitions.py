@@ -10,6 +10,8 @@ from ledger.versions.in_force import EventSource
 
 
 class Definitions(Mapping[str, Index]):
+    """Each index's `index` event, by name."""
+
     def __init__(self, source: EventSource) -> None:
         self._source = source
         self._found: dict[str, Index | None] = {}
@@ -47,7 +49,7 @@ class Definitions(Mapping[str, Index]):
 
     @cached_property
     def _renamed(self) -> list[Index]:
-        """A correction that changes an index's name is filed under no index."""
+        """The definitions filed under no index, as those are whose name a correction changed."""
         return self._read("shared")
 
     def _read(self, scopes: Scopes) -> list[Index]:

@@ -70,6 +70,8 @@ class _MergersToldApart:
 
 
 class EventsByDay:
+    """The events that handlers apply, read when first needed and kept in each day's order."""
+
     def __init__(
         self, source: EventSource, span: tuple[date, date] | None, tickers: Tickers
     ) -> None:
@@ -81,7 +83,7 @@ class EventsByDay:
         self._own: dict[str, _Own] = {}
 
     def reaching(self, index: str | None, after: date, through: date) -> list[Event]:
-        """Those dated in the span that can reach the index, in the order of a single day."""
+        """The events in the span that can reach the index, in the order of a single day."""
         if after >= through:
             return []
         parts = self._own_days(index, after, through).between(after, through) if index else []
@@ -94,7 +96,7 @@ class EventsByDay:
         return sorted((event for part in parts for event in part), key=day_order)
 
     def every(self, after: date, through: date) -> list[Event]:
-        """Those dated in the span, whichever index they name, by date."""
+        """The events in the span, whichever index they name, by date."""
         if after >= through:
             return []
         events = self._source.events(_HANDLED, after + _DAY, through, "named")

@@ -56,6 +56,8 @@ def currency_of(index: Index) -> str:
 
 
 class MarketData:
+    """Closes, rates, tickers, rule books and events, as a replay looks them up."""
+
     def __init__(
         self, known: EventSource, resume: Callable[[str, date], Any] | None = None
     ) -> None:
@@ -141,7 +143,7 @@ class MarketData:
         return None
 
     def _is_own(self, event: Event, index: str) -> bool:
-        """One from before the base date belonged to a cancelled index of the same name."""
+        """Whether the event is this index's, and not that of a cancelled one of the same name."""
         return event.effective >= self.index(index).effective
 
     def cessations(self, index: str) -> list[Cessation]:
@@ -217,9 +219,9 @@ class MarketData:
         return None
 
     def events(self, after: date, through: date, index: str | None) -> list[Event]:
-        """Those dated in the span that can reach the index, in the order of a single day."""
+        """The events in the span that can reach the index, in the order of a single day."""
         return self.by_day.reaching(index, after, through)
 
     def every_event(self, after: date, through: date) -> list[Event]:
-        """Those dated in the span, whichever index they name."""
+        """The events in the span, whichever index they name."""
         return self.by_day.every(after, through)

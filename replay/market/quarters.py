@@ -20,7 +20,7 @@ def _first_day(number: int) -> date:
 
 
 class QuarterCache(Generic[T]):
-    """All that lies before `span` is one block, and so is all that lies after it."""
+    """Events in blocks of a quarter, each built once. Before and after `span` is one block each."""
 
     def __init__(
         self,

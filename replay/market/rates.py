@@ -29,9 +29,10 @@ class Quote(NamedTuple):
 
 
 class Rates:
-    """A rate with no pair is in the index's currency, unless that currency has such a rate too.
+    """The ledger's exchange rates.
 
-    Then they are all in some third currency, and only their crosses are used.
+    A rate with no pair is in the index's currency, unless that currency has such a rate too. Then
+    they are all in some third currency, and only their crosses are used.
     """
 
     def __init__(self, known: EventSource) -> None:
@@ -105,7 +106,7 @@ class Rates:
         )
 
     def _require_one_meaning(self, home: str, base_date: date, day: date) -> None:
-        """An index that has read rates with no pair as its own must not read them otherwise."""
+        """Refuse rates with no pair whose currency changes during the index's life."""
         own = self.first_unpaired(home, day)
         if own and max(base_date, self._first_unpaired[_UNNAMED]) < own:
             raise Unpriced(
@@ -116,7 +117,7 @@ class Rates:
 
 
 def _links_by_day(events: list[Event]) -> list[tuple[date, _Links]]:
-    """The latest day first."""
+    """Each day's quotes as links between currencies, the latest day first."""
     by_day: dict[date, _Links] = defaultdict(lambda: defaultdict(dict))
     for event in sorted(events, key=lambda each: each.id):
         assert isinstance(event, FxRates)

@@ -13,7 +13,7 @@ from ledger.events.securities import Rename
 
 
 class Tickers:
-    """A company is known by its first ticker, and a reused ticker starts another company."""
+    """Tickers and companies. A company goes by its first ticker; a reused one starts another."""
 
     def __init__(self, renames: Iterable[Rename]) -> None:
         self._holders: dict[str, list[tuple[date, str]]] = defaultdict(list)
@@ -46,7 +46,7 @@ class Tickers:
         return _latest(self._holders[ticker], day, ticker) if ticker in self._holders else ticker
 
     def told_apart(self, merger: Merger) -> Merger:
-        """With a name for each side, if the acquirer takes the target's ticker that day."""
+        """The merger with a name for each side, if the acquirer takes the target's ticker."""
         rename = self._takeovers.get((merger.security, merger.effective))
         if rename is None or merger.other not in (rename.security, rename.other):
             return merger
@@ -66,7 +66,7 @@ class Tickers:
         return [*(company for _, company in reversed(self._holders.get(ticker, ()))), ticker]
 
     def era(self, day: date) -> int:
-        """Days of one era give every ticker the same meaning."""
+        """The count of days with renames up to this one. In one era, no ticker changes meaning."""
         return bisect_right(self._days, day)
 
 

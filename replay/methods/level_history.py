@@ -25,6 +25,8 @@ StoredPeriods = Mapping[date, Callable[[], LevelPeriod]]
 
 
 class LevelHistory:
+    """An index's figures and warnings by session. `open` is the period since the last snapshot."""
+
     def __init__(self, stored: StoredPeriods) -> None:
         self._ends = list(stored)
         self._periods: list[LevelPeriod | Callable[[], LevelPeriod]] = list(stored.values())
@@ -32,7 +34,7 @@ class LevelHistory:
         self.open = LevelPeriod()
 
     def continues(self, after: date, read: Callable[[], StoredPeriods]) -> None:
-        """There are periods up to that day too, to be read if one of them is asked for."""
+        """Note that there are earlier periods up to that day, to be read if one is asked for."""
         self._earlier = after, read
 
     @property

@@ -27,7 +27,7 @@ class Stopped(Exception):
 
 @define
 class Outcomes:
-    """Where a method reports. A `tolerant` replay passes over obstacles, to find them all."""
+    """The steps and obstacles that a method reports. If `tolerant`, it goes on past obstacles."""
 
     index: str
     level_history: LevelHistory
@@ -126,4 +126,5 @@ class Method(ABC):
         """The index as it stands, with every digit. It needs a first close."""
 
     @abstractmethod
-    def stakes(self, variant: str) -> list[Stake]: ...
+    def stakes(self, variant: str) -> list[Stake]:
+        """What the index holds now, at that variant's prices."""

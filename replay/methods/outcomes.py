@@ -21,7 +21,7 @@ class Figures(Struct, frozen=True, array_like=True):
     values: dict[str, Decimal]
 
     def given_out(self, rules: Rulebook) -> "Figures":
-        """Rounded as the rule book says, or else to 20 digits."""
+        """The figures rounded as the rule book says, or else to 20 digits."""
         return Figures(
             self.date,
             {variant: level_shown(level, rules) for variant, level in self.levels.items()},
@@ -52,7 +52,7 @@ class Remark(Struct, frozen=True, array_like=True):
 
 @dataclass(frozen=True, slots=True)
 class MemberChange:
-    """Each working is its formula with the numbers filled in. `rate` converts the price."""
+    """What a step does to one security. A working is its formula with the numbers filled in."""
 
     security: str
     currency: str

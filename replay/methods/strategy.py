@@ -29,7 +29,7 @@ class Strategy(Method):
         )
 
     def own_events(self, after: date, through: date, report: DayReport) -> Iterator[Event]:
-        """Of the events that stock indexes take too, those that are for this index."""
+        """The events in the span that this index takes. Others that name it are obstacles."""
         for event in self.market.events(after, through, self.index):
             if event.named_index and type(event) in self.step_types:
                 yield event

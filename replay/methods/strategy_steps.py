@@ -18,14 +18,14 @@ class StrategyStep(Step, frozen=True, kw_only=True):
     constant_working: str | None
 
     def concerns(self, variant: str) -> bool:
-        """Only a reweighting is a step of the divisor. Rolls and returns leave it alone."""
+        """Whether it is a step of the divisor, which only a reweighting is."""
         return self.type == "rebalance"
 
     def members(self, variant: str) -> tuple[MemberChange, ...]:
         return self.changes
 
     def own_change(self, variant: str) -> MemberChange | None:
-        """Where the security is a root, that of the contract which is rolled out of."""
+        """The change to the step's security or, for a root, to the contract rolled out of."""
         first = self.changes[0] if self.security and self.changes else None
         return next((each for each in self.changes if each.security == self.security), first)
 

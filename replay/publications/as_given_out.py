@@ -35,7 +35,7 @@ def levels(as_of: LogAsOf, index: str, variant: str, first: date, last: date) ->
 def with_mended_days(
     as_of: LogAsOf, index: str, table: Table[Level], variant: str, first: date, last: date
 ) -> Table[Level]:
-    """`table` has the corrected levels of the span."""
+    """The table of corrected levels, with the published ones put back for mended days."""
     if not (past := MendedPast(as_of, index)):
         return table
     rows = {row.date: row for row in table}
@@ -169,7 +169,7 @@ def _mended_moment(
 
 
 def _as_published(row: Level, past: MendedPast, variant: str) -> Level:
-    """Another engine may have published the day, so that no replay gives its figures."""
+    """The row with its published figures, which no replay gives if another engine made them."""
     given = past.days[row.date]
     level, divisor = given.levels[variant], given.divisors[variant]
     same = (row.level, row.divisor) == (level, divisor)

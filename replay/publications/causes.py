@@ -48,7 +48,7 @@ class Attribution:
         self.cut_short = False
 
     def causes(self, variant: str, days: Sequence[date], *, divisors: bool) -> dict[date, Shares]:
-        """With `divisors`, what moves a divisor that differs is a cause too."""
+        """Each day's causes and their shares. With `divisors`, what moves a divisor counts too."""
         search = _Search(self, variant, days, divisors)
         for group, changes in self._groups:
             try:
@@ -86,7 +86,7 @@ class _Search:
             self._attribute([day], more)
 
     def _with_those_come_due(self, day: date, changes: list[Change]) -> list[Change] | None:
-        """An exit price counts on a member's last day, and only later closes show which that is."""
+        """The changes, with any exit price that only later closes placed on this day."""
         exits = self._changes.looking_back(day, changes)
         if not exits:
             return None
@@ -121,7 +121,7 @@ class _Search:
             self.found[day] |= self._shares(day, own, movers, after)
 
     def _blame_program(self, days: list[date], changes: list[Change]) -> None:
-        """Only if another engine published the day, and this one reads the same log otherwise."""
+        """Name the program as a cause where another engine made other figures of the same log."""
         as_published = self._trials.without(changes)
         known = max(self._given[day].known for day in days)
         for day in days:
@@ -156,7 +156,10 @@ class _Search:
         movers: list[Change],
         after: Callable[[tuple[Change, ...]], FiguresByDay],
     ) -> Shares:
-        """`after` gives the figures as published, with some changes brought in."""
+        """Each cause's part of the day's difference.
+
+        `after` gives the figures as published, with some changes brought in.
+        """
 
         def level(brought_in: Sequence[Change]) -> Decimal | None:
             return self._of(after(tuple(brought_in)), day).level

@@ -38,7 +38,10 @@ class OverBudget(Exception):
 
 
 class Changes:
-    """`known` has each day of interest, with the last sequence known when it was published."""
+    """The events that have changed since some days were published.
+
+    `known` has each of those days, with the last sequence known when it was published.
+    """
 
     def __init__(
         self, as_of: LogAsOf, index: str, known: Mapping[date, int], sessions: Sequence[date]
@@ -142,6 +145,7 @@ class Trials:
         self._budget = BUDGET
 
     def without(self, changes: Collection[Change]) -> FiguresByDay:
+        """The figures with those events put back as they were published."""
         key = frozenset(changes)
         if key not in self._tried:
             if self._budget <= 0:

@@ -26,7 +26,7 @@ from replay.questions.steps import IndexStep, index_step
 
 
 class MendStep(Step, frozen=True, kw_only=True):
-    """From the index as published at a close to the corrected index at that same close."""
+    """A mend's step: from the index as published at a close to the corrected one at that close."""
 
     changed: dict[str, tuple[MemberChange, ...]]
 
@@ -41,7 +41,7 @@ class MendStep(Step, frozen=True, kw_only=True):
         return f"{shown(value)} / {shown(level)}"
 
     def rows(self, index: str, variant: str) -> list[IndexStep]:
-        """One for each member whose shares change or, if there is none, one for the index."""
+        """A row for each member whose shares change or, if there is none, one for the index."""
         whole = index_step(index, self, variant)
         return [
             dataclasses.replace(
@@ -72,7 +72,7 @@ def mends_of(as_of: LogAsOf, index: str) -> list[Mend]:
 
 
 class MendedPast:
-    """It is false, and has cost one query, if the index has no day that stands by a mend."""
+    """An index's days that stand by a mend. With none, it is false and has cost one query."""
 
     def __init__(self, as_of: LogAsOf, index: str) -> None:
         self._as_of, self._index = as_of, index
@@ -93,7 +93,7 @@ class MendedPast:
         return bool(self.days)
 
     def stretches(self, first: date = date.min, last: date = date.max) -> Iterator[Stretch]:
-        """Those that overlap the span, cut to it."""
+        """The stretches that overlap the span, cut to it."""
         for each in self._stretches:
             if each.first <= last and first <= each.last:
                 yield each._replace(first=max(first, each.first), last=min(last, each.last))
@@ -107,7 +107,7 @@ class MendedPast:
         return self._sessions[position] if position < len(self._sessions) else None
 
     def steps(self, first: date = date.min, last: date = date.max) -> Iterator[MendStep]:
-        """Where a mended stretch ends. One that is pro forma has no session yet."""
+        """The step at the end of each mended stretch. One that is pro forma has no session yet."""
         for ending, following in pairwise(self._stretches):
             if not ending.mended:
                 continue
@@ -134,7 +134,7 @@ class MendedPast:
         return [*stretches, Stretch(start, date.max, self._as_of, False)]
 
     def _mended_stretches(self) -> Iterator[Stretch]:
-        """Newest first. The log at a day's publication nearly always gives the days before too."""
+        """The runs of mended days that one state of the log gives, newest first."""
         days = list(self._sessions)
         while days:
             last = first = days.pop()
@@ -156,7 +156,7 @@ class MendedPast:
 def step_between(
     before: Replay, after: Replay, given: PublishedFigures, mend: Mend, day: date, pro_forma: bool
 ) -> MendStep:
-    """Both replays stand at the close of the last published day."""
+    """The mend's step, from two replays that stand at the close of the last published day."""
     was = replace(before.method.figures(), levels=given.levels, divisors=given.divisors)
     return MendStep(
         date=day,

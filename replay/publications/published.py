@@ -46,7 +46,7 @@ def published(as_of: LogAsOf, index: str, since: date = date.min) -> dict[date, 
 def given_out(
     as_of: LogAsOf, index: str, events: Iterable[tuple[int, Event]], since: date
 ) -> dict[date, PublishedFigures]:
-    """The same from publications and mends that have been read, each with its sequence."""
+    """Each day's latest figures, from publications and mends that come with their sequences."""
     given: dict[date, PublishedFigures] = {}
     variants = method_of(as_of.market, index).variants
     for sequence, event in events:
@@ -60,7 +60,7 @@ def given_out(
 
 
 def as_published(figures: Figures | None, day: date = date.min) -> PublishedDay:
-    """With no figures, it says that `day` is no session."""
+    """The figures as a publication stores them. With none, `day` is withdrawn as no session."""
     if figures is None:
         return PublishedDay(date=day, levels=(), divisors=())
     levels, divisors = tuple(figures.levels.values()), tuple(figures.divisors.values())
@@ -70,7 +70,7 @@ def as_published(figures: Figures | None, day: date = date.min) -> PublishedDay:
 def unpublished(
     figures: Iterable[Figures], given: dict[date, PublishedFigures], through: date
 ) -> list[PublishedDay]:
-    """New days, restated days, and, with no figures, published days that are no session now."""
+    """The days to publish: new ones, restated ones, and published ones that are no session now."""
     now = {each.date: each for each in figures}
     days = sorted({*now, *(day for day in given if day <= through)})
     return [

@@ -46,7 +46,7 @@ class Restatement:
 
 
 class Restatements(Table[Restatement]):
-    """Its warnings tell of what is not among its rows."""
+    """The rows of `restate`. Its warnings tell of differences that are not among them."""
 
     # Whether a variant that was not asked for, or a divisor, differs on a day not listed.
     others_differ: bool = False
@@ -101,7 +101,7 @@ def compare(
     variant: str | None,
     threshold_bp: Decimal,
 ) -> Restatements:
-    """An index that is stuck is compared up to the day before its obstacle."""
+    """The published days that differ now, up to the day before any obstacle."""
     every = method_of(as_of.market, index).variants
     variants = every if variant == ALL else (variant_of(as_of.market, index, variant),)
     now = {each.date: each for each in level_history.figures()}

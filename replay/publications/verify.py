@@ -31,6 +31,8 @@ _UNGUARDED = Message(
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
+    """A row of `verify`: one check, and whether it passed."""
+
     check: str
     ok: bool
     sequence: int | None
@@ -87,7 +89,7 @@ def verify(
 
 
 def _publications_by_index(as_of: LogAsOf) -> dict[str, list[tuple[int, Publication]]]:
-    """Each with its sequence. Cancelled ones are checked too, as they were once given out."""
+    """Each index's publications with their sequences. Cancelled ones too were once given out."""
     by_index: dict[str, list[tuple[int, Publication]]] = {name: [] for name in as_of.market.indexes}
     for entry in as_of.log.entries(as_of.sequence, kinds=[Publication.type]):
         if isinstance(entry.event, Publication):
@@ -104,7 +106,7 @@ def _from_the_start(as_of: LogAsOf, index: str, cuts: Container[date | None] = (
 
 
 def _same(stored: Snapshot, replayed: Snapshot) -> bool:
-    """The states of all but the latest recent snapshots have been dropped."""
+    """Whether a stored snapshot equals the replayed one. A recent one may have lost its state."""
     return (
         (stored.previous, stored.horizon) == (replayed.previous, replayed.horizon)
         and by_value(stored.levels) == by_value(replayed.levels)

@@ -66,7 +66,7 @@ def adjusted(
 
 
 def _closes(market: MarketData, ticker: str) -> tuple[str, list[tuple[date, Decimal]]]:
-    """Of the company that has the ticker now, or else of the last one that had it."""
+    """The company that has the ticker now, or else last had it, and its closes."""
     for company in market.tickers.bearers(ticker):
         column = market.closes.columns[company]
         closes = [
@@ -106,7 +106,7 @@ def _home(market: MarketData, company: str, actions: list[Event]) -> str:
 
 
 def _currencies_of_holders(market: MarketData, company: str) -> list[str]:
-    """Of the indexes that the company, or one that hands out its shares, has been put in."""
+    """The currencies of the indexes that have held the company, or a parent that spun it off."""
     events, tickers = market.every_event(date.min, date.max), market.tickers
     related = {company}
     for event in reversed(events):

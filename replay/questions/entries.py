@@ -23,9 +23,10 @@ _MOST_FILES_REPEATED = 10
 
 @dataclass(frozen=True, slots=True)
 class LogEntry:
-    """`terms` are the event's other fields; for a correction, those of the new version.
+    """A row of `log`.
 
-    `files` are the names of those that it was loaded from, and `file_hashes` their SHA-256.
+    `terms` are the event's other fields; for a correction, those of the new version. `files` are
+    the names of those that it was loaded from, and `file_hashes` their SHA-256.
     """
 
     sequence: int
@@ -47,7 +48,7 @@ class LogEntry:
 
 
 def describe(entry: Entry, provenance: Provenance | None = None) -> LogEntry:
-    """Without `provenance`, only the first event from some files names them."""
+    """The entry as a row. Without `provenance`, only a write's first event names its files."""
     files = provenance.files(entry) if provenance else ()
     if not files or len(files) > _MOST_FILES_REPEATED:
         files = entry.event.files or ()

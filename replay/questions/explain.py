@@ -160,7 +160,7 @@ def _opened(as_of: LogAsOf, index: str, day: date, roll: Roll) -> Replay:
 
 
 def _run_on(replay: Replay, event: Event, roll: Roll) -> None:
-    """To the steps that an event makes after its own day."""
+    """Replay on to the steps that an event makes after its own day."""
     until = event.effective + _LATER_STEPS_WITHIN
     if replay.last_session == replay.day:
         replay.run(until)

@@ -33,7 +33,7 @@ class MomentLevel(Level):
 
 @dataclass(frozen=True, slots=True)
 class Holding:
-    """`price` is in `currency`. `market_value` is in the index's, at `rate`."""
+    """A row of `holdings`. `price` is in `currency`, and `market_value` in the index's."""
 
     security: str
     shares: Decimal

@@ -10,14 +10,14 @@ from ledger.store.rows import Entry
 
 
 class Provenance:
-    """An event and each of its amendments has its own."""
+    """Looks up the source files and the approver of an event, or of one amendment."""
 
     def __init__(self, log: Log) -> None:
         self._log = log
         self._files_at: dict[int, tuple[SourceFile, ...]] = {}
 
     def files(self, entry: Entry) -> tuple[SourceFile, ...]:
-        """Those that it was loaded from. An event that was typed in has none."""
+        """The files that the entry was loaded from. An event that was typed in has none."""
         first = entry.event.files_at
         if first is None:
             return entry.event.files or ()
@@ -29,7 +29,7 @@ class Provenance:
         return self._files_at[first]
 
     def approver(self, entry: Entry) -> str | None:
-        """None for an event that needed no approval."""
+        """Who approved the entry, or None if it needed no approval."""
         position = bisect_right(self._approvals, entry.sequence, key=lambda each: each.sequence)
         for approval in self._approvals[position : position + 1]:
             assert isinstance(approval.event, Approval)

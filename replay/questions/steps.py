@@ -48,7 +48,7 @@ class IndexStep(DivisorStep):
 
 @dataclass(frozen=True, slots=True)
 class BridgePart:
-    """The `event` parts add up to end less start, and so do the `type` parts."""
+    """A row of a bridge. The `event` parts add up to end less start, and so do the `type` parts."""
 
     part: Literal["start", "event", "type", "end"]
     date: date | None
@@ -145,7 +145,7 @@ def upcoming(
 
 
 def bridge(as_of: LogAsOf, index: str, variant: str, first: date, last: date) -> Table[BridgePart]:
-    """From the divisor at one day's close to that at another's."""
+    """The steps from the divisor at one day's close to that at another's."""
     _require_divisor(as_of, index)
     replay = as_of.replay(index, first + DAY, steps=True)
     replay.run(last)

@@ -42,7 +42,7 @@ class Table(list[Row]):
         return super().__getitem__(position)
 
     def to_pandas(self, *, numeric: bool = False) -> "pandas.DataFrame":
-        """Numbers stay Decimals. The columns are there even if no row is.
+        """The table as a data frame of Decimals, which has its columns even if it has no row.
 
         With `numeric`, numbers are floats and days are timestamps, and a `date` column is the
         frame's index too, so that `resample` and `plot` take it.

@@ -17,7 +17,7 @@ class Chosen(NamedTuple):
 
 
 def variants_of(market: MarketData, indexes: Iterable[str], variant: str | None) -> Chosen:
-    """With no variant, each index's usual one. An index that lacks the one named is left out."""
+    """Each index's variant: the one named, or its usual one. One that lacks it is left out."""
     if variant is not None and variant not in EVERY_VARIANT:
         hint = suggest(str(variant), EVERY_VARIANT) or f" Give one of {', '.join(EVERY_VARIANT)}."
         raise Refused(Fault(f"{quoted(variant)} is not known.{hint}", "variant"))

@@ -98,7 +98,7 @@ class BuyWrite(Strategy):
         self._look_ahead()
 
     def project(self, until: date, roll: Roll) -> None:
-        """A roll needs its own day's prices, so it can be announced but not carried out."""
+        """List the rolls ahead. None is carried out, since each needs its own day's prices."""
         self.outcomes.attempt(self.date, partial(self._project, until))
 
     def figures(self) -> Figures:
@@ -106,7 +106,7 @@ class BuyWrite(Strategy):
         return Figures(self.date, {"total": level}, {"total": None}, {"total": level})
 
     def stakes(self, variant: str) -> list[Stake]:
-        """As many covered calls as the level buys."""
+        """The underlying and the call, in the quantity that the level buys."""
         state, currency = self._state, currency_of(self.definition)
         units = divide(state.level, state.prices.value)
         company = self.market.tickers.company(state.underlying, self.definition.effective)
@@ -151,7 +151,7 @@ class BuyWrite(Strategy):
             self._days = days_of_series(market, underlying, self.definition.effective, self.date)
 
     def _look_ahead(self) -> None:
-        """Until its first call is named, the index has not begun."""
+        """Find the next session. There is none until the first call is named."""
         can_go_on = self.last_session or self._rolls
         self._coming = next(self._days, None) if can_go_on else None
         self.next_session = self._coming.day if self._coming else None

@@ -48,7 +48,7 @@ def days_of_series(
 
 
 def days_of_index(market: MarketData, name: str, after: date) -> Iterator[UnderlyingDay]:
-    """Its price levels as given out, and what its gross variant reinvests beyond them."""
+    """A stock index as an underlying: its price levels, and its dividends in points."""
     # Imported late, since a replay knows every method.
     from replay.cache.index_replay import Replay
 

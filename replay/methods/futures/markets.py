@@ -44,7 +44,7 @@ class FuturesMarkets:
         return self.bill_rates[after - 1] if after else None
 
     def settlement(self, closes: DayCloses | None, contract: str) -> Decimal | None:
-        """In the index's currency."""
+        """The contract's settlement among those closes, in the index's currency."""
         price = closes.settlement(self._columns[contract]) if closes else None
         if self._has_currencies and closes and price:
             return price * self._unit(contract, closes.date)
@@ -56,7 +56,7 @@ class FuturesMarkets:
     def last_settlement(
         self, contract: str, day: date, *, undisrupted: bool = False
     ) -> Decimal | None:
-        """That day's, or else a recent one, which may have to be from an undisrupted day."""
+        """The settlement of that day, or else a recent one, from an undisrupted day if asked."""
         recent, root = self._market.closes.back_from(day), root_of(contract)
         for closes in takewhile(lambda each: day - each.date <= _LOOK_BACK, recent):
             passed = undisrupted and closes.date < day and (closes.date, root) in self.disruptions

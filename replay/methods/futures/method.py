@@ -166,7 +166,7 @@ class Futures(Strategy):
             self._pending = event
 
     def _is_sound(self, event: Rebalance) -> bool:
-        """Whether it could be applied at some prices. If not, that is reported."""
+        """Whether the rebalance could be applied at some prices. If not, that is reported."""
         day, base = event.effective, self.definition.effective
         try:
             check_targets(event, self.market.rules(self.index, day))
@@ -183,7 +183,7 @@ class Futures(Strategy):
         return True
 
     def _project(self, until: date, session_from: Roll) -> None:
-        """To the start of `until`. With no end, through the next roll and all that is announced."""
+        """Roll pro forma to the start of `until`, or with no end, through all that is announced."""
         basket, outcomes = self._projected or self._basket, self.outcomes
         self._basket = self._projected = basket
         next_roll = basket.clock.roll_month + (not basket.rolling)
@@ -216,7 +216,7 @@ class Futures(Strategy):
         return max([self.date, *own, *held])
 
     def _last_price(self, contract: str) -> Decimal | None:
-        """Pro forma, a contract that has not settled yet counts at its lead's price."""
+        """A contract's pro forma price: its last settlement, or else its lead's."""
         assert self.last_session
         prices = self._basket.prices
         price = prices.get(contract, self._markets.last_settlement(contract, self.last_session))

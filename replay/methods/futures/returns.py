@@ -25,6 +25,7 @@ def earn(
     markets: FuturesMarkets,
     report: DayReport,
 ) -> None:
+    """Move the levels by the day's return on the previous close's holdings, with interest."""
     if not (invested := basket.value):
         raise Impossible(
             f"its holdings were worth 0 on {previous}, so no return can be worked out. "
@@ -64,7 +65,7 @@ def earn(
 def _take_settlements(
     basket: Basket, closes: DayCloses | None, markets: FuturesMarkets, report: DayReport
 ) -> None:
-    """A contract with none keeps its last price. Unless it is disrupted, that is a gap."""
+    """Take the day's prices. A contract with none keeps its last, and is a gap unless disrupted."""
     missing = []
     for contract in basket.quantities:
         if (price := markets.settlement(closes, contract)) is not None:

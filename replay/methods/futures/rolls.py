@@ -103,7 +103,7 @@ def _is_held_up(
     markets: FuturesMarkets,
     report: DayReport,
 ) -> bool:
-    """Whether a disruption or a missing settlement stops it. If not, both legs now have prices."""
+    """Whether a disruption or a missing settlement stops the roll. If not, both legs are priced."""
     root, clock = commodity.root, basket.clock
     if disruption := markets.disruptions.get((report.day, root)):
         cause = f"it is disrupted ({disruption.reason})"

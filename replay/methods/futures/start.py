@@ -40,7 +40,7 @@ def first_basket(
     session: date,
     closes: DayCloses | None,
 ) -> Basket:
-    """As far through the month's roll as an older index would have come."""
+    """The holdings on the base date, as far through the month's roll as an older index's."""
     units, clock = _rolled_so_far(unit_leads(start, rules, session), rules, markets, session)
     prices = {}
     for contract in quantities_of(units):
@@ -68,7 +68,7 @@ def first_basket(
 def _rolled_so_far(
     leads: list[Commodity], rules: Rulebook, markets: FuturesMarkets, session: date
 ) -> tuple[list[Commodity], RollClock]:
-    """The index has no earlier sessions to count, so the scheduled business days stand in."""
+    """The leads and the clock at the first session, by the scheduled business days before it."""
     month = month_of(session)
     clock, day = RollClock.before(month), first_day(month)
     while day <= session:
