@@ -4,16 +4,22 @@ import re
 from collections.abc import Callable
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import get_args
+from types import NoneType
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+from ledger.events.actions import Action
 from ledger.events.currencies import parse_currency
+from ledger.events.event import Event
 from ledger.events.indexes import names_in
+from ledger.events.membership import Target
 from ledger.events.numbers import parse_number
 from ledger.events.rulebook import VARIANTS
 from ledger.events.share_rules import Cause
 from ledger.events.treatments import TREATMENTS
+from ledger.events.types import USER_TYPES
 from ledger.faults import quoted, suggest
 
+Parser = Callable[[object], object]
 MAX_NAME_LENGTH = 200
 MAX_TEXT_LENGTH = 10_000
 FIRST_YEAR, LAST_YEAR = 1800, 2199
@@ -111,7 +117,7 @@ def _names(value: object) -> str:
     raise ValueError("it names nothing. Separate the names by semicolons: SP500;SP400.")
 
 
-PARSERS: dict[str, Callable[[object], object]] = {
+_BY_NAME: dict[str, Parser] = {
     **dict.fromkeys(("id", "index", "security", "other", "universe_hash"), parse_name),
     **dict.fromkeys(("source", "note", "reason", "name", "issuer"), parse_text),
     "sector": _one_or_several(parse_text),
@@ -126,11 +132,8 @@ PARSERS: dict[str, Callable[[object], object]] = {
     **dict.fromkeys(("float", "weight"), _fraction(parse_positive)),
     "rate": _fraction(_not_negative),
     "currency": parse_currency,
-    "fungible": _yes_or_no,
     "basis": _Choice("before", "after"),
-    "order": _Choice("stock_first", "rights_first", "independent"),
     "variant": _Choice(*VARIANTS),
-    "pay_date": parse_date,
     **dict.fromkeys(("strike", "settlement", "underlying"), parse_positive),
     **dict.fromkeys(("gross_value", "net_value"), parse_positive),
     "treatment": _Choice(*TREATMENTS),
@@ -142,21 +145,39 @@ PARSERS: dict[str, Callable[[object], object]] = {
     "style": _Choice("value", "growth"),
 }
 
-COLUMNS = ("type", *PARSERS)
-DATE_COLUMNS = ("effective", "reference", "pay_date")
-NUMBER_COLUMNS = (
-    *("new", "old", "rights", "tendered", "outstanding", "shares", "cap_factor"),
-    *("base_value", "divisor", "amount", "price", "float", "weight", "rate"),
-    "strike",
-    "settlement",
-    "underlying",
-    "gross_value",
-    "net_value",
-    "value_share",
-    "review_rank",
-    "lower_breakpoint",
-    "upper_breakpoint",
+_BY_TYPE: dict[object, Parser] = {
+    Decimal: parse_positive,
+    date: parse_date,
+    bool: _yes_or_no,
+    str: parse_text,
+}
+
+
+def _field_types(*classes: type) -> dict[str, Any]:
+    """What each field of these classes holds when it is given."""
+    return {
+        name: get_args(held)[0] if NoneType in get_args(held) else held
+        for cls in classes
+        for name, held in get_type_hints(cls).items()
+    }
+
+
+def parsers_by_type(*actions: type[Action]) -> dict[str, Parser]:
+    """For the terms that have no parser by name, so that a new action needs none."""
+    return {
+        name: _Choice(*get_args(held)) if get_origin(held) is Literal else _BY_TYPE[held]
+        for name, held in _field_types(*actions).items()
+        if name not in _BY_NAME and name not in _field_types(Event)
+    }
+
+
+PARSERS = _BY_NAME | parsers_by_type(
+    *(cls for cls in USER_TYPES.values() if issubclass(cls, Action))
 )
+COLUMNS = ("type", *PARSERS)
+_TYPES = _field_types(*USER_TYPES.values(), Target)
+DATE_COLUMNS = tuple(name for name in PARSERS if _TYPES[name] is date)
+NUMBER_COLUMNS = tuple(name for name in PARSERS if _TYPES[name] is Decimal)
 
 
 def choices_of(field: str) -> tuple[str, ...]:
