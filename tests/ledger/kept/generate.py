@@ -18,9 +18,9 @@ from tempfile import TemporaryDirectory
 from alembic import command
 
 from exdate import Ledger
+from exdate.web.accounts import Accounts
 from exdate.web.approvals.desk import Desk
 from exdate.web.approvals.instructions import Instruction
-from ledger.store.accounts import AccountRows, Switch
 from ledger.store.schema import REVISIONS
 from tests.ledger.store.ledgers import alembic_on
 from tests.model.agreement import agrees
@@ -58,6 +58,36 @@ ACTIONS = """
 10 rebalance index=CAP security=ÉRABLE weight=0.4
 11 divisor_change index=PRICE divisor=0.25 reason=rebased
 """
+# Indexes that the model does not calculate. Their publications keep their figures.
+OTHERS = """
+0 index index=OIL rulebook=gsci base_value=100
+0 rebalance index=OIL security=CL shares=14000
+0 bill_rate rate=0.052
+11 disruption security=CL reason=limit
+0 index index=COVERED rulebook=bxm base_value=100
+0 addition index=COVERED security=OAK
+0 option_roll index=COVERED security=OAK240621C85 strike=85
+1 option_roll index=COVERED security=OAK240719C85 strike=85 settlement=80 price=2 underlying=80
+3 dividend_points security=OAK amount=0.1
+0 index index=FRENCH rulebook=standard base_value=1000 parents=CAP country=FR
+9 cessation index=FRENCH reason=unused
+0 index index=PAIR rulebook=standard base_value=1000
+0 addition index=PAIR security=OAK shares=1000
+0 addition index=PAIR security=PINE shares=3000
+2 other_rights security=PINE amount=1
+3 dividend security=PINE amount=2
+3 ruling index=PAIR security=PINE treatment=special reason=exceptional
+4 variant_start index=PAIR variant=net base_value=100
+11 closure calendar=XJPX
+11 special_session calendar=XNSE
+"""
+TABLES = ("events", "snapshots", "exdate_dependants", "exdate_recent_states")
+
+
+def listed(lines):
+    for session, kind, *fields in map(str.split, lines.strip().splitlines()):
+        common = {"type": kind, "effective": str(DAYS[int(session)])}
+        yield common | dict(field.split("=") for field in fields)
 
 
 def records():
@@ -67,9 +97,7 @@ def records():
         for number, name in enumerate(MEMBERS, start=1):
             addition = common | {"id": f"{index}-{number}", "type": "addition", "security": name}
             yield addition | ({} if rulebook == "djia" else {"shares": number * 1000})
-    for session, kind, *fields in map(str.split, ACTIONS.strip().splitlines()):
-        common = {"id": kind, "type": kind, "effective": str(DAYS[int(session)])}
-        yield common | dict(field.split("=") for field in fields)
+    yield from (each | {"id": each["type"]} for each in listed(ACTIONS))
 
 
 def closes():
@@ -86,6 +114,24 @@ RATES = [(str(DAYS[0]), "EUR/USD", "1.0715"), (str(DAYS[6]), "EUR/USD", "1.08")]
 
 def table(header, rows):
     return upload("\n".join([header, *map(",".join, rows)]))
+
+
+def fill_others(ledger):
+    chance = random.Random(2025)
+    usual = {"OAK": 80, "PINE": 40, "CLQ2024": 80, "CLU2024": 79, "OAK240719C85": 2}
+    rows = [
+        (str(day), name, f"{price}.{chance.randrange(100):02}")
+        for day in DAYS
+        for name, price in usual.items()
+    ]
+    ledger.prices(table("date,security,close", [*rows, (str(DAYS[0]), "OAK240621C85", "0.05")]))
+    ledger.append(list(listed(OTHERS)))
+    # A short last row with no line end leaves a doubt.
+    ledger.append(upload(f"type,effective,security,amount,note\ndividend,{DAYS[5]},OAK,0.2"))
+    ledger.dismiss(through=DAYS[-1], reason="the market is generated")
+    ledger.close(DAYS[6], "OIL", "COVERED", "FRENCH", "PAIR")
+    ledger.record("share_change", index="PAIR", security="OAK", shares=2000, effective=DAYS[5])
+    ledger.mend("PAIR", reason="the committee lets the levels stand")
 
 
 def fill(ledger):
@@ -105,10 +151,11 @@ def fill(ledger):
     ledger.cancel("stray", reason="another company's")
     ledger.prices(table("date,security,close", [right[14]]), reason="a late trade")
 
-    with ledger._access.database.writing() as log:
-        head = log.head()
-        switch = Switch(1, True, head.recorded, "approver", head.sequence)
-        AccountRows(log.connection).add_switch(switch)
+    fill_others(ledger)
+    accounts = Accounts(ledger._access.database)
+    for name in ("operator", "approver"):
+        accounts.add_user(name, name, None)
+    accounts.require_approval(True, "approver")
     operator, approver = (Desk(ledger._access, name) for name in ("operator", "approver"))
     wanted = operator.submit(Instruction(action="append", records=[given["dividend"]]))
     unwanted = operator.submit(Instruction(action="cancel", target="tender", reason="a rumour"))
@@ -147,8 +194,8 @@ def keep(folder, scratch):
     ledger = Ledger(path, author="operator").init()
     fill(ledger)
     levels = list(checked_levels(ledger))
-    files = {f"{name}.jsonl": list(dump(path, name)) for name in ("events", "snapshots")}
-    files |= {f"sqlite-{each}.sql": schema(scratch / f"{each}.db", each) for each in REVISIONS}
+    files = {f"{name}.jsonl": list(dump(path, name)) for name in TABLES}
+    files[f"sqlite-{REVISIONS[-1]}.sql"] = schema(scratch / "empty.db", REVISIONS[-1])
     folder.mkdir()
     for name, lines in files.items():
         (folder / name).write_text("".join(lines), "utf-8")

@@ -43,7 +43,7 @@ def restore(db, schema):
     else:
         with closing(sqlite3.connect(db)) as connection:
             connection.executescript(schema.read_text("utf-8"))
-    for table in ("events", "snapshots"):
+    for table in sorted(each.stem for each in schema.parent.glob("*.jsonl")):
         rows = list(rows_of(schema.parent, table))
         marks = ", ".join([f"({', '.join('?' * len(rows[0]))})"] * len(rows))
         values = (value for row in rows for value in row.values())
