@@ -1,15 +1,21 @@
 """The manual says what the program does."""
 
+import inspect
 import re
 import shlex
+import sqlite3
+from contextlib import closing
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
+from exdate import Ledger
+from exdate.api import Reading
 from exdate.cli.program import program
 from exdate.methodology.rulebooks import parse_rulebook
 from tests.running import ok, run
-from tests.trees import near
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = sorted((ROOT / "docs").glob("*.md"))
@@ -21,9 +27,25 @@ def blocks(page, language):
 
 
 def shows(example, output):
-    """An ellipsis on a line of its own stands for any lines."""
-    parts = [re.escape(part) for part in re.split(r"(?m)^ *…\n", example)]
+    """An ellipsis stands for any lines if it has a line to itself, and else for part of one."""
+    parts = (re.escape(part).replace("…", ".+") for part in re.split(r"(?m)^ *…\n", example))
     return re.fullmatch(r"(?:.*\n)*".join(parts), output)
+
+
+def follow(page, path):
+    """Do as the page says: save each CSV under the name before it, and run each command."""
+    text, ran = page.read_text("utf-8"), 0
+    for block in re.finditer(r"```(csv|console)\n(.*?)```", text, re.DOTALL):
+        if block[1] == "csv":
+            name = re.findall(r"`(\w+\.csv)`", text[: block.start()])[-1]
+            Path(name).write_text(block[2], "utf-8")
+        for example in block[2].split("$ exdate ")[1:]:
+            command, shown = example.split("\n", 1)
+            words = ["--db", str(path), *shlex.split(command)]
+            output = CliRunner().invoke(program, words, catch_exceptions=False).output
+            assert shows(shown, output), f"exdate {command}\n{output}"
+            ran += 1
+    assert ran
 
 
 @pytest.mark.parametrize("page", [README, *DOCS], ids=lambda page: page.name)
@@ -46,6 +68,23 @@ def test_every_command_is_listed():
     assert [name for name in program.commands if not re.search(rf"`{name}\b", text)] == []
 
 
+def test_the_python_page_names_each_flag_and_command_that_is_no_argument_or_method():
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    exceptions = page[page.index("## Methods") :]
+    named = set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`\n]+)`", exceptions))))
+    unnamed = []
+    for name, command in program.commands.items():
+        if not hasattr(Ledger, name):
+            unnamed += [] if name in named else [name]
+            continue
+        arguments = {*inspect.signature(getattr(Ledger, name)).parameters}
+        arguments |= Reading.__annotations__.keys() if "reading" in arguments else set()
+        for flag in (opt for each in command.params for opt in each.opts if opt.startswith("--")):
+            if flag[2:].replace("-", "_") not in arguments and not {flag, flag[2:]} & named:
+                unnamed.append(f"{name} {flag}")
+    assert unnamed == []
+
+
 def test_the_python_example_runs_twice(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
@@ -55,25 +94,39 @@ def test_the_python_example_runs_twice(tmp_path, monkeypatch):
     assert names["frame"].level.tolist() == [1000, 1030]
 
 
-def test_the_audit_examples_are_the_demos_output(path):
-    ok(path, "demo")
-    examples = blocks(ROOT / "docs/audit.md", "console")
-    assert examples
-    for example in examples:
-        command, shown = example.split("\n", 1)
-        assert shows(shown, run(path, *shlex.split(command)[2:]).out), command
+@pytest.mark.parametrize("name", ["tour.md", "currencies.md"])
+def test_a_page_that_starts_from_nothing_prints_what_it_shows(name, path, monkeypatch):
+    monkeypatch.chdir(path.parent)
+    follow(ROOT / "docs" / name, path)
 
 
-def test_the_readmes_own_index(path):
-    closes, events = blocks(README, "csv")
+def test_the_divisor_change_by_hand_is_that_of_the_first_index(path):
+    events, closes = blocks(ROOT / "docs/tour.md", "csv")
     ok(path, "init")
-    assert ok(path, "append", "-", stdin=events).err == ""
-    assert ok(path, "prices", "-", stdin=closes).err == ""
-    last = ok(path, "levels", "TREES", "--format", "csv").rows[-1]
-    assert near(last["level"], 198_000 * 206, 200 * 196)
+    ok(path, "append", "-", stdin=events)
+    ok(path, "prices", "-", stdin=closes)
+    page = (ROOT / "docs/arithmetic.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| (Close|Start) of (\d) March \|.*\|(.*)\|(.*)\|(.*)\|$", page)
+    assert len(rows) == 3
+    for moment, day, *cells in rows:
+        [ours] = Ledger(path).levels("TREES", at=f"2024-03-0{day}", open=moment == "Start")
+        by_hand = [Decimal(each.replace(",", "")) for each in cells]
+        assert by_hand == [ours.market_value, round(ours.divisor, 6), round(ours.level, 2)]
 
 
-def test_the_readmes_story_of_visa(shared, path):
+def test_the_audit_and_the_corrections_are_the_demos_output(path):
+    ok(path, "demo")
+    follow(ROOT / "docs/audit.md", path)
+    follow(ROOT / "docs/corrections.md", path)
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript(
+            "DROP TRIGGER events_no_update;"
+            "UPDATE events SET body = replace(body, '\"35\"', '\"30\"') WHERE id = 'birch-rights'"
+        )
+    assert [run(path, "verify").out] == blocks(ROOT / "docs/audit.md", "text")
+
+
+def test_the_story_of_visa_in_reconcile_and_the_readme(shared, path, monkeypatch):
     data = shared / "data" / "djia"
     events = (data / "events.csv").read_text()
     misbooked, count = re.subn(r"(?m)^(v-split-2015,.*),4,1,", r"\1,2,1,", events)
@@ -81,6 +134,8 @@ def test_the_readmes_story_of_visa(shared, path):
     ok(path, "init")
     ok(path, "prices", data / "closes.csv")
     ok(path, "append", "-", stdin=misbooked)
+    monkeypatch.chdir(data)
+    follow(ROOT / "docs/reconcile.md", path)
     [story] = (each for each in blocks(README, "console") if "v-split-2015" in each)
     for example in story.split("$ exdate ")[1:]:
         command, shown = example.split("\n", 1)

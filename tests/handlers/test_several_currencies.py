@@ -1,13 +1,9 @@
 """Rates that are crossed, unpaired or old, and closes that change currency."""
 
-import re
-from fractions import Fraction as F
-from pathlib import Path
-
 import pytest
 
 from tests.handlers.trees import MON, TUE, WED, WEEKDAYS, Exact, addition, event
-from tests.running import start, upload
+from tests.running import start
 
 IN_POUNDS = event("security", MON, "ALDER", currency="GBP")
 TRIANGLE = {"EUR/USD": "1.085", "GBP/USD": "1.269", "EUR/GBP": "0.8551"}
@@ -74,11 +70,3 @@ def test_adjusted_closes_cross_a_change_of_currency(trees):
     trees.begin(*changes, paid, rates={"GBP/USD": "1.25"}, ALDER="100 100 120")
     rows = trees.adjusted("ALDER", adjust="total")
     assert [Exact(row.adjusted) for row in rows] == [120, 120, 120]
-
-
-def test_the_guides_example_gives_the_rate_that_it_says(trees):
-    page = (Path(__file__).parents[2] / "docs/currencies.md").read_text()
-    events, rates = re.findall(r"```csv\n(.*?)```", page, re.S)
-    trees.prices(upload("date,HEATH\n2024-03-04,500\n"), upload(rates, "rates.csv"))
-    trees.append(upload(events, "events.csv"))
-    assert Exact(trees.holdings("WORLD")[0].rate) == F(12690, 10850) / 100

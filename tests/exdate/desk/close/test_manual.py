@@ -23,7 +23,7 @@ def printed(path, command):
 
 def test_the_readmes_close(path, monkeypatch):
     monkeypatch.chdir(path.parent)
-    closes, events, *_ = blocks(README, "csv")
+    events, closes = blocks(ROOT / "docs/tour.md", "csv")
     ok(path, "init")
     ok(path, "append", "-", stdin=events)
     ok(path, "prices", "-", stdin=closes)
