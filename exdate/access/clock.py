@@ -11,7 +11,10 @@ _TOLERANCE = timedelta(seconds=2)
 
 
 def clock_warnings(log: Log) -> list[str]:
-    """Recorded times never go backwards, so one fast clock dates every write until that time."""
+    """A warning if the log's last recorded time is ahead of this machine's clock.
+
+    Recorded times never go backwards, so one fast clock dates every write until that time.
+    """
     head, now = log.head(), datetime.now(UTC)
     if head.recorded <= timestamp_text(now + _TOLERANCE):
         return []

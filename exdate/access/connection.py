@@ -30,7 +30,7 @@ def _no_progress(label: str, done: int, total: int) -> None:
 
 
 class Access:
-    """It holds no connection between calls, so threads and processes can share one."""
+    """One ledger and its author. It keeps no connection, so threads and processes can share it."""
 
     def __init__(self, where: str | os.PathLike[str] | None, author: str | None) -> None:
         self.database = Database(where or os.environ.get("EXDATE_DB") or DEFAULT_LEDGER)
@@ -78,7 +78,7 @@ class Access:
     def write(
         self, drafter: "Drafter", dry_run: bool = False, *, replaying: bool = True
     ) -> "Receipt":
-        """Prices cannot be refused by a replay, so they commit first, and are reviewed unlocked.
+        """Carry out a write. Prices commit first, and are then reviewed outside the lock.
 
         Without `replaying`, that review leaves the indexes to the caller.
         """

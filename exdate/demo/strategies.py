@@ -34,7 +34,7 @@ _COMMODITIES = {
 
 
 def drafters(access: Access) -> list[Drafter]:
-    """They follow the stock index, on whose levels the calls are priced."""
+    """The writes of both indexes. They follow the stock index, whose levels price the calls."""
 
     def levels(as_of: LogAsOf) -> dict[date, Decimal]:
         figures = as_of.through(story.INDEX).level_history.figures(_FIRST)

@@ -65,7 +65,7 @@ def all_restatements(
     workers: Workers | None,
     progress: Progress,
 ) -> Restatements:
-    """An index that is stuck is named in a warning, and the others carry on."""
+    """`restate` for every index. One that cannot be replayed gets a warning."""
     compared: dict[str, Restatements] = {}
     named = None if variant == ALL else variant
     variants, warnings = variants_of(as_of.market, sorted(as_of.market.indexes), named)

@@ -13,7 +13,7 @@ from replay.questions.table import Table
 
 @dataclass(frozen=True, slots=True)
 class PublishedLevel:
-    """`sequence` is that of the publication."""
+    """A row of `levels --published`. `sequence` is that of the publication."""
 
     date: date
     level: Decimal
@@ -39,6 +39,6 @@ def published_levels(
 
 
 def to_stated_places(level: Decimal, rules: Rulebook) -> Decimal:
-    """The log drops the trailing zeros of a level that was given out to fixed places."""
+    """The level with the rule book's places, since the log drops trailing zeros."""
     padded = level_shown(level, rules)
     return padded if padded == level else level

@@ -16,7 +16,7 @@ _MOST_SHOWN = 10
 
 
 def publishing(access: Access, index: str, through: date, reason: str | None) -> Drafter:
-    """The checks run here, before the write lock is taken."""
+    """The drafter of a publication. The checks run here, before the write lock is taken."""
     why = None if reason is None else reason_of(reason)
     with access.asking() as as_of:
         on_index = Findings(as_of).open_by_index([index])[index]

@@ -72,7 +72,7 @@ _decoded: dict[tuple[str, int], tuple[Extract, MarketData]] = {}
 
 @cache
 def program_digest() -> str:
-    """Of the source that a worker replays with. Two checkouts can share a version number."""
+    """A hash of the source that a worker replays with. Two checkouts can share a version."""
     digest = hashlib.sha256()
     folders = {package: Path(str(files(package))) for package in ("ledger", "handlers", "replay")}
     sources = [sorted(folder.rglob("*.py"), key=Path.as_posix) for folder in folders.values()]
@@ -97,7 +97,10 @@ def receive(shared: Shared) -> None:
 def replay_in_worker(
     shared: Shared | None, index: str, own: Rows, starts: Starts, until: date
 ) -> _Result:
-    """`own` and `starts` are the index's, and those of the indexes that it reads."""
+    """Replay one index in a worker.
+
+    `own` and `starts` are the index's, and those of the indexes that it reads.
+    """
     shared = shared or _received[0]
     # Market data fills in as it is read, so threads do not share it.
     key = (shared.token, get_ident())
@@ -139,7 +142,7 @@ def _starts(as_of: LogAsOf, index: str, start: list[Snapshot], found: _Found) ->
 def replay_indexes(
     as_of: LogAsOf, indexes: Sequence[str], until: date, workers: Workers | None
 ) -> Iterator[tuple[str, Replayed]]:
-    """In any order. Work lost with a worker is done again, at last in this process."""
+    """Each index's replay, in any order. Work lost with a worker is redone, at last here."""
     remaining = dict.fromkeys(indexes)
     if workers and indexes:
         shared = Shared(uuid4().hex, as_of.sequence, Extract.of(as_of.known, READ_BY_REPLAY))
@@ -199,7 +202,7 @@ def _on_workers(
 
 
 def _succeeded(tasks: set[Future[_Result]], pool: Pool) -> Iterator[Future[_Result]]:
-    """As they finish, until none is left or no worker is. Dask would wait for a new one."""
+    """The tasks as they finish, until none is left or no worker is: Dask would wait for one."""
     finished: SimpleQueue[Future[_Result]] = SimpleQueue()
     for task in tasks:
         task.add_done_callback(finished.put)

@@ -115,7 +115,7 @@ def calendar_names() -> Collection[str]:
 
 
 def calendar(name: str, market: MarketData | None = None) -> Calendar:
-    """With `market`, it has that ledger's own closures and special sessions."""
+    """The calendar of that name. With `market`, it has that ledger's closures and sessions too."""
     if name not in _YEARS:
         raise Refused(
             f"There is no calendar {quoted(name)}.{suggest(name, _YEARS)} "

@@ -17,7 +17,7 @@ _TIMEOUT_SECONDS = 900
 
 
 class Client:
-    """It follows no redirect and uses no proxy, so the token goes only where the URL says."""
+    """Sends requests, with no redirect and no proxy, so the token goes only where the URL says."""
 
     def __init__(self, url: str, token: str | None) -> None:
         try:
@@ -80,7 +80,7 @@ class Client:
 
 
 def _given(values: Mapping[str, object]) -> dict[str, object]:
-    """Without the options that were left out, so that the server applies its own defaults."""
+    """The options that were given, so that the server applies its own defaults to the rest."""
     return {name: value for name, value in values.items() if value not in (None, False, (), [])}
 
 

@@ -31,7 +31,7 @@ class ProposalSummary:
 
 
 class ServerWriter:
-    """Each method takes what the `Ledger` method of its name takes from the command line."""
+    """Stands in for `Ledger` on the command line, and sends each write to a server."""
 
     def __init__(self, client: Client) -> None:
         self._client = client
@@ -99,7 +99,7 @@ class ServerWriter:
     def check(
         self, index: str | None, *, start: str, end: str, **options: Any
     ) -> Table[FindingRow]:
-        """A question, but one that `dismiss` cannot do without."""
+        """The server's findings. It is the one question here, since `dismiss` needs their ids."""
         answer = self._client.get("check", {"index": index, "from": start, "to": end, **options})
         row_type = DecidedFindingRow if options.get("all") else FindingRow
         return _table(row_type, answer["rows"], answer["warnings"])
@@ -124,7 +124,7 @@ def _attached(path: str) -> dict[str, str]:
 
 
 def _for_server(*, columns: Sequence[str], layout: str | None, **options: Any) -> dict[str, Any]:
-    """The server cannot open our files, so it is sent the layout's text."""
+    """The options for reading a file, with the layout as text: the server cannot open ours."""
     text = None if layout is None else load(layout).content.decode("utf-8-sig", errors="replace")
     return {**options, "column": columns, "layout": text}
 

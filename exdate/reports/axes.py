@@ -24,7 +24,7 @@ def value_ticks(low: float, high: float, about: int) -> Iterator[tuple[float, st
 
 
 def date_ticks(first: date, last: date) -> list[tuple[date, str]]:
-    """Days, months or years: the finest that give at most twelve labels."""
+    """The labels of a date axis: days, months or years, the finest that give at most twelve."""
     for days_apart in (1, 2, 3, 7, 14):
         count = (last - first).days // days_apart + 1
         if count <= _MOST_DATES:

@@ -23,7 +23,7 @@ Point = tuple[date, Decimal]
 
 
 class Series(NamedTuple):
-    """Its points must be in date order."""
+    """One line of a chart. Its points must be in date order."""
 
     label: str
     points: Sequence[Point]
@@ -69,7 +69,9 @@ def line_chart(
     height: int = 280,
     readout: str | None = None,
 ) -> str:
-    """With `readout`, a day under the pointer shows its values, written as that column's are.
+    """The series as an SVG chart.
+
+    With `readout`, a day under the pointer shows its values, written as that column's are.
 
     That takes the console's style sheet. Without it they stay hidden.
     """

@@ -65,7 +65,7 @@ class SessionFigures:
 
 @dataclass(frozen=True, slots=True)
 class PublishedFigure:
-    """`level` is None where a publication withdrew the day."""
+    """A row of publications.csv. `level` is None where a publication withdrew the day."""
 
     date: date
     variant: str
@@ -81,7 +81,7 @@ class PublishedFigure:
 
 
 def evidence_files(as_of: LogAsOf, index: str, first: date, last: date) -> dict[str, bytes]:
-    """By name. The same log and span give the same bytes."""
+    """The auditor's files, by name. The same log and span give the same bytes."""
     variants = method_of(as_of.market, index).variants
     steps = explain_span(as_of, index, first, last)
     sessions, warnings = _sessions(as_of, index, variants, first, last)

@@ -26,7 +26,7 @@ _STAY_IN_FORCE = frozenset((*IN_FORCE_TYPES, Index.type, RulebookChange.type))
 
 @dataclass(frozen=True, slots=True)
 class EventVersion(LogEntry):
-    """`event` is the id of the first version. `in_force` marks the one that counts today."""
+    """A row of events.csv. `event` is the first version's id, and `in_force` marks today's."""
 
     event: str
     in_force: bool
@@ -57,7 +57,7 @@ class Behind(NamedTuple):
 def events_behind(
     as_of: LogAsOf, index: str, steps: Collection[Explanation], first: date, last: date
 ) -> Behind:
-    """Those that made a step, and every other on the index or a member, cancelled ones too.
+    """The events that made a step, and all others on the index or a member, cancelled too.
 
     Facts that stay in force, such as the rule book and tax rates, count from any earlier date.
     """
@@ -112,7 +112,7 @@ def exported(as_of: LogAsOf, events: Iterable[Lineage]) -> Iterator[bytes]:
 def dismissals(
     as_of: LogAsOf, index: str, companies: Collection[str], first: date, last: date
 ) -> Table[DismissedFinding]:
-    """Of findings dated in the span: on the index, on a member, or on the whole market."""
+    """The dismissed findings of the span: on the index, on a member, or on the whole market."""
     entries = [
         entry
         for entry in as_of.log.entries(as_of.sequence, kinds=[Dismissal.type])

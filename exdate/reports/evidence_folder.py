@@ -13,12 +13,12 @@ from ledger.faults import Fault, Refused
 
 
 def folder_name(index: str, first: str | None, last: str | None) -> str:
-    """One name, and no path, whatever the index is called."""
+    """The name of an evidence folder, which is never a path, whatever the index is called."""
     return re.sub(r"[^\w.-]+", "_", "-".join(filter(None, ("evidence", index, first, last))))
 
 
 def write_folder(files: Mapping[str, bytes], folder: str | os.PathLike[str]) -> None:
-    """It appears whole or not at all, and takes the place of nothing but an empty folder."""
+    """Write the folder whole or not at all. It may replace only an empty folder."""
     target = Path(folder).absolute()
     staging = target.parent / f".unfinished-{uuid4().hex}"
     try:
@@ -37,7 +37,7 @@ def write_folder(files: Mapping[str, bytes], folder: str | os.PathLike[str]) -> 
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
-    """With no dates in it, so that the same files give the same bytes."""
+    """The files as a zip with no dates in it, so that the same files give the same bytes."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, each in files.items():

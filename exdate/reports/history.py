@@ -23,7 +23,7 @@ Quote = tuple[str, date]
 
 @dataclass(frozen=True, slots=True)
 class Version(LogEntry):
-    """`approver` let it in by approving `proposal`."""
+    """One version of an event. `approver` let it in by approving `proposal`."""
 
     proposal: str | None
     approver: str | None
@@ -43,7 +43,10 @@ def newest_entries(
     most: int | None,
     quotes: bool = True,
 ) -> Table[LogEntry]:
-    """`quotes` are closes and rates, which no filter by index or security finds anyway."""
+    """A page of the log, newest first.
+
+    `quotes` are closes and rates, which no filter by index or security finds anyway.
+    """
     kinds = [kind] if kind else None
     if not (quotes or index or security or kind):
         kinds = [name for name, cls in EVENT_TYPES.items() if not issubclass(cls, Packed)]

@@ -55,7 +55,7 @@ def notice_page(facts: NoticeFacts, threshold_bp: Decimal, issued: date) -> str:
 
 
 def write_page(page: str, path: str | os.PathLike[str]) -> None:
-    """The file appears whole or not at all."""
+    """Write the file whole or not at all."""
     target = Path(path)
     if target.exists() and target.suffix.lower() not in (".html", ".htm"):
         raise Refused(f"{target} exists and is no HTML file. Name another.")

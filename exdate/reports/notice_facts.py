@@ -20,7 +20,10 @@ from replay.publications.restate import ALL, Restatement, restate
 
 @frozen
 class NoticeFacts:
-    """`as_of` is the log just before the rows were published or mended, if they have been."""
+    """What one notice says.
+
+    `as_of` is the log just before the rows were published or mended, if they have been.
+    """
 
     as_of: LogAsOf
     index: str
@@ -34,7 +37,7 @@ class NoticeFacts:
 def notice_facts(
     as_of: LogAsOf, index: str, publication: str | None, since: int | None, threshold_bp: Decimal
 ) -> NoticeFacts:
-    """By default, of what is waiting to be restated, or else of the last restatement or mend."""
+    """The facts of a notice: by default, of what awaits restating, or else of the last decision."""
     if publication and since is not None:
         raise Refused(
             Message("give ", Option("publication"), " or ", Option("since"), ", not both.")

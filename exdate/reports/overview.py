@@ -27,7 +27,7 @@ _LONG_HISTORY = 4 * YEAR
 
 @dataclass(frozen=True, slots=True)
 class Overview:
-    """`restated_days` were published, and now differ in some variant."""
+    """Where an index stands. `restated_days` were published, and now differ in some variant."""
 
     index: str
     name: str | None
@@ -102,7 +102,7 @@ def overview(as_of: LogAsOf, index: str) -> Overview:
 
 
 def overview_of(as_of: LogAsOf, replay: Replay) -> Overview:
-    """`replay` has been run to the index's last close."""
+    """The overview of a replay that has been run to the index's last close."""
     index, definition, variant = replay.index, replay.definition, replay.method.default_variant
     last = replay.level_history.on_or_before(datetime.date.max)
     given = published(as_of, index)
@@ -124,7 +124,7 @@ def overview_of(as_of: LogAsOf, replay: Replay) -> Overview:
 def history(
     as_of: LogAsOf, index: str, variant: str | None, start: str | None, end: str | None
 ) -> History:
-    """With no span, a long history gives its last year, where steps can be told apart."""
+    """An index's levels and steps. With no span, a long history gives only its last year."""
     market = as_of.market
     variant = variant_of(market, index, variant)
     first, last = span_of(start, end)

@@ -14,7 +14,7 @@ _LEAD_IN = timedelta(21)
 def restatement_charts(
     rows: Sequence[Restatement], levels: Iterable[Level], earlier: str = "published"
 ) -> dict[str, str]:
-    """SVG by name. `levels` are those known now, so that the days that were right are drawn too."""
+    """The charts as SVG, by name. `levels` are today's, so that the right days are drawn too."""
     first, last = rows[0].date - _LEAD_IN, rows[-1].date
     restated = {each.date: each.level for each in levels if first <= each.date <= last}
     published = restated | {row.date: row.published for row in rows}

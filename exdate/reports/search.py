@@ -25,7 +25,7 @@ def matches(text: str, *names: str | None) -> bool:
 
 
 def search(as_of: LogAsOf, text: str) -> Table[Match]:
-    """Exact matches come first. An event is found only by its whole id."""
+    """What the text matches, exact matches first. An event is found only by its whole id."""
     found = [each for each in _named(as_of) if matches(text, each.found, each.name)]
     if text.isprintable():
         entry = as_of.log.by_id([text]).get(text)

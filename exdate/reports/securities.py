@@ -15,7 +15,7 @@ _FACTS = ("name", "isin", "issuer", "sector", "country", "currency")
 
 
 class Profile(NamedTuple):
-    """`indexes` hold it at the ledger's last close, when it goes by `ticker`."""
+    """A security's facts, with its `ticker` and the `indexes` that hold it at the last close."""
 
     ticker: str
     other_tickers: list[str]
@@ -35,7 +35,7 @@ class Place:
 
 
 def profile(as_of: LogAsOf, ticker: str, day: datetime.date) -> Profile:
-    """Of the company that has the ticker on that day, or else of the last one that had it."""
+    """The profile of the company that has the ticker on that day, or else last had it."""
     market = as_of.market
     closes = market.closes.back_from(day)
     traded = market.closes.columns if next(closes, None) else {}
@@ -52,7 +52,10 @@ def profile(as_of: LogAsOf, ticker: str, day: datetime.date) -> Profile:
 
 
 def _holders(as_of: LogAsOf, company: str, day: datetime.date) -> tuple[str, ...]:
-    """Events tell an equity index's members. What another holds takes a replay to see."""
+    """The indexes that hold the company on that day.
+
+    Events tell an equity index's members. What another holds takes a replay to see.
+    """
     market = as_of.market
     others = tuple(
         each for each in market.indexes if not issubclass(method_of(market, each), Equity)

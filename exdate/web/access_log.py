@@ -35,7 +35,7 @@ def note(request: Request, event: str, user: str | None, **facts: object) -> Non
 
 
 def note_refusal(request: Request, refusal: Refused) -> None:
-    """Only a write's refusal is noted: one on a route for operators, or before any route."""
+    """Log a refused write: one on a route for operators, or refused before any route."""
     if request.method in ("GET", "HEAD") or not getattr(request.state, "writes", True):
         return
     visitor = getattr(request.state, "visitor", None)

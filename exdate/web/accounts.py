@@ -63,7 +63,7 @@ class Accounts:
             yield AccountRows(log.connection)
 
     def add_user(self, name: str, role: str, password: str | None) -> None:
-        """A user with no password is a system, which comes in by token."""
+        """Add a user. One with no password is a system, which comes in by token."""
         if not _NAME.fullmatch(name):
             message = "a name is up to 64 lower-case letters, digits and . _ @ -, such as ops-desk."
             raise Refused(Fault(message, "name"))
@@ -83,7 +83,7 @@ class Accounts:
             rows.change_user(_existing(rows, name).name, role=_role(role))
 
     def disable(self, name: str) -> None:
-        """The password goes too, so that a later role revives no session."""
+        """Disable a user. The password goes too, so that a later role revives no session."""
         with self._writing() as rows:
             rows.change_user(_existing(rows, name).name, role=DISABLED, password_hash=None)
             for token in rows.tokens():
@@ -91,7 +91,7 @@ class Accounts:
                     rows.revoke(token.id, _now())
 
     def authenticate(self, name: str, password: str) -> User | None:
-        """It takes as long for a name that is no user's."""
+        """The user, if the password is right. It takes as long for a name that is no user's."""
         with self.reading() as rows:
             user = rows.user(name) if _NAME.fullmatch(name) else None
         stored = user.password_hash if user else None
@@ -103,7 +103,7 @@ class Accounts:
         return user if user and stored and user.role in ROLES else None
 
     def add_token(self, name: str, label: str) -> str:
-        """The token itself, which cannot be shown again."""
+        """Make a token and return it. It cannot be shown again."""
         try:
             label = parse_name(label)
         except ValueError as error:
@@ -153,7 +153,7 @@ def _role(role: str) -> str:
 
 
 def _normal(password: str) -> bytes:
-    """Keyboards compose accents in different ways."""
+    """The password in one Unicode form, since keyboards compose accents in different ways."""
     return unicodedata.normalize("NFKC", password).encode(errors="surrogatepass")
 
 

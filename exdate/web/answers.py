@@ -17,7 +17,7 @@ _MOST_UNATTENDED = 4
 
 
 class Memory(Generic[T]):
-    """Keeps what was used last, up to a total size. Many who ask at once share one working."""
+    """A cache of the latest answers, up to a total size. Those who ask at once share the work."""
 
     def __init__(self, room: int, size_of: Callable[[T], int]) -> None:
         self._room, self._size_of = room, size_of
@@ -45,7 +45,7 @@ class Memory(Generic[T]):
         return future.result()
 
     def get_by(self, deadline: float, key: Hashable, work: Callable[[], T]) -> T | None:
-        """None if it is not done by that `monotonic` time. The work goes on, and is kept."""
+        """The answer, or None if it is not ready by that `monotonic` time. The work goes on."""
         with self._lock:
             if key in self._kept:
                 return self._kept[key][0]
@@ -84,7 +84,10 @@ class Memory(Generic[T]):
 
 
 class Known:
-    """A request puts all its questions to one of these, so no write can fall between them."""
+    """The ledger at one sequence number, with its answers cached.
+
+    A request puts all its questions to one of these, so no write can fall between them.
+    """
 
     def __init__(
         self, access: Access, memory: Memory[object], known_at: str | None, index: str | None
@@ -96,12 +99,12 @@ class Known:
             self.hash = log.hash_at(self.sequence)
 
     def ask(self, method: Callable[..., T], *arguments: Hashable, **options: Hashable) -> T:
-        """A question of `Ledger`."""
+        """Put a question of `Ledger`."""
         key = (method, arguments, tuple(sorted(options.items())))
         return self.keep(key, lambda: method(*arguments, **options, known_at=self.sequence))
 
     def read(self, question: Callable[..., T], *arguments: Hashable) -> T:
-        """A function of `reports`, which is given the log as of this sequence number."""
+        """Call a function of `reports` on the log as of this sequence number."""
         return self.keep((question, arguments), lambda: self.read_afresh(question, *arguments))
 
     def read_afresh(self, question: Callable[..., T], *arguments: Any) -> T:
@@ -109,7 +112,7 @@ class Known:
             return question(as_of, *arguments)
 
     def proposals(self, question: Callable[..., T], *arguments: Any) -> T:
-        """A method of `Proposals`."""
+        """Call a method of `Proposals`."""
         with self._access.database.reading() as log:
             return question(Proposals(log, self.sequence), *arguments)
 

@@ -84,7 +84,10 @@ class Guard:
 
 
 def _from_another_site(headers: Headers) -> bool:
-    """Browsers send one of these two. Other clients send neither, and carry no one's cookies."""
+    """Whether a page of another site sent the request, by the browser's headers.
+
+    Browsers send one of these two. Other clients send neither, and carry no one's cookies.
+    """
     if "sec-fetch-site" in headers:
         return headers["sec-fetch-site"] not in ("same-origin", "none")
     origin = headers.get("origin")

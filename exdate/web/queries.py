@@ -10,7 +10,7 @@ from exdate.web.answers import Known
 
 @dataclass(frozen=True, slots=True)
 class IndexRow(Overview):
-    """`warnings` counts its open findings."""
+    """A row of `indexes`. `warnings` counts its open findings."""
 
     warnings: int
 

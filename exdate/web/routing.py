@@ -28,7 +28,7 @@ Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
 class Visitor(NamedTuple):
-    """On a ledger with no users nobody has `signed_in`, and the name is the system's user."""
+    """Who sent a request. With no users, nobody has `signed_in`, and it is the system's user."""
 
     name: str
     role: str
@@ -44,7 +44,7 @@ class Posted(NamedTuple):
 
 
 def pages(role: str | None) -> APIRouter:
-    """With no role, anyone may come."""
+    """A router for pages that need that role. With none, anyone may come."""
     return APIRouter(route_class=_route_for(role), include_in_schema=False)
 
 
@@ -69,7 +69,7 @@ def posted_in(request: Request) -> Posted:
 
 
 def cookie_name(request: Request) -> str:
-    """Browsers share cookies between ports, and two consoles may run on one machine."""
+    """The cookie's name for this console. Browsers share cookies between ports."""
     port = request.headers["host"].rpartition(":")[2]
     return f"exdate_{port}" if port.isdecimal() else "exdate"
 
@@ -120,7 +120,7 @@ def _identify(request: Request) -> Visitor | None:
 
 
 def _is_local(request: Request) -> bool:
-    """Behind a proxy on this machine, the client is the one that the proxy names."""
+    """Whether the client is on this machine. Behind a proxy, it is the one that the proxy names."""
     try:
         return request.client is not None and ip_address(request.client.host).is_loopback
     except ValueError:
@@ -147,7 +147,7 @@ def _api_request(request: Request) -> Request:
 
 
 def _text(sent: str) -> str:
-    """A form names its own encoding, and some can spell half a character."""
+    """A form's text, less any half character, which some of the encodings that it names allow."""
     return sent.encode(errors="replace").decode()
 
 

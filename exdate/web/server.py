@@ -65,7 +65,7 @@ def run(
 
 
 def _resolved(host: str, port: int) -> tuple[socket.AddressFamily, Any]:
-    """Resolved once, so that the address which is checked is the one which is bound."""
+    """The address, resolved once so that the one checked is the one bound."""
     try:
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):

@@ -44,7 +44,7 @@ class Sessions:
             self._open.pop(self._keyed("session", cookie), None)
 
     def user(self, rows: AccountRows, cookie: str) -> User | None:
-        """Read again for every request, so that a new role or password counts at once."""
+        """The signed-in user, read afresh so that a new role or password counts at once."""
         session = self._open.get(self._keyed("session", cookie))
         if session is None or session.ends <= monotonic():
             return None
@@ -66,7 +66,7 @@ class _Attempt(NamedTuple):
 
 
 class Throttle:
-    """An attempt counts as failed until it succeeds, so that many at once gain nothing."""
+    """Limits sign-ins. An attempt counts as failed until it succeeds, so racing gains nothing."""
 
     def __init__(self) -> None:
         self._failed: list[_Attempt] = []

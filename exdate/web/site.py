@@ -26,7 +26,7 @@ _MOST_UPLOADED_BYTES = 128 * 2**20
 
 
 class Site:
-    """An `exposed` site can be reached from other machines, and always asks who is there."""
+    """One server's state. If `exposed`, other machines can reach it, and all must sign in."""
 
     def __init__(
         self,
@@ -53,7 +53,10 @@ class Site:
         self._names = {"localhost", *(name.lower() for name in names)}
 
     def answers_to(self, name: str) -> bool:
-        """Only a name can be rebound to this server by a stranger's DNS. An address cannot."""
+        """Whether the server answers to that host name or address.
+
+        Only a name can be rebound to this server by a stranger's DNS. An address cannot.
+        """
         try:
             return ip_address(name).is_loopback or self.exposed
         except ValueError:
@@ -68,7 +71,7 @@ def _bytes_in(file: Attachment) -> int:
 
 
 def _rows_in_event(event: Event) -> int:
-    """Any may hold a day's closes or a rebalance, and a proposal may hold a whole file."""
+    """The event's size for the cache: it may hold a day's closes, or a whole file."""
     return 500 + len(str(getattr(event, "request", ""))) // _CHARACTERS_PER_ROW
 
 

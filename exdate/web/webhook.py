@@ -21,7 +21,7 @@ _log = logging.getLogger("uvicorn.error")
 
 
 class Webhook:
-    """It posts to the one URL that it is given, follows no redirect, and never delays a write.
+    """Posts to the one URL that it is given. It follows no redirect, and never delays a write.
 
     Such a URL is often a secret, so no message repeats it.
     """
@@ -40,7 +40,7 @@ class Webhook:
         self._room = BoundedSemaphore(_MOST_UNDER_WAY)
 
     def tell(self, user: str, outcome: Outcome) -> None:
-        """Of a write that has been committed."""
+        """Report a write that has been committed, if it leaves something waiting for a person."""
         if outcome.proposal:
             text = f"{outcome.proposal}, by {user}, waits for approval."
             self._send("proposal_waiting", text, user=user, proposal=outcome.proposal)
@@ -68,7 +68,7 @@ class Webhook:
             self._room.release()
 
     def _post(self, body: str) -> str | None:
-        """What went wrong, if anything did."""
+        """Post once. Returns what went wrong, if anything did."""
         try:
             with closing(self._connection(self._host, self._port, timeout=_TIMEOUT_SECONDS)) as to:
                 to.request("POST", self._path, body, {"Content-Type": "application/json"})

@@ -22,7 +22,7 @@ from replay.questions.steps import IndexStep, index_step
 
 @dataclass(frozen=True, slots=True)
 class LevelRow:
-    """A restated row with no level withdraws a day that turned out to be no session."""
+    """A row of levels.csv. A restated one with no level withdraws a day that was no session."""
 
     index: str
     date: date
@@ -36,7 +36,7 @@ class LevelRow:
 
 @dataclass(frozen=True, slots=True)
 class HoldingRow:
-    """`price` is in `currency`. `market_value` is in the index's, at `rate`."""
+    """A row of holdings. `price` is in `currency`, and `market_value` in the index's."""
 
     index: str
     date: date
@@ -75,7 +75,7 @@ ROW_TYPES: dict[str, type] = {
 def rows_of(
     as_of: LogAsOf, news: News, day: date, warnings: list[str]
 ) -> dict[str, Sequence[object]]:
-    """By the name of the file. Holdings and actions are those of the index's usual variant."""
+    """One index's rows, by file name. Holdings and actions are those of its default variant."""
     index, roll = news.index, roll_of(as_of.market, news.index)
     replay = as_of.replay(index, day, steps=True)
     replay.run(day)
@@ -104,7 +104,7 @@ def rows_of(
 def _levels(
     replay: Replay, news: News, given: Mapping[date, PublishedFigures]
 ) -> Iterator[LevelRow]:
-    """The figures are those in the log's publications, not worked out again."""
+    """The rows of levels, read from the log's publications and not worked out again."""
     index, variants = news.index, replay.method.variants
     levels = levels_given_out(given, (), variants)
     for day, restated in news.days.items():

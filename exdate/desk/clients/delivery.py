@@ -107,7 +107,7 @@ class Outbox:
 
 
 def outbox_for(folder: PathLike | None, key: PathLike | None) -> Outbox | None:
-    """A bad folder or key is refused now, before anything is published."""
+    """The outbox, if a folder is given. A bad folder or key is refused before any publishing."""
     if folder is None:
         if key is not None:
             raise Refused(Message(Option("sign"), " goes with ", Option("out", "FOLDER"), "."))
@@ -126,7 +126,7 @@ def outbox_for(folder: PathLike | None, key: PathLike | None) -> Outbox | None:
 def _write_tables(
     access: Access, as_of: LogAsOf, staging: Path, news: Sequence[News], day: date
 ) -> list[str]:
-    """An index at a time, so that memory stays flat. Returns warnings of what is left out."""
+    """Write the CSV files an index at a time, and return warnings of what is left out."""
     warnings: list[str] = []
     with ExitStack() as stack:
         files = {

@@ -43,7 +43,7 @@ def editions(parent: Path, name: str) -> list[Path]:
 
 
 def next_edition(parent: Path, name: str) -> Path:
-    """A number is not used again when an earlier folder has been moved away."""
+    """The path of the day's next folder. The number of one that was moved away is not reused."""
     existing = editions(parent, name)
     if not existing:
         return parent / name
@@ -66,7 +66,7 @@ def staged(final: Path) -> Iterator[Path]:
 
 
 def _flush(path: Path) -> None:
-    """To the disk, or after a power cut the folder could be there with its files empty."""
+    """Sync to the disk, so that a power cut cannot leave the folder with empty files."""
     if sys.platform != "win32":
         with _descriptor(path) as descriptor:
             os.fsync(descriptor)

@@ -13,7 +13,10 @@ from replay.cache.log_as_of import LogAsOf
 
 @frozen
 class News:
-    """`days` each say whether they are restated. `event` is the last publication or mend in it."""
+    """The days of one index that a folder reports.
+
+    `days` each say whether they are restated. `event` is the last publication or mend in it.
+    """
 
     index: str
     event: str
@@ -21,7 +24,7 @@ class News:
 
 
 def news_of(as_of: LogAsOf, index: str, day: date, sent: Callable[[date], Collection[str]]) -> News:
-    """The day itself, and the earlier ones given out since the previous session was.
+    """The days to report: this one, and earlier ones published since the previous session was.
 
     `sent` gives the `event` of all the news in the folders of a date.
     """

@@ -34,7 +34,7 @@ class _Column(NamedTuple):
 
 
 class _Figure(NamedTuple):
-    """With no `variant`, it is the index's usual one."""
+    """One official level or divisor. With no `variant`, it is the index's default one."""
 
     field: str
     variant: str | None
@@ -43,7 +43,7 @@ class _Figure(NamedTuple):
 
 @frozen
 class OfficialFigures:
-    """`by_index` has every index that the file speaks of, with its figures for the day."""
+    """The official file. `by_index` has each index that it names, with the day's figures."""
 
     name: str
     sha256: str
@@ -78,7 +78,7 @@ def read_official(
     known: Collection[str],
     tolerance_bp: Decimal | None,
 ) -> OfficialFigures:
-    """A row per index, a column per index, or the series of the one index that is being closed."""
+    """Read a row per index, a column per index, or the series of the one index being closed."""
     if not table.first_of(*DATE_COLUMNS) and (titled := table.as_of()):
         table.add_constant("date", titled.isoformat())
     dated, named = table.first_of(*DATE_COLUMNS), table.first_of("index", "security")
@@ -143,7 +143,7 @@ def _rows_by_index(names: Sequence[str], known: Collection[str]) -> dict[str, li
 
 
 def _sole_index(table: InputTable, closing: Sequence[str], names: Sequence[str]) -> str:
-    """A file of one series may leave its index unnamed, or call it by a vendor's symbol."""
+    """The index that a file of one series is for, which it may name by a vendor's symbol."""
     if len(closing) != 1 or len(set(names)) > 1:
         raise Refused(
             f"{table.name} does not say which figures are for {listed(closing)}. Give it a column "

@@ -13,7 +13,10 @@ from replay.questions.table import Table
 
 @dataclass(frozen=True, slots=True)
 class ClosedIndex:
-    """`held_by` has the cause of each `Hold`. A held index shows the level that did not go out."""
+    """A row of `close`.
+
+    `held_by` has the cause of each `Hold`. A held index shows the level that did not go out.
+    """
 
     index: str
     date: date
@@ -25,7 +28,10 @@ class ClosedIndex:
 
 @dataclass(frozen=True, slots=True)
 class Hold:
-    """`cause` is a finding's id, or `no_closes`, `restatement`, `official` or `ledger_changed`."""
+    """One reason for holding an index.
+
+    `cause` is a finding's id, or `no_closes`, `restatement`, `official` or `ledger_changed`.
+    """
 
     index: str
     cause: str

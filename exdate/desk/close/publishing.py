@@ -62,7 +62,7 @@ class _OthersWrites:
 
 
 class Publisher:
-    """Decides outside the lock. An index that an event has touched since is decided again."""
+    """Publishes indexes, deciding outside the lock, and again if another write touches one."""
 
     def __init__(self, access: Access, order: CloseOrder) -> None:
         self._access, self._order = access, order
@@ -80,7 +80,7 @@ class Publisher:
             self.decided[index] = held(row, [Hold(index, "ledger_changed", message)])
 
     def _attempt(self, indexes: Sequence[str]) -> list[str]:
-        """Returns the indexes that another writer overtook."""
+        """Decide and publish once. Returns the indexes that another writer overtook."""
         overtaken: list[str] = []
         with self._access.asking() as as_of:
             others, pending = _OthersWrites(as_of.sequence), decisions(as_of, indexes, self._order)

@@ -34,7 +34,7 @@ class PreparedClose:
     prices: Drafter | None
 
     def run(self, workers: Workers | None = None) -> Closing:
-        """The prices commit first, so they stay whatever is then held."""
+        """Store the prices, then publish. The prices stay whatever is held."""
         receipt = self.access.write(self.prices, replaying=False) if self.prices else None
         if workers:
             self._replay_on(workers)
@@ -99,7 +99,7 @@ def prepare_close(
     reason: str | None,
     options: ReadOptions,
 ) -> PreparedClose:
-    """With no `indexes`, it is for them all. What can be refused is, before anything is stored."""
+    """Read the files and refuse what can be refused. With no `indexes`, it closes them all."""
     reason = None if reason is None else reason_of(reason)
     tolerance_bp = None if tolerance is None else not_negative(tolerance, "tolerance")
     with access.asking() as as_of:

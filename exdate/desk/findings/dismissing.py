@@ -17,7 +17,7 @@ from replay.cache.log_as_of import LogAsOf
 def dismissing(
     access: Access, ids: Sequence[str], through: date | None, reason: str | None
 ) -> Drafter:
-    """The checks run here, before the write lock is taken: an id stands for its facts."""
+    """The drafter of the dismissals. The checks run here, before the write lock is taken."""
     why = reason_of(reason)
     if bool(ids) == (through is not None):
         raise Refused(

@@ -11,7 +11,7 @@ from replay.questions.table import Table
 
 @dataclass(frozen=True, slots=True)
 class FindingRow:
-    """`finding` is the id that `dismiss` takes."""
+    """A row of `check`. `finding` is the id that `dismiss` takes."""
 
     date: date
     kind: str
@@ -24,7 +24,7 @@ class FindingRow:
 
 @dataclass(frozen=True, slots=True)
 class DecidedFindingRow(FindingRow):
-    """With who dismissed it and why, if anyone has."""
+    """A row of `check --all`, with who dismissed the finding and why, if anyone has."""
 
     dismissed_by: str | None
     dismissed_for: str | None
@@ -58,7 +58,7 @@ def _end_of_run(finding: Finding) -> date:
 def _cells(
     finding: Finding, first: date
 ) -> tuple[date, str, str | None, str | None, str | None, str, str]:
-    """A run that began before the span is dated at the span's first day."""
+    """A finding's columns. One that began before the span is dated at the span's first day."""
     day = first if finding.date < first <= _end_of_run(finding) else finding.date
     return (
         day,

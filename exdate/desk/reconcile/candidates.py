@@ -28,7 +28,10 @@ _SLIPS = {"100": "100 times", "0.01": "a hundredth of", "10": "10 times", "0.1":
 
 
 def session_fixes(session: Session, growth: float, gap_closes_on: date | None) -> Iterator[Fix]:
-    """`growth` is the gap that opened. If it closes on a later day, an event may belong there."""
+    """The fixes to try for a gap that opened in this session.
+
+    `growth` is the gap that opened. If it closes on a later day, an event may belong there.
+    """
     market, day = session.market, session.date
     nearby = market.events(day - NEARBY, day + NEARBY, session.index)
     stepped = {step.event for step in session.steps}
@@ -166,7 +169,7 @@ def _price_fall(market: MarketData, index: str, company: str, day: date) -> floa
 
 
 def _missed_splits(session: Session, company: str, nearby: list[Event]) -> Iterator[Fix]:
-    """Only for a member whose own price points to one. A bonus issue may have come with it."""
+    """Splits that the member's own price points to. A bonus issue may have come with one."""
     was, now = session.opening[company].price, session.closing[company].price
     if not (was and now and apart(was, now) > _SMALLEST_BONUS):
         return

@@ -23,7 +23,7 @@ CLEAR_OF_ROUNDING = 5
 
 
 class _Outcome(NamedTuple):
-    """On how many watched days the gap then stands still, and how far it moves on those."""
+    """How a fix did: on how many watched days the gap stands still, and how far it moves."""
 
     fix: Fix
     still_days: int
@@ -32,7 +32,7 @@ class _Outcome(NamedTuple):
 
 @frozen
 class Bench:
-    """An opening of `series` in a trial's ledger. `others` are the file's other series."""
+    """Tries fixes on one move of the gap in `series`. `others` are the file's other series."""
 
     trial: Trial
     series: Series
@@ -40,7 +40,7 @@ class Bench:
     opening: Opening
 
     def closing(self, fixes: Iterable[Fix]) -> list[Fix]:
-        """Those that close the gap best, and equally well, in the order given."""
+        """The fixes that close the gap best, and equally well, in the order given."""
         distinct = list({fix.edit.command: fix for fix in fixes}.values())
         for contradicted in (False, True):
             chosen = [fix for fix in distinct if fix.contradicted == contradicted][:_MOST_TRIALS]
@@ -107,7 +107,10 @@ class Bench:
 
 
 def _without_mimics(tied: list[Fix]) -> list[Fix]:
-    """A fitted figure can mimic exact terms, and an amount too small to count a cancellation."""
+    """The tied fixes, less those that only imitate another.
+
+    A fitted figure can mimic exact terms, and an amount too small to count a cancellation.
+    """
     cancelled = [fix.edit.old for fix in tied if not fix.edit.new]
     tied = [fix for fix in tied if not (fix.kind == "wrong_amount" and fix.edit.old in cancelled)]
     if exact := [fix for fix in tied if not fix.fitted]:

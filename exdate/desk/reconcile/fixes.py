@@ -35,7 +35,7 @@ class Edit:
 
 
 def recording(kind: str, fields: Fields) -> Edit | None:
-    """None if the ledger would refuse such an event."""
+    """The edit that records such an event, or None if the ledger would refuse it."""
     texts = _texts(fields)
     event = _built({"type": kind, **texts})
     return Edit(Command("record", kind, _options(texts)), new=event) if event else None
@@ -65,7 +65,7 @@ def _options(texts: Mapping[str, str]) -> tuple[Option, ...]:
 
 
 def _built(record: Mapping[str, object]) -> Event | None:
-    """As a write builds it, so that what is tried is what the command would store."""
+    """The event as a write builds it, so that what is tried is what the command would store."""
     built, _ = build_events([Submission(record)], _no_rulebook)
     return built[0].event if built else None
 
@@ -76,7 +76,7 @@ def _no_rulebook(name: str, place: Place) -> NoReturn:
 
 @frozen
 class Fix:
-    """`as_if` completes "Their figures are as if".
+    """A possible cause of a gap, with its edit. `as_if` completes "Their figures are as if".
 
     A fix that was picked from many `choices`, or has a `fitted` figure, fits more easily by
     chance, and needs more evidence. One that the member's own closes contradict is never offered.
@@ -98,7 +98,7 @@ class Fix:
 
 
 def cause_of(fixes: list[Fix], also: Cause | None = None) -> Cause:
-    """Of the fixes that closed a gap, likeliest first. `also` explains it with no fix."""
+    """The cause to report for the fixes that closed a gap, and for `also`, which needs no fix."""
     causes = [
         Cause(each.kind, each.security, Message(f"as if {each.as_if}. ", each.remedy()))
         for each in fixes

@@ -78,7 +78,7 @@ def explain(
 def _with_whole_file(
     causes: dict[date, Cause], series: Series, first: int, whole: Cause
 ) -> dict[date, Cause]:
-    """One dividend booked otherwise looks like another variant, if it is the file's only one."""
+    """The cause for the whole file, naming too one event that could explain it instead."""
     day = series.date_of(first)
     if day in causes and all(series.agrees(pair.position, pair.theirs) for pair in series.pairs):
         whole = whole._replace(message=Message(whole.message, " If not: ", causes[day].message))
@@ -96,7 +96,10 @@ def _next_opening(series: Series, first: int, allowed: int, last: date) -> Openi
 
 
 def _diagnosis(bench: Bench, *, is_in_a_wake: bool) -> tuple[list[Fix], Cause | None]:
-    """In the wake of a gap that is unexplained and still moving, only exact terms are trusted."""
+    """The fixes that close one gap, and the cause to report.
+
+    In the wake of a gap that is unexplained and still moving, only exact terms are trusted.
+    """
     series, opening = bench.series, bench.opening
     if method_of(series.market, series.index) is not Equity:
         return _diagnosis_of_rolls(bench)
@@ -138,7 +141,7 @@ def _diagnosis_of_rolls(bench: Bench) -> tuple[list[Fix], Cause | None]:
 
 
 def _sessions(bench: Bench) -> tuple[list[Session], list[Session]]:
-    """Those just before the gap opened, and those in which it did, each with a checkpoint."""
+    """The sessions just before the gap opened, and those in which it did, with checkpoints."""
     series, opening = bench.series, bench.opening
     position = series.pairs[opening.at].position
     first = max(opening.since + 1, position + 1 - _MOST_SESSIONS, 0)
@@ -219,7 +222,7 @@ def _of_whole_file(series: Series) -> Cause | None:
     differing = [pair for pair in pairs if not pair.agrees]
 
     def fits(shift: int, variant: str | None) -> bool:
-        """It must shrink nearly every gap to nearly nothing, and open none."""
+        """Whether that reading shrinks nearly every gap to nearly nothing, and opens none."""
         mended = sum(
             series.ours(pair.position + shift, variant) is not None
             and abs(series.gap(pair, shift, variant))

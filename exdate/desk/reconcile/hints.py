@@ -67,7 +67,7 @@ def missed_payout(session: Session, field: str, effect: float) -> Cause | None:
 
 
 def bad_close(session: Session, effect: float) -> Cause:
-    """For a gap that is gone the next session."""
+    """The cause of a gap that is gone the next session."""
     short = session.closing_value * (effect - 1)
     market_move, found = session.closing_value * effect / session.opening_value, []
     for company, now in session.closing.items():

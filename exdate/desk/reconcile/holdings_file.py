@@ -42,7 +42,7 @@ def holding_columns(table: InputTable) -> dict[str, str]:
 
 
 def _has_index_shares(table: InputTable) -> bool:
-    """Those have their float and capping in them already."""
+    """Whether the file's shares are index shares, which include float and capping."""
     return table.has("shares") and "index" in snake_case(
         table.grid.headers[table.position("shares")]
     )

@@ -38,7 +38,10 @@ class MemberCauses:
     def of(
         self, replay: Replay, moment: Moment, ours: Holding, field: str, ratio: float, slack: float
     ) -> Cause | None:
-        """`ratio` is their figure over ours, and is known to within the factor `slack`."""
+        """The likely cause of one figure's difference, if one is found.
+
+        `ratio` is their figure over ours, and is known to within the factor `slack`.
+        """
         name, market, day = ours.security, replay.market, replay.day
         if not isinstance(replay.method, Equity):
             return None

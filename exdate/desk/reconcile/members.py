@@ -42,7 +42,10 @@ def compare_members(
     moment: Moment | None,
     at_open: bool,
 ) -> Reconciliation:
-    """`moment` dates a file with no dates, or picks a day from one that has them."""
+    """Compare a list of holdings with ours.
+
+    `moment` dates a file with no dates, or picks a day from one that has them.
+    """
     whole, warnings = as_of.through(index), list(statement.warnings)
     if whole.last_session is None:
         raise Refused(str(whole.obstacles[0]) if whole.obstacles else no_sessions(index))
@@ -120,7 +123,7 @@ class _Comparison:
     warnings: list[str]
 
     def differences(self, theirs: Theirs, divisor: Stated | None) -> Iterator[Difference]:
-        """Members first, then shares and prices, since values and weights follow from those."""
+        """What differs: members first, then shares and prices, then what follows from them."""
         ours = {
             each.security: each for each in holdings_of(self.replay, self.causes.variant, False)
         }
@@ -161,7 +164,7 @@ class _Comparison:
             yield difference(day, "member", ours[name].shares, None, self.events, cause)
 
     def _is_comparable(self, holding: Holding, field: str) -> bool:
-        """A fund gives its prices in its own currency."""
+        """Whether the field can be compared. A fund's prices are in its own currency."""
         stated = self.statement.fund_currencies.get(holding.security, holding.currency)
         if field == "price" and stated != holding.currency:
             self._warn(f"Prices in {stated} of members that trade otherwise were not compared.")

@@ -38,7 +38,7 @@ class Paths:
 
 
 def removals_by_divisor(session: Session, growth: float) -> Iterator[Fix]:
-    """A divisor falls by the weight of the member that leaves."""
+    """Removals to try for a divisor that fell, as it does by the leaver's weight."""
     weights = {name: each.value / session.opening_value for name, each in session.opening.items()}
     nearest = sorted(weights, key=lambda name: (abs(weights[name] + np.expm1(growth)), name))
     for company in nearest[: 2 * _BEST] if growth < 0 else ():
@@ -46,7 +46,7 @@ def removals_by_divisor(session: Session, growth: float) -> Iterator[Fix]:
 
 
 def worthless_members(session: Session) -> Iterator[Fix]:
-    """A member that has stopped trading may have left at nothing."""
+    """Removals at 0 to try, of members that have stopped trading."""
     for company in session.unpriced[: 2 * _BEST]:
         following = session.next_date
         ticker = session.ticker(company)
@@ -88,7 +88,7 @@ def membership_fixes(session: Session, paths: Paths) -> Iterator[Fix]:
 
 
 def _prices(session: Session, days: Sequence[date]) -> tuple[list[str], Floats]:
-    """In the index's currency, at the session's open and on each day."""
+    """The members and their prices in the index's currency, at the open and on each day."""
     market = session.market
     eve = next(market.closes.back_from(session.date - DAY))
     closes = list(takewhile(lambda each: each.date <= days[-1], market.closes.since(session.date)))
@@ -117,7 +117,7 @@ def _prices(session: Session, days: Sequence[date]) -> tuple[list[str], Floats]:
 
 
 def _as_sure_as(number: float, error: float) -> Decimal:
-    """With no more digits than the fit supports."""
+    """The number with no more digits than the fit supports."""
     for digits in range(1, _MOST_DIGITS):
         if abs(float(f"{number:.{digits}g}") - number) <= error / 2:
             break

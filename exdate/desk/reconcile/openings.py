@@ -35,7 +35,7 @@ class Pair(NamedTuple):
 
 
 class Opening(NamedTuple):
-    """The gap moved by `growth` at the first of the `watched` pairs.
+    """A day on which the gap moved, by `growth`. It is the first of the `watched` pairs.
 
     `since` is our session of the pair before, and `wobble` how far the gap was moving by itself.
     """
@@ -52,6 +52,8 @@ class Opening(NamedTuple):
 
 @define(slots=False)
 class Series:
+    """One series of their figures, each paired with ours."""
+
     market: MarketData
     index: str
     field: str

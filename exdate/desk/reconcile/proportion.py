@@ -10,7 +10,7 @@ from ledger.events.numbers import ONE, divide
 
 
 def common_multiple(figures: Collection[tuple[Decimal, Stated]]) -> Decimal:
-    """Of pairs of our figure and theirs. A few wrong members do not move it.
+    """The multiple that their figures are of ours. A few wrong members do not move it.
 
     Each pair allows a range of multiples, within their rounding. If most ranges overlap, the
     multiple lies there. Otherwise the fund only tracks the index, and its median is taken.

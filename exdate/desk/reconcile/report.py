@@ -12,7 +12,7 @@ from replay.questions.table import Table
 
 @dataclass(frozen=True, slots=True)
 class Difference:
-    """`difference` is ours less theirs. `docs/reconcile.md` lists the fields and the causes."""
+    """A row of `reconcile`. `difference` is ours less theirs. See `docs/reconcile.md`."""
 
     date: date
     field: str
@@ -61,7 +61,7 @@ def difference(
 
 
 def gap_bp(field: str, ours: Decimal, theirs: Decimal) -> Decimal | None:
-    """A weight is a share of the index already, so its basis points are the index's."""
+    """The difference in basis points: of their figure or, for a weight, of the index."""
     if field == "weight":
         return to_20_digits((ours - theirs).scaleb(4))
     return basis_points(ours, theirs) if theirs else None

@@ -11,7 +11,7 @@ from replay.cache.index_replay import Replay
 
 
 def replayed_through_opening(bench: Bench) -> Replay:
-    """With the steps from the last session that agreed, whose roll shows only in the next."""
+    """The replay through the gap's day, with the steps from the last session that agreed."""
     series, opening = bench.series, bench.opening
     replay = bench.trial.replay(series.index, series.dates[max(opening.since, 0)], steps=True)
     replay.run(series.date_of(opening.at))
@@ -35,7 +35,10 @@ def disruption_fixes(replay: Replay) -> Iterator[Fix]:
 
 
 def bad_settlement(replay: Replay, effect: float) -> Cause:
-    """For a gap that is gone the next session. It names the only contract held, or unpriced."""
+    """The cause of a gap that is gone the next session.
+
+    For a gap that is gone the next session. It names the only contract held, or unpriced.
+    """
     day = replay.day
     opening = "The gap is gone the next session, so it points to a close, not to an event."
     periods, variant = replay.level_history.periods(day, day), replay.method.default_variant

@@ -33,7 +33,7 @@ class Stake(NamedTuple):
 
 @frozen
 class Session:
-    """`opening` is the previous close with the day's `steps` applied."""
+    """One session in floats. `opening` is the previous close with the day's `steps` applied."""
 
     market: MarketData
     index: str
@@ -101,7 +101,7 @@ def _stakes(replay: Replay, variant: str) -> dict[str, Stake]:
 
 
 def events_by_day(steps: Iterable[Step], variant: str) -> dict[date, list[str]]:
-    """Ordinary dividends are left out of the price variant, which they do not touch."""
+    """The ids of each day's events. The price variant leaves out ordinary dividends."""
     found: dict[date, list[str]] = defaultdict(list)
     for step in steps:
         is_listed = step.concerns(variant) or not isinstance(step, EquityStep)

@@ -13,14 +13,14 @@ _HALF = Decimal("0.5")
 
 
 class Stated(NamedTuple):
-    """The figure that was rounded to `value` is no further from it than `rounding`."""
+    """One of their figures. Before it was rounded, it was within `rounding` of `value`."""
 
     value: Decimal
     rounding: Decimal
 
 
 def with_rounding(values: list[Decimal | None]) -> list[Stated | None]:
-    """Spreadsheets drop trailing zeros, so the finest figure of a column speaks for them all.
+    """A column's figures, all rounded as its finest is, since spreadsheets drop zeros.
 
     A column may be cut to so many places or to so many digits. Each figure gets the wider.
     """
@@ -40,7 +40,7 @@ def with_rounding(values: list[Decimal | None]) -> list[Stated | None]:
 def restate_weights(
     stated: dict[str, list[Stated | None]], columns: dict[str, str], days: Iterable[date | None]
 ) -> None:
-    """Weights are fractions, unless the header or a day's sum shows them to be percentages."""
+    """Turn weights into fractions, if the header or a day's sum shows them to be percentages."""
     if "weight" not in stated:
         return
     sums: dict[date | None, Decimal] = defaultdict(Decimal)

@@ -54,7 +54,10 @@ Figures = dict[date | None, dict[str | None, dict[str, Stated]]]
 
 @frozen
 class Statement:
-    """`figures` are by day, security and field. A series has no security; a list may lack days."""
+    """The figures read from their file.
+
+    `figures` are by day, security and field. A series has no security; a list may lack days.
+    """
 
     name: str
     figures: Figures
@@ -179,7 +182,7 @@ def _title_date(table: InputTable, warnings: list[str]) -> date | None:
 def _stated_divisors(
     table: InputTable, rows: list[int], days: list[date | None]
 ) -> dict[date | None, Stated]:
-    """From a column, or from a labelled title or footer."""
+    """The file's divisors by day: from a column, or from a labelled title or footer."""
     if not table.has("divisor"):
         (labelled,) = with_rounding([table.labelled_number(_DIVISOR_LABELS)])
         return {None: labelled} if labelled else {}
@@ -200,7 +203,10 @@ def _figures(
     *,
     signed: bool,
 ) -> Figures:
-    """`keys` has the day and security of each row that counts, and `stated` those rows' figures."""
+    """The file's figures by day, security and field.
+
+    `keys` has the day and security of each row that counts, and `stated` those rows' figures.
+    """
     figures: Figures = defaultdict(dict)
     faults, blank = [], 0
     for at, (row, (day, security)) in enumerate(keys.items()):
@@ -227,7 +233,7 @@ def _figures(
 
 
 def _lists_members(table: InputTable) -> bool:
-    """In a download of levels, the one symbol is the index's own."""
+    """Whether the file lists holdings. In a download of levels, the one symbol is the index's."""
     if not (named := table.first_of(*SECURITIES)) or table.has(_STEP_DIVISOR):
         return False
     if table.first_of(*SHARES, *WEIGHTS):
@@ -259,7 +265,7 @@ def _series_columns(table: InputTable, index: str, variant: str) -> dict[str, st
 def _chosen_rows(
     table: InputTable, named: str | None, wanted: Wanted, warnings: list[str]
 ) -> list[int]:
-    """Those of this index, if the column `named` has several, and likewise of this variant."""
+    """The rows of this index and this variant, where the file has several."""
     rows, variant = list(range(len(table))), wanted.variant
     if named:
         rows = _rows_of_index(table, named, wanted, warnings)
@@ -274,7 +280,7 @@ def _chosen_rows(
 def _rows_of_index(
     table: InputTable, column: str, wanted: Wanted, warnings: list[str]
 ) -> list[int]:
-    """A file of several indexes gives only this one's rows. A file of one may call it otherwise."""
+    """This index's rows. A file of one index may call it by another name."""
     names, index = table.texts(column), wanted.index
     distinct = sorted(set(filter(None, names)))
     if own := [name for name in distinct if name.casefold() == index.casefold()]:

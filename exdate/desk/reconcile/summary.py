@@ -31,7 +31,7 @@ class Line:
 
 
 def shown(result: Reconciliation) -> Table[Line]:
-    """Figures have the places of theirs, or as many more as show the difference."""
+    """The rows for people. Figures have the places of theirs, or enough to show the difference."""
     lines = [
         Line(
             *(row.date, row.field, _cut(row.ours, row), _cut(row.theirs, row)),

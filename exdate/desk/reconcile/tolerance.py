@@ -13,12 +13,12 @@ _FINEST = Decimal("1e-12")
 
 @frozen
 class Tolerance:
-    """Without `bp`, figures may differ by their rounding."""
+    """How far two figures may differ: by `bp` or, without it, by their rounding."""
 
     bp: Decimal | None
 
     def allows(self, field: str, ours: Decimal, theirs: Stated, places: int | None = None) -> bool:
-        """`places` are those to which the rule book has rounded `ours`."""
+        """Whether the two agree. The rule book has rounded `ours` to `places`."""
         if self.bp is None:
             return abs(ours - theirs.value) <= rounding(theirs, places)
         whole = ONE if field == "weight" else abs(theirs.value)

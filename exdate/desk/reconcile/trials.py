@@ -53,7 +53,10 @@ def _is_in(event: Event, scopes: Scopes) -> bool:
 
 
 class Trial(LogAsOf):
-    """Replayed by the real engine. A replay from a checkpoint has no levels from before it."""
+    """The ledger with some edits made.
+
+    Replayed by the real engine. A replay from a checkpoint has no levels from before it.
+    """
 
     def __init__(
         self,

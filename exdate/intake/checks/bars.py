@@ -15,7 +15,7 @@ _GAPS = 4
 
 
 def coarse_bars(survey: Survey) -> Iterator[Finding]:
-    """One finding for each run of them, on the day that makes the pattern plain."""
+    """A finding for each run of weekly or monthly closes, on the day that shows the pattern."""
     found: dict[tuple[date, date, str], list[str]] = defaultdict(list)
     histories: dict[str, list[date]] = {}
     bars = set(survey.window.scan.bars)
@@ -58,7 +58,7 @@ def coarse_bars(survey: Survey) -> Iterator[Finding]:
 
 
 def _days_with_a_close(survey: Survey, company: str, first_bar: date) -> list[date]:
-    """From early enough to see where a run of monthly bars began."""
+    """The company's days with a close, from early enough to see where a run of bars began."""
     closes = survey.market.closes
     column, days = closes.columns[company], []
     for day in closes.since(first_bar - (_GAPS + 1) * REACH):

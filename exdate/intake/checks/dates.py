@@ -96,7 +96,7 @@ def stray_closes(survey: Survey) -> Iterator[Finding]:
 
 
 def _stray_days(from_an_end: Iterator[DayCloses]) -> tuple[list[date], date]:
-    """Those days, if there are any, and the nearest of the rest."""
+    """The stray days at one end of the closes, if there are any, and the nearest of the rest."""
     days = [each.date for each in islice(from_an_end, 2 * _MOST_STRAY_DAYS + 1)]
     for count in range(1, (len(days) + 1) // 2):
         nearest = days[count]
@@ -132,7 +132,10 @@ def far_events(survey: Survey, events: Sequence[Event]) -> Iterator[Finding]:
 
 
 def _early_events(survey: Survey, events: Sequence[Event], last_close: date) -> Iterator[Finding]:
-    """Each holds up the company's indexes, since it was probably meant for one of their days."""
+    """Findings on events that are dated long before the ledger begins.
+
+    Each holds up the company's indexes, since it was probably meant for one of their days.
+    """
     start = min([last_close, *(each.effective for each in survey.market.definitions)])
     early = [e for e in events if type(e) in _PASSING and start - e.effective > _FAR]
     if early:
@@ -153,7 +156,10 @@ def _far(event: Event, distance: str) -> Finding:
 
 
 def _first_in_a_while(survey: Survey, events: Sequence[Event]) -> Iterator[Event]:
-    """A fund may announce a year's dividends at once. Each then follows another of its kind."""
+    """The events that follow no recent one of their kind.
+
+    A fund may announce a year's dividends at once. Each then follows another of its kind.
+    """
     if not events:
         return
     market, days = survey.market, [each.effective for each in events]
@@ -168,7 +174,10 @@ def _first_in_a_while(survey: Survey, events: Sequence[Event]) -> Iterator[Event
 
 
 def _without_history(survey: Survey, events: list[Event], start: date) -> list[Event]:
-    """A vendor's list of a company's actions goes back years. A slip of the year stands alone."""
+    """The early events that are not part of a company's history of actions.
+
+    A vendor's list of a company's actions goes back years. A slip of the year stands alone.
+    """
     if not events:
         return []
     market = survey.market
@@ -180,7 +189,7 @@ def _without_history(survey: Survey, events: list[Event], start: date) -> list[E
 
 
 def _isolated(survey: Survey, events: Sequence[Event]) -> Iterator[Event]:
-    """Those with no other event for months around, but for any of the same few weeks."""
+    """The events with no other for months around, apart from any of the same few weeks."""
     if not events:
         return
     own = [each.effective for each in events]

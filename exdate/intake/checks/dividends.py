@@ -53,7 +53,7 @@ class _Earlier(NamedTuple):
 
 
 def odd_payouts(survey: Survey, events: Iterable[Event], *, by_past: bool) -> Iterator[Finding]:
-    """Without `by_past`, earlier dividends are not read."""
+    """Findings on payouts of an unlikely size. With `by_past`, earlier dividends count too."""
     payouts = [each for each in events if isinstance(each, Dividend | CapitalReturn)]
     if not payouts:
         return
@@ -167,7 +167,7 @@ def _of_close(priced: _Priced) -> str:
 def _earlier(
     event: Dividend, company: str, past: list[Dividend], splits: Splits
 ) -> Iterator[_Earlier]:
-    """The last few that can be compared with it, latest first."""
+    """The last few dividends that this one can be compared with, latest first."""
     end = bisect_left(past, event.effective, key=_effective)
     for earlier in reversed(past[max(end - _MOST_EARLIER, 0) : end]):
         if event.effective - earlier.effective > _LOOK_BACK:
@@ -184,7 +184,10 @@ def _earlier(
 
 
 def _against_past(earlier: list[_Earlier], priced: _Priced | None) -> str | None:
-    """It must be far from each of the last few, so that one bad amount is blamed only once."""
+    """Why the amount is out of line with earlier dividends, if it is.
+
+    It must be far from each of the last few, so that one bad amount is blamed only once.
+    """
     if any(apart(each.times, 1) < _TIMES_EARLIER for each in earlier):
         return None
     # Companies do pay token dividends, so a small one must also look like a slipped point.
@@ -203,7 +206,7 @@ def _is_slip(times: float) -> bool:
 
 
 def _against_split(event: Dividend, earlier: list[_Earlier], split: float) -> str | None:
-    """On the day of a split, an amount may be per share on the wrong side of it."""
+    """Why the amount may be per share on the wrong side of that day's split, if it may."""
     if apart(split, 1) < 2 or any(apart(each.times, 1) <= _LIKE_THE_SPLIT for each in earlier):
         return None
     other_basis, error = ("before", split) if event.basis == "after" else ("after", 1 / split)

@@ -33,7 +33,7 @@ _MOST_COMPARED = 20
 
 
 class Pair(NamedTuple):
-    """With `alike`, they are likely one action. Otherwise they conflict."""
+    """Two events that are likely one action if `alike`, and otherwise conflict."""
 
     event: Event
     earlier: Event
@@ -62,7 +62,7 @@ class Pair(NamedTuple):
 
 
 def pairs(survey: Survey, events: Collection[Event]) -> Iterator[Pair]:
-    """At most one for each of `events`. Of two among them, the later in `events` is at fault."""
+    """At most one duplicate or conflict for each of `events`. Of two, the later is at fault."""
     order = {event.id: position for position, event in enumerate(events)}
     for group in _groups(survey):
         for at, event in enumerate(group):
@@ -104,7 +104,7 @@ def _reach(event: Event) -> timedelta:
 
 
 def _neighbours(group: list[Event], at: int) -> Iterator[Event]:
-    """Those near it that reach the same index, up to a limit on each side."""
+    """The events near this one that reach the same index, up to a limit on each side."""
     event = group[at]
     index = event.named_index
     for side in (range(at - 1, -1, -1), range(at + 1, len(group))):
@@ -145,7 +145,10 @@ def _compared(event: Event, other: Event) -> bool | None:
 
 
 def _compared_counts(event: ShareChange, other: ShareChange, same_day: bool) -> bool | None:
-    """Counts are absolute, so a slightly different one on the next day is news."""
+    """As `_compared`, for two share changes.
+
+    Counts are absolute, so a slightly different one on the next day is news.
+    """
     ours, theirs = ((each.shares, each.float, each.cap_factor) for each in (event, other))
     if ours == theirs:
         return True
@@ -154,7 +157,7 @@ def _compared_counts(event: ShareChange, other: ShareChange, same_day: bool) -> 
 
 
 def _same_terms(event: Event, other: Event, within: float) -> bool:
-    """A term that only one of them states is no difference."""
+    """Whether the terms agree. One that only one of the events states is no difference."""
     ours, theirs = (getattr(each, "currency", None) for each in (event, other))
     our_unit = their_unit = 1.0
     if ours and theirs:

@@ -70,7 +70,7 @@ class Drop:
 
 
 def ex_date_drop(survey: Survey, payout: Event, company: str, was: Close) -> Drop | None:
-    """None until the share has traded without the payout. A close that repeats is no trade."""
+    """The fall on the ex-date, or None until the share has traded. A repeated close is no trade."""
     now = survey.window.since(company, payout.effective)
     if now is None or now.price == was.price:
         return None

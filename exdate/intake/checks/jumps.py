@@ -24,7 +24,7 @@ _WIDEST_TICK = Decimal("0.01")
 
 
 class Jump(NamedTuple):
-    """It rests on the company's closes and actions from `first` to `last`."""
+    """A finding on a move, which rests on the closes and actions from `first` to `last`."""
 
     company: str
     first: date
@@ -34,7 +34,7 @@ class Jump(NamedTuple):
 
 @frozen
 class _Move:
-    """From one close to the next. The `actions` between them should multiply it by `implied`."""
+    """A move from one close to the next, which the `actions` should multiply by `implied`."""
 
     company: str
     index: str | None
@@ -73,7 +73,7 @@ class _Move:
 
 
 def _is_one_tick(was: float, now: float) -> bool:
-    """From 0.0001 to 0.0002 is the least that such a price can move."""
+    """Whether it is the least that such a price can move, as from 0.0001 to 0.0002."""
     first, second = Decimal(figure(was, 6)), Decimal(figure(now, 6))
     tick = abs(first - second).normalize()
     one_digit = tick.as_tuple().digits == (1,) and not first % tick
@@ -153,7 +153,7 @@ def _is_hundredfold(move: _Move) -> bool:
 
 
 def _undoes(move: _Move, later: _Move) -> bool:
-    """Two faults that cancel are one: an action on the wrong day, or a single bad close."""
+    """Whether a later move cancels this one: an action on the wrong day, or one bad close."""
     if move.index != later.index or apart(move.unexplained * later.unexplained, 1) > VISIBLE:
         return False
     if move.has_action != later.has_action:

@@ -24,7 +24,7 @@ _MOST_SEARCHED = 50
 
 
 class KnownCompanies:
-    """What shows that a name is meant. Each answer is the same whatever span is surveyed."""
+    """The evidence that a ticker is a real company's. No answer depends on the span surveyed."""
 
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
@@ -38,7 +38,10 @@ class KnownCompanies:
         return Window(self._survey.market, date.max, date.max).scan.priced
 
     def was_added(self, company: str) -> bool:
-        """A feed goes on reporting on a company that has left, and whose closes have stopped."""
+        """Whether any index has ever been given the company.
+
+        A feed goes on reporting on a company that has left, and whose closes have stopped.
+        """
         return company in self._added
 
     def is_counterparty(self, ticker: str) -> bool:
@@ -99,14 +102,17 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
 
 
 def _members_near(survey: Survey, event: Event, ticker: str) -> list[str]:
-    """A feed may spell a ticker its own way, but only a person mistypes one."""
+    """The members' tickers that this one may be a slip for.
+
+    A feed may spell a ticker its own way, but only a person mistypes one.
+    """
     spellings, day = survey.member_spellings(event.effective), event.effective
     near = spellings.respelt(ticker) if event.source in SOURCES else spellings.near(ticker)
     return [each for each in near if survey.is_held(survey.market.tickers.company(each, day), day)]
 
 
 def misspelt_acquirers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
-    """Many an acquirer is rightly unknown, so only one with a name near a member's is found."""
+    """Findings on unknown acquirers with a name near a member's. Others are rightly unknown."""
     market, known = survey.market, KnownCompanies(survey)
     for event in events:
         if not (isinstance(event, Merger) and event.other and event.new):

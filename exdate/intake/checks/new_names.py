@@ -55,7 +55,7 @@ def misspelt_closes(survey: Survey) -> Iterator[Finding]:
 
 
 def _trades_near(survey: Survey, ticker: str, close: Close) -> bool:
-    """A mistyped name keeps its price, which a different company's seldom matches."""
+    """Whether the close is near that ticker's, as it would be under a mistyped name."""
     company = survey.market.tickers.company(ticker, close.date)
     own = survey.window.before(company, close.date + DAY)
     return own is None or apart(own.price, close.price) <= JUMP

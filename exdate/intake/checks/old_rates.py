@@ -17,7 +17,7 @@ _OLD = timedelta(7)
 
 
 class _Use(NamedTuple):
-    """An index converts one currency to another at a rate of that date."""
+    """An index's conversion of one currency to another, at a rate of that date."""
 
     holder: str
     source: str
@@ -65,7 +65,7 @@ def _for_closes(survey: Survey) -> Iterator[tuple[_Use, date]]:
 
 
 def _for_payouts(survey: Survey) -> Iterator[tuple[_Use, date]]:
-    """Cash in another currency than the price is converted at the close before its ex-date."""
+    """The old rates that convert cash in another currency, at the close before its ex-date."""
     market, last_close = survey.market, max(survey.window.dates, default=date.min)
     for event in survey.events:
         if not (event.named_security and (paid_in := getattr(event, "currency", None))):

@@ -22,7 +22,7 @@ class _Quote(NamedTuple):
 
 
 def odd_rates(survey: Survey) -> Iterator[Finding]:
-    """Each quote against the last of its pair, whichever way round that was given."""
+    """Findings on quotes far from the last of their pair, whichever way round that was given."""
     first, last = survey.first, survey.last
     events = survey.as_of.known.events([FxRates.type], shifted(first, -REACH), shifted(last, REACH))
     latest: dict[frozenset[str], _Quote] = {}

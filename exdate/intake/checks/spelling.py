@@ -16,7 +16,7 @@ class Spellings:
         self._tickers = sorted(tickers)
 
     def respelt(self, name: str) -> list[str]:
-        """Those that differ from the name only in case, punctuation or the width of a letter."""
+        """The tickers that differ from the name only in case, punctuation or letter width."""
         return [each for each in self._by_letters.get(_letters(name), ()) if each != name]
 
     def near(self, name: str) -> list[str]:
@@ -54,7 +54,7 @@ def _letters(name: str) -> str:
 
 
 def _stem(name: str) -> str:
-    """VOD for VOD.L and for VOD LN Equity."""
+    """The ticker without its exchange: VOD for VOD.L and for VOD LN Equity."""
     return _letters(name.replace(".", " ").partition(" ")[0])
 
 
@@ -63,7 +63,7 @@ def _shortened(letters: str) -> Iterator[str]:
 
 
 def _keys(name: str) -> set[str]:
-    """Two names that are a slip apart share one of these."""
+    """The name's keys in the search index. Two names that are a slip apart share one."""
     letters = _letters(name)
     return {letters, _stem(name), *_shortened(letters)}
 

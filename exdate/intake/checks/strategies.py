@@ -25,7 +25,7 @@ _LARGEST_DIVIDEND_SHARE = 0.01
 
 
 def settlements_not_above_zero(survey: Survey) -> Iterator[Finding]:
-    """It has happened, but a 0 is more often a vendor's blank, and a minus sign a slip."""
+    """Findings on settlements of 0 or below, which are more often a blank or a slip than real."""
     closes = survey.market.closes
     for day in takewhile(lambda each: each.date <= survey.last, closes.since(survey.first)):
         if not day.not_positive:
@@ -76,7 +76,7 @@ def _odd_rates(survey: Survey, auctions: list[BillRate]) -> Iterator[Finding]:
 
 
 def _idle_disruptions(survey: Survey, disruptions: list[Disruption]) -> Iterator[Finding]:
-    """On a root that no futures index's rule book knows."""
+    """Findings on disruptions of a root that no futures index's rule book knows."""
     market = survey.market
     indexes = _of_method(survey, "futures") if disruptions else ()
     for event in disruptions if indexes else ():

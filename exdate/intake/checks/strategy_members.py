@@ -45,7 +45,10 @@ def roll_span(rules: FuturesRules, month: int) -> tuple[date, date]:
 
 
 def _futures(market: MarketData, index: str, first: date, last: date) -> Iterator[Spell]:
-    """After each roll's first close it holds the next month's leads, until they are rolled out."""
+    """The spells in which a futures index holds each contract.
+
+    After each roll's first close it holds the next month's leads, until they are rolled out.
+    """
     base, (_, latest) = market.index(index).effective, market.closes.span or (first, date.min)
     found = (e for e in market.events(date.min, last, index) if isinstance(e, Rebalance))
     rebalances = sorted(found, key=lambda each: each.effective)

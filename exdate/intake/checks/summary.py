@@ -22,7 +22,10 @@ _MOST_SEARCHED = 20
 
 
 def summarise(before: LogAsOf, survey: Survey, written: Sequence[Event], quoted: Quoted) -> Summary:
-    """`survey` is of the ledger with the write. `quoted` has the closes that it changes."""
+    """What the write is about, in numbers and in words.
+
+    `survey` is of the ledger with the write. `quoted` has the closes that it changes.
+    """
     events = [each for each in written if not isinstance(each, Packed)]
     tickers = _quoted_companies(survey, quoted) | dict(_named_companies(survey, events))
     members = sum(map(survey.is_member, tickers))
@@ -80,7 +83,7 @@ def _named_companies(survey: Survey, events: Sequence[Event]) -> Iterator[tuple[
 def _new_companies(
     before: LogAsOf, survey: Survey, companies: Collection[str], events: Sequence[Event]
 ) -> set[str]:
-    """Those that were not declared, were no member, and had no close near the write's days."""
+    """The companies that were undeclared, no member, and had no close near the write's days."""
     market = before.market
     new = set(companies) - set(map(market.company_of, market.securities))
     joins = any(each.named_index for each in events)

@@ -57,7 +57,10 @@ def odd_terms(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
 
 
 def _is_a_price_factor(split: Split) -> bool:
-    """Only above 1: a consolidation that goes with a return of cash may have any ratio."""
+    """Whether the split's ratio looks like a vendor's factor for a spin-off.
+
+    Only above 1: a consolidation that goes with a return of cash may have any ratio.
+    """
     ratio = Fraction(split.new) / Fraction(split.old)
     return ratio > 1 and ratio.denominator > _LARGEST_USUAL_OLD
 
@@ -108,7 +111,7 @@ def _unit(currency: str) -> str:
 
 
 def unpaired_rates(survey: Survey, first: date, last: date) -> Iterator[Finding]:
-    """Each index reads a rate with no pair in its own currency, so at most one is right."""
+    """Findings on rates with no pair, where indexes in several currencies would read them."""
     homes = sorted({_unit(currency_of(each)) for each in survey.market.definitions})
     if len(homes) < 2:
         return

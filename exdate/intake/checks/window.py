@@ -55,7 +55,7 @@ class Scan(NamedTuple):
 
 
 def shifted(day: date, by: timedelta) -> date:
-    """`date.min` and `date.max` stand for no limit, and stay."""
+    """The day moved by so much. `date.min` and `date.max` stand for no limit, and stay."""
     return day if day in (date.min, date.max) else day + by
 
 
@@ -68,6 +68,8 @@ def last_close_day(market: MarketData) -> date | None:
 
 
 class Window:
+    """The closes of a span and of the days around it."""
+
     def __init__(self, market: MarketData, first: date, last: date) -> None:
         """A span beyond either end of the closes is moved to that end."""
         self._market = market
@@ -95,7 +97,10 @@ class Window:
         return list(self._closes(company, positions))
 
     def has_close_near(self, company: str, day: date) -> bool:
-        """Halted or not. A day beyond either end of the closes is moved to that end."""
+        """Whether the company has a close around that day.
+
+        Halted or not. A day beyond either end of the closes is moved to that end.
+        """
         column = self._market.closes.columns.get(company)
         if column is None or not self._days:
             return False
@@ -117,7 +122,7 @@ class Window:
 
     @cached_property
     def scan(self) -> Scan:
-        """One pass, which holds a day at a time."""
+        """Find jumps, runs and copied days in one pass, which holds a day at a time."""
         companies, dates = list(self._market.closes.columns), self.dates
         found = Scan(jumps=[], runs=[], copies=[], priced=set(), debuts=[], bars=[])
         ordinals = np.array([day.toordinal() for day in dates])

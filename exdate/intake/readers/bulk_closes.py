@@ -46,7 +46,7 @@ def last_lines(content: bytes) -> bytes:
 def read_bulk_closes(
     name: str, content: bytes, layout: Layout, progress: Callable[[float], None]
 ) -> Observations | None:
-    """`content` has its header in its first line. None if the file is not plain after all."""
+    """The closes of a file with its header in its first line, or None if it is not plain."""
     start = content.index(b"\n") + 1
     width = content.count(b",", 0, start) + 1
     if width != layout.width:

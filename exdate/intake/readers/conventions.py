@@ -64,7 +64,7 @@ def _is_numeric(column: Column) -> bool:
 def date_parser(
     asked: list[Column], others: list[Column], given: DateOrder | None, *, is_workbook: bool
 ) -> Callable[[Cell], date]:
-    """For the cells of the `asked` columns, in the order that is given or that the file shows."""
+    """A parser for the `asked` columns, in the order that is given or that the file shows."""
     known: dict[str, Readings] = {}
     for text in (text_of(cell) for column in asked for cell in column.cells):
         with suppress(ValueError):
@@ -118,7 +118,10 @@ def _all_dates(column: Column) -> list[Readings]:
 
 
 def _check_not_half_converted(dates: dict[str, Readings]) -> None:
-    """Excel, opening dates of the other order, swaps those it can and leaves the rest as text."""
+    """Refuse date cells whose day and month a spreadsheet may have swapped.
+
+    Excel, opening dates of the other order, swaps those it can and leaves the rest as text.
+    """
     left = [text for text, each in dates.items() if len(each) < len(ORDERS)]
     converted = [each["ymd"] for each in dates.values() if len(each) == len(ORDERS)]
     could_be_swapped = all(day.day <= 12 for day in converted)

@@ -7,7 +7,10 @@ from ledger.faults import Doubt, Fault, Place, Refused, quoted
 
 
 def check_no_number_is_split(name: str, grid: Grid, positions: Sequence[int]) -> None:
-    """Where rows leave out their last cells, an unquoted 1,50 shifts into the gap unseen."""
+    """Refuse a number that an unquoted comma may have split over two cells.
+
+    Where rows leave out their last cells, an unquoted 1,50 shifts into the gap unseen.
+    """
     if not (grid.first_short_row and grid.presumes_point):
         return
     for at in sorted(set(positions) - {each - 1 for each in (*positions, len(grid.columns))}):

@@ -60,7 +60,7 @@ def readings(text: str) -> Readings:
 
 
 def _without_time(text: str) -> str:
-    """A timestamp's date is the local one, as written."""
+    """The date of a timestamp: the local one, as written."""
     bare = _WEEKDAY.sub("", " ".join(text.lower().split()))
     time = _TIME.search(bare)
     if not time:

@@ -29,14 +29,17 @@ _REFERENCE = re.compile(r"(^|_)(id|no|number|ref|code|cusip|sedol|ticket|row|lin
 
 @define
 class EventColumns:
-    """`positions` are by field. `signs` hold the currency sign that a field's header has."""
+    """Each field's column, and any currency sign in its header."""
 
     positions: dict[str, int] = Factory(dict)
     signs: dict[str, str] = Factory(dict)
 
 
 def event_columns(table: InputTable) -> EventColumns:
-    """A column that is no field is left unread, unless it may hold terms under another name."""
+    """Match the table's columns to the fields of events.
+
+    A column that is no field is left unread, unless it may hold terms under another name.
+    """
     if table.has("sequence", "terms", "hash"):
         listing = (
             "it is a listing of a log, which only counts closes and members. To copy a ledger, "
@@ -74,7 +77,10 @@ def event_columns(table: InputTable) -> EventColumns:
 
 
 def _may_hold_terms(table: InputTable, position: int, lacking: list[str]) -> Fault | None:
-    """An absent field has a default, so figures must not be left out on a warning alone."""
+    """A fault if an unread column may hold an action's terms.
+
+    An absent field has a default, so figures must not be left out on a warning alone.
+    """
     header, cells = table.grid.headers[position], table.grid.columns[position].cells
     if not header:
         if all(text_of(cell).isdigit() for cell in cells):

@@ -32,7 +32,7 @@ _CALLED_OFF = re.compile(r"cancel|withdr|delet|void|reject|laps|postpon", re.IGN
 
 @define
 class EventRecords:
-    """`settle` leaves each record with the fields of an event, or gives its row a fault."""
+    """A table's rows as records. `settle` leaves each with an event's fields, or a fault."""
 
     table: InputTable
     columns: EventColumns
@@ -133,7 +133,7 @@ class EventRecords:
             self._warn(row, STATUS, f"{quoted(status)} has no effect: the event counts as final.")
 
     def _index_shares(self, row: int, record: Record) -> None:
-        """Index shares have the float in them, and the ledger would apply it again."""
+        """Refuse index shares beside a float or cap factor, which would count twice."""
         if factors := [f for f in ("float", "cap_factor") if Decimal(record.get(f, 1)) != 1]:
             message = (
                 f"index shares have the {factors[0]} in them already, and it would count twice. "
@@ -145,7 +145,10 @@ class EventRecords:
             self._warn(row, "shares", message)
 
     def _currency_sign(self, row: int, record: Record, field: str) -> None:
-        """£0.62 beside currency GBX may be a hundredfold out. A sign alone earns a warning."""
+        """Check a figure's currency sign against the row's currency.
+
+        £0.62 beside currency GBX may be a hundredfold out. A sign alone earns a warning.
+        """
         in_header = self.columns.signs.get(field, "")
         has_currency = "currency" in _FIELDS.get(str(record.get("type")), ())
         if has_currency and (code := currency_of_sign(in_header)):

@@ -30,7 +30,7 @@ def read_events(
     security_of_isin: LookUp,
     currency_of: LookUp = lambda security, day: None,
 ) -> EventFile:
-    """Raises Refused for what spoils the whole file. Faults of single lines are in the result."""
+    """A file's events, and its lines' faults. What spoils the whole file raises Refused."""
     archive = unpacked(load(file))
     securities = Securities(security_of_isin, currency_of)
     found, faults = EventFile(warnings=archive.warnings), list[Fault]()

@@ -28,7 +28,7 @@ _WHAT_FILES_ARE_CALLED = frozenset(
 
 
 def ticker_of_file(name: str) -> str | None:
-    """AAPL for AAPL.csv. A name that is not written like a ticker, as closes.csv, has none."""
+    """The ticker that a file is named for: AAPL for AAPL.csv, and none for closes.csv."""
     stem = _ENDINGS.sub("", _last_part(name), count=1)
     if stem == _last_part(name) or stem in _WHAT_FILES_ARE_CALLED or _DATED.search(stem):
         return None

@@ -93,7 +93,10 @@ def load(file: File) -> Upload:
 
 
 def _saved(frame: Frame) -> Upload:
-    """An index that only numbers the rows is left out, and one with no name holds dates."""
+    """The data frame as a file.
+
+    An index that only numbers the rows is left out, and one with no name holds dates.
+    """
     named = any(frame.index.names)
     wanted = named or frame.index.dtype.kind not in "iu"
     text = frame.to_csv(index=wanted, index_label=None if named else "date")

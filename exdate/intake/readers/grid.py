@@ -44,7 +44,7 @@ Cell = str | Number | Unusable
 
 @frozen(eq=False)
 class Column:
-    """Row `i` holds `cells[codes[i]]`. Dates and tickers repeat, so each is parsed only once."""
+    """A column, where row `i` holds `cells[codes[i]]`, so that a repeated cell is parsed once."""
 
     cells: list[Cell]
     codes: Codes

@@ -55,7 +55,7 @@ def options_of(given: Mapping[str, Any]) -> ReadOptions:
 
 
 def _column_pairs(given: Mapping[str, str | None] | Iterable[str] | str) -> dict[str, str]:
-    """From a mapping, or from THEIRS=OURS: a list of such, or a text with one on each line."""
+    """Their headers and our names: from a mapping, or from THEIRS=OURS in a list or on lines."""
     if isinstance(given, Mapping):
         return {str(theirs): str(ours or "") for theirs, ours in given.items()}
     pairs: dict[str, str] = {}
@@ -104,7 +104,7 @@ def _fits(table: str, entry: object) -> bool:
 
 
 def mapped_headers(options: ReadOptions) -> list[str]:
-    """Those that the options or a known layout rename. They show which row is the header."""
+    """The headers that the options or a known layout rename, which mark the header row."""
     return [header for each in (options, *_KNOWN) for header in each.columns]
 
 
@@ -173,7 +173,7 @@ def _keep_only(name: str, grid: Grid, only: Mapping[str, list[str]]) -> None:
 
 
 def _rename(name: str, grid: Grid, columns: Mapping[str, str]) -> None:
-    """A column that is given our name displaces one that had it by itself."""
+    """Rename columns. One that is given our name displaces any that had it already."""
     renamed: dict[int, str] = {}
     notes = []
     for theirs, ours in columns.items():

@@ -49,7 +49,7 @@ def listed(faults: list[Fault]) -> list[Fault]:
 
 
 def merged_across_files(warnings: list[Fault]) -> list[Fault]:
-    """A note that is true of many whole files is given once, and counts the others."""
+    """The warnings, with one that is true of many files given once, counting the others."""
     alike: dict[object, list[Fault]] = {}
     for at, each in enumerate(warnings):
         is_a_note = type(each) is Fault and each.place.file and not each.place.row

@@ -122,7 +122,7 @@ def currency_of_sign(sign: str) -> str | None:
 
 
 class Evidence(NamedTuple):
-    """For each mark the cells that only it can explain, and the cells that need one settled."""
+    """What a file shows of its decimal mark: the cells that prove each, and those in doubt."""
 
     proofs: dict[DecimalMark, list[str]]
     ambiguous: list[str]
@@ -146,7 +146,7 @@ def evidence(texts: Iterable[str]) -> Evidence:
 
 
 def plain_number(text: str, mark: DecimalMark, *, percent: bool) -> str:
-    """Digits and a point, with the places as written. Raises ValueError with the cause."""
+    """The number as digits and a point, with its places. Raises ValueError with the cause."""
     if mark == "point" and PLAIN.fullmatch(text):
         return text
     parts = numeral(text)

@@ -22,7 +22,9 @@ _INT64_LIMIT = 2**63 - 1
 
 @frozen(eq=False)
 class Observations:
-    """Entry `i` is `units[i] / 10**places[i]`, for `days[day_codes[i]]` and `names[name_codes[i]]`.
+    """One file's closes or rates, in columns.
+
+    Entry `i` is `units[i] / 10**places[i]`, for `days[day_codes[i]]` and `names[name_codes[i]]`.
 
     `units` are Python integers if 64 bits are too few. `places` are the fewest.
     """

@@ -33,7 +33,7 @@ def read_table(file: File, options: ReadOptions) -> InputTable:
 
 
 def _name_the_one_security(name: str, grid: Grid, security: str) -> None:
-    """A header has the vendor's symbol, such as 4063.T, and the option has the ledger's."""
+    """Put the ticker of `--security` in place of a vendor's symbol in the header."""
     if grid.headers[:1] == ["security"] and len(names := grid.columns[0].cells) == 1:
         if names != [security]:
             message = f"its header names {quoted(names[0])}, which was read as {quoted(security)}."

@@ -260,7 +260,7 @@ def _read_wide(table: InputTable) -> PriceSheet:
 
 
 def marker_warning(table: InputTable, positions: Sequence[int]) -> list[Fault]:
-    """N/A is no price, as an empty cell is, but it may be a look-up that failed."""
+    """A warning of cells such as N/A, which count as no price but may be a failed look-up."""
     first, total = None, 0
     for at in positions:
         column = table.grid.columns[at]

@@ -28,7 +28,7 @@ def is_pair(name: str) -> bool:
 
 
 def looks_like_a_rate(name: str) -> bool:
-    """Also JPY=X and EUR Curncy, which leave the other currency and the direction to custom."""
+    """Whether the name is an exchange rate's, even one with no direction, such as JPY=X."""
     return is_pair(name) or (name[:3].upper() in CURRENCIES and bool(_MARKED.fullmatch(name)))
 
 

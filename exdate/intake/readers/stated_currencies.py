@@ -19,7 +19,7 @@ from ledger.faults import Place
 
 @frozen
 class StatedCurrency:
-    """A file's column `field` marks closes of a security so, from a first day to a last."""
+    """The currency mark that a file's column `field` gives a security over a span of days."""
 
     security: str
     mark: str
@@ -43,7 +43,10 @@ def stated_currencies(
     *,
     is_long: bool,
 ) -> list[StatedCurrency]:
-    """For the closes at that position. In a wide file, all of a header is the security's name."""
+    """The currencies that the file states for the closes at that position.
+
+    For the closes at that position. In a wide file, all of a header is the security's name.
+    """
     header, column = table.grid.headers[position], table.grid.columns[position]
     in_header = split_currency(header)[1] if is_long else ""
     marks = [

@@ -41,7 +41,7 @@ _TEXT_COLUMNS = set(COLUMNS) - {*DATE_COLUMNS, *NUMBER_COLUMNS}
 
 @frozen
 class Row:
-    """`cells` has the text of each column, with empty cells left out."""
+    """One record. `cells` has the text of each column, with empty cells left out."""
 
     place: Place
     cells: Mapping[str, str]
@@ -87,7 +87,7 @@ class InputTable:
 
     @cached_property
     def rows(self) -> list[Row]:
-        """Refuses if any cell is unusable, which would otherwise pass for an empty one."""
+        """The records. Refused if a cell is unusable, which would otherwise pass for empty."""
         names = [name for name in self.columns if name]
         columns = self.values(texts=names).values()
         return [
@@ -99,7 +99,7 @@ class InputTable:
         return len(self.grid.row_numbers)
 
     def place(self, row: int) -> Place:
-        """`row` counts the records from 0."""
+        """Where a record is in the file. `row` counts the records from 0."""
         return Place(self.name, int(self.grid.row_numbers[row]))
 
     def places(self) -> list[Place]:
@@ -169,7 +169,7 @@ class InputTable:
         add_constant(self.grid, column, text)
 
     def warn(self, message: str) -> None:
-        """About the whole file, and only once."""
+        """Add a warning about the whole file, unless it has been given."""
         if (warning := Fault(message, place=Place(self.name))) not in self.warnings:
             self.warnings.append(warning)
 

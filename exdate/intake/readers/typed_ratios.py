@@ -12,7 +12,7 @@ _CLOCK = re.compile(r"\d\d?:0\d(:00)?|0\d:\d\d(:00)?|\d\d:\d\d:00")
 
 
 class TypedRatio(NamedTuple):
-    """`old` is None for a lone number. Only words such as "for" say which part is which."""
+    """A ratio as typed, with no `old` for a lone number. `in_words` if "for" gives its order."""
 
     new: str
     old: str | None

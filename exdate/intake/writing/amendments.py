@@ -124,7 +124,10 @@ def draft_cancellation(as_of: LogAsOf, target: str, reason: str) -> Draft:
 
 
 def _why_nothing_changes(before: Event | None, lineage: Lineage) -> str | None:
-    """Each correction is a whole new version, so a later one keeps what an earlier one changed."""
+    """Why a cancellation leaves the event as it is, if it does.
+
+    Each correction is a whole new version, so a later one keeps what an earlier one changed.
+    """
     standing, after = lineage.standing(), lineage.current()
     if before is None or after is None or standing is None:
         return f"{lineage.id} stays cancelled." if before is after else None
@@ -149,7 +152,7 @@ def draft_correction(
     resolve: ResolveRulebook,
     replacement: Sequence[Submission] = (),
 ) -> Draft:
-    """The new version is the standing one with `changes`, or the records of `replacement`."""
+    """Draft a new version: the one in force with `changes`, or the records of `replacement`."""
     reason, lineage = reason_of(reason), lineage_of(as_of.log, target, as_of.sequence)
     named = next(entry.event for entry in lineage.entries if entry.event.id == target)
     current = lineage.latest()
@@ -203,7 +206,7 @@ def _revised(
 def _with_member(
     records: list[dict[str, Any]], changes: Mapping[str, object]
 ) -> tuple[list[dict[str, Any]], dict[str, object]]:
-    """Changes to a rebalance's member fields apply to the member that `security` names."""
+    """Apply changes of a rebalance's member fields to the member that `security` names."""
     own = {name: value for name, value in changes.items() if name in _MEMBER_FIELDS}
     shared = {name: value for name, value in changes.items() if name not in own}
     if not own:

@@ -20,7 +20,7 @@ from replay.questions.table import Table
 
 
 def write(log: Log, drafter: Drafter, author: str, dry_run: bool, progress: Progress) -> Receipt:
-    """The caller holds the write lock, and rolls back after a refusal or a dry run."""
+    """Carry out a whole write. The caller holds the lock, and undoes a refusal or a dry run."""
     whole = Write(log, drafter, dry_run, progress)
     whole.store(author, review_prices=True)
     return whole.receipt()
@@ -83,7 +83,7 @@ class Write:
         )
 
     def _append(self, author: str) -> WriteReview | None:
-        """Returns the review that the events need, unless they cannot change a replay."""
+        """Append the events. Returns their review, unless they cannot change a replay."""
         log, draft = self._log, self._draft
         if clashes := log.ids_taken(event.id for event in draft.events):
             draft.faults += [Fault(f"the id {each} is taken.", "id") for each in sorted(clashes)]

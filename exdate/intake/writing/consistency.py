@@ -24,7 +24,7 @@ from replay.methods.registry import method_of
 
 
 def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:
-    """`events` are the standing versions that the write brings in."""
+    """Faults between a write and the ledger. `events` are the versions that it puts in force."""
     market = as_of.market
     defines = any(isinstance(each, Index) for each in events)
     defined = Counter(each.index for each in (market.definitions if defines else ()))
@@ -66,7 +66,7 @@ def _after_cessation(market: MarketData, event: Event, index: str, draft: Draft)
 
 
 def _other_method(market: MarketData, event: Event, index: str, draft: Draft) -> Iterator[Fault]:
-    """An index keeps its method for life, and takes only that method's events."""
+    """Refuse a change of the index's method, and events that are for another method."""
     method = method_of(market, index)
     if isinstance(event, RulebookChange) and event.rules.method != method.name:
         message = (
@@ -120,7 +120,7 @@ def _rename(as_of: LogAsOf, event: Rename, draft: Draft) -> Iterator[Fault]:
 
 
 def doubled_quotes(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> Iterator[Fault]:
-    """Bringing back an old version of a day's values must not give a name two values."""
+    """Refuse to bring back an old version of a day's values if a name would then have two."""
     first_versions = {each.id for each in draft.events}
     for event in events:
         if isinstance(event, Packed) and event.id not in first_versions:
@@ -136,7 +136,7 @@ def doubled_quotes(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> Ite
 def idle_removals(
     as_of: LogAsOf, events: Sequence[Event], replays: Sequence[Replay], draft: Draft
 ) -> Iterator[Fault]:
-    """A removal that names no index must take its security out of at least one."""
+    """Refuse a removal that names no index and takes its security out of none."""
     new = [each for each in events if isinstance(each, Removal)]
     if not new or any(replay.obstacles for replay in replays):
         return

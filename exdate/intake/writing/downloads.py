@@ -34,7 +34,7 @@ _MOST_SOUGHT_BY_NAME = 20
 def under_tickers_of_the_day(
     as_of: LogAsOf, submissions: Sequence[Submission], draft: Draft
 ) -> list[Submission]:
-    """An action listed under a company's latest ticker takes the one that it had on the ex-date."""
+    """Give each action listed under a company's latest ticker that of its ex-date."""
     if not any(each.by_latest_ticker for each in submissions):
         return list(submissions)
     renames = {
@@ -85,7 +85,7 @@ def _no_rulebook(name: str, place: Place) -> NoReturn:
 
 
 def with_known_amounts(as_of: LogAsOf, submissions: Sequence[Submission]) -> list[Submission]:
-    """A dividend that its vendor has only rounded or divided by splits becomes the earlier one.
+    """Give a dividend its stored amount, if the vendor only rounded it or divided it by splits.
 
     That counts as it was first appended, even if it has since been amended.
     """
@@ -134,7 +134,7 @@ def _splits(as_of: LogAsOf, submissions: Sequence[Submission]) -> dict[str, dict
 def _is_same_dividend(
     earlier: Decimal, given: Decimal, rounding: Decimal, later_splits: Sequence[Fraction]
 ) -> bool:
-    """Any run of the later splits may have come between the two downloads."""
+    """Whether the two amounts differ only by rounding and by some run of the later splits."""
     runs = (accumulate(later_splits[first:], mul) for first in range(len(later_splits)))
     return any(
         abs(Fraction(earlier) / factor - Fraction(given)) <= rounding

@@ -51,6 +51,8 @@ class Summary:
 
 @define
 class Draft:
+    """A write being worked out: its events, and its faults and warnings so far."""
+
     events: list[Event] = Factory(list)
     # By the id of an event's first version.
     places: dict[str, Place] = Factory(dict)
@@ -78,7 +80,7 @@ class Draft:
     skip_unreadable: bool = False
 
     def fault(self, event_id: str | None, message: str, field: str | None = None) -> Fault:
-        """At the event's row, or else under its id, unless it is all that is being written."""
+        """A fault at the event's row, or else under its id, unless it is the only event."""
         place = self.places.get(event_id or "", NOWHERE)
         alone = len(self.events) == 1 and self.events[0].id == event_id
         named = event_id and place == NOWHERE and not alone
@@ -103,7 +105,7 @@ class Watched:
 
 @dataclass(frozen=True, slots=True)
 class Receipt:
-    """`ids` were stored, or in a dry run would be.
+    """What a write stored, or in a dry run would: the events with these `ids`.
 
     Only a dry run or a mend has `effects` and `steps`, and only a publication has `moves`.
     `summary` says in words what the next four fields do: how many `days` and `securities` the

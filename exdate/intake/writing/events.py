@@ -37,7 +37,10 @@ _WITHOUT_TERMS = {"withdraw": NoticeDrafter.withdraw, "redate": NoticeDrafter.re
 
 
 def rulebook_resolver(allow_paths: bool = True) -> ResolveRulebook:
-    """A relative path is looked for beside the file that names it, then in the working folder."""
+    """A function that loads the rule book which an event names.
+
+    A relative path is looked for beside the file that names it, then in the working folder.
+    """
 
     @cache
     def load(name: str, file: str | None) -> Rulebook:
@@ -96,7 +99,7 @@ def read_files(
 
 
 def _left_out(line: Fault, market: MarketData) -> Fault:
-    """It stays an open finding, unless the ledger has no index that it could hold up."""
+    """The warning for a line that is left out. If the ledger has an index, it stays a finding."""
     message = Message("left out: ", line.message)
     if market.definitions:
         return attrs.evolve(line, message=message)
@@ -106,7 +109,7 @@ def _left_out(line: Fault, market: MarketData) -> Fault:
 def draft_events(
     as_of: LogAsOf, submissions: Sequence[Submission], draft: Draft, resolve: ResolveRulebook
 ) -> Draft:
-    """`draft` is left as it was, so that the same request can be drafted again."""
+    """Draft an append. `draft` is left as it was, so that it can be drafted again."""
     draft = attrs.evolve(
         draft, events=[], places={}, faults=list(draft.faults), warnings=list(draft.warnings)
     )
@@ -162,7 +165,7 @@ def _first_version(event: Event, submission: Submission) -> Event:
 
 
 def _repeat(event: Event, submission: Submission, lineage: Lineage, draft: Draft) -> None:
-    """An id that is already taken: by the same content, or by other content."""
+    """Deal with an id that is already taken, by the same content or by other content."""
     first, current, content = lineage.first, lineage.current(), content_of(event)
     place, earlier = submission.place, draft.places.get(event.id)
     if current and content_of(current) == content:

@@ -33,7 +33,7 @@ def import_file(database: Database, file: str | os.PathLike[str], progress: Prog
 
 
 def _reported(lines: Iterator[bytes], size: int, progress: Progress) -> Iterator[bytes]:
-    """A pipe has no size, and so no progress to show."""
+    """The lines, reporting progress as they are read. A pipe has no size, and so shows none."""
     done = 0
     for number, line in enumerate(lines):
         done += len(line)
@@ -43,7 +43,7 @@ def _reported(lines: Iterator[bytes], size: int, progress: Progress) -> Iterator
 
 
 def _lines(stream: BinaryIO) -> Iterator[bytes]:
-    """Windows PowerShell saves redirected output with a byte-order mark, or as UTF-16."""
+    """The lines in UTF-8. Windows PowerShell saves output with a byte-order mark, or as UTF-16."""
     first = stream.readline(MAX_LINE_BYTES)
     if first.startswith((b"\xff\xfe", b"\xfe\xff")):
         text = (first + stream.read()).decode("utf-16", "replace")

@@ -58,7 +58,7 @@ def _what_stands(mend: Mend) -> str:
 def _effects(
     mend: Mend, given: PublishedFigures, corrected: Figures, step: MendStep
 ) -> list[Effect]:
-    """No past day changes. The levels are those of the last published close."""
+    """A mend's effect on each variant, at the last published close. No past day changes."""
     return [
         Effect(
             index=mend.index,

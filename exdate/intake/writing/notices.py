@@ -23,7 +23,7 @@ _REASON_OF_OLDER_NOTICE = re.compile(
 
 
 def upcast_notice(event: Event) -> Notice | None:
-    """Upcast: an MT564 stored before events had `notice` holds the same facts in its reason."""
+    """The event's `notice`. For an MT564 stored before that field, it is read from the reason."""
     if event.notice or not (found := _REASON_OF_OLDER_NOTICE.search(event.reason or "")):
         return event.notice
     prepared = preparation_time((found["prepared"] or "").replace(" ", "T"))
@@ -31,7 +31,7 @@ def upcast_notice(event: Event) -> Notice | None:
 
 
 def under_known_ids(as_of: LogAsOf, submissions: Sequence[Submission]) -> list[Submission]:
-    """An action keeps the id that it first had, when its sender moves to the other standard."""
+    """Give each action the id that it first had, if its sender has changed standards."""
     wanted = [other["id"] for each in submissions for other in each.other_identities]
     taken: set[object] = set(as_of.log.ids_taken(wanted)) if wanted else set()
     renamed = []
@@ -79,7 +79,7 @@ class NoticeDrafter:
             )
 
     def redate(self, submission: Submission) -> None:
-        """A reminder with no rates can still state a new ex-date."""
+        """Correct only the ex-date, as a reminder with no rates can."""
         lineage = self._known.get(str(submission.fields["id"]))
         current = lineage.current() if lineage else None
         day = parse_date(submission.fields["effective"])
@@ -129,7 +129,10 @@ class NoticeDrafter:
             self._draft.warnings.append(doubt)
 
     def _withdraw_nothing(self, target: str, submission: Submission) -> None:
-        """The log cannot keep it, so the action would count if it came later."""
+        """Deal with the cancellation of an action that is not on file.
+
+        The log cannot keep it, so the action would count if it came later.
+        """
         draft, what = self._draft, f"it withdraws {target}, which is not in the ledger."
         if submission.may_find_nothing:
             draft.skipped += 1
@@ -143,7 +146,7 @@ class NoticeDrafter:
 
 
 def _is_stored(submission: Submission, lineage: Lineage, new: Event | None = None) -> bool:
-    """As an amendment, or as the first version if it overtook the action's first notice."""
+    """Whether the notice is on file: as an amendment, or as the action's first version."""
     if any(entry.event.id == submission.amendment_id for entry in lineage.entries):
         return True
     first, own = upcast_notice(lineage.first), submission.notice
@@ -158,12 +161,12 @@ def _adds_nothing(new: Event, current: Event) -> bool:
 
 
 def pay_dates_differ(first: Event, second: Event) -> bool:
-    """A pay date that only one of them states is no difference."""
+    """Whether both events state a pay date, and the two differ."""
     return len({getattr(each, "pay_date", None) for each in (first, second)} - {None}) > 1
 
 
 def _is_lapse(withdrawal: Submission) -> bool:
-    """A cancellation is final, but an event that has lapsed may be revived by a later notice."""
+    """Whether the withdrawal is a lapse, which a later notice may revive."""
     return withdrawal.notice is not None and withdrawal.notice.function not in ("CANC", "WITH")
 
 

@@ -27,7 +27,7 @@ _MOST_LISTED = 50
 def draft_prices(
     as_of: LogAsOf, files: PriceFiles, reason: str | None, *, shared_reason: bool = False
 ) -> Draft:
-    """A `shared_reason` may be meant for something else that the same command does."""
+    """Draft a load of prices. A `shared_reason` may be for another part of the same command."""
     draft = Draft(warnings=list(files.warnings), factual=True, place_of_quote=files.place)
     reason = None if reason is None else reason_of(reason)
     changed: list[tuple[date, str, str, str]] = []

@@ -50,7 +50,10 @@ def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | N
 
 
 def pending_exits(as_of: LogAsOf, replay: Replay, day: date) -> list[str]:
-    """Replay knows no holidays, so before one it cannot tell that this is a member's last close."""
+    """Warnings of exit prices that this close does not count yet.
+
+    Replay knows no holidays, so before one it cannot tell that this is a member's last close.
+    """
     if replay.last_session != day or replay.next_session or not replay.method.look_back_types:
         return []
     market, index = replay.market, replay.index

@@ -28,7 +28,7 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
 
 
 def _submissions(records: Any) -> list[Submission]:
-    """A rebalance may list its `members` in one record. NaN is an empty cell, as in pandas."""
+    """Mappings as submissions. A rebalance may list its `members`, and NaN is an empty cell."""
     rows = records.to_dict("records") if hasattr(records, "to_dict") else list(records)
     found = []
     for number, record in enumerate(rows, start=1):
@@ -51,7 +51,7 @@ def _is_missing(value: object) -> bool:
 
 
 def _loaded(files: Iterable[File]) -> tuple[list[File], list[SourceFile]]:
-    """Each file is read once, so that its SHA-256 is of the very bytes that are parsed."""
+    """The files, each read once, so that its SHA-256 is of the very bytes that are parsed."""
     loaded: list[File] = []
     digests = []
     for file in files:
@@ -95,7 +95,7 @@ def appending(
     reason: str | None = None,
     allow_paths: bool = True,
 ) -> Drafter:
-    """Without `allow_paths`, a rule book is a preset's name or its text."""
+    """The drafter of an append. Without `allow_paths`, a rule book is a preset or TOML text."""
     submissions, draft = _gather(access, sources, options, skip_unreadable)
     if reason is not None:
         reason = reason_of(reason)

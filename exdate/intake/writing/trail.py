@@ -40,7 +40,7 @@ def with_their_files(draft: Draft, first_sequence: int) -> Sequence[Event]:
 def naming_files(
     sourced: Iterable[tuple[Event, tuple[SourceFile, ...]]], first_sequence: int
 ) -> list[Event]:
-    """The first event from the same files names them, and the others point to it."""
+    """The events, with their files named by the first from them and pointed to by the rest."""
     named: list[Event] = []
     named_at: dict[tuple[SourceFile, ...], int] = {}
     for sequence, (event, files) in enumerate(sourced, start=first_sequence):
@@ -61,7 +61,7 @@ def _without_folder(file: SourceFile) -> SourceFile:
 
 
 def store_doubts(before: LogAsOf, draft: Draft, author: str) -> None:
-    """The same warning about the same file is stored once, however often the file is loaded."""
+    """Store the write's doubts. One about the same file is stored once, however often loaded."""
     doubts = (_stored(before, draft, each) for each in draft.warnings if isinstance(each, Doubt))
     by_id = {each.id: each for each in doubts if each}
     if by_id:

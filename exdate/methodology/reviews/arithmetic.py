@@ -26,7 +26,7 @@ def total(numbers: Iterable[Decimal]) -> Decimal:
 
 
 def largest_first(values: Mapping[str, Decimal]) -> list[str]:
-    """Ties go to the security that sorts first, whatever the order of the rows."""
+    """The securities by falling value. Ties go by name, whatever the order of the rows."""
     return sorted(sorted(values), key=values.__getitem__, reverse=True)
 
 

@@ -68,7 +68,7 @@ class Backtester:
         return recording.draft(as_of, self.run(as_of, to_store=True), self._file.table)
 
     def run(self, as_of: LogAsOf, *, to_store: bool = False) -> list[Submission]:
-        """The records of the events that would store it."""
+        """Run every review. Returns the records of the events that would store them."""
         warnings: list[str] = []
         planned = self._planned(as_of.market, warnings)
         supposed = SupposedLog(as_of, self._first)

@@ -33,7 +33,7 @@ from ledger.phrases import listed
 
 @frozen
 class Weighing:
-    """`initial` is what the weight step gave. It decides which members count as the largest."""
+    """The weights so far. `initial` are those of the first step, which say who is largest."""
 
     weights: Weights
     initial: Weights
@@ -98,7 +98,7 @@ def floor(step: Floor, state: Weighing) -> Weights:
 
 
 def tiers(step: Tiers, state: Weighing) -> Weights:
-    """Members beyond their tier's triggers are reset. Those under `fill_to` make up the sum."""
+    """Reset members beyond their tier's triggers. Those under `fill_to` make up the sum."""
     order = iter(largest_first(state.initial))
     tier_of = {security: tier for tier in step.tiers for security in islice(order, tier.count)}
     before = state.weights
@@ -154,7 +154,10 @@ def trim(step: Trim, state: Weighing) -> Weights:
 
 
 def _unspared(step: Trim, weights: Weights, ceiling: Decimal) -> list[str]:
-    """Sharing must not lift a spared member past the largest weight that an earlier cap left."""
+    """The members to trim: those above the limit that the step does not spare.
+
+    Sharing must not lift a spared member past the largest weight that an earlier cap left.
+    """
     over, held = [], ZERO
     for security in largest_first(_above(weights, step.above)):
         too_high = exceeds(weights[security], ceiling)

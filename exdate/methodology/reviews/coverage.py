@@ -111,7 +111,7 @@ def exclude_highest(step: ExcludeHighest, eligible: list[str], facts: Facts) -> 
 
 
 def sector_coverage(step: SectorCoverage, eligible: list[str], facts: Facts) -> Verdicts:
-    """Each sector gets the places that cover its share; the remainder sector gets the rest."""
+    """Give each sector the places that cover its share, and the remainder sector the rest."""
     sizes = facts.numbers(step.by, eligible)
     smallest = total(sizes.values()) * (step.smallest_sector or ZERO)
     sectors = facts.by_sector(eligible)
@@ -156,7 +156,10 @@ def sector_coverage(step: SectorCoverage, eligible: list[str], facts: Facts) -> 
 def _sector_members(
     step: SectorCoverage, ranks: dict[str, int], places: int, facts: Facts, first: list[str] | None
 ) -> set[str]:
-    """The remainder sector has exactly its places, of which those in `first` are sure."""
+    """The members chosen from one sector.
+
+    The remainder sector has exactly its places, of which those in `first` are sure.
+    """
     members = [security for security in ranks if security in facts.occasion.members]
     safe = [security for security in members if ranks[security] <= places * step.stay]
     strong = [security for security, position in ranks.items() if position <= places * step.enter]

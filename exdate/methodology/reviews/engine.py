@@ -34,7 +34,7 @@ _INITIAL = "initial_weight"
 
 @frozen(kw_only=True)
 class Outcome:
-    """`stages` has the weights after each step, by the name of its column.
+    """A review's result. `stages` has the weights after each step, by the name of its column.
 
     `reasons` covers the universe and any member that it lacks. `turnover` is one-way.
     """

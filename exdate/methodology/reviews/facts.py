@@ -86,7 +86,7 @@ class Facts:
         return not absent
 
     def filled(self, column: str, kind: ColumnKind, among: Collection[str]) -> list[str]:
-        """Those that have a value in the universe."""
+        """The securities that have a value in that column of the universe."""
         for source in _sources(column):
             among = self.universe.filled(source, "dates" if source == "listed" else kind, among)
         return list(among)
@@ -121,7 +121,7 @@ class Facts:
     def texts(
         self, column: str, among: Collection[str], default: str | None = None
     ) -> dict[str, str]:
-        """In one case and with single spaces, for comparing."""
+        """Each security's text, in one case and with single spaces, for comparing."""
         if column == "sector_group":
             return {s: folded(sector.group) for s, sector in self.sectors(among).items()}
         if column == "sector" and self.rules.sectors:
@@ -157,7 +157,7 @@ class Facts:
         return list(lines.values())
 
     def sectors(self, among: Collection[str]) -> dict[str, Sector]:
-        """A sector that the rule book does not list is refused: it may be a misspelling."""
+        """Each security's sector. One that the rule book lacks is refused as a misspelling."""
         known = {sector_key(sector.name): sector for sector in self.rules.sectors}
         names = [sector.name for sector in self.rules.sectors]
 

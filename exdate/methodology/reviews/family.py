@@ -79,7 +79,7 @@ class Family:
         return {self._market.tickers.ticker(company, self._effective) for company in held}
 
     def _growth_since(self, day: date) -> Decimal:
-        """By the price level of the family's broadest index."""
+        """The market's growth since that day, by the price level of the family's broadest index."""
         market, standing = self._market, self._standing
         usable = [
             index
@@ -97,7 +97,7 @@ class Family:
         return now / then
 
     def _check_kept_up(self, adjacent: str) -> None:
-        """In a back-test of one index, its neighbour may be years behind."""
+        """Warn if the adjacent index has missed a review, as it may in a back-test of this one."""
         last = next(iter(self._standing.earlier_rebalances()), None)
         if last is None or self._market.index(adjacent).effective >= last.effective - DAY:
             return

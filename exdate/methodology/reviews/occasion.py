@@ -39,7 +39,7 @@ class LedgerFacts:
     """
 
     def closes(self, among: Collection[str]) -> Weights:
-        """At the reference."""
+        """Each security's close at the reference."""
         return {}
 
     def figures(self, source: FromLedger, among: Collection[str]) -> Weights:
@@ -67,6 +67,8 @@ class LedgerFacts:
 
 @frozen(kw_only=True)
 class Occasion:
+    """One review's dates, kind and members, and what the ledger knows."""
+
     effective: date
     # The day of the data that chooses the members.
     cutoff: date

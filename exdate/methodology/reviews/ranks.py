@@ -52,7 +52,7 @@ def _lines(step: Rank, among: list[str], facts: Facts) -> dict[str, list[str]]:
 
 
 def _order(columns: tuple[str, ...], lines: Mapping[str, list[str]], facts: Facts) -> list[str]:
-    """By the sum of a company's ranks in the columns; the first column breaks a tie."""
+    """The ranking, by the sum of a company's ranks in the columns. The first breaks a tie."""
     every = [security for group in lines.values() for security in group]
     points: dict[str, int] = {}
     for column in columns:

@@ -29,7 +29,7 @@ _LONG_WEEKEND = timedelta(5)
 
 
 class RecordedFacts(LedgerFacts):
-    """Securities go by their tickers on the effective date."""
+    """What the ledger knows of a universe, by the tickers of the effective date."""
 
     def __init__(self, standing: Standing) -> None:
         self.warnings: list[str] = []
@@ -39,7 +39,7 @@ class RecordedFacts(LedgerFacts):
         self._events: dict[date, dict[str, list[Event]]] = {}
 
     def closes(self, among: Collection[str]) -> Weights:
-        """An old close counts only for a member, which the index itself still values at it."""
+        """The reference closes. An old one counts only for a member, as its index still uses it."""
         standing = self._standing
         current = self._traded_on(standing.session, among) | standing.members.keys()
         return {s: close for s in among if s in current and (close := standing.close(s))}
@@ -141,7 +141,7 @@ class RecordedFacts(LedgerFacts):
         return dividend.amount * rate / self._multiple(company, counted_from, after)
 
     def _average_closes(self, after: date, among: Collection[str]) -> Weights:
-        """Per share of today. A single close is no average."""
+        """Each security's average close, per share of today. One close is no average."""
         closes, reference, index = self._market.closes, self._timing.reference, self._context.index
         companies = {security: self._standing.company(security) for security in among}
         prices = defaultdict(list)
@@ -177,7 +177,7 @@ class RecordedFacts(LedgerFacts):
 
 
 def _months_before(day: date, months: int) -> date:
-    """From a month's last day, that is the earlier month's last day."""
+    """The day so many months earlier. From a month's last day, it is a last day too."""
     year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
     last = monthrange(year, month + 1)[1]
     return date(year, month + 1, last if (day + DAY).day == 1 else min(day.day, last))

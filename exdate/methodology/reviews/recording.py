@@ -67,7 +67,7 @@ def _cells(values: Mapping[str, str | Decimal | None]) -> dict[str, str]:
 
 
 def _breakpoints(outcome: Outcome, standing: Standing) -> dict[str, str]:
-    """They are stored only where later reviews of additions will need them."""
+    """The breakpoints to store, if later reviews of additions will need them."""
     schedule = schedule_rules(standing.market.rules(standing.index, standing.timing.effective))
     if not (outcome.facts.breakpoints and schedule and schedule.additions):
         return {}
@@ -76,7 +76,10 @@ def _breakpoints(outcome: Outcome, standing: Standing) -> dict[str, str]:
 
 
 def _value_shares(outcome: Outcome, standing: Standing) -> Iterator[Submission]:
-    """A review that is run again corrects its own shares, so a day never has two of one company."""
+    """The `security` events that store the members' value shares.
+
+    A review that is run again corrects its own shares, so a day never has two of one company.
+    """
     facts, day = outcome.facts, standing.timing.effective
     shares = {s: share for s, share in facts.value_shares.items() if s in outcome.weights}
     before = facts.occasion.ledger.value_shares(shares)

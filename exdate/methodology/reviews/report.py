@@ -69,7 +69,7 @@ class Candidate:
 
 
 class Candidates(Table[Candidate]):
-    """Those that pass come first. The attributes are as for a `Review`."""
+    """A row per security, those that pass first. The attributes are as for a `Review`."""
 
     from_ledger: tuple[str, ...] = ()
     not_given: tuple[str, ...] = ()

@@ -22,7 +22,7 @@ def scale_large(step: ScaleLarge, state: Weighing) -> Weights:
 
 
 def _toward(level: Decimal, large: Weights, group: list[Decimal], target: Decimal) -> Weights:
-    """Every large member's distance from `level` shrinks alike, until `group` holds `target`."""
+    """Shrink each large member's distance from `level` alike, until `group` holds `target`."""
     least = level * len(group)
     if least > target:
         raise Refused(

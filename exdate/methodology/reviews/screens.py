@@ -32,7 +32,7 @@ def screen(step: Screen, eligible: list[str], facts: Facts) -> Verdicts:
 
 
 def _with_a_value(step: Screen, among: list[str], facts: Facts) -> list[str]:
-    """An optional test passes over an empty cell, unless a default stands for it."""
+    """The securities to test. An optional test skips an empty cell that has no default."""
     if not step.optional or step.default is not None:
         return among
     is_text = step.one_of or step.none_of or step.equals is not None
@@ -57,7 +57,7 @@ def one_per(step: OnePer, eligible: list[str], facts: Facts) -> Verdicts:
 
 
 def meeting(conditions: Iterable[Condition], among: list[str], facts: Facts) -> list[str]:
-    """Those that meet every condition. A later one is asked only of those that met the earlier."""
+    """The securities that meet every condition. Each is put only to those that met the earlier."""
     for condition in conditions:
         failed = _failures(condition, among, facts)
         among = [security for security in among if security not in failed]
@@ -99,7 +99,7 @@ def _failures(test: Condition, among: list[str], facts: Facts) -> Reasons:
 
 
 def _words(text: str) -> str:
-    """So that closed-end fund is closed end fund, while A- stays apart from A."""
+    """The text for comparing: closed-end fund is closed end fund, but A- stays apart from A."""
     return re.sub(r"(?<=\w)[-_](?=\w)", " ", folded(text))
 
 

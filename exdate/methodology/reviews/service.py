@@ -74,7 +74,7 @@ class Reviewer:
         return working
 
     def of_equities(self, as_of: LogAsOf) -> EquityReview:
-        """From a history of universes, it takes the rows that a back-test would."""
+        """A stock index's review. From a history of universes, it takes a back-test's rows."""
         timing = timing_of(as_of.market, self.index, self._day, self._close, self._kind)
         file = UniverseFile(self._table)
         if not file.is_history:

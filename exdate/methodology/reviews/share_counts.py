@@ -12,7 +12,7 @@ from ledger.phrases import listed
 
 
 def share_classes(step: ShareClasses, eligible: list[str], facts: Facts) -> Verdicts:
-    """One class stands for the company, with the shares of them all."""
+    """Let one class stand for each company, with the shares of them all."""
     verdicts, members = Verdicts(), facts.occasion.members
     staying = members.keys() & facts.universe.rows if facts.occasion.kind == "additions" else set()
     for lines in facts.companies(step.column, [*eligible, *sorted(staying)]):
@@ -27,7 +27,10 @@ def share_classes(step: ShareClasses, eligible: list[str], facts: Facts) -> Verd
 
 
 def _combine(step: ShareClasses, lines: list[str], facts: Facts) -> str:
-    """The most traded class leads. Among those that come close, the one with most free shares."""
+    """Combine a company's classes, and return the one that leads.
+
+    The most traded class leads. Among those that come close, the one with most free shares.
+    """
     shares, floats = facts.numbers("shares", lines), facts.numbers("float", lines)
     free = {security: shares[security] * floats[security] for security in lines}
     contenders = lines
@@ -47,7 +50,7 @@ def _combine(step: ShareClasses, lines: list[str], facts: Facts) -> str:
 
 
 def update_shares(step: UpdateShares, chosen: list[str], facts: Facts) -> Verdicts:
-    """Members take new counts and floats only as far as the rule book's `share_update` allows."""
+    """Give members new counts and floats only as far as the rule book's `share_update` allows."""
     update, members = facts.occasion.share_update, facts.occasion.members
     if update is None:
         return Verdicts()

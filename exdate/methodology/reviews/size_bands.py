@@ -13,7 +13,7 @@ ADJACENT = "in_adjacent_index"
 
 
 def size_band(step: SizeBand, eligible: list[str], facts: Facts) -> Verdicts:
-    """Ranks `first` to `last`. Near a breakpoint, a security stays on the side where it is."""
+    """Keep the ranks `first` to `last`. Near a breakpoint, a security stays on its side."""
     sizes = facts.numbers(step.by, eligible)
     if facts.occasion.kind == "additions":
         return _between_breakpoints(step, sizes, facts)
@@ -48,7 +48,7 @@ def size_band(step: SizeBand, eligible: list[str], facts: Facts) -> Verdicts:
 
 
 def _held_beyond(rank: int, doubtful: list[str], facts: Facts) -> set[str]:
-    """Those that the adjacent index holds. The universe's own word comes before the ledger's."""
+    """The securities that the adjacent index holds, by the universe or else by the ledger."""
     stated = facts.flags(ADJACENT, facts.filled(ADJACENT, "texts", doubtful))
     held = {security for security, flag in stated.items() if flag}
     if not (unstated := [security for security in doubtful if security not in stated]):

@@ -22,7 +22,7 @@ _SCORE_PLACES = 40
 
 
 def value_score(step: ValueScore, chosen: list[str], facts: Facts) -> Verdicts:
-    """It drops nobody. A share that the universe states comes before one that is worked out."""
+    """Set each member's value share, unless the universe states it. Nobody is dropped."""
     style = facts.rules.style
     assert style is not None
     if facts.occasion.kind == "additions":
@@ -52,7 +52,10 @@ def _from_scores(style: Style, members: list[str], facts: Facts) -> Weights:
 
 
 def _scores(variable: StyleVariable, style: Style, sizes: Weights, facts: Facts) -> Weights:
-    """From 0 for growth to 1 for value. A gap, or thin coverage, leans on the member's group."""
+    """Each member's score on one variable.
+
+    From 0 for growth to 1 for value. A gap, or thin coverage, leans on the member's group.
+    """
     values = facts.stated(variable.column, sizes)
     if variable.negative_is_missing:
         values = {security: value for security, value in values.items() if value >= 0}
@@ -113,7 +116,7 @@ def _as_their_industries(style: Style, joining: list[str], facts: Facts) -> Weig
 
 
 def _looked_up(percentile: Decimal, table: Sequence[StylePoint]) -> Decimal:
-    """On a straight line between two rows, and level beyond the first and the last."""
+    """The value share at a percentile: linear between two rows, and level beyond the ends."""
     after = bisect_left(table, percentile, key=lambda point: point.percentile)
     if after in (0, len(table)):
         return table[min(after, len(table) - 1)].share
@@ -123,7 +126,7 @@ def _looked_up(percentile: Decimal, table: Sequence[StylePoint]) -> Decimal:
 
 
 def _whole(share: Decimal, style: Style) -> Decimal:
-    """A member that is nearly all of one style goes to it whole."""
+    """The share, made 0 or 1 for a member that is nearly all of one style."""
     share = round_half_up(share, _PLACES)
     if max(share, ONE - share) > style.whole_above:
         return round_half_up(share, 0)

@@ -29,7 +29,7 @@ def stored(number: Decimal) -> Decimal:
 
 
 def targets_of(outcome: Outcome, standing: Standing) -> Targets:
-    """At a review of additions, the targets are the newcomers alone."""
+    """The members of the rebalance. At a review of additions, they are the newcomers alone."""
     facts, held = outcome.facts, outcome.facts.occasion.members
     untouched = held if facts.occasion.kind == "additions" else {}
     weights = {s: weight for s, weight in outcome.weights.items() if s not in untouched}
@@ -68,7 +68,7 @@ def targets_of(outcome: Outcome, standing: Standing) -> Targets:
 
 
 def _cap_factors(outcome: Outcome, weights: Weights) -> Weights:
-    """Scaled so that it is 1 for every member which no cap touched, even if most are capped."""
+    """The cap factors, scaled to 1 for every member that no cap touched."""
     if outcome.facts.occasion.kind == "additions":
         return dict.fromkeys(weights, ONE)
     sizes = outcome.facts.numbers(outcome.weighting.by, weights)

@@ -15,7 +15,7 @@ ColumnKind = Literal["texts", "decimals", "dates"]
 
 
 class UniverseFile:
-    """A column is parsed once, when a step first asks for it."""
+    """A file of one or more universes. A column is parsed once, when first asked for."""
 
     def __init__(self, table: InputTable) -> None:
         self.table = table
@@ -91,7 +91,7 @@ class Universe:
         return self.table.header_fault(message)
 
     def filled(self, column: str, kind: ColumnKind, among: Collection[str]) -> list[str]:
-        """Those whose cell has a value."""
+        """The securities whose cell has a value."""
         if not among or not self.has(column):
             return []
         cells = self._file.cells(column, kind)

@@ -61,7 +61,7 @@ def positive(column: str, members: list[str], facts: Facts) -> Weights:
 
 
 def current_weights(step: CurrentWeights, weights: Weights, facts: Facts) -> Weights:
-    """Newcomers keep the weight they were given; members share the rest as the index holds them."""
+    """Keep the newcomers' weights, and share the rest as the index now holds its members."""
     if since := facts.occasion.new_method:
         facts.warn(
             f"The rule book changed its weighting on {since}, and the index has not been "

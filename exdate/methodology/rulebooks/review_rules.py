@@ -35,7 +35,7 @@ class Sector:
 
 @frozen(kw_only=True)
 class StandIn:
-    """Used, with a warning, when the universe lacks `column`: another column, or one `value`."""
+    """What is used, with a warning, if the universe lacks `column`: another, or one `value`."""
 
     column: str
     use: str | None = None

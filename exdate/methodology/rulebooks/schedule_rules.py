@@ -20,7 +20,10 @@ _ANCHORS = (EFFECTIVE, *ANCHORS)
 
 @frozen(kw_only=True)
 class DayRule:
-    """Take `on`, `month` months from the review's; add `days`; find a session; add `sessions`."""
+    """The rule for one of a review's dates.
+
+    Take `on`, `month` months from the review's; add `days`; find a session; add `sessions`.
+    """
 
     on: str
     month: Annotated[int, Range(-11, 1)] = 0
@@ -58,7 +61,9 @@ class AdditionsCycle(Cycle):
 
 @frozen(kw_only=True)
 class ScheduleRules:
-    """A reconstitution is a rebalance that also chooses the members, on data of its own date.
+    """A rule book's `[schedule]`.
+
+    A reconstitution is a rebalance that also chooses the members, on data of its own date.
 
     `eligibility` dates a check before a rebalance, and `pricing` the close at which its weights
     become index shares.

@@ -48,7 +48,7 @@ class FloatBands(ReviewStep):
 
 @frozen(kw_only=True)
 class UpdateShares(ReviewStep):
-    """It follows the rule book's `share_update`, and so has no keys of its own."""
+    """The step that updates share counts. It follows `share_update`, and has no keys."""
 
     step = "update_shares"
 
@@ -144,7 +144,7 @@ class ExcludeHighest(ReviewStep):
 
 @frozen(kw_only=True)
 class ValueScore(ReviewStep):
-    """It follows the review's `style`, which the indexes of a family share."""
+    """The step that sets value shares, by the review's `style`, which a family shares."""
 
     step = "value_score"
     when: tuple[Condition, ...] = ()

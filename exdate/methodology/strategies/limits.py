@@ -11,7 +11,7 @@ Weights = dict[str, Fraction]
 
 
 class Cap(NamedTuple):
-    """Those roots together may weigh at most `limit`."""
+    """A limit on what some roots may weigh together."""
 
     name: str
     roots: frozenset[str]

@@ -32,7 +32,7 @@ from replay.market.market_data import DAY
 
 @dataclass(frozen=True, slots=True)
 class TargetWeight:
-    """The columns from `blended` on are the weights after each step."""
+    """A row of a futures review. The columns from `blended` on are the weights after each step."""
 
     security: str
     weight: Decimal

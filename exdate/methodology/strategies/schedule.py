@@ -40,7 +40,7 @@ class FuturesRoll:
 
 @dataclass(frozen=True, slots=True)
 class CallRoll:
-    """`event` and `call` are those of the roll on file for that month."""
+    """A month's roll of a call. `event` and `call` are those of the roll on file."""
 
     roll: date
     new_expiry: date
@@ -57,7 +57,7 @@ def rolls_in(as_of: LogAsOf, index: str, year: int) -> Table[Any]:
 
 
 def next_roll(as_of: LogAsOf, index: str, day: date) -> FuturesRoll:
-    """The first that begins on or after that day."""
+    """The first roll that begins on or after that day."""
     timetable = _Timetable(as_of, index)
     this_month = timetable.roll_of(month_of(day))
     return this_month if this_month.first >= day else timetable.roll_of(month_of(day) + 1)

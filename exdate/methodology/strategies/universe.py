@@ -21,7 +21,9 @@ class Candidate(NamedTuple):
 
 
 def read_candidates(table: InputTable, rules: Rulebook) -> dict[str, Candidate]:
-    """From `liquidity` and `production` as values, or `volume`, `production` and `price`.
+    """Read each commodity's values traded and produced.
+
+    From `liquidity` and `production` as values, or `volume`, `production` and `price`.
 
     With a column `year`, a root has a row for each, and they are averaged.
     """

@@ -89,7 +89,7 @@ class Desk:
         return self._transaction(store_or_propose)
 
     def approve(self, proposal_id: str, previewed_at: int | None = None) -> Outcome:
-        """The events, under the proposer's name, and the approval are one transaction."""
+        """Store the events under the proposer's name, and the approval, in one transaction."""
         with self._access.database.reading() as log:
             if self._once:
                 self._once.stop_if_answered(log)
@@ -133,7 +133,7 @@ class Desk:
         return outcome
 
     def _close(self, instruction: Instruction, previewed_at: int | None) -> Outcome:
-        """With no approval to wait for, a close decides outside the write lock."""
+        """Carry out a close that needs no approval, deciding outside the write lock."""
         access = self._access.by(self._user)
         prepared = instruction.prepared_close(access)
         with access.database.reading() as log:
@@ -144,7 +144,7 @@ class Desk:
         return self._transaction(lambda log: outcome_of_close(log, closing, log.head()))
 
     def _with_folder(self, outcome: Outcome) -> Outcome:
-        """The levels are published whether or not their folder can be written."""
+        """Write the clients' folder. The levels are published even if that fails."""
         if self._outbox is None or outcome.closing is None:
             return outcome
         try:
@@ -154,7 +154,7 @@ class Desk:
         return evolve(outcome, receipt=replace(outcome.receipt, warnings=outcome.closing.warnings))
 
     def _propose(self, log: Log, instruction: Instruction, trial: Outcome) -> str:
-        """Sent again while it waits, it is the same proposal, unless its figures have changed."""
+        """Store a proposal. One sent again is the same while it waits with the same figures."""
         request, promised = instruction.stored(), promises_in(trial.events)
         known = Proposals(log, log.head().sequence)
         for waiting in known.ids("waiting"):

@@ -40,7 +40,7 @@ def reading_of(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Attachment(Struct, frozen=True):
-    """In the log, `content` is base64."""
+    """A file sent with a write. In the log, `content` is base64."""
 
     name: str
     content: bytes
@@ -50,7 +50,9 @@ class Attachment(Struct, frozen=True):
 
 
 class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """`target` is the event to correct or cancel, or the index to publish, mend or review.
+    """One write, as it was asked for.
+
+    `target` is the event to correct or cancel, or the index to publish, mend or review.
 
     `through` is the day of a publication, dismissal, close or review. `more_files` go in one
     write with `file`.
@@ -88,7 +90,7 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
     start: str | None = None
 
     def drafter(self, access: Access) -> Drafter:
-        """No string in an instruction is ever taken as a path."""
+        """The write's drafter. No string in an instruction is ever taken as a path."""
         files, reason = self._uploads(), self.reason or ""
         match self.action:
             case "append":
@@ -145,7 +147,7 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return [each.upload() for each in (self.file, *self.more_files) if each]
 
     def summary(self, events: Sequence[Event]) -> str:
-        """`events` are what it would store."""
+        """The write in a few words. `events` are what it would store."""
         if self.action == "publish":
             return f"Publish {self.target} through {self.through}"
         if self.action == "close":
@@ -175,7 +177,7 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
 
 def instruction_of(request: dict[str, Any]) -> Instruction:
-    """A part that this version does not know must not be dropped in silence."""
+    """Read a stored instruction. A part that this version does not know is refused."""
     try:
         if request.keys() <= set(Instruction.__struct_fields__):
             return msgspec.convert(request, Instruction)

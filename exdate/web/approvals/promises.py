@@ -33,7 +33,7 @@ def promises_in(events: Iterable[Event]) -> dict[str, str]:
 
 
 def require_as_proposed(log: Log, proposal: Entry, events: Iterable[Event]) -> None:
-    """`events` are what approving it would store."""
+    """Refuse an approval whose `events` would store other figures than were proposed."""
     assert isinstance(proposal.event, Proposal)
     promised, now = proposal.event.promised, promises_in(events)
     if promised is None:

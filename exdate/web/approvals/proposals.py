@@ -20,7 +20,7 @@ Status = Literal["waiting", "approved", "rejected"]
 
 @dataclass(frozen=True, slots=True)
 class ProposalRow:
-    """`reason` is that of the decision."""
+    """A row of `proposals`. `reason` is that of the decision."""
 
     id: str
     status: Status
@@ -90,7 +90,7 @@ class Proposals:
         return count_waiting(self._log, self._known)
 
     def ids(self, status: str | None = None) -> list[str]:
-        """Newest first."""
+        """The ids of the proposals, newest first."""
         if status not in (None, *get_args(Status)):
             raise Refused(Fault("it is waiting, approved or rejected.", "status"))
         every = proposal_ids(self._log, self._known)

@@ -17,7 +17,7 @@ from ledger.store.log import Head, Log
 
 @frozen
 class Outcome:
-    """With a `proposal`, the receipt is that of a dry run, and only the proposal was stored."""
+    """What a write came to. With a `proposal`, only that was stored: the receipt is a dry run's."""
 
     receipt: Receipt
     events: tuple[Event, ...]

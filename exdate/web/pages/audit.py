@@ -100,7 +100,7 @@ def event(request: Request) -> Response:
 
 @router.get("/verify")
 def verify(request: Request) -> Response:
-    """Never from memory: what it looks for is a change that leaves the log's head as it was."""
+    """The page of `verify`. It is never cached, as tampering can leave the log's head as it was."""
     page = Page(request)
     verdicts = None
     if "run" in page.query:

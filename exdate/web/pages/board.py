@@ -35,7 +35,7 @@ _PAGE_OF = {
 
 @dataclass(frozen=True, slots=True)
 class BoardRow(board.IndexDay):
-    """The last two are None until the checks are done."""
+    """A row of the board. The last two fields are None until the checks are done."""
 
     findings: int | None
     restated_days: int | None
@@ -140,7 +140,7 @@ def _weekday_from(day: date, step: int) -> date:
 
 @router.get("/go")
 def jump(request: Request) -> Response:
-    """Straight to the one thing that has that name, or else to a list."""
+    """Go to the one thing that has that name, or else to a list of matches."""
     page = Page(request)
     text = page.query.get("q", "")
     found = page.known.read(search, text) if text else Table(Match)

@@ -40,7 +40,7 @@ def send_on(request: Request) -> Response:
 
 
 def _answer(page: IndexPage, work: Callable[[Attachment], Answer]) -> Answer | None:
-    """None until a file is sent, or if it is refused."""
+    """The answer for the file sent. None until one is sent, or if it is refused."""
     if "asked" not in page.query:
         return None
     try:
@@ -140,7 +140,7 @@ def record_review(request: Request) -> Response:
 
 
 def _rolls(page: IndexPage) -> Response:
-    """An index of futures or options has no review. Its schedule is that of its rolls."""
+    """The page of rolls, which an index of futures or options has in place of a review."""
     year = sequence_in(page.query.get("year", "")) or (page.index.date or page.index.base_date).year
     rolls = page.ask(page.ledger.schedule, page.index.index, year=year)
     listing = page.listing("rolls", rolls, " ".join(rolls.columns) if rolls else "")
@@ -148,7 +148,7 @@ def _rolls(page: IndexPage) -> Response:
 
 
 def _coming_reviews(page: Page, index: str) -> Table[Any] | None:
-    """None if its rule book fixes no dates."""
+    """The index's next reviews, or None if its rule book fixes no dates."""
     if (today := page.known.read(last_close)) is None:
         return None
     try:

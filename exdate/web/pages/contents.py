@@ -48,6 +48,6 @@ def contents_of(known: Known, event: Event) -> tuple[Table[Any] | None, str]:
 
 
 def _table(columns: tuple[str, ...], rows: Iterable[tuple[object, ...]]) -> Table[Any]:
-    """A short row, such as a day that is withdrawn, ends in empty cells."""
+    """The rows as a table. A short one, such as a withdrawn day, ends in empty cells."""
     row_type = make_dataclass("Row", [(name, object, None) for name in columns], frozen=True)
     return Table(row_type, (row_type(*row[: len(columns)]) for row in rows))

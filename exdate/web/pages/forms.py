@@ -54,7 +54,7 @@ def closing(
 
 
 def correcting(current: Event, kind: str, typed: Typed) -> Instruction:
-    """Only what differs is sent, so that a rule book that was not touched stays frozen."""
+    """The correction for a form. Only what differs is sent, so an untouched rule book stays."""
     reason = typed.get("reason", "")
     if isinstance(current, Packed):
         changes = {name: typed.get(name, "").strip() for name in quote_fields(current)}
@@ -78,7 +78,7 @@ def correcting(current: Event, kind: str, typed: Typed) -> Instruction:
 
 
 def _same(stored: str, typed: str) -> bool:
-    """A browser changes line ends, and drops them from a field of one line."""
+    """Whether a field is unchanged, but for line ends, which a browser changes or drops."""
     return typed in (stored.replace("\r\n", "\n"), stored.replace("\r", "").replace("\n", ""))
 
 
@@ -110,7 +110,7 @@ def _record(kind: str, typed: Typed) -> dict[str, Any]:
 
 
 def _members(text: str) -> list[dict[str, str]]:
-    """Lines under a heading: typed with commas, or pasted from a spreadsheet with tabs."""
+    """A rebalance's members from lines under a heading, typed with commas or pasted with tabs."""
     delimiter = "\t" if "\t" in text.partition("\n")[0] else ","
     try:
         lines = list(csv.reader(io.StringIO(text), delimiter=delimiter, strict=True))

@@ -45,13 +45,13 @@ def words(name: str) -> str:
 
 
 def percent(fraction: Decimal) -> str:
-    """To two places, or to as many as show two digits of a small weight."""
+    """A percentage to two places, or to as many as show two digits of a small weight."""
     value = fraction.scaleb(2, EXACT)
     return f"{round_half_up(value, max(2, 1 - value.adjusted()) if value else 2):,f}%"
 
 
 def move(basis_points: Decimal) -> str:
-    """As a percentage, with its sign."""
+    """Basis points as a percentage, with its sign."""
     rounded = round_half_up(basis_points.scaleb(-2, EXACT), 2)
     return f"{rounded:+,f}%" if rounded else "0.00%"
 
@@ -68,7 +68,7 @@ def terms(fields: dict[str, str]) -> list[tuple[str, str]]:
 
 
 def in_order(rows: Sequence[Any], sort: str) -> list[Any]:
-    """By a column, descending if its name follows a minus sign. Empty cells come last."""
+    """The rows sorted by a column, falling if its name follows a minus. Empty cells are last."""
     name = sort.removeprefix("-")
 
     def key(row: Any) -> Any:
@@ -101,7 +101,9 @@ class Column(NamedTuple):
 
 
 class Listing:
-    """`rows` are those of page `number`. A column that is empty in all is left out, unless `kept`.
+    """One page of a table.
+
+    `rows` are those of page `number`. A column that is empty in all is left out, unless `kept`.
 
     The columns in `fractions` are shown as percentages.
     """

@@ -74,7 +74,7 @@ def mend(request: Request) -> Response:
 
 @reading.get("/notice")
 def notice(request: Request) -> Response:
-    """A download, since it carries its own styles, which no page of the console may."""
+    """The clients' notice, as a download: it has its own styles, which no page here may have."""
     page = Page(request)
     index = page.needed("index")
     text = page.ledger.notice(

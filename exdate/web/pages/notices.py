@@ -205,7 +205,7 @@ _WORDED = {
 
 
 def _plain_notice(kind: str) -> Notice:
-    """For a type with no sentence of its own: its name, and each field that it must have."""
+    """The form of a type with no sentence of its own: its name, and each required field."""
     title = kind.replace("_", " ").capitalize()
     names = [name for name in required_fields(USER_TYPES[kind]) if name != "effective"]
     terms = "".join(f", {name.replace('_', ' ')} {{{name}}}" for name in names)
@@ -228,13 +228,13 @@ def form_fields(kind: str) -> list[str]:
 
 
 def fields_of(event: Event) -> dict[str, str]:
-    """Those that a person could have typed."""
+    """The event's fields that a person could have typed."""
     record = record_of(event)
     return {name: text_of(value) for name, value in record.items() if name in PARSERS}
 
 
 def sentence_of(event: Event) -> str | None:
-    """A sentence with a gap would mislead, so an event that leaves one has none."""
+    """The event in words, or None if it would leave a gap in the sentence."""
     notice, fields = NOTICES.get(event.type), fields_of(event)
     if notice is None or not all(name in fields for name in notice.parts[1::2]):
         return None

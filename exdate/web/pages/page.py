@@ -95,7 +95,7 @@ class Page:
 
     @property
     def pinned(self) -> int | None:
-        """Links carry the sequence number, since a time may mean another in another zone."""
+        """The sequence number for links to carry, since a time can differ from zone to zone."""
         asked = "known" in vars(self)
         return self.known.sequence if asked and "known_at" in self.query else None
 
@@ -114,7 +114,7 @@ class Page:
         return self.query[name]
 
     def link(self, path: str, **query: object) -> str:
-        """To another page, as known at the same time and in the same variant."""
+        """The address of another page, as known at the same time and in the same variant."""
         kept = {"variant": self.query.get("variant"), "known_at": self.pinned}
         return address(path, **query, **{k: v for k, v in kept.items() if k not in query})
 
@@ -126,7 +126,7 @@ class Page:
         return address(self.request.url.path, **(self.query | changes))
 
     def cited(self, **changes: object) -> str:
-        """This view, which no later write can change."""
+        """An address of this view that no later write can change."""
         return self.here(known_at=self.known.sequence, **changes)
 
     def refuse(self, refusal: Refused) -> None:
@@ -137,7 +137,7 @@ class Page:
         self.status = status_of(refusal)
 
     def ask(self, method: Callable[..., Table[T]], *given: Any, **options: Any) -> Table[T] | None:
-        """A refusal is shown on the page, beside the form that can mend it."""
+        """Put a question. A refusal is shown on the page, beside the form that can put it right."""
         try:
             table = self.known.ask(method, *given, **options)
         except Refused as refusal:
@@ -178,7 +178,7 @@ class Page:
         return number, rows[(number - 1) * PAGE_ROWS : number * PAGE_ROWS]
 
     def offer(self, name: str, whole: Callable[[], Table[Any]]) -> None:
-        """`?csv=NAME` answers with that table: every row, column and digit."""
+        """Offer a table as `?csv=NAME`, with every row, column and digit."""
         self._listings[name] = whole
 
     def render(self, template: str, *, asking: bool = True, **values: Any) -> Response:
@@ -204,14 +204,14 @@ class Page:
     def done(
         self, notice: str, path: str, warnings: Sequence[str] = (), **query: object
     ) -> Response:
-        """The notice stays on the server, so that a link cannot put words on a page."""
+        """Redirect with a notice, kept on the server so that no link can put words on a page."""
         key = token_urlsafe(9)
         self.site.notices.put(key, (notice, *warnings[:_MOST_WARNINGS]))
         return RedirectResponse(address(path, **query, notice=key), 303)
 
 
 def refusal_page(request: Request, refusal: Refused) -> Response:
-    """It asks the ledger nothing, which may be what failed."""
+    """The page for a refusal. It asks the ledger nothing, which may be what failed."""
     page = Page(request)
     page.faults, page.status = list(refusal.faults), status_of(refusal)
     if page.status == 401:

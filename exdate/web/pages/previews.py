@@ -110,7 +110,7 @@ def preview_of(page: Page, outcome: Outcome) -> dict[str, Any]:
 
 
 def in_words(events: Sequence[Event]) -> str:
-    """Such as "the closes of 2 days, 1 split"."""
+    """The events counted in words, such as "the closes of 2 days, 1 split"."""
     phrases = []
     for kind, number in Counter(event.type for event in events).items():
         phrase, noun = _AMOUNTS.get(kind, ("{}", words(kind)))
@@ -119,7 +119,7 @@ def in_words(events: Sequence[Event]) -> str:
 
 
 def held_for(holds: Iterable[Hold]) -> Table[HeldFor]:
-    """Each cause once, since one bad close can hold thousands of indexes."""
+    """A row for each cause, and not each index, since one bad close can hold thousands."""
     indexes = defaultdict(list)
     for hold in holds:
         indexes[hold.message].append(hold.index)
@@ -136,7 +136,7 @@ def closing_in_words(closing: Closing) -> str:
 
 
 def _closed(page: Page, known: Known, closing: Closing) -> Listing:
-    """Those that are held come first."""
+    """The close's rows, with the held indexes first."""
     page.offer("closed", lambda: closing)
     number, shown = page.page_of("closed", sorted(closing, key=lambda row: row.status != "held"))
     eve, indexes = closing[0].date - timedelta(1), tuple(row.index for row in shown)
@@ -168,7 +168,7 @@ def _changed_by(known: Known, correction: Correction, named: bool) -> Iterator[C
 
 
 def _flattened(known: Known, event: Event) -> dict[str, str]:
-    """Its fields, and each figure in its contents, so that one changed close stands out."""
+    """The event's fields and each figure in it, so that one changed close stands out."""
     flat = {"type": event.type} | notices.fields_of(event)
     table, _ = contents_of(known, event)
     if table is not None:

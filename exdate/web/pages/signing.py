@@ -23,7 +23,7 @@ def _onward(page: Page) -> RedirectResponse:
 
 
 def _if_a_user(page: Page, name: str) -> str | None:
-    """A name that is no user's is never logged: it may be a password, in the wrong field."""
+    """The name, if it is a user's. Any other may be a password typed in the wrong field."""
     with page.site.accounts.reading() as rows:
         return name if name in {user.name for user in rows.users()} else None
 

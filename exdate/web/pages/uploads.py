@@ -22,7 +22,7 @@ def keep_files(request: Request, typed: MutableMapping[str, str]) -> None:
 
 
 def kept_files(request: Request, typed: MutableMapping[str, str], field: str) -> list[Attachment]:
-    """A file that is no longer kept is refused: the form must not go on without it."""
+    """The files kept for a field. If one is gone the form is refused, not sent without it."""
     uploads, user = site_of(request).uploads, visitor_of(request).name
     files = [uploads.find((user, each)) for each in typed.get(f"kept_{field}", "").split()]
     if None in files:

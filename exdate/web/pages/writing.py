@@ -34,7 +34,7 @@ _MOST_OFFERED = 500
 
 
 class Form(Page):
-    """`typed` is what was sent, or else what the form starts with."""
+    """A write's form. `typed` is what was sent, or else what the form starts with."""
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)
@@ -88,7 +88,7 @@ class Form(Page):
 
 
 def closed(page: Page, closing: Closing, opening: str = "") -> Response:
-    """On to the day's board, with what was published and why the rest is held."""
+    """Redirect to the day's board, with what was published and why the rest is held."""
     reasons = [Message(f"{listed(e.indexes)} held: ", e.message) for e in held_for(closing.holds)]
     notice, day = f"{opening}{closing_in_words(closing)}", closing[0].date
     return page.done(notice, "/", [*reasons, *closing.warnings], date=day)

@@ -71,7 +71,7 @@ def read_events(document: Document) -> EventFile:
 
 
 def _pages(document: Document) -> list[Any]:
-    """One answer, several in a row, or a list of them. Numbers stay as they were written."""
+    """The pages: one answer, several in a row, or a list of them. Numbers stay as written."""
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     pages, rest = list[Any](), document.text.strip()
     while rest:

@@ -25,7 +25,7 @@ _UNDOCUMENTED = (
 
 
 def recognises(table: InputTable) -> bool:
-    """By the whole header, since a desk's own file of dividends may well have these columns."""
+    """Whether the whole header is this vendor's. A desk's own file may have some of it."""
     headers = set(table.grid.headers) - {"symbol"}
     return headers in (_DIVIDEND_HEADERS, _SPLIT_HEADERS) or _BARS.recognises(table)
 

@@ -63,7 +63,7 @@ def read_prices(table: InputTable) -> PriceSheet:
 
 
 def _rows_of_shares(symbols: Parsed[str], series: Parsed[str]) -> list[bool]:
-    """Partly paid shares count where they have a symbol of their own."""
+    """Which rows are shares. Partly paid ones count where they have a symbol of their own."""
     rows = [(s, code or "") for s, code in zip(symbols.by_row(), series.by_row(), strict=True)]
     fully_paid = {symbol for symbol, code in rows if _NORMAL_MARKET.fullmatch(code)}
     return [

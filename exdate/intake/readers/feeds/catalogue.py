@@ -27,7 +27,7 @@ from exdate.intake.readers.table import InputTable
 
 @frozen
 class TableFeed:
-    """A feed that has no reader of one kind has no files of that kind."""
+    """A feed whose files are tables, with a reader for each kind of file that it has."""
 
     recognises: Callable[[InputTable], bool]
     read_events: Callable[[InputTable], EventFile] | None = None
@@ -36,7 +36,7 @@ class TableFeed:
 
 @frozen
 class DocumentFeed:
-    """`recognises` is given the start of the file."""
+    """A feed whose files are no tables. `recognises` is given the start of the file."""
 
     recognises: Callable[[str], bool]
     read_events: Callable[[Document], EventFile]

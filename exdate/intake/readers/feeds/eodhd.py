@@ -68,7 +68,10 @@ def _dividend(line: Line) -> list[Terms]:
 
 
 def _rounding(line: Line) -> Decimal:
-    """The unadjusted value may have been worked back from the adjusted one, which is rounded."""
+    """How far the dividend may be from the true one.
+
+    The unadjusted value may have been worked back from the adjusted one, which is rounded.
+    """
     amount = line.positive("unadjusted_value")
     factor = divide(amount, line.if_readable("value") or amount)
     return EXACT.multiply(DIVIDEND_ROUNDING, max(factor, ONE))

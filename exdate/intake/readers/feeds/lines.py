@@ -29,7 +29,7 @@ class Unreadable(Exception):
         self.field = field
 
     def fault(self, place: Place, security: str | None = None) -> Fault:
-        """If the line is left out, it stays in doubt whether `security` lacks an action."""
+        """The line's fault. If the line is left out, it stays a finding on `security`."""
         if security:
             return Doubt(str(self), self.field, place, kind="left_out", securities=(security,))
         return Fault(str(self), self.field, place)
@@ -74,7 +74,7 @@ class Line:
             raise self.unreadable(column, str(error)) from None
 
     def if_readable(self, name: str) -> Any:
-        """For a cell that the action can do without, such as a pay date."""
+        """The value, or None if it cannot be read: for a cell such as a pay date."""
         try:
             return self.get(name)
         except Unreadable:
@@ -94,7 +94,7 @@ def lines_of(
     named_in: str = "security",
     signed: str | None = None,
 ) -> list[Line]:
-    """Those of the named columns that the table has.
+    """The table's lines, with those of the named columns that it has.
 
     `with_security` adds each line's security, from the column `named_in` or else from --security.
     The currency that a number of the column `signed` is written with is the line's `sign`.

@@ -66,7 +66,10 @@ def _actions(line: Line, changes: FaceChanges, warnings: list[Fault]) -> list[Te
 
 
 def _priced(line: Line, clause: Clause, changes: FaceChanges, warnings: list[Fault]) -> Clause:
-    """FACE VALUE is that of the day of the download, so later splits must be undone."""
+    """The clause with a rights issue's price, from its premium and the face value.
+
+    FACE VALUE is that of the day of the download, so later splits must be undone.
+    """
     if "premium" not in clause.terms:
         return clause
     face = _face_value_on(line.need("effective"), line, changes[line.name("security")])

@@ -110,7 +110,7 @@ def _clause(purpose: str, kind: str, match: re.Match[str]) -> Clause:
 
 
 def _joined(purpose: str, earlier: Clause | None, clause: Clause) -> Clause:
-    """An interim and a final dividend that go ex together are paid together."""
+    """Two dividends of one line, such as an interim and a final, as one."""
     if not earlier:
         return clause
     if "amount" not in clause.terms:

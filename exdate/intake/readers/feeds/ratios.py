@@ -16,12 +16,12 @@ def split_terms(ratio: Fraction) -> dict[str, Decimal]:
 
 
 def ratio_of_shares(new: Decimal, old: Decimal) -> dict[str, Decimal]:
-    """Either number may be a factor that was cut short."""
+    """A ratio's `new` and `old`. Either number given may be a factor that was cut short."""
     return lowest_terms(ratio_of_factor(new), ratio_of_factor(old))
 
 
 def ratio_of_factor(factor: Decimal, rounded_to: int | None = None) -> Fraction:
-    """0.333333 is 1 for 3, cut short. A factor of fewer digits, or near no ratio, is exact.
+    """The ratio that a factor stands for: 0.333333 is 1 for 3. Short or odd ones are exact.
 
     `rounded_to` is the number of places that a vendor keeps, if it keeps fewer than six.
     """

@@ -32,7 +32,7 @@ class SplitHistory:
         self._factors = list(accumulate(latest_first, mul, initial=Fraction(1)))[::-1]
 
     def as_traded(self, value: Decimal, day: date) -> Decimal:
-        """Raises ValueError if the result is out of range."""
+        """The value with later splits undone. Raises ValueError if it is out of range."""
         if (factor := self._factor(day)) == 1:
             return value
         try:
@@ -64,7 +64,7 @@ class SplitHistory:
 def split_histories(
     file: str, lines: Iterable[Line], day_column: str, ratio_of: Callable[[Line], Fraction | None]
 ) -> dict[str, SplitHistory]:
-    """By security, with an empty history for any other. `ratio_of` gives a line's split."""
+    """Each security's splits, empty for one with none. `ratio_of` gives a line's split."""
     ratios: dict[str, dict[date, Fraction]] = defaultdict(dict)
     faults = []
     for line in lines:

@@ -51,7 +51,7 @@ def _distribution(line: Line) -> list[Terms]:
 
 
 def _ticker(line: Line) -> str:
-    """Tiingo writes tickers in lower case here, and in capitals elsewhere."""
+    """The line's ticker in capitals, which Tiingo writes in lower case in these files only."""
     return line.name("security").upper()
 
 

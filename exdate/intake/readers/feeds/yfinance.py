@@ -57,12 +57,12 @@ def recognises(table: InputTable) -> bool:
 
 
 def _is_a_download(table: InputTable) -> bool:
-    """yfinance.download names the two rows of its header."""
+    """Whether it is from yfinance.download, which names the two rows of its header."""
     return table.grid.stacked_labels == frozenset(("price", "ticker"))
 
 
 def _day_column(table: InputTable) -> str:
-    """yfinance heads its days Date or Datetime, whatever the interval."""
+    """The column of days, which yfinance heads Date or Datetime whatever the interval."""
     return table.first_of("date", "datetime") or "date"
 
 
@@ -177,7 +177,10 @@ def _check_daily(table: InputTable) -> None:
 
 
 def _longer_interval(days: list[date]) -> str | None:
-    """The last row is left out, as Yahoo may date an unfinished bar today."""
+    """The interval of the bars, if it is longer than a day.
+
+    The last row is left out, as Yahoo may date an unfinished bar today.
+    """
     bars = days[:-1]
     if len(days) < _FEWEST_BARS_TO_JUDGE:
         return None

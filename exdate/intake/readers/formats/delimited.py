@@ -20,7 +20,7 @@ _BLOCK_LENGTH = 1 << 18
 
 
 def read_delimited(name: str, text: str, mapped: Collection[str]) -> Grid:
-    """`mapped` are headers that the user has named, which help to find the header row."""
+    """The text as a grid. `mapped` are headers that the user named, which help to find theirs."""
     check_size(name, max(text.count("\n"), text.count("\r")) - 1, 1)
     declared = _DECLARED.match(text)
     if declared and declared[1] in _DELIMITERS:
@@ -44,12 +44,12 @@ def read_delimited(name: str, text: str, mapped: Collection[str]) -> Grid:
 
 
 def _unguarded(cell: Cell) -> Cell:
-    """Without the apostrophe that keeps a spreadsheet from running text as a formula."""
+    """The cell without the apostrophe that keeps a spreadsheet from running it as a formula."""
     return cell[1:] if isinstance(cell, str) and _GUARDED.match(cell) else cell
 
 
 def _lines(text: str) -> Iterator[str]:
-    """StringIO holds four bytes a character, so it is given a block at a time."""
+    """The text's lines, a block at a time, since StringIO holds four bytes a character."""
 
     def blocks() -> Iterator[io.StringIO]:
         start = 0
@@ -62,7 +62,7 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _fit(sample: str, delimiter: str, mapped: Collection[str]) -> tuple[int, int, int]:
-    """The right delimiter gives a familiar header, and rows as wide as it."""
+    """A delimiter's score: the right one gives a familiar header, and rows as wide as it."""
     rows: list[list[str]] = []
     with suppress(csv.Error):
         reader = csv.reader(_lines(sample), delimiter=delimiter, skipinitialspace=True)

@@ -23,7 +23,7 @@ def is_binary(content: bytes) -> bool:
 
 
 def read_grid(file: Upload, options: ReadOptions) -> Grid:
-    """`file` is no archive: `archives.unpacked` comes first."""
+    """The grid of a file in any format. An archive must go through `archives.unpacked` first."""
     binary = is_binary(file.content)
     grid = _read_binary(file, options) if binary else _read_text(file, options)
     for option, unused, why in (
@@ -37,7 +37,7 @@ def read_grid(file: Upload, options: ReadOptions) -> Grid:
 
 
 def _read_binary(file: Upload, options: ReadOptions) -> Grid:
-    """Each reader is imported when it is needed, as their libraries are slow to load."""
+    """Read a workbook or Parquet. Each reader is imported late, as its library is slow to load."""
     if file.content.startswith(_PDF):
         raise refusal(file.name, "it is a PDF document. Get the data as CSV or xlsx.")
     if file.content.startswith(_PARQUET):

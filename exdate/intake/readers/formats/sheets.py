@@ -98,7 +98,7 @@ class Sheet:
         return cls(rows, columns)
 
     def fill_down(self, merged: Sequence[tuple[int, int, int]]) -> None:
-        """A cell merged from a first row to a last is seen in each, but stored in the first."""
+        """Copy each cell that is merged downwards into every row that shows it."""
         position = {column: at for at, column in enumerate(self.column_numbers)}
         reach: dict[int, list[tuple[int, int]]] = {}
         for first, last, column in merged:
@@ -166,7 +166,7 @@ def _has_header(sheet: Sheet, mapped: Collection[str]) -> bool:
 
 
 def _hidden(name: str, sheet: Sheet, grid: Grid) -> Iterator[Fault]:
-    """Whoever hid a row, or filtered it out, may think that it is gone."""
+    """Warnings of hidden rows and columns, which whoever hid them may think are gone."""
     records = sorted(set(sheet.hidden_rows).intersection(grid.row_numbers.tolist()))
     if rows := [number for number in records if filled(sheet.rows.get(number, ()))]:
         numbers = listed(map(str, rows))

@@ -59,7 +59,10 @@ _BUILT_IN_FORMATS = {b"9": "0%", b"10": "0.00%"}
 
 @frozen
 class SheetFacts:
-    """`rows` and `columns` give the true number of each that calamine counts, from 0."""
+    """What calamine does not report of a sheet.
+
+    `rows` and `columns` give the true number of each that calamine counts, from 0.
+    """
 
     rows: Sequence[int]
     columns: Sequence[int]
@@ -132,7 +135,7 @@ def _sheet_paths(book: bytes, relations: bytes) -> Iterator[tuple[str, str]]:
 
 
 def _check_repeated_text(name: str, parts: dict[str, bytes]) -> None:
-    """A text is stored once, and unpacked for each cell that shows it."""
+    """Refuse a workbook whose shared texts would unpack, cell by cell, to too much."""
     texts = re.split(rb"<" + _PREFIX + rb"si>", parts.get("xl/sharedStrings.xml", b""))[1:]
     lengths = dict(enumerate(map(len, texts)))
     uses = (at for part in parts.values() for at in _SHARED_TEXT.findall(part))

@@ -13,7 +13,7 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def cut_off_doubt(name: str, grid: Grid, cells_in_last_row: int) -> Iterator[Fault]:
-    """People and programs leave out the last line end too, so that alone is no sign."""
+    """A warning if the last row looks cut off. A missing line end alone is no sign."""
     last = len(grid.row_numbers) - 1
     if not filled([column.at(last) for column in grid.columns]):
         return

@@ -60,7 +60,7 @@ class _Above:
     length: int
 
     def is_footer(self, row: Sequence[Cell], set_apart: bool) -> bool:
-        """`set_apart` says that an empty row or another footer comes before it."""
+        """Whether the row is a footer. `set_apart` if an empty row or a footer comes before it."""
         position, first = next((at, cell) for at, cell in enumerate(row) if filled([cell]))
         text = first.strip() if isinstance(first, str) else ""
         if not text or text in SPREADSHEET_ERRORS or holds_a_date([text]) or numeral(text):
@@ -128,7 +128,7 @@ class _Above:
 
 
 def _is_a_figure(cell: Cell) -> bool:
-    """A year is none: a sentence may well have one between commas."""
+    """Whether the cell is a number other than a year, which a sentence may well have."""
     text = text_of(cell).strip()
     return bool(numeral(text)) and not re.fullmatch(r"(19|20)\d\d\.?", text)
 

@@ -35,7 +35,7 @@ def grid_of_rows(
     *,
     ends_in_mid_line: bool = False,
 ) -> Grid:
-    """`numbers` are those that a spreadsheet shows beside the rows."""
+    """The table in the rows. `numbers` are those that a spreadsheet shows beside them."""
     head = list(islice(rows, MAX_TITLE_ROWS + 1))
     stacked = find_stacked_header(head)
     at = stacked.last_row if stacked else find_header(head, mapped)

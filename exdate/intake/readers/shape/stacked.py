@@ -76,7 +76,7 @@ def _names_securities(row: list[str], fields: list[str], closes: int) -> bool:
 
 
 def _spread(row: list[str], fields: list[str]) -> list[str]:
-    """A name is written once, over the first of its columns."""
+    """The row with each name, written over the first of its columns, repeated over the rest."""
     names, current = [], ""
     for at in range(len(fields)):
         cell = row[at] if at < len(row) else ""
@@ -87,7 +87,10 @@ def _spread(row: list[str], fields: list[str]) -> list[str]:
 
 
 def unstacked(name: str, grid: Grid, header: StackedHeader) -> Grid:
-    """A column of dates serves the columns to its right, up to the next one."""
+    """The grid with one header row in place of the stacked ones.
+
+    A column of dates serves the columns to its right, up to the next one.
+    """
     by_security: dict[str, dict[str, Column]] = {}
     dates = grid.columns[0]
     for at, column in enumerate(grid.columns[1:], 1):

@@ -43,7 +43,7 @@ class Ratio:
 
 @frozen
 class Rate:
-    """`value` is the error to raise if the rate is needed and is unknown or a percentage."""
+    """One rate of a message. If it is unknown or a percentage, `value` is the error to raise."""
 
     code: str
     stated: Stated
@@ -111,7 +111,7 @@ class Option:
 
 @frozen
 class Standard:
-    """`source` names its events, and `fields` says where it puts what each code stands for."""
+    """A message standard. `source` names its events, and `fields` has its name for each code."""
 
     source: str
     name: str

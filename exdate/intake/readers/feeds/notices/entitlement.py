@@ -23,7 +23,10 @@ _RECEIVED = ("GRSS", "OFFR", "NETT")
 
 
 class Entitlement:
-    """Older messages give rates among the action's details, and newer ones in each movement."""
+    """The cash and shares of one option.
+
+    Older messages give rates among the action's details, and newer ones in each movement.
+    """
 
     def __init__(self, announcement: Announcement, option: Option, doubts: list[str]) -> None:
         self._option, self._doubts = option, doubts
@@ -35,7 +38,7 @@ class Entitlement:
 
     @property
     def pays_cash(self) -> bool:
-        """Beside shares. A bare rate in an option of shares alone is their value, for tax."""
+        """Whether cash comes beside shares. A bare rate with shares alone is their tax value."""
         is_mixed = self._option.kind == "CASE" and bool(rates_of(self._overall, *_RECEIVED))
         return is_mixed or any(rates_of(each.rates, *_RECEIVED) for each in self._payments)
 
@@ -48,7 +51,7 @@ class Entitlement:
         return bool(self._credits)
 
     def cash_received(self, *codes: str, preferred: str | None) -> Money | None:
-        """By the first of `codes` that is stated."""
+        """The cash per share, by the first of `codes` that is stated."""
         in_shares = [rate for each in self._option.shares for rate in each.rates]
         overall = [*self._overall, *in_shares]
         stated = [*overall, *(rate for each in self._payments for rate in each.rates)]
@@ -70,7 +73,7 @@ class Entitlement:
         return Money(total_paid("PRPP", currency, rates, []), currency)
 
     def _currency(self, rates: Sequence[Rate], preferred: str | None) -> str:
-        """One rate may be quoted in several currencies."""
+        """The currency to take, where one rate is quoted in several."""
         if any(rate.money().is_indicative for rate in rates):
             self._doubts.append("the sender marks the amount as indicative.")
         currencies = list(dict.fromkeys(rate.money().currency for rate in rates))
@@ -123,7 +126,7 @@ class Entitlement:
         self._read.update(each for each in self._option.shares if not each.is_credit)
 
     def check_all_read(self, kind: str) -> None:
-        """A movement with terms that the event leaves out spoils it. Any other is named."""
+        """Refuse an unread movement that has terms, and warn of any other."""
         unread = [
             (what, movement)
             for what, movements in (("cash", self._option.cash), ("shares", self._option.shares))

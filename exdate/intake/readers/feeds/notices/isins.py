@@ -15,7 +15,7 @@ _COUNTRIES = {
 
 
 def isins_of(scheme: str, number: str) -> tuple[str, ...]:
-    """`scheme` is a kind of number, such as CUSP, or a country."""
+    """The ISINs that a number may stand for. `scheme` is a kind, such as CUSP, or a country."""
     if not re.fullmatch("[A-Z0-9]{1,9}", number):
         return ()
     countries = _COUNTRIES.get(scheme) or re.findall("^[A-Z]{2}$", scheme)

@@ -24,7 +24,7 @@ _DIVISIONS = (
 def total_paid(
     code: str, currency: str, overall: Sequence[Rate], movements: Sequence[Movement]
 ) -> Decimal:
-    """Each of `movements` is a part of the payment, and the `overall` rates state the whole."""
+    """The whole payment. Each of `movements` is a part, and the `overall` rates state the whole."""
     parts = {
         movement: rates
         for movement in movements
@@ -51,7 +51,7 @@ def _in_currency(rates: Sequence[Rate], code: str, currency: str) -> list[Rate]:
 
 
 def _total(rates: Sequence[Rate]) -> Decimal:
-    """Rates that stand together: a whole, its parts, or both, any of them repeated."""
+    """The payment that some rates state: a whole, its parts, or both, any of them repeated."""
     by_part: dict[str | None, Rate] = {}
     for rate in rates:
         earlier = by_part.setdefault(rate.money().part, rate)

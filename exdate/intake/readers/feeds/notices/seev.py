@@ -115,7 +115,7 @@ def _is_one_of_several_pages(page: Element | None) -> bool:
 
 
 def _digest(body: Element) -> str:
-    """A message that comes without its header is known by its content."""
+    """A hash of the content, which identifies a message that comes without its header."""
     content = [(each.tag, _own_text(each), sorted(each.attrib.items())) for each in body.iter()]
     return hashlib.sha256(repr(content).encode()).hexdigest()[:12]
 
@@ -160,7 +160,7 @@ def _instrument(identification: Element | None) -> Instrument | None:
 
 
 def _dates(parents: list[Element]) -> dict[str, list[Stated]]:
-    """A date may be nested in a choice, and may have a time after it."""
+    """The dates by code. One may be nested in a choice, and may have a time after it."""
     return {
         code: [
             Stated(re.sub(r"^(\d{4}-\d\d-\d\d).*", r"\1", _words(element)), tag)

@@ -43,7 +43,7 @@ _SOURCES = ("mt564", "seev")
 
 
 def read_notices(document: Document, messages: Iterable[Received | None]) -> EventFile:
-    """None stands for a message of another type."""
+    """The events and amendments that the messages state. None is a message of another type."""
     found = EventFile()
     by_action: dict[str | None, list[Received]] = defaultdict(list)
     for message in messages:

@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"\d{1,15},\d{0,15}|\d{1,15}", re.ASCII)
 
 @frozen
 class Field:
-    """`:92F::GRSS//USD0,5` has the tag 92F, the qualifier GRSS and the value USD0,5.
+    """A field. `:92F::GRSS//USD0,5` has the tag 92F, the qualifier GRSS and the value USD0,5.
 
     `scheme` is set when the value is in a sender's own codes and not the standard's.
     """
@@ -74,7 +74,7 @@ def only(blocks: list[Block], tag: str, qualifier: str = "") -> Field | None:
 
 @define
 class Message:
-    """`kind` is 564 or the like, if an envelope says. `flaw` is why its syntax is broken."""
+    """One message. `kind` is 564 or the like, if known, and `flaw` is why its syntax is broken."""
 
     line: int
     kind: str | None
@@ -98,7 +98,7 @@ class Message:
             current.fields.append(field)
 
     def add_text(self, text: str) -> None:
-        """Only a narrative, a party or a security's description goes on for another line."""
+        """Continue the last field. Only a narrative, a party or a description may run on."""
         last = self._open[-1].fields[-1:] if self._open else []
         if self._open and not (last and last[0].tag[:2] in ("35", "70", "94", "95")):
             self.spoil(f"the line {quoted(text)} belongs to no field.")

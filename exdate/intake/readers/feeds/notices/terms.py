@@ -28,7 +28,7 @@ _EXCHANGES = ("MRGR", "SPLF", "SPLR")
 
 
 class TermsReader:
-    """`doubts` gathers what is read, but should be looked at."""
+    """Reads an announcement's terms. `doubts` gathers what is read but should be looked at."""
 
     def __init__(
         self, announcement: Announcement, securities: Securities, doubts: list[str]
@@ -86,7 +86,7 @@ class TermsReader:
             raise first.unreadable("is not a date. Wait for one, or record the action.") from None
 
     def _pay_date(self) -> date | None:
-        """The last, if the parts are paid on several days. It moves no level, so may be unknown."""
+        """The pay date, if it is known: the last, where parts are paid on several days."""
         days = []
         for stated in self._dates("PAYD"):
             with suppress(ValueError):
@@ -136,7 +136,7 @@ class TermsReader:
         return {"amount": cash.amount, "currency": cash.currency, "pay_date": self._pay_date()}
 
     def _in_quoted_currency(self, price: Money) -> Decimal:
-        """A rights or offer price is stored without a currency."""
+        """A rights or offer price in the currency of the closes, as it is stored."""
         whole, unit = whole_unit(price.currency)
         if self._quoted_in and whole == self._home_currency:
             return divide(EXACT.multiply(price.amount, unit), whole_unit(self._quoted_in)[1])

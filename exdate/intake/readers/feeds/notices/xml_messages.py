@@ -15,7 +15,7 @@ _DECLARATION = re.compile(r"<\?xml\s[^<>\n]*\?>")
 
 @frozen
 class XmlMessage:
-    """`body` is what a Document holds, such as a CorpActnNtfctn. Tags have no namespace."""
+    """One message. `body` is what its Document holds, with no namespace in the tags."""
 
     line: int
     body: Element
@@ -40,7 +40,7 @@ def xml_messages(name: str, text: str) -> Iterator[XmlMessage]:
 
 
 def _parse(name: str, text: str) -> Iterator[tuple[int, str, Element]]:
-    """The text is parsed inside a root of our own.
+    """Parse the text inside a root element of our own.
 
     So messages may follow one another, and no entity can be declared: XML allows a document type
     only before the root.
