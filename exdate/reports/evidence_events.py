@@ -48,7 +48,7 @@ class DismissedFinding:
     cancelled: bool
 
 
-class Behind(NamedTuple):
+class EvidenceEvents(NamedTuple):
     events: list[Lineage]
     # Those that the index held at any time in the span.
     companies: set[str]
@@ -56,7 +56,7 @@ class Behind(NamedTuple):
 
 def events_behind(
     as_of: LogAsOf, index: str, steps: Collection[Explanation], first: date, last: date
-) -> Behind:
+) -> EvidenceEvents:
     """The events that made a step, and all others on the index or a member, cancelled too.
 
     Facts that stay in force, such as the rule book and tax rates, count from any earlier date.
@@ -82,7 +82,7 @@ def events_behind(
 
     found = lineages(as_of.log, list(roots), as_of.sequence).values()
     events = [each for each in found if each.id in stepped or any(map(concerns, each.versions()))]
-    return Behind(events, companies)
+    return EvidenceEvents(events, companies)
 
 
 def event_versions(as_of: LogAsOf, events: Iterable[Lineage]) -> Iterator[EventVersion]:

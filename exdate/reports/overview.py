@@ -49,7 +49,7 @@ class Calculation(NamedTuple):
     is_equity: bool
 
 
-class History(NamedTuple):
+class IndexHistory(NamedTuple):
     """An index's levels and steps from `start` on. `before` is the session before the last."""
 
     overview: Overview
@@ -123,7 +123,7 @@ def overview_of(as_of: LogAsOf, replay: Replay) -> Overview:
 
 def history(
     as_of: LogAsOf, index: str, variant: str | None, start: str | None, end: str | None
-) -> History:
+) -> IndexHistory:
     """An index's levels and steps. With no span, a long history gives only its last year."""
     market = as_of.market
     variant = variant_of(market, index, variant)
@@ -138,7 +138,7 @@ def history(
         # The index ended over a year before the ledger's closes do.
         return history(as_of, index, variant, str(replay.last_session - YEAR), None)
     before = replay.level_history.on_or_before(levels[-1].date - DAY) if levels else None
-    return History(
+    return IndexHistory(
         overview=overview_of(as_of, replay),
         calculation=calculation_of(as_of, index),
         start=None if first == datetime.date.min else first,

@@ -16,7 +16,7 @@ T = TypeVar("T")
 _MOST_UNATTENDED = 4
 
 
-class Memory(Generic[T]):
+class AnswerCache(Generic[T]):
     """A cache of the latest answers, up to a total size. Those who ask at once share the work."""
 
     def __init__(self, room: int, size_of: Callable[[T], int]) -> None:
@@ -83,14 +83,14 @@ class Memory(Generic[T]):
         return value
 
 
-class Known:
+class LedgerAsOf:
     """The ledger at one sequence number, with its answers cached.
 
     A request puts all its questions to one of these, so no write can fall between them.
     """
 
     def __init__(
-        self, access: Access, memory: Memory[object], known_at: str | None, index: str | None
+        self, access: Access, memory: AnswerCache[object], known_at: str | None, index: str | None
     ) -> None:
         self._access, self._memory = access, memory
         with access.database.reading() as log:

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from exdate import Ledger, Table
 from exdate.reports.board import overviews_with_findings
 from exdate.reports.overview import Overview
-from exdate.web.answers import Known
+from exdate.web.answers import LedgerAsOf
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +15,6 @@ class IndexRow(Overview):
     warnings: int
 
 
-def index_rows(ledger: Ledger, known: Known, names: list[str]) -> Table[IndexRow]:
+def index_rows(ledger: Ledger, known: LedgerAsOf, names: list[str]) -> Table[IndexRow]:
     found = known.read(overviews_with_findings, tuple(names))
     return Table(IndexRow, (IndexRow(**asdict(each), warnings=count) for each, count in found))

@@ -17,7 +17,7 @@ from exdate.web.accounts import ROLES, may, user_of_token
 from exdate.web.api.bodies import ApiRequest, check_media_type
 from exdate.web.approvals.desk import Desk, Outcome
 from exdate.web.approvals.instructions import Attachment
-from exdate.web.approvals.retries import Once
+from exdate.web.approvals.retries import IdempotentWrite
 from exdate.web.guard import API, MOST_BODY_BYTES, SAFE_METHODS, is_api
 from exdate.web.refusals import Denied
 from exdate.web.site import site_of
@@ -57,7 +57,7 @@ def visitor_of(request: Request) -> Visitor:
     return visitor
 
 
-def desk_of(request: Request, once: Once[Outcome] | None = None) -> Desk:
+def desk_of(request: Request, once: IdempotentWrite[Outcome] | None = None) -> Desk:
     site = site_of(request)
     committed = site.webhook.tell if site.webhook else None
     return Desk(site.access, visitor_of(request).name, once, committed, site.outbox)

@@ -8,10 +8,10 @@ from starlette.requests import Request
 
 from exdate.api import Ledger
 from exdate.desk.clients.delivery import outbox_for
-from exdate.reports.overview import History
+from exdate.reports.overview import IndexHistory
 from exdate.rows import Explanation
 from exdate.web.accounts import Accounts
-from exdate.web.answers import Known, Memory
+from exdate.web.answers import AnswerCache, LedgerAsOf
 from exdate.web.approvals.desk import Outcome
 from exdate.web.approvals.instructions import Attachment
 from exdate.web.sessions import Sessions, Throttle
@@ -46,10 +46,10 @@ class Site:
         self.outbox = outbox_for(out, sign)
         self.sessions, self.throttle = Sessions(), Throttle()
         # Files between their preview and its confirmation.
-        self.uploads: Memory[Attachment] = Memory(_MOST_UPLOADED_BYTES, _bytes_in)
+        self.uploads: AnswerCache[Attachment] = AnswerCache(_MOST_UPLOADED_BYTES, _bytes_in)
         # What a write has to say on the page that follows it: what was done, then warnings.
-        self.notices: Memory[tuple[str, ...]] = Memory(_MOST_NOTICES, len)
-        self._answers: Memory[object] = Memory(_MOST_ROWS, _rows_in)
+        self.notices: AnswerCache[tuple[str, ...]] = AnswerCache(_MOST_NOTICES, len)
+        self._answers: AnswerCache[object] = AnswerCache(_MOST_ROWS, _rows_in)
         self._names = {"localhost", *(name.lower() for name in names)}
 
     def answers_to(self, name: str) -> bool:
@@ -62,8 +62,8 @@ class Site:
         except ValueError:
             return name in self._names
 
-    def known(self, known_at: str | None = None, index: str | None = None) -> Known:
-        return Known(self.access, self._answers, known_at or None, index)
+    def known(self, known_at: str | None = None, index: str | None = None) -> LedgerAsOf:
+        return LedgerAsOf(self.access, self._answers, known_at or None, index)
 
 
 def _bytes_in(file: Attachment) -> int:
@@ -78,7 +78,7 @@ def _rows_in_event(event: Event) -> int:
 def _rows_in(answer: object) -> int:
     if isinstance(answer, dict):  # Such as charts by name, or the indexes' titles.
         return 20 + sum(1 + len(str(each)) // _CHARACTERS_PER_ROW for each in answer.values())
-    if isinstance(answer, History):
+    if isinstance(answer, IndexHistory):
         return _rows_in(answer.levels) + _rows_in(answer.steps)
     if isinstance(answer, Lineage):
         return sum(_rows_in_event(entry.event) for entry in answer.entries)

@@ -18,7 +18,7 @@ from ledger.events.membership import Addition, Merger, ShareChange
 _LINKING_TYPES = frozenset((Addition, Merger, SpinOff, Distribution))
 
 
-class Ordered(NamedTuple):
+class OrderedEvents(NamedTuple):
     """A day's events in the order in which they apply."""
 
     events: list[Event]
@@ -26,17 +26,17 @@ class Ordered(NamedTuple):
     cycles: list[list[Event]]
 
 
-def by_dependence(events: list[Event], company_of: CompanyOf) -> Ordered:
+def by_dependence(events: list[Event], company_of: CompanyOf) -> OrderedEvents:
     """Reorder one session's events, already sorted by `day_order`, where some need others first."""
     if len(events) < 2 or _LINKING_TYPES.isdisjoint(map(type, events)):
-        return Ordered(events, [])
+        return OrderedEvents(events, [])
     later: dict[int, list[int]] = defaultdict(list)
     for first, then in _dependences(events, company_of):
         # Events that rolled forward to one session keep the order of their own dates.
         if events[first].effective <= events[then].effective:
             later[first].append(then)
     if not later:
-        return Ordered(events, [])
+        return OrderedEvents(events, [])
     last_first, cycles = _last_first(later)
     # A place is the usual one, and how many events' worth it has moved up from there.
     places = [(*day_order(event)[:3], 0) for event in events]
@@ -45,7 +45,7 @@ def by_dependence(events: list[Event], company_of: CompanyOf) -> Ordered:
             phase, day, rank, moved = places[then]
             places[position] = min(places[position], (phase, day, rank, moved - 1))
     ordered = [events[each] for each in sorted(range(len(events)), key=places.__getitem__)]
-    return Ordered(ordered, [[events[each] for each in cycle] for cycle in cycles])
+    return OrderedEvents(ordered, [[events[each] for each in cycle] for cycle in cycles])
 
 
 def _last_first(later: dict[int, list[int]]) -> tuple[list[int], list[list[int]]]:

@@ -25,7 +25,7 @@ from ledger.remedies import Command, Message
 _NOTICE = timedelta(31)
 
 
-class _Stated(NamedTuple):
+class _StatedMember(NamedTuple):
     """A member as the rebalance states it, with the working."""
 
     target: Target
@@ -38,7 +38,7 @@ class _Stated(NamedTuple):
 def rebalance(event: Rebalance, context: ActionContext) -> Change:
     by_weight = event.members[0].weight is not None
     reference = ReferenceClose(context, event.reference, weights=by_weight)
-    listed: dict[str, _Stated] = {}
+    listed: dict[str, _StatedMember] = {}
     warnings: list[str] = []
     for target in event.members:
         company = context.company(target.security, event.effective)
@@ -101,7 +101,7 @@ def _gone_by_reference(
 
 def _from_shares(
     target: Target, company: str, before: Position | None, context: ActionContext
-) -> _Stated:
+) -> _StatedMember:
     if target.shares is None and context.rules.weighting == "cap":
         message = f"{target.security} has neither shares nor a weight. Give one of them."
         raise Impossible(message, "shares")
@@ -109,7 +109,7 @@ def _from_shares(
     member = newcomer(
         company, currency, target.shares, target.float, target.cap_factor, context.rules
     )
-    return _Stated(target, before, member, count_terms(member), SHARES_FORMULA)
+    return _StatedMember(target, before, member, count_terms(member), SHARES_FORMULA)
 
 
 def _from_weight(
@@ -118,7 +118,7 @@ def _from_weight(
     before: Position | None,
     reference: ReferenceClose,
     context: ActionContext,
-) -> _Stated:
+) -> _StatedMember:
     rules = context.rules
     currency = before.member.currency if before else context.currency(company)
     close = before.prices.price if before and reference.latest else reference.price(company)
@@ -152,10 +152,12 @@ def _from_weight(
         counted=target.shares is not None,
     )
     terms = {"weight": weight, "reference_value": value, "reference_price": price}
-    return _Stated(target, before, member, terms, "weight × reference_value / reference_price")
+    return _StatedMember(
+        target, before, member, terms, "weight × reference_value / reference_price"
+    )
 
 
-def _move(stated: _Stated, member: Member, context: ActionContext) -> Move:
+def _move(stated: _StatedMember, member: Member, context: ActionContext) -> Move:
     target, before, _, terms, formula = stated
     if member.index_shares != stated.member.index_shares:
         terms = terms | {"since": divide(member.index_shares, stated.member.index_shares)}

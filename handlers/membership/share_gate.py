@@ -34,7 +34,7 @@ class Decision(NamedTuple):
     why: str
 
 
-class Due(NamedTuple):
+class DueChange(NamedTuple):
     """A held change that is followed now. `event` is the id of the event that brought it."""
 
     event: str
@@ -128,7 +128,7 @@ def _hold(member: Member, new: PendingCount, why: str) -> Decision:
     return Decision(replace(member, pending_counts=pending), f"The count is held: {why}.")
 
 
-def falling_due(position: Position, since: date, context: ActionContext) -> list[Due]:
+def falling_due(position: Position, since: date, context: ActionContext) -> list[DueChange]:
     """The held changes that fall due after the close of `since`. Each builds on the one before."""
     member, rules, found = position.member, context.rules, []
     if not member.counted:
@@ -141,7 +141,7 @@ def falling_due(position: Position, since: date, context: ActionContext) -> list
             size = "" if pending.timing else _threshold(rules)
             when = "at the end of the month" if monthly else "after a week's notice"
             why = " ".join(filter(None, ("The index follows a share change", size, f"{when}.")))
-            found.append(Due(pending.event, Decision(member, why)))
+            found.append(DueChange(pending.event, Decision(member, why)))
     if update := rules.share_update:
         update_day = partial(
             last_update, update, session=context.session, was_open=context.was_open
@@ -151,13 +151,13 @@ def falling_due(position: Position, since: date, context: ActionContext) -> list
         if saved and day >= since and _worth_updating(member, saved[-1], position, update):
             member = _follow(member, saved[-1], rules, update.round_to)
             why = f"The share count is brought up to date after {day}."
-            found.append(Due(saved[-1].event, Decision(member, why)))
+            found.append(DueChange(saved[-1].event, Decision(member, why)))
         if (held := member.pending_float) and held.float:
             day = update_day(update.float_months or update.months)
             if max(since, held.effective) <= day:
                 member = recounted(replace(member, float=held.float, pending_float=None), rules)
                 why = f"The float is brought up to date after {day}."
-                found.append(Due(held.event, Decision(member, why)))
+                found.append(DueChange(held.event, Decision(member, why)))
     return found
 
 

@@ -28,7 +28,7 @@ _WRITTEN_BY = {
 
 
 @frozen
-class Built:
+class BuiltEvent:
     event: Event
     submission: Submission
 
@@ -58,7 +58,7 @@ def flat_records(event: Event) -> list[dict[str, Any]]:
 
 def build_events(
     submissions: Iterable[Submission], resolve: ResolveRulebook
-) -> tuple[list[Built], list[Fault]]:
+) -> tuple[list[BuiltEvent], list[Fault]]:
     """The events that could be built, in the order given, and the faults of the others."""
     faults: list[Fault] = []
     groups: dict[object, list[tuple[Submission, type[Event], dict[str, Any] | None]]] = {}
@@ -81,7 +81,7 @@ def build_events(
             continue
         try:
             values = _gather_members(parsed) if cls is Rebalance else parsed[0][1]
-            built.append(Built(_construct(cls, values, submission.place, resolve), submission))
+            built.append(BuiltEvent(_construct(cls, values, submission.place, resolve), submission))
         except Refused as refusal:
             faults.extend(refusal.faults)
     return built, faults

@@ -49,7 +49,7 @@ DAMAGE = (
 )
 
 
-class _Shell(msgspec.Struct):
+class _WithoutValues(msgspec.Struct):
     """A packed event without its values."""
 
     id: str
@@ -61,7 +61,7 @@ class _Shell(msgspec.Struct):
     files_at: int | None = None
 
 
-_DECODE_SHELL = msgspec.json.Decoder(_Shell).decode
+_DECODE_SHELL = msgspec.json.Decoder(_WithoutValues).decode
 
 
 @frozen

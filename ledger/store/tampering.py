@@ -93,14 +93,14 @@ def first_break(
     """The first break, if any, and the sequence before it at which the hash is `sought`."""
     found = 0 if sought == GENESIS else None
     reaches: dict[str, RowScope] = {}
-    sound = _Sound(0, GENESIS, None, GENESIS)
+    sound = _VerifiedRow(0, GENESIS, None, GENESIS)
     with closing(log.table_rows(known)) as remaining:
         for sequence, row in enumerate(remaining, start=1):
             if row.sequence != sequence or not _fits(row, sequence, sound.hash):
                 return _diagnose(row, sound, remaining), found
             if not _consistent(row, reaches):
                 return Break(sequence, _id(row), "altered: its columns contradict it"), found
-            sound = _Sound(sequence, _hash(row), row.id, sound.hash)
+            sound = _VerifiedRow(sequence, _hash(row), row.id, sound.hash)
             if sound.hash == sought:
                 found = sequence
             if progress and sequence % _PROGRESS_EVERY == 0:
@@ -112,7 +112,7 @@ def first_break(
 
 
 @frozen
-class _Sound:
+class _VerifiedRow:
     """The last row that was found in order."""
 
     sequence: int
@@ -121,7 +121,7 @@ class _Sound:
     previous_hash: str
 
 
-def _diagnose(row: Row[Any], sound: _Sound, later: Iterator[Row[Any]]) -> Break:
+def _diagnose(row: Row[Any], sound: _VerifiedRow, later: Iterator[Row[Any]]) -> Break:
     sequence, name, rest = sound.sequence + 1, _id(row), list(later)
     if _fits(row, sequence, sound.hash):
         return Break(sequence, name, f"altered: it was renumbered to {row.sequence}")

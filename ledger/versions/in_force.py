@@ -108,14 +108,14 @@ class EventsInForce:
         return self.log.span(kind)
 
 
-class _Packed(NamedTuple):
+class _StoredEvent(NamedTuple):
     day: date
     sequence: int
     stored: tuple[Any, ...]
 
 
 # By kind and by the index that they are filed under, in order of date.
-Rows = dict[tuple[str, str | None], list[_Packed]]
+Rows = dict[tuple[str, str | None], list[_StoredEvent]]
 
 
 class Extract:
@@ -131,13 +131,13 @@ class Extract:
             filing = known.log.filing(kind)
             for sequence, stored in known.stored([kind], date.min, date.max):
                 day, scope = filing[sequence]
-                rows[kind, scope].append(_Packed(day, sequence, tuple(stored)))
+                rows[kind, scope].append(_StoredEvent(day, sequence, tuple(stored)))
         return cls({key: sorted(each) for key, each in rows.items()})
 
     def events(
         self, kinds: Collection[str], first: date, last: date, scopes: Scopes = "all"
     ) -> list[Event]:
-        found: list[_Packed] = []
+        found: list[_StoredEvent] = []
         for key in self._keys(kinds, scopes):
             rows = self.rows.get(key, [])
             found += rows[bisect_left(rows, first, key=_DAY) : bisect_right(rows, last, key=_DAY)]

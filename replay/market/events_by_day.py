@@ -20,7 +20,7 @@ _READ_AHEAD = timedelta(400)
 _INDEXES_REMEMBERED = 1_000
 
 
-class _Days(NamedTuple):
+class _EventsByDate(NamedTuple):
     """Events by date, each date's in the day's order."""
 
     dates: list[date]
@@ -30,27 +30,27 @@ class _Days(NamedTuple):
         return self.events[bisect_right(self.dates, after) : bisect_right(self.dates, through)]
 
 
-def _by_day(events: list[Event]) -> _Days:
+def _by_day(events: list[Event]) -> _EventsByDate:
     by_date: dict[date, list[Event]] = defaultdict(list)
     for event in sorted(events, key=day_order):
         by_date[event.effective].append(event)
     dates = sorted(by_date)
-    return _Days(dates, [by_date[day] for day in dates])
+    return _EventsByDate(dates, [by_date[day] for day in dates])
 
 
-def _by_index(events: list[Event]) -> dict[str | None, _Days]:
+def _by_index(events: list[Event]) -> dict[str | None, _EventsByDate]:
     by_index: dict[str | None, list[Event]] = defaultdict(list)
     for event in events:
         by_index[event.named_index].append(event)
     return {index: _by_day(own) for index, own in by_index.items()}
 
 
-class _Own(NamedTuple):
+class _IndexEvents(NamedTuple):
     """One index's own events, complete from the day after `after` through `through`."""
 
     after: date
     through: date
-    days: _Days
+    days: _EventsByDate
 
 
 class _MergersToldApart:
@@ -80,7 +80,7 @@ class EventsByDay:
         self._source, self._last_close = source, span[1] if span else date.min
         # A correction that moves an event to another index is among these too.
         self._shared = QuarterCache(source, _HANDLED, span, _by_index, "shared")
-        self._own: dict[str, _Own] = {}
+        self._own: dict[str, _IndexEvents] = {}
 
     def reaching(self, index: str | None, after: date, through: date) -> list[Event]:
         """The events in the span that can reach the index, in the order of a single day."""
@@ -108,31 +108,35 @@ class EventsByDay:
     def read_ahead(self, indexes: Collection[str], after: date) -> None:
         """Read these indexes' own events from a day on, in one go."""
         found = _by_index(self._source.events(_HANDLED, after + _DAY, date.max, indexes))
-        self._remember({i: _Own(after, date.max, found.get(i, _Days([], []))) for i in indexes})
+        self._remember(
+            {i: _IndexEvents(after, date.max, found.get(i, _EventsByDate([], []))) for i in indexes}
+        )
 
-    def _own_days(self, index: str, after: date, through: date) -> _Days:
+    def _own_days(self, index: str, after: date, through: date) -> _EventsByDate:
         own = self._own.get(index)
         if own and own.after <= after and through <= own.through:
             return own.days
-        own = own or _Own(after, after, _Days([], []))
+        own = own or _IndexEvents(after, after, _EventsByDate([], []))
         earlier = self._read(index, after, own.after)
         if through > own.through:
             near_end = self._last_close - through <= _READ_AHEAD
             through = date.max if near_end else through + _READ_AHEAD
         later = self._read(index, own.through, through)
-        days = _Days(
+        days = _EventsByDate(
             earlier.dates + own.days.dates + later.dates,
             earlier.events + own.days.events + later.events,
         )
-        self._remember({index: _Own(min(after, own.after), max(through, own.through), days)})
+        self._remember(
+            {index: _IndexEvents(min(after, own.after), max(through, own.through), days)}
+        )
         return days
 
-    def _read(self, index: str, after: date, through: date) -> _Days:
+    def _read(self, index: str, after: date, through: date) -> _EventsByDate:
         if after >= through:
-            return _Days([], [])
+            return _EventsByDate([], [])
         return _by_day(self._source.events(_HANDLED, after + _DAY, through, [index]))
 
-    def _remember(self, read: dict[str, _Own]) -> None:
+    def _remember(self, read: dict[str, _IndexEvents]) -> None:
         if len(self._own) > _INDEXES_REMEMBERED:
             self._own.clear()
         self._own |= read

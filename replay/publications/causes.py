@@ -13,7 +13,13 @@ from typing import NamedTuple
 
 from replay.cache.log_as_of import LogAsOf
 from replay.engine import ENGINE
-from replay.publications.changes import Change, Changes, FiguresByDay, OverBudget, Trials
+from replay.publications.changes import (
+    ChangedEvent,
+    ChangedEvents,
+    FiguresByDay,
+    OverBudget,
+    Trials,
+)
 from replay.publications.published import PublishedFigures
 
 # The cause that is no event: this version of the program calculates the day differently.
@@ -42,7 +48,7 @@ class Attribution:
         self.given, self.now = given, now
         self.trials = Trials(as_of, index, min(given), max(given), now)
         known = {day: each.known for day, each in given.items()}
-        self.changes = Changes(as_of, index, known, list(now))
+        self.changes = ChangedEvents(as_of, index, known, list(now))
         self._groups = list(self.changes.groups())
         # Whether the search stopped before every change had been tried.
         self.cut_short = False
@@ -73,7 +79,7 @@ class _Search:
             and self._now[day].divisors[variant] != self._given[day].divisors.get(variant)
         }
 
-    def run(self, days: list[date], changes: list[Change]) -> None:
+    def run(self, days: list[date], changes: list[ChangedEvent]) -> None:
         if not days:
             return
         as_published = self._trials.without(changes)
@@ -85,7 +91,9 @@ class _Search:
         for day, more in come_due.items():
             self._attribute([day], more)
 
-    def _with_those_come_due(self, day: date, changes: list[Change]) -> list[Change] | None:
+    def _with_those_come_due(
+        self, day: date, changes: list[ChangedEvent]
+    ) -> list[ChangedEvent] | None:
         """The changes, with any exit price that only later closes placed on this day."""
         exits = self._changes.looking_back(day, changes)
         if not exits:
@@ -101,11 +109,11 @@ class _Search:
                 return tried
         return list(dict.fromkeys([*changes, *self._changes.later_quotes(day)]))
 
-    def _attribute(self, days: list[date], changes: list[Change]) -> None:
+    def _attribute(self, days: list[date], changes: list[ChangedEvent]) -> None:
         if not days:
             return
         self._blame_program(days, changes)
-        causes: dict[date, list[Change]] = {day: [] for day in days}
+        causes: dict[date, list[ChangedEvent]] = {day: [] for day in days}
         movers = []
         for change, moved in self._movers(changes, days):
             movers.append(change)
@@ -114,13 +122,13 @@ class _Search:
                 self.found[day][change.id] = None
 
         @cache
-        def after(brought_in: tuple[Change, ...]) -> FiguresByDay:
+        def after(brought_in: tuple[ChangedEvent, ...]) -> FiguresByDay:
             return self._trials.without(set(changes).difference(brought_in))
 
         for day, own in causes.items():
             self.found[day] |= self._shares(day, own, movers, after)
 
-    def _blame_program(self, days: list[date], changes: list[Change]) -> None:
+    def _blame_program(self, days: list[date], changes: list[ChangedEvent]) -> None:
         """Name the program as a cause where another engine made other figures of the same log."""
         as_published = self._trials.without(changes)
         known = max(self._given[day].known for day in days)
@@ -133,8 +141,8 @@ class _Search:
                 self.found[day][PROGRAM] = _move(published.level, then.level)
 
     def _movers(
-        self, changes: Sequence[Change], days: list[date]
-    ) -> Iterator[tuple[Change, list[date]]]:
+        self, changes: Sequence[ChangedEvent], days: list[date]
+    ) -> Iterator[tuple[ChangedEvent, list[date]]]:
         """Each change whose reversal alone moves any of the days, with the days that it moves."""
         if len(changes) <= _TRIED_ALONE:
             for change in changes:
@@ -145,23 +153,23 @@ class _Search:
             yield from self._movers(changes[:middle], days)
             yield from self._movers(changes[middle:], days)
 
-    def _moved_without(self, changes: Sequence[Change], days: list[date]) -> list[date]:
+    def _moved_without(self, changes: Sequence[ChangedEvent], days: list[date]) -> list[date]:
         figures = self._trials.without(changes)
         return [day for day in days if self._of(figures, day) != self._of(self._now, day)]
 
     def _shares(
         self,
         day: date,
-        causes: list[Change],
-        movers: list[Change],
-        after: Callable[[tuple[Change, ...]], FiguresByDay],
+        causes: list[ChangedEvent],
+        movers: list[ChangedEvent],
+        after: Callable[[tuple[ChangedEvent, ...]], FiguresByDay],
     ) -> Shares:
         """Each cause's part of the day's difference.
 
         `after` gives the figures as published, with some changes brought in.
         """
 
-        def level(brought_in: Sequence[Change]) -> Decimal | None:
+        def level(brought_in: Sequence[ChangedEvent]) -> Decimal | None:
             return self._of(after(tuple(brought_in)), day).level
 
         whole = _move(level([]), self._of(self._now, day).level)

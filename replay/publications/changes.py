@@ -25,7 +25,7 @@ _SETUP_COST = 100
 FiguresByDay = Mapping[date, Figures]
 
 
-class Change(NamedTuple):
+class ChangedEvent(NamedTuple):
     """An event, the version of it that a day was published with, and its earliest date."""
 
     id: str
@@ -37,7 +37,7 @@ class OverBudget(Exception):
     pass
 
 
-class Changes:
+class ChangedEvents:
     """The events that have changed since some days were published.
 
     `known` has each of those days, with the last sequence known when it was published.
@@ -51,7 +51,7 @@ class Changes:
         self._sources = indexes_behind(as_of.market, index)
         self._looking_back = {each.type for each in method.look_back_types}
 
-    def groups(self) -> Iterator[tuple[list[date], list[Change]]]:
+    def groups(self) -> Iterator[tuple[list[date], list[ChangedEvent]]]:
         """Days that were published between the same two late rows, and the changes since."""
         late = self._late_rows()
         sequences = [row.sequence for row in late]
@@ -71,17 +71,17 @@ class Changes:
         position = bisect_right(self._sessions, day)
         return self._sessions[position] if position < len(self._sessions) else date.max
 
-    def looking_back(self, day: date, changes: Collection[Change]) -> list[Change]:
+    def looking_back(self, day: date, changes: Collection[ChangedEvent]) -> list[ChangedEvent]:
         """The events, as published, that can change the close of the day before their own."""
         market = put_back(self._as_of, changes).market
         events: list[Event] = market.every_event(day, self.following(day))
         return [
-            Change(each.id, WITHDRAWN, each.effective)
+            ChangedEvent(each.id, WITHDRAWN, each.effective)
             for each in events
             if each.type in self._looking_back and each.named_index in (None, *self._sources)
         ]
 
-    def later_quotes(self, day: date) -> list[Change]:
+    def later_quotes(self, day: date) -> list[ChangedEvent]:
         """Changed closes of the days after, which decide what the next session is."""
         rows = self._rows(self._known[day], self.following(day))
         rows = [r for r in rows if r.touches > day and issubclass(EVENT_TYPES[r.kind], Packed)]
@@ -115,17 +115,17 @@ class Changes:
 
     def _changed(
         self, rows: Sequence[ReplayedRow], histories: Mapping[str, Lineage], sequence: int
-    ) -> list[Change]:
+    ) -> list[ChangedEvent]:
         earliest = {row.root: row.touches for row in rows}
         versions = {root: histories[root].as_known(sequence).version() for root in earliest}
         return [
-            Change(root, version, earliest[root])
+            ChangedEvent(root, version, earliest[root])
             for root, version in versions.items()
             if version != histories[root].version()
         ]
 
 
-def put_back(as_of: LogAsOf, changes: Collection[Change]) -> LogAsOf:
+def put_back(as_of: LogAsOf, changes: Collection[ChangedEvent]) -> LogAsOf:
     """The log as it stands, but for those events, which are as they were published."""
     if not changes:
         return as_of
@@ -140,11 +140,11 @@ class Trials:
     def __init__(self, as_of: LogAsOf, index: str, first: date, last: date, now: FiguresByDay):
         self._as_of, self._index, self._first, self._last = as_of, index, first, last
         self._sessions = [day for day in now if day <= last]
-        self._tried: dict[frozenset[Change], FiguresByDay] = {frozenset(): now}
+        self._tried: dict[frozenset[ChangedEvent], FiguresByDay] = {frozenset(): now}
         self._earlier: dict[int, FiguresByDay] = {}
         self._budget = BUDGET
 
-    def without(self, changes: Collection[Change]) -> FiguresByDay:
+    def without(self, changes: Collection[ChangedEvent]) -> FiguresByDay:
         """The figures with those events put back as they were published."""
         key = frozenset(changes)
         if key not in self._tried:

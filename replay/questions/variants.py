@@ -11,12 +11,12 @@ from replay.methods.registry import METHODS, method_of
 EVERY_VARIANT = tuple({name: None for each in METHODS.values() for name in each.variants})
 
 
-class Chosen(NamedTuple):
+class ChosenVariants(NamedTuple):
     by_index: dict[str, str]
     warnings: list[str]
 
 
-def variants_of(market: MarketData, indexes: Iterable[str], variant: str | None) -> Chosen:
+def variants_of(market: MarketData, indexes: Iterable[str], variant: str | None) -> ChosenVariants:
     """Each index's variant: the one named, or its usual one. One that lacks it is left out."""
     if variant is not None and variant not in EVERY_VARIANT:
         hint = suggest(str(variant), EVERY_VARIANT) or f" Give one of {', '.join(EVERY_VARIANT)}."
@@ -29,4 +29,4 @@ def variants_of(market: MarketData, indexes: Iterable[str], variant: str | None)
         else:
             lacking.append(index)
     warnings = [f"Left out, for having no {variant} variant: {listed(lacking)}."] if lacking else []
-    return Chosen(chosen, warnings)
+    return ChosenVariants(chosen, warnings)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from exdate.desk.clients.news import News, overtaken
+from exdate.desk.clients.news import ReportedDays, overtaken
 from exdate.desk.given_out import to_stated_places
 from exdate.intake.writing.publications import day_moves, levels_given_out
 from exdate.methodology.pro_forma import roll_of
@@ -73,7 +73,7 @@ ROW_TYPES: dict[str, type] = {
 
 
 def rows_of(
-    as_of: LogAsOf, news: News, day: date, warnings: list[str]
+    as_of: LogAsOf, news: ReportedDays, day: date, warnings: list[str]
 ) -> dict[str, Sequence[object]]:
     """One index's rows, by file name. Holdings and actions are those of its default variant."""
     index, roll = news.index, roll_of(as_of.market, news.index)
@@ -102,7 +102,7 @@ def rows_of(
 
 
 def _levels(
-    replay: Replay, news: News, given: Mapping[date, PublishedFigures]
+    replay: Replay, news: ReportedDays, given: Mapping[date, PublishedFigures]
 ) -> Iterator[LevelRow]:
     """The rows of levels, read from the log's publications and not worked out again."""
     index, variants = news.index, replay.method.variants

@@ -15,7 +15,7 @@ from attrs import frozen
 from exdate.access.connection import Access
 from exdate.desk.clients.contents import ROW_TYPES, rows_of
 from exdate.desk.clients.folders import editions, next_edition, sole_writer, staged
-from exdate.desk.clients.news import News, news_of
+from exdate.desk.clients.news import ReportedDays, news_of
 from exdate.desk.close.outcome import Closing
 from exdate.reports.tables import write_csv
 from exdate.version import __version__
@@ -89,7 +89,12 @@ class Outbox:
         return ids
 
     def _write_manifest(
-        self, as_of: LogAsOf, staging: Path, news: Sequence[News], day: date, warnings: list[str]
+        self,
+        as_of: LogAsOf,
+        staging: Path,
+        news: Sequence[ReportedDays],
+        day: date,
+        warnings: list[str],
     ) -> None:
         manifest = {
             "date": str(day),
@@ -124,7 +129,7 @@ def outbox_for(folder: PathLike | None, key: PathLike | None) -> Outbox | None:
 
 
 def _write_tables(
-    access: Access, as_of: LogAsOf, staging: Path, news: Sequence[News], day: date
+    access: Access, as_of: LogAsOf, staging: Path, news: Sequence[ReportedDays], day: date
 ) -> list[str]:
     """Write the CSV files an index at a time, and return warnings of what is left out."""
     warnings: list[str] = []

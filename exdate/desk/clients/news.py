@@ -12,7 +12,7 @@ from replay.cache.log_as_of import LogAsOf
 
 
 @frozen
-class News:
+class ReportedDays:
     """The days of one index that a folder reports.
 
     `days` each say whether they are restated. `event` is the last publication or mend in it.
@@ -23,7 +23,9 @@ class News:
     days: dict[date, bool]
 
 
-def news_of(as_of: LogAsOf, index: str, day: date, sent: Callable[[date], Collection[str]]) -> News:
+def news_of(
+    as_of: LogAsOf, index: str, day: date, sent: Callable[[date], Collection[str]]
+) -> ReportedDays:
     """The days to report: this one, and earlier ones published since the previous session was.
 
     `sent` gives the `event` of all the news in the folders of a date.
@@ -52,7 +54,7 @@ def news_of(as_of: LogAsOf, index: str, day: date, sent: Callable[[date], Collec
             days = {}
     if day not in days:
         raise overtaken(index)
-    return News(index, last_event, dict(sorted(days.items())))
+    return ReportedDays(index, last_event, dict(sorted(days.items())))
 
 
 def overtaken(index: str) -> Refused:

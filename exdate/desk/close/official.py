@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from exdate.desk.reconcile.stated import Stated, with_rounding
+from exdate.desk.reconcile.stated import RoundedFigure, with_rounding
 from exdate.desk.reconcile.statement import (
     DATE_COLUMNS,
     LEVEL_COLUMNS,
@@ -38,7 +38,7 @@ class _Figure(NamedTuple):
 
     field: str
     variant: str | None
-    stated: Stated
+    stated: RoundedFigure
 
 
 @frozen

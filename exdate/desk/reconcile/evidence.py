@@ -9,7 +9,7 @@ from typing import NamedTuple
 from attrs import frozen
 
 from exdate.desk.reconcile.fixes import Fix
-from exdate.desk.reconcile.openings import Opening, Series
+from exdate.desk.reconcile.openings import GapMove, Series
 from exdate.desk.reconcile.trials import Trial
 from replay.market.market_data import DAY
 
@@ -31,13 +31,13 @@ class _Outcome(NamedTuple):
 
 
 @frozen
-class Bench:
+class FixTester:
     """Tries fixes on one move of the gap in `series`. `others` are the file's other series."""
 
     trial: Trial
     series: Series
     others: Sequence[Series]
-    opening: Opening
+    opening: GapMove
 
     def closing(self, fixes: Iterable[Fix]) -> list[Fix]:
         """The fixes that close the gap best, and equally well, in the order given."""

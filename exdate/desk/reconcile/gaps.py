@@ -12,16 +12,16 @@ from math import exp, log
 import numpy as np
 
 from exdate.desk.reconcile.candidates import session_fixes
-from exdate.desk.reconcile.evidence import CLEAR_OF_ROUNDING, Bench
+from exdate.desk.reconcile.evidence import CLEAR_OF_ROUNDING, FixTester
 from exdate.desk.reconcile.fixes import Fix, cause_of
 from exdate.desk.reconcile.hints import bad_close, missed_payout
 from exdate.desk.reconcile.membership import (
-    Paths,
+    LevelPaths,
     membership_fixes,
     removals_by_divisor,
     worthless_members,
 )
-from exdate.desk.reconcile.openings import CLOSED, Opening, Series
+from exdate.desk.reconcile.openings import CLOSED, GapMove, Series
 from exdate.desk.reconcile.report import Cause
 from exdate.desk.reconcile.rolls import bad_settlement, disruption_fixes, replayed_through_opening
 from exdate.desk.reconcile.sessions import Session, run_session
@@ -57,9 +57,9 @@ def explain(
         opening = _next_opening(series, next_pair, _MOST_EXPLAINED + 1 - explained, last)
         if not opening:
             break
-        bench = Bench(trial, series, others, opening)
-        fixes, cause = _diagnosis(bench, is_in_a_wake=opening.at <= unmended_until)
-        if not fixes and bench.is_clear() and bench.keeps_moving():
+        tester = FixTester(trial, series, others, opening)
+        fixes, cause = _diagnosis(tester, is_in_a_wake=opening.at <= unmended_until)
+        if not fixes and tester.is_clear() and tester.keeps_moving():
             unmended_until = opening.watched[-1]
         if cause:
             causes.setdefault(series.date_of(next(k for k in differing if k >= opening.at)), cause)
@@ -85,7 +85,7 @@ def _with_whole_file(
     return {day: whole}
 
 
-def _next_opening(series: Series, first: int, allowed: int, last: date) -> Opening | None:
+def _next_opening(series: Series, first: int, allowed: int, last: date) -> GapMove | None:
     found = [each for each in series.openings(first) if series.date_of(each.at) <= last]
     widest = sorted(found, key=lambda each: -abs(each.growth))[:allowed]
     opening = min(widest if first else found, key=lambda each: each.at, default=None)
@@ -95,62 +95,62 @@ def _next_opening(series: Series, first: int, allowed: int, last: date) -> Openi
     return opening._replace(watched=range(opening.at, end))
 
 
-def _diagnosis(bench: Bench, *, is_in_a_wake: bool) -> tuple[list[Fix], Cause | None]:
+def _diagnosis(tester: FixTester, *, is_in_a_wake: bool) -> tuple[list[Fix], Cause | None]:
     """The fixes that close one gap, and the cause to report.
 
     In the wake of a gap that is unexplained and still moving, only exact terms are trusted.
     """
-    series, opening = bench.series, bench.opening
+    series, opening = tester.series, tester.opening
     if method_of(series.market, series.index) is not Equity:
-        return _diagnosis_of_rolls(bench)
-    earlier, sessions = _sessions(bench)
-    of_members = () if is_in_a_wake else _member_fixes(bench, earlier, sessions)
+        return _diagnosis_of_rolls(tester)
+    earlier, sessions = _sessions(tester)
+    of_members = () if is_in_a_wake else _member_fixes(tester, earlier, sessions)
     fixes, scale = (
-        bench.closing(chain(_event_fixes(bench, sessions), of_members)),
-        _other_scale(bench),
+        tester.closing(chain(_event_fixes(tester, sessions), of_members)),
+        _other_scale(tester),
     )
     if fixes or scale:
         return fixes, cause_of(fixes, scale)
-    if is_in_a_wake or not (sessions and bench.is_clear()):
+    if is_in_a_wake or not (sessions and tester.is_clear()):
         return [], None
     is_one_session = series.pairs[opening.at].position - opening.since == 1
     effect = exp(opening.growth)
-    if series.field == "level" and is_one_session and _closes_on(bench, within=CLOSED, days=1):
+    if series.field == "level" and is_one_session and _closes_on(tester, within=CLOSED, days=1):
         return [], bad_close(sessions[-1], effect)
     # A list of divisors names the day of each change.
-    if series.field == "divisor" or (is_one_session and not bench.keeps_moving()):
+    if series.field == "divisor" or (is_one_session and not tester.keeps_moving()):
         return [], missed_payout(sessions[-1], series.field, effect)
     return [], None
 
 
-def _diagnosis_of_rolls(bench: Bench) -> tuple[list[Fix], Cause | None]:
-    series, opening = bench.series, bench.opening
+def _diagnosis_of_rolls(tester: FixTester) -> tuple[list[Fix], Cause | None]:
+    series, opening = tester.series, tester.opening
     # A gap is a ratio, and says nothing where the two figures differ in sign.
     compared = series.pairs[max(opening.at - 1, 0) : opening.watched.stop]
     if any((series.ours(each.position) or 0) * each.theirs.value <= 0 for each in compared):
         return [], None
-    replay = replayed_through_opening(bench)
-    fixes, scale = bench.closing(disruption_fixes(replay)), _other_scale(bench)
+    replay = replayed_through_opening(tester)
+    fixes, scale = tester.closing(disruption_fixes(replay)), _other_scale(tester)
     if fixes or scale:
         return fixes, cause_of(fixes, scale)
     is_one_session = series.pairs[opening.at].position - opening.since == 1
-    is_passing = is_one_session and bench.is_clear() and _closes_on(bench, within=CLOSED, days=1)
+    is_passing = is_one_session and tester.is_clear() and _closes_on(tester, within=CLOSED, days=1)
     if series.field == "level" and is_passing:
         return [], bad_settlement(replay, exp(opening.growth))
     return [], None
 
 
-def _sessions(bench: Bench) -> tuple[list[Session], list[Session]]:
+def _sessions(tester: FixTester) -> tuple[list[Session], list[Session]]:
     """The sessions just before the gap opened, and those in which it did, with checkpoints."""
-    series, opening = bench.series, bench.opening
+    series, opening = tester.series, tester.opening
     position = series.pairs[opening.at].position
     first = max(opening.since + 1, position + 1 - _MOST_SESSIONS, 0)
     days = series.dates[max(first - _UNSEEN_SESSIONS - 1, 0) : position + 1]
-    replay = bench.trial.replay(series.index, days[0], steps=True)
+    replay = tester.trial.replay(series.index, days[0], steps=True)
     found = []
     for day in days:
         replay.run(day - DAY)
-        bench.trial.checkpoint(replay)
+        tester.trial.checkpoint(replay)
         found.append(run_session(replay, day, series.variant))
     sessions = list(filter(None, found))
     during = [each for each in sessions if each.date >= series.dates[first]]
@@ -159,16 +159,16 @@ def _sessions(bench: Bench) -> tuple[list[Session], list[Session]]:
     ], during
 
 
-def _event_fixes(bench: Bench, sessions: list[Session]) -> Iterator[Fix]:
-    closes_on = _closes_on(bench, within=0.5, days=_MOST_SESSIONS)
+def _event_fixes(tester: FixTester, sessions: list[Session]) -> Iterator[Fix]:
+    closes_on = _closes_on(tester, within=0.5, days=_MOST_SESSIONS)
     for session in sessions:
-        yield from session_fixes(session, bench.opening.growth, closes_on)
+        yield from session_fixes(session, tester.opening.growth, closes_on)
         yield from worthless_members(session)
 
 
-def _closes_on(bench: Bench, within: float, days: int) -> date | None:
+def _closes_on(tester: FixTester, within: float, days: int) -> date | None:
     """The day, within so many sessions, on which the gap moves back by about as much."""
-    series, opening = bench.series, bench.opening
+    series, opening = tester.series, tester.opening
     reach = series.pairs[opening.at].position + days
     for at in range(opening.at + 1, min(opening.at + 1 + days, len(series.pairs))):
         moves_back = abs(series.move(at) + opening.growth) < within * abs(opening.growth)
@@ -177,37 +177,39 @@ def _closes_on(bench: Bench, within: float, days: int) -> date | None:
     return None
 
 
-def _member_fixes(bench: Bench, earlier: list[Session], sessions: list[Session]) -> Iterator[Fix]:
-    series, opening = bench.series, bench.opening
+def _member_fixes(
+    tester: FixTester, earlier: list[Session], sessions: list[Session]
+) -> Iterator[Fix]:
+    series, opening = tester.series, tester.opening
     if series.field == "divisor":
         for session in sessions:
             yield from removals_by_divisor(session, opening.growth)
         return
     # With other members, the gap would not stand still afterwards.
-    if not opening.at or (len(opening.watched) > 1 and not bench.moving_days()):
+    if not opening.at or (len(opening.watched) > 1 and not tester.moving_days()):
         return
     for session in (*sessions[::-1], *earlier[::-1]):
         for count in sorted({len(opening.watched), min(len(opening.watched), _FIRST_DAYS)}):
-            yield from membership_fixes(session, _paths(bench, session, opening.watched[:count]))
+            yield from membership_fixes(session, _paths(tester, session, opening.watched[:count]))
 
 
-def _paths(bench: Bench, session: Session, watched: range) -> Paths:
-    series, opening = bench.series, bench.opening
+def _paths(tester: FixTester, session: Session, watched: range) -> LevelPaths:
+    series, opening = tester.series, tester.opening
     pairs = series.pairs[watched.start : watched.stop]
     at_open = float(series.ours(series.dates.index(session.date) - 1) or 1)
     ours = np.array([float(series.ours(pair.position) or 0) / at_open for pair in pairs])
     gaps = np.array(list(map(series.gap, pairs))) - series.gap(series.pairs[opening.at - 1])
     days = [series.dates[pair.position] for pair in pairs]
-    return Paths(days, ours, ours * np.exp(gaps), bench.noise(opening.at))
+    return LevelPaths(days, ours, ours * np.exp(gaps), tester.noise(opening.at))
 
 
-def _other_scale(bench: Bench) -> Cause | None:
+def _other_scale(tester: FixTester) -> Cause | None:
     """A steady gap that is there from their first figure, or that opens by a round factor."""
-    opening = bench.opening
+    opening = tester.opening
     times = exp(opening.growth)
     nearest = float(f"{max(times, 1 / times):.1g}")
-    is_round = nearest > 1 and abs(abs(opening.growth) - log(nearest)) <= bench.noise(opening.at)
-    if bench.keeps_moving() or not (is_round or (len(opening.watched) > 1 and not opening.at)):
+    is_round = nearest > 1 and abs(abs(opening.growth) - log(nearest)) <= tester.noise(opening.at)
+    if tester.keeps_moving() or not (is_round or (len(opening.watched) > 1 and not opening.at)):
         return None
     if opening.at:
         remedy = "from this day on. Look for a change of base, or of unit."

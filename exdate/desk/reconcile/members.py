@@ -11,7 +11,7 @@ from exdate.desk.reconcile.member_causes import MemberCauses
 from exdate.desk.reconcile.proportion import common_multiple
 from exdate.desk.reconcile.report import Cause, Difference, Reconciliation, difference, some_days
 from exdate.desk.reconcile.sessions import events_by_day
-from exdate.desk.reconcile.stated import Stated
+from exdate.desk.reconcile.stated import RoundedFigure
 from exdate.desk.reconcile.statement import Statement
 from exdate.desk.reconcile.tolerance import Tolerance, rounding
 from exdate.intake.checks.findings import figure
@@ -25,9 +25,9 @@ from replay.cache.log_as_of import LogAsOf, Moment, no_sessions
 from replay.market.market_data import DAY
 from replay.questions.levels import Holding, holdings_of
 
-Theirs = Mapping[str | None, Mapping[str, Stated]]
+Theirs = Mapping[str | None, Mapping[str, RoundedFigure]]
 # Our figure and theirs, by security.
-Figures = dict[str, tuple[Decimal, Stated]]
+Figures = dict[str, tuple[Decimal, RoundedFigure]]
 _FIELDS = ("shares", "price", "market_value", "weight")
 _SAME_RATIO = 1.002
 _MOST_HINTS = 50
@@ -122,7 +122,7 @@ class _Comparison:
     events: list[str]
     warnings: list[str]
 
-    def differences(self, theirs: Theirs, divisor: Stated | None) -> Iterator[Difference]:
+    def differences(self, theirs: Theirs, divisor: RoundedFigure | None) -> Iterator[Difference]:
         """What differs: members first, then shares and prices, then what follows from them."""
         ours = {
             each.security: each for each in holdings_of(self.replay, self.causes.variant, False)
@@ -147,7 +147,7 @@ class _Comparison:
             yield from self._divisor(divisor)
 
     def _members(
-        self, ours: Mapping[str, Holding], held: Mapping[str, Mapping[str, Stated]]
+        self, ours: Mapping[str, Holding], held: Mapping[str, Mapping[str, RoundedFigure]]
     ) -> Iterator[Difference]:
         day, only_ours = self.moment.day, sorted(ours.keys() - held)
         for at, name in enumerate(sorted(held.keys() - ours)):
@@ -207,7 +207,7 @@ class _Comparison:
                     found, scale_told = _other_scale(field, common), True
             yield difference(self.moment.day, field, own, stated.value, self.events, found, name)
 
-    def _divisor(self, theirs: Stated) -> Iterator[Difference]:
+    def _divisor(self, theirs: RoundedFigure) -> Iterator[Difference]:
         replay, variant = self.replay, self.causes.variant
         own = replay.figures().divisors[variant]
         places = replay.market.rules(replay.index, replay.day).divisor_places

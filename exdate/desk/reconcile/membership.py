@@ -28,7 +28,7 @@ _MOST_DIGITS = 10
 
 
 @frozen
-class Paths:
+class LevelPaths:
     """Our level and theirs on some days from a session on, each over that at the session's open."""
 
     days: Sequence[date]
@@ -56,7 +56,7 @@ def worthless_members(session: Session) -> Iterator[Fix]:
             yield Fix("missing_removal", ticker, as_if, edit)
 
 
-def membership_fixes(session: Session, paths: Paths) -> Iterator[Fix]:
+def membership_fixes(session: Session, paths: LevelPaths) -> Iterator[Fix]:
     companies, prices = _prices(session, paths.days)
     members = [at for at, name in enumerate(companies) if name in session.opening]
     held = np.array([session.opening[companies[at]].shares for at in members])

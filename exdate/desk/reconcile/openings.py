@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from attrs import Factory, define, evolve
 
-from exdate.desk.reconcile.stated import Stated
+from exdate.desk.reconcile.stated import RoundedFigure
 from exdate.desk.reconcile.tolerance import Tolerance, rounding
 from replay.market.market_data import DAY, MarketData
 from replay.methods.outcomes import Figures
@@ -30,11 +30,11 @@ class Pair(NamedTuple):
     """Their figure for the session of ours at `position`. `agrees` is for the ledger as it is."""
 
     position: int
-    theirs: Stated
+    theirs: RoundedFigure
     agrees: bool
 
 
-class Opening(NamedTuple):
+class GapMove(NamedTuple):
     """A day on which the gap moved, by `growth`. It is the first of the `watched` pairs.
 
     `since` is our session of the pair before, and `wobble` how far the gap was moving by itself.
@@ -89,7 +89,7 @@ class Series:
         rules = self.market.rules(self.index, self.dates[position])
         return rules.level_places if self.field == "level" else rules.divisor_places
 
-    def agrees(self, position: int, theirs: Stated, variant: str | None = None) -> bool:
+    def agrees(self, position: int, theirs: RoundedFigure, variant: str | None = None) -> bool:
         ours = self.ours(position, variant)
         return ours is not None and self.tolerance.allows(
             self.field, ours, theirs, self._places(position)
@@ -116,7 +116,7 @@ class Series:
     def move_noise(self, at: int) -> float:
         return sum(map(self.noise, self.pairs[max(at - 1, 0) : at + 1]))
 
-    def openings(self, first: int) -> list[Opening]:
+    def openings(self, first: int) -> list[GapMove]:
         """From the pair `first` on, each move of the gap that stands out and comes to matter."""
         gaps = list(map(self.gap, self.pairs))
         moves = [abs(now - was) for was, now in pairwise(gaps)]
@@ -134,7 +134,7 @@ class Series:
             allowed = float(self.tolerance.bp or 0) / 10_000
             if any(not self.pairs[k].agrees and abs(gaps[k] - was) > allowed for k in watched):
                 since = self.pairs[at - 1].position if at else self.pairs[at].position - 1
-                found.append(Opening(watched, since, growth, wobble))
+                found.append(GapMove(watched, since, growth, wobble))
         return found
 
     def _watched(self, at: int) -> range:

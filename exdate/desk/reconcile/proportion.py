@@ -4,12 +4,12 @@ from collections.abc import Collection
 from decimal import Decimal
 from itertools import accumulate
 
-from exdate.desk.reconcile.stated import Stated
+from exdate.desk.reconcile.stated import RoundedFigure
 from exdate.desk.reconcile.tolerance import rounding
 from ledger.events.numbers import ONE, divide
 
 
-def common_multiple(figures: Collection[tuple[Decimal, Stated]]) -> Decimal:
+def common_multiple(figures: Collection[tuple[Decimal, RoundedFigure]]) -> Decimal:
     """The multiple that their figures are of ours. A few wrong members do not move it.
 
     Each pair allows a range of multiples, within their rounding. If most ranges overlap, the

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from exdate.desk.reconcile.evidence import Bench
+from exdate.desk.reconcile.evidence import FixTester
 from exdate.desk.reconcile.fixes import Fix, cancelling, recording
 from exdate.desk.reconcile.report import Cause
 from exdate.intake.checks.findings import figure
@@ -10,10 +10,10 @@ from ledger.events.strategies import Disruption
 from replay.cache.index_replay import Replay
 
 
-def replayed_through_opening(bench: Bench) -> Replay:
+def replayed_through_opening(tester: FixTester) -> Replay:
     """The replay through the gap's day, with the steps from the last session that agreed."""
-    series, opening = bench.series, bench.opening
-    replay = bench.trial.replay(series.index, series.dates[max(opening.since, 0)], steps=True)
+    series, opening = tester.series, tester.opening
+    replay = tester.trial.replay(series.index, series.dates[max(opening.since, 0)], steps=True)
     replay.run(series.date_of(opening.at))
     return replay
 

@@ -8,7 +8,7 @@ from exdate.desk.reconcile.gaps import explain
 from exdate.desk.reconcile.openings import Pair, Series
 from exdate.desk.reconcile.report import Cause, Difference, Reconciliation, difference, some_days
 from exdate.desk.reconcile.sessions import events_by_day
-from exdate.desk.reconcile.stated import Stated
+from exdate.desk.reconcile.stated import RoundedFigure
 from exdate.desk.reconcile.statement import Statement
 from exdate.desk.reconcile.tolerance import Tolerance
 from exdate.methodology.pro_forma import roll_of
@@ -69,7 +69,7 @@ def compare_series(
     return Reconciliation([*rows, *strays], days, [*statement.warnings, *warnings])
 
 
-def _pair_up(series: Series, theirs: dict[date, Stated]) -> Iterator[Difference]:
+def _pair_up(series: Series, theirs: dict[date, RoundedFigure]) -> Iterator[Difference]:
     """Fills `series.pairs`. Yields the figures of days that are no session of ours."""
     for day, stated in theirs.items():
         position = bisect_left(series.dates, day)

@@ -6,7 +6,7 @@ from exdate.access.moments import DateLike, moment_of
 from exdate.desk.reconcile.members import compare_members
 from exdate.desk.reconcile.report import Reconciliation
 from exdate.desk.reconcile.series import compare_series
-from exdate.desk.reconcile.statement import Wanted, read_statement
+from exdate.desk.reconcile.statement import ComparisonRequest, read_statement
 from exdate.desk.reconcile.tolerance import Tolerance
 from exdate.intake.readers import InputTable
 from ledger.faults import Refused
@@ -30,7 +30,9 @@ def reconcile(
     signed = method_of(as_of.market, index) is not Equity
     statement = read_statement(
         table,
-        Wanted(index, variant, as_of.market.indexes, fund, is_dated=at is not None, signed=signed),
+        ComparisonRequest(
+            index, variant, as_of.market.indexes, fund, is_dated=at is not None, signed=signed
+        ),
     )
     tolerance = Tolerance(tolerance_bp)
     if statement.of_holdings:

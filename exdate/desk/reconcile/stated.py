@@ -12,14 +12,14 @@ from ledger.events.numbers import ONE, ZERO
 _HALF = Decimal("0.5")
 
 
-class Stated(NamedTuple):
+class RoundedFigure(NamedTuple):
     """One of their figures. Before it was rounded, it was within `rounding` of `value`."""
 
     value: Decimal
     rounding: Decimal
 
 
-def with_rounding(values: list[Decimal | None]) -> list[Stated | None]:
+def with_rounding(values: list[Decimal | None]) -> list[RoundedFigure | None]:
     """A column's figures, all rounded as its finest is, since spreadsheets drop zeros.
 
     A column may be cut to so many places or to so many digits. Each figure gets the wider.
@@ -30,7 +30,7 @@ def with_rounding(values: list[Decimal | None]) -> list[Stated | None]:
     return [
         None
         if each is None
-        else Stated(
+        else RoundedFigure(
             each, _HALF.scaleb(max(finest, each.adjusted() + 1 - digits if each else finest))
         )
         for each in values
@@ -38,7 +38,9 @@ def with_rounding(values: list[Decimal | None]) -> list[Stated | None]:
 
 
 def restate_weights(
-    stated: dict[str, list[Stated | None]], columns: dict[str, str], days: Iterable[date | None]
+    stated: dict[str, list[RoundedFigure | None]],
+    columns: dict[str, str],
+    days: Iterable[date | None],
 ) -> None:
     """Turn weights into fractions, if the header or a day's sum shows them to be percentages."""
     if "weight" not in stated:
@@ -50,14 +52,14 @@ def restate_weights(
     # Under a header with %, the reader has already divided the cells that carry the sign.
     if largest > 3 or (columns["weight"] in PERCENTS and not _HALF < largest < 2):
         stated["weight"] = [
-            each and Stated(each.value.scaleb(-2), each.rounding.scaleb(-2))
+            each and RoundedFigure(each.value.scaleb(-2), each.rounding.scaleb(-2))
             for each in stated["weight"]
         ]
 
 
-def apply_factors(stated: dict[str, list[Stated | None]]) -> None:
+def apply_factors(stated: dict[str, list[RoundedFigure | None]]) -> None:
     for factor in ("float", "cap_factor"):
         for at, each in enumerate(stated.pop(factor, ())):
             if shares := stated["shares"][at]:
                 by = each.value if each else ONE
-                stated["shares"][at] = Stated(shares.value * by, shares.rounding * by)
+                stated["shares"][at] = RoundedFigure(shares.value * by, shares.rounding * by)

@@ -14,7 +14,12 @@ from exdate.desk.reconcile.holdings_file import (
     holding_columns,
     is_a_funds,
 )
-from exdate.desk.reconcile.stated import Stated, apply_factors, restate_weights, with_rounding
+from exdate.desk.reconcile.stated import (
+    RoundedFigure,
+    apply_factors,
+    restate_weights,
+    with_rounding,
+)
 from exdate.intake.readers import InputTable
 from exdate.intake.readers.headers import column_name
 from exdate.intake.readers.limits import listed as listed_faults
@@ -49,7 +54,7 @@ _STEP_DIVISOR = "divisor_after"
 _DIVISOR_LABELS = ("divisor", "index_divisor", "redutor", "reductor")
 
 
-Figures = dict[date | None, dict[str | None, dict[str, Stated]]]
+Figures = dict[date | None, dict[str | None, dict[str, RoundedFigure]]]
 
 
 @frozen
@@ -66,14 +71,14 @@ class Statement:
     # The day that a title gives a list with no dates.
     as_of: date | None = None
     # Those that a list of holdings states beside its members.
-    divisors: dict[date | None, Stated] = Factory(dict)
+    divisors: dict[date | None, RoundedFigure] = Factory(dict)
     of_a_fund: bool = False
     # The currency of each of a fund's prices, where it says.
     fund_currencies: dict[str, str] = Factory(dict)
 
 
 @frozen
-class Wanted:
+class ComparisonRequest:
     """What is to be compared, among the ledger's `indexes`."""
 
     index: str
@@ -86,7 +91,7 @@ class Wanted:
     signed: bool
 
 
-def read_statement(table: InputTable, wanted: Wanted) -> Statement:
+def read_statement(table: InputTable, wanted: ComparisonRequest) -> Statement:
     if _lists_members(table):
         statement = _read_holdings(table, wanted)
     else:
@@ -96,7 +101,7 @@ def read_statement(table: InputTable, wanted: Wanted) -> Statement:
     return statement
 
 
-def _read_series(table: InputTable, wanted: Wanted) -> Statement:
+def _read_series(table: InputTable, wanted: ComparisonRequest) -> Statement:
     columns = _series_columns(table, wanted.index, wanted.variant)
     if not table.first_of(*DATE_COLUMNS) and (day := table.as_of()):
         table.add_constant("date", day.isoformat())
@@ -119,7 +124,7 @@ def _read_series(table: InputTable, wanted: Wanted) -> Statement:
     return Statement(table.name, figures, of_holdings=False, warnings=warnings)
 
 
-def _read_holdings(table: InputTable, wanted: Wanted) -> Statement:
+def _read_holdings(table: InputTable, wanted: ComparisonRequest) -> Statement:
     columns, dated = holding_columns(table), table.first_of(*DATE_COLUMNS)
     named, fund = table.first_of(*SECURITIES) or "security", wanted.fund or is_a_funds(table)
     values = table.values(
@@ -181,12 +186,12 @@ def _title_date(table: InputTable, warnings: list[str]) -> date | None:
 
 def _stated_divisors(
     table: InputTable, rows: list[int], days: list[date | None]
-) -> dict[date | None, Stated]:
+) -> dict[date | None, RoundedFigure]:
     """The file's divisors by day: from a column, or from a labelled title or footer."""
     if not table.has("divisor"):
         (labelled,) = with_rounding([table.labelled_number(_DIVISOR_LABELS)])
         return {None: labelled} if labelled else {}
-    cells, found = table.decimals("divisor"), dict[date | None, Stated]()
+    cells, found = table.decimals("divisor"), dict[date | None, RoundedFigure]()
     for row, stated in zip(rows, with_rounding([cells[row] for row in rows]), strict=True):
         if stated and found.setdefault(days[row], stated) != stated:
             message = "an earlier row of the same day has another. Keep one."
@@ -197,7 +202,7 @@ def _stated_divisors(
 def _figures(
     table: InputTable,
     keys: Mapping[int, tuple[date | None, str | None]],
-    stated: dict[str, list[Stated | None]],
+    stated: dict[str, list[RoundedFigure | None]],
     columns: dict[str, str],
     warnings: list[str],
     *,
@@ -263,7 +268,7 @@ def _series_columns(table: InputTable, index: str, variant: str) -> dict[str, st
 
 
 def _chosen_rows(
-    table: InputTable, named: str | None, wanted: Wanted, warnings: list[str]
+    table: InputTable, named: str | None, wanted: ComparisonRequest, warnings: list[str]
 ) -> list[int]:
     """The rows of this index and this variant, where the file has several."""
     rows, variant = list(range(len(table))), wanted.variant
@@ -278,7 +283,7 @@ def _chosen_rows(
 
 
 def _rows_of_index(
-    table: InputTable, column: str, wanted: Wanted, warnings: list[str]
+    table: InputTable, column: str, wanted: ComparisonRequest, warnings: list[str]
 ) -> list[int]:
     """This index's rows. A file of one index may call it by another name."""
     names, index = table.texts(column), wanted.index

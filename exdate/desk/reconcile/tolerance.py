@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from exdate.desk.reconcile.stated import Stated
+from exdate.desk.reconcile.stated import RoundedFigure
 from ledger.events.numbers import ONE, ZERO
 
 # All that replay promises, and coarser than what a binary float on the other side has lost.
@@ -17,7 +17,9 @@ class Tolerance:
 
     bp: Decimal | None
 
-    def allows(self, field: str, ours: Decimal, theirs: Stated, places: int | None = None) -> bool:
+    def allows(
+        self, field: str, ours: Decimal, theirs: RoundedFigure, places: int | None = None
+    ) -> bool:
         """Whether the two agree. The rule book has rounded `ours` to `places`."""
         if self.bp is None:
             return abs(ours - theirs.value) <= rounding(theirs, places)
@@ -25,6 +27,6 @@ class Tolerance:
         return abs(ours - theirs.value) <= self.bp.scaleb(-4) * whole
 
 
-def rounding(theirs: Stated, places: int | None = None) -> Decimal:
+def rounding(theirs: RoundedFigure, places: int | None = None) -> Decimal:
     ours = ZERO if places is None else Decimal(5).scaleb(-places - 1)
     return max(theirs.rounding, ours, abs(theirs.value) * _FINEST)

@@ -92,7 +92,7 @@ Drafter = Callable[[LogAsOf], Draft]
 
 
 @define
-class Watched:
+class DraftKeeper:
     """A drafter that keeps its draft, for a caller who shows the events of a write."""
 
     drafter: Drafter

@@ -9,7 +9,7 @@ from attrs import frozen
 from exdate.methodology.reviews import caps, scaling
 from exdate.methodology.reviews.arithmetic import Weights, scaled, total, working_precision
 from exdate.methodology.reviews.facts import Facts
-from exdate.methodology.reviews.occasion import Occasion
+from exdate.methodology.reviews.occasion import ReviewContext
 from exdate.methodology.reviews.selection import in_force, select
 from exdate.methodology.reviews.universe import Universe
 from exdate.methodology.reviews.verdicts import Verdicts
@@ -49,7 +49,7 @@ class Outcome:
     facts: Facts
 
 
-def run_review(rules: ReviewRules, universe: Universe, occasion: Occasion) -> Outcome:
+def run_review(rules: ReviewRules, universe: Universe, occasion: ReviewContext) -> Outcome:
     facts = Facts(universe, rules, occasion)
     weighing = in_force(rules.weigh, facts)
     first, later = next(iter(weighing), None), weighing[1:]

@@ -9,7 +9,7 @@ from functools import partial
 from attrs import define, field
 
 from exdate.methodology.reviews.arithmetic import Weights, shown
-from exdate.methodology.reviews.occasion import Breakpoints, Occasion
+from exdate.methodology.reviews.occasion import Breakpoints, ReviewContext
 from exdate.methodology.reviews.universe import ColumnKind, Universe
 from exdate.methodology.rulebooks.review_rules import ReviewRules, Sector, StandIn, sector_key
 from ledger.events.numbers import ONE, ZERO, parse_number
@@ -54,7 +54,7 @@ class Facts:
 
     universe: Universe
     rules: ReviewRules
-    occasion: Occasion
+    occasion: ReviewContext
     # Those that have passed the steps of `eligibility`.
     eligible: list[str] = field(factory=list)
     # Share counts and floats that a step has put in the place of the universe's.

@@ -19,7 +19,7 @@ from replay.market.market_data import DAY, currency_of
 _LONGEST_GAP = timedelta(400)
 
 
-class Family:
+class SizeFamily:
     """The indexes whose rule books name the same `family`, and have a `size_band`."""
 
     def __init__(self, standing: Standing, warn: Callable[[str], None]) -> None:

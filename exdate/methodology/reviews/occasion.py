@@ -66,7 +66,7 @@ class LedgerFacts:
 
 
 @frozen(kw_only=True)
-class Occasion:
+class ReviewContext:
     """One review's dates, kind and members, and what the ledger knows."""
 
     effective: date

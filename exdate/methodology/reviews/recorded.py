@@ -11,7 +11,7 @@ from typing import Any
 
 from exdate.methodology.calendars import index_calendar
 from exdate.methodology.reviews.arithmetic import Weights, total
-from exdate.methodology.reviews.family import Family
+from exdate.methodology.reviews.family import SizeFamily
 from exdate.methodology.reviews.occasion import Breakpoints, LedgerFacts
 from exdate.methodology.reviews.standing import Standing
 from exdate.methodology.rulebooks.review_rules import FromLedger
@@ -35,7 +35,7 @@ class RecordedFacts(LedgerFacts):
         self.warnings: list[str] = []
         self._standing, self._timing = standing, standing.timing
         self._market, self._context = standing.market, standing.context
-        self._family = Family(standing, self.warnings.append)
+        self._family = SizeFamily(standing, self.warnings.append)
         self._events: dict[date, dict[str, list[Event]]] = {}
 
     def closes(self, among: Collection[str]) -> Weights:

@@ -11,7 +11,7 @@ from exdate.methodology.reviews import recording
 from exdate.methodology.reviews.arithmetic import working_precision
 from exdate.methodology.reviews.engine import Outcome, run_review
 from exdate.methodology.reviews.facts import Facts
-from exdate.methodology.reviews.occasion import Occasion
+from exdate.methodology.reviews.occasion import ReviewContext
 from exdate.methodology.reviews.recorded import RecordedFacts
 from exdate.methodology.reviews.report import Candidates, Review, candidates, report
 from exdate.methodology.reviews.selection import select
@@ -40,7 +40,7 @@ class EquityReview:
         with self._refusing():
             self.standing = standing = Standing(as_of, index, timing)
             self._recorded = RecordedFacts(standing)
-            self._occasion = Occasion(
+            self._occasion = ReviewContext(
                 effective=timing.effective,
                 cutoff=timing.cutoff,
                 kind=timing.kind,

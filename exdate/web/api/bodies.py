@@ -10,7 +10,7 @@ from starlette.responses import Response
 
 from exdate import Table
 from exdate.reports.tables import as_json
-from exdate.web.answers import Known
+from exdate.web.answers import LedgerAsOf
 from exdate.web.downloads import csv_response
 from exdate.web.refusals import Denied, reworded
 from ledger.faults import NOWHERE, Fault, Place, Refused
@@ -80,7 +80,7 @@ def json_response(content: object, status: int = 200) -> Response:
     return Response(json.dumps(content), status, media_type="application/json")
 
 
-def answer(table: Table[Any], known: Known, form: str, **more: object) -> Response:
+def answer(table: Table[Any], known: LedgerAsOf, form: str, **more: object) -> Response:
     if form == "csv":
         response = csv_response(table, "exdate")
         if table.warnings:

@@ -29,7 +29,7 @@ from exdate.web.api.schema import (
 from exdate.web.approvals.desk import Desk, Outcome
 from exdate.web.approvals.instructions import Instruction
 from exdate.web.approvals.proposals import Proposals
-from exdate.web.approvals.retries import HEADER, AlreadyAnswered, Answer, Once
+from exdate.web.approvals.retries import HEADER, AlreadyAnswered, Answer, IdempotentWrite
 from exdate.web.refusals import reworded
 from exdate.web.routing import desk_of, visitor_of
 from exdate.web.site import site_of
@@ -136,7 +136,7 @@ def carried_out(request: Request, instruction: Instruction, mode: Mode) -> Respo
 def _once(request: Request, asked: object, write: Callable[[Desk], Outcome]) -> Response:
     """A write that comes again under its Idempotency-Key gets the answer that it got before."""
     user, key = visitor_of(request).name, request.headers.get(HEADER)
-    once = None if key is None else Once(user, key, asked, _receipt)
+    once = None if key is None else IdempotentWrite(user, key, asked, _receipt)
     try:
         return _response(_receipt(write(desk_of(request, once))))
     except AlreadyAnswered as earlier:

@@ -14,8 +14,8 @@ from exdate.web.accounts import may
 from exdate.web.approvals.instructions import Instruction
 from exdate.web.approvals.notes import note_decision
 from exdate.web.approvals.promises import promises_in, require_as_proposed
-from exdate.web.approvals.proposals import Case, Proposals
-from exdate.web.approvals.retries import Once
+from exdate.web.approvals.proposals import ProposalRecord, Proposals
+from exdate.web.approvals.retries import IdempotentWrite
 from exdate.web.approvals.work import Outcome as Outcome
 from exdate.web.approvals.work import outcome_of_close, work_for
 from ledger.events.approvals import Approval, Proposal, Rejection
@@ -44,7 +44,7 @@ class Desk:
         self,
         access: Access,
         user: str,
-        once: Once[Outcome] | None = None,
+        once: IdempotentWrite[Outcome] | None = None,
         committed: Callable[[str, Outcome], None] | None = None,
         outbox: Outbox | None = None,
     ) -> None:
@@ -56,7 +56,7 @@ class Desk:
         with exact(), self._access.database.writing(keep=False) as log:
             return work(log, self._user, True)
 
-    def preview_approval(self, case: Case) -> Outcome:
+    def preview_approval(self, case: ProposalRecord) -> Outcome:
         """What approving it would store. Refused if that is no longer what was proposed."""
         trial = self.preview(case.instruction())
         with self._access.database.reading() as log:
@@ -174,7 +174,7 @@ def _at_head(receipt: Receipt, log: Log, **changes: Any) -> Receipt:
     return replace(receipt, sequence=head.sequence, head=head.hash, **changes)
 
 
-def _waiting(log: Log, proposal_id: str) -> Case:
+def _waiting(log: Log, proposal_id: str) -> ProposalRecord:
     case = Proposals(log, log.head().sequence).case(proposal_id)
     if case.decision:
         row = case.row()

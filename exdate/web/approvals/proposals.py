@@ -33,7 +33,7 @@ class ProposalRow:
 
 
 @frozen
-class Case:
+class ProposalRecord:
     """A proposal, with its approval or rejection if it has one."""
 
     proposal: Entry
@@ -96,13 +96,13 @@ class Proposals:
         every = proposal_ids(self._log, self._known)
         return [each for each in every if status in (None, _status(self._decisions.get(each)))]
 
-    def case(self, proposal_id: str) -> Case:
+    def case(self, proposal_id: str) -> ProposalRecord:
         entry = (
             self._log.by_id([proposal_id]).get(proposal_id) if proposal_id.isprintable() else None
         )
         if entry is None or entry.sequence > self._known or not isinstance(entry.event, Proposal):
             raise NotFound(Fault(f"there is no proposal {quoted(proposal_id)}.", value=proposal_id))
-        return Case(entry, self._decisions.get(proposal_id))
+        return ProposalRecord(entry, self._decisions.get(proposal_id))
 
     def rows(self, ids: Iterable[str]) -> Table[ProposalRow]:
         return Table(ProposalRow, (self.case(each).row() for each in ids))

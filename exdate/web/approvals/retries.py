@@ -32,7 +32,7 @@ class AlreadyAnswered(Exception):
 
 
 @frozen
-class Once(Generic[Result]):
+class IdempotentWrite(Generic[Result]):
     """A user's key, what the request asks for, and how its result is answered."""
 
     user: str

@@ -8,7 +8,7 @@ from exdate import Table
 from exdate.access.connection import Access
 from exdate.desk.close.outcome import Closing
 from exdate.intake.writing.commit import write
-from exdate.intake.writing.draft import Receipt, Watched
+from exdate.intake.writing.draft import DraftKeeper, Receipt
 from exdate.rows import Effect, IndexStep
 from exdate.web.approvals.instructions import Instruction
 from ledger.events.event import Event
@@ -40,7 +40,7 @@ def work_for(instruction: Instruction, access: Access) -> Work:
 
         return close
 
-    watched = Watched(instruction.drafter(access))
+    watched = DraftKeeper(instruction.drafter(access))
 
     def store(log: Log, author: str, dry_run: bool) -> Outcome:
         receipt = write(log, watched, author, dry_run, access.progress)

@@ -12,7 +12,7 @@ from exdate.access.moments import day_of
 from exdate.reports import board
 from exdate.reports.search import Match, is_exact, matches, search
 from exdate.web import routing
-from exdate.web.answers import Known
+from exdate.web.answers import LedgerAsOf
 from exdate.web.approvals.proposals import ProposalRow, Proposals
 from exdate.web.pages.listings import PAGE_ROWS, Listing, in_order
 from exdate.web.pages.page import Page
@@ -107,7 +107,7 @@ def home(request: Request) -> Response:
     )
 
 
-def _doubts(known: Known, day: date, indexes: tuple[str, ...]) -> dict[str, board.Doubts]:
+def _doubts(known: LedgerAsOf, day: date, indexes: tuple[str, ...]) -> dict[str, board.Doubts]:
     return known.read_afresh(board.doubts, day, indexes)
 
 

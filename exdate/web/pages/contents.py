@@ -9,7 +9,7 @@ from msgspec.structs import astuple
 
 from exdate import Table
 from exdate.reports.overview import published_variants
-from exdate.web.answers import Known
+from exdate.web.answers import LedgerAsOf
 from ledger.events.event import Event
 from ledger.events.membership import Rebalance, Target
 from ledger.events.prices import Closes, FxRates
@@ -28,7 +28,7 @@ class Rate:
     rate: Decimal
 
 
-def contents_of(known: Known, event: Event) -> tuple[Table[Any] | None, str]:
+def contents_of(known: LedgerAsOf, event: Event) -> tuple[Table[Any] | None, str]:
     """The table, and the names of its columns."""
     table: Table[Any]
     match event:

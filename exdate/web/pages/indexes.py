@@ -16,7 +16,7 @@ from exdate.reports.charts import Mark, Series, line_chart
 from exdate.reports.overview import (
     YEAR,
     Calculation,
-    History,
+    IndexHistory,
     Overview,
     calculation_of,
     history,
@@ -108,7 +108,7 @@ def _ranges(index: Overview) -> dict[str, date]:
     return shorter | {"All": index.base_date}
 
 
-def _charts(page: Page, past: History) -> dict[str, Markup]:
+def _charts(page: Page, past: IndexHistory) -> dict[str, Markup]:
     index = past.overview.index
     marks = _marks(page, index, past.steps)
     level = Series("level", [(row.date, row.level) for row in past.levels])

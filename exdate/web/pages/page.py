@@ -18,7 +18,7 @@ from exdate.reports.history import last_recorded
 from exdate.reports.tables import for_people, printable, text_of
 from exdate.version import __version__
 from exdate.web import access_log
-from exdate.web.answers import Known
+from exdate.web.answers import LedgerAsOf
 from exdate.web.approvals.proposals import Proposals
 from exdate.web.downloads import csv_response
 from exdate.web.pages.listings import PAGE_ROWS, Listing, in_order, move, percent, terms, words
@@ -90,7 +90,7 @@ class Page:
         self._cookie = cookie_of(request)
 
     @cached_property
-    def known(self) -> Known:
+    def known(self) -> LedgerAsOf:
         return self.site.known(self.query.get("known_at"), self.query.get("index"))
 
     @property

@@ -13,7 +13,7 @@ from exdate.intake.writing.draft import DayMove
 from exdate.reports import board, history
 from exdate.reports.overview import Republished, republished
 from exdate.rows import LogEntry
-from exdate.web.answers import Known
+from exdate.web.answers import LedgerAsOf
 from exdate.web.approvals.desk import Outcome
 from exdate.web.pages import notices
 from exdate.web.pages.contents import contents_of
@@ -135,7 +135,7 @@ def closing_in_words(closing: Closing) -> str:
     return " ".join(parts)
 
 
-def _closed(page: Page, known: Known, closing: Closing) -> Listing:
+def _closed(page: Page, known: LedgerAsOf, closing: Closing) -> Listing:
     """The close's rows, with the held indexes first."""
     page.offer("closed", lambda: closing)
     number, shown = page.page_of("closed", sorted(closing, key=lambda row: row.status != "held"))
@@ -147,14 +147,14 @@ def _closed(page: Page, known: Known, closing: Closing) -> Listing:
     return Listing("closed", rows, _CLOSED, number, len(closing))
 
 
-def _changes(known: Known, events: Sequence[Event]) -> Table[Change]:
+def _changes(known: LedgerAsOf, events: Sequence[Event]) -> Table[Change]:
     corrections = [each for each in events if isinstance(each, Correction)][:_MOST_COMPARED]
     return Table(
         Change, (row for each in corrections for row in _changed_by(known, each, len(events) > 1))
     )
 
 
-def _changed_by(known: Known, correction: Correction, named: bool) -> Iterator[Change]:
+def _changed_by(known: LedgerAsOf, correction: Correction, named: bool) -> Iterator[Change]:
     try:
         current = known.read(history.lineage, correction.root).current()
     except NotFound:
@@ -167,7 +167,7 @@ def _changed_by(known: Known, correction: Correction, named: bool) -> Iterator[C
             )
 
 
-def _flattened(known: Known, event: Event) -> dict[str, str]:
+def _flattened(known: LedgerAsOf, event: Event) -> dict[str, str]:
     """The event's fields and each figure in it, so that one changed close stands out."""
     flat = {"type": event.type} | notices.fields_of(event)
     table, _ = contents_of(known, event)

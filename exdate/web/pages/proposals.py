@@ -9,7 +9,7 @@ from starlette.responses import Response
 from exdate.reports import history
 from exdate.web import routing
 from exdate.web.approvals.instructions import Attachment, Instruction
-from exdate.web.approvals.proposals import Case, Proposals
+from exdate.web.approvals.proposals import ProposalRecord, Proposals
 from exdate.web.downloads import attachment
 from exdate.web.pages.listings import Listing
 from exdate.web.pages.page import Page
@@ -83,7 +83,7 @@ def _files_of(instruction: Instruction) -> list[Attachment]:
     ]
 
 
-def _admitted(page: Page, case: Case) -> Listing | None:
+def _admitted(page: Page, case: ProposalRecord) -> Listing | None:
     rows = page.known.read(history.entries_in, case.admitted) if case.admitted else None
     return page.listing("admitted", rows, "sequence id type effective index security terms")
 

@@ -37,7 +37,7 @@ def count_footer_rows(columns: list[Column], last_rows: list[Sequence[Cell]]) ->
     for at, row in enumerate(last_rows, length - len(last_rows)):
         if not filled(row):
             set_apart = True
-        elif _Above(columns, at if first_footer is None else first_footer).is_footer(
+        elif _RecordsAbove(columns, at if first_footer is None else first_footer).is_footer(
             row, set_apart
         ):
             first_footer, set_apart = at if first_footer is None else first_footer, True
@@ -53,7 +53,7 @@ def footer_note(name: str, row: int, footers: list[list[Cell]]) -> Fault:
 
 
 @define(slots=False)
-class _Above:
+class _RecordsAbove:
     """The first `length` rows of the columns, as the records that a row is held against."""
 
     columns: list[Column]

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from exdate.intake.readers import ReadOptions, Upload, read_table
 from exdate.methodology.reviews.engine import run_review
-from exdate.methodology.reviews.occasion import Member, Occasion
+from exdate.methodology.reviews.occasion import Member, ReviewContext
 from exdate.methodology.reviews.universe import UniverseFile
 from exdate.methodology.rulebooks import load_rulebook, parse_rulebook
 from exdate.methodology.rulebooks.review_rules import review_rules
@@ -65,7 +65,7 @@ def review(rulebook, rows, members=None, kind="reconstitution", on=date(2024, 12
     rules = parse_rulebook(rulebook, "own") if "=" in rulebook else load_rulebook(rulebook)
     table = read_table(Upload("universe.csv", as_csv(rows).encode()), ReadOptions())
     more = {"cutoff": date(2024, 11, 15)} | more
-    occasion = Occasion(effective=on, kind=kind, members=members or {}, **more)
+    occasion = ReviewContext(effective=on, kind=kind, members=members or {}, **more)
     return run_review(review_rules(rules), UniverseFile(table).whole(), occasion)
 
 
