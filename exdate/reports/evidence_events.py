@@ -88,7 +88,7 @@ def events_behind(
 def event_versions(as_of: LogAsOf, events: Iterable[Lineage]) -> Iterator[EventVersion]:
     provenance = Provenance(as_of.log)
     for lineage in events:
-        standing = lineage.standing()
+        standing = lineage.entry_in_force()
         for entry in lineage.entries:
             files = provenance.files(entry)
             names, hashes = tuple(each.name for each in files), tuple(each.sha256 for each in files)

@@ -22,7 +22,7 @@ class EventSource(Protocol):
     def events(
         self, kinds: Collection[str], first: date, last: date, scopes: Scopes = "all"
     ) -> list[Event]:
-        """The standing version of each event dated in the span, in no set order."""
+        """The version in force of each event dated in the span, in no set order."""
 
     def span(self, kind: str) -> tuple[date, date] | None:
         """Dates that enclose every event of the kind."""
@@ -38,7 +38,7 @@ class EventsInForce:
         self._rewound = dict(rewound or {})
 
     @cached_property
-    def standing(self) -> dict[str, int]:
+    def versions(self) -> dict[str, int]:
         """The version in force of each amended event.
 
         It is read late, so that `verify` reaches a damaged amendment before anything else does.
@@ -49,16 +49,16 @@ class EventsInForce:
     def stored(
         self, kinds: Collection[str], first: date, last: date, scopes: Scopes = "all"
     ) -> list[tuple[int, Any]]:
-        """Each standing version's sequence, and its bytes as `decode` takes them."""
-        return self._standing_among(self.log.window(kinds, first, last, scopes))
+        """The sequence of each version in force, and its bytes as `decode` takes them."""
+        return self._in_force_among(self.log.window(kinds, first, last, scopes))
 
-    def _standing_among(self, rows: Iterable[Sequence[Any]]) -> list[tuple[int, Any]]:
-        known, standing = self.sequence, self.standing
+    def _in_force_among(self, rows: Iterable[Sequence[Any]]) -> list[tuple[int, Any]]:
+        known, versions = self.sequence, self.versions
         return [
             (sequence, stored)
             for sequence, event_id, root, *stored in rows
             if sequence <= known
-            and standing.get(root or event_id, ORIGINAL) == (sequence if root else ORIGINAL)
+            and versions.get(root or event_id, ORIGINAL) == (sequence if root else ORIGINAL)
         ]
 
     def events(
@@ -67,9 +67,9 @@ class EventsInForce:
         found = self._first_versions(kinds, first, last, scopes)
         if found is None:
             found, rest = [], self.stored(kinds, first, last, scopes)
-        elif self.standing:
-            found = [each for each in found if self.standing.get(each.id, ORIGINAL) == ORIGINAL]
-            rest = self._standing_among(
+        elif self.versions:
+            found = [each for each in found if self.versions.get(each.id, ORIGINAL) == ORIGINAL]
+            rest = self._in_force_among(
                 self.log.window(kinds, first, last, scopes, only_amendments=True)
             )
         else:
@@ -94,8 +94,8 @@ class EventsInForce:
 
     def indexes_with(self, kind: str, first: date) -> set[str]:
         """The indexes with an unamended event of the kind from that day on. None is decoded."""
-        rows, standing = self.log.scopes_from(kind, first, self.sequence), self.standing
-        return {index for id_, index in rows if index and standing.get(id_, ORIGINAL) == ORIGINAL}
+        rows, versions = self.log.scopes_from(kind, first, self.sequence), self.versions
+        return {index for id_, index in rows if index and versions.get(id_, ORIGINAL) == ORIGINAL}
 
     def sequenced(
         self, kinds: Collection[str], first: date, last: date, *indexes: str

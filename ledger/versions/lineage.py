@@ -43,7 +43,7 @@ class Lineage:
         """The cancellation in force of the event, or of one of its amendments."""
         return cancellations_in_force(self._links()).get(event_id)
 
-    def standing(self) -> Entry | None:
+    def entry_in_force(self) -> Entry | None:
         """The entry that brought the version in force."""
         version = self.version()
         if version == ORIGINAL:
@@ -52,7 +52,7 @@ class Lineage:
 
     def current(self) -> Event | None:
         """The version in force, unless the event is cancelled."""
-        entry = self.standing()
+        entry = self.entry_in_force()
         return carried(entry.event) if entry else None
 
     def latest(self) -> Event:

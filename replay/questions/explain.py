@@ -191,7 +191,7 @@ def _why_no_step(event: Event | None, blocked: bool) -> str:
 def _record(lineage: Lineage | None, provenance: Provenance) -> dict[str, Any]:
     if lineage is None:
         return {}
-    entry = lineage.standing() or lineage.entries[-1]
+    entry = lineage.entry_in_force() or lineage.entries[-1]
     source = (lineage.current() or entry.event).source
     versions = tuple(map(describe, lineage.entries))
     return {

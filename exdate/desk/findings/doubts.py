@@ -25,7 +25,7 @@ def stored_doubts(as_of: LogAsOf) -> Iterator[Finding]:
 def _stands(as_of: LogAsOf, entry: Entry) -> bool:
     root = root_of(entry.event)
     version = ORIGINAL if root == entry.event.id else entry.sequence
-    return as_of.known.standing.get(root, ORIGINAL) == version
+    return as_of.known.versions.get(root, ORIGINAL) == version
 
 
 def _is_declared(as_of: LogAsOf, doubt: StoredDoubt) -> bool:

@@ -34,9 +34,15 @@ def shown(result: Reconciliation) -> Table[Line]:
     """The rows for people. Figures have the places of theirs, or enough to show the difference."""
     lines = [
         Line(
-            *(row.date, row.field, _cut(row.ours, row), _cut(row.theirs, row)),
-            _cut(row.difference, row),
-            *(row.difference_bp, row.security, row.cause, listed(row.events, _MOST_EVENTS)),
+            date=row.date,
+            field=row.field,
+            ours=_cut(row.ours, row),
+            theirs=_cut(row.theirs, row),
+            difference=_cut(row.difference, row),
+            difference_bp=row.difference_bp,
+            security=row.security,
+            cause=row.cause,
+            events=listed(row.events, _MOST_EVENTS),
         )
         for row in result
     ]

@@ -128,7 +128,7 @@ def _why_nothing_changes(before: Event | None, lineage: Lineage) -> str | None:
 
     Each correction is a whole new version, so a later one keeps what an earlier one changed.
     """
-    standing, after = lineage.standing(), lineage.current()
+    standing, after = lineage.entry_in_force(), lineage.current()
     if before is None or after is None or standing is None:
         return f"{lineage.id} stays cancelled." if before is after else None
     if not _same_terms(before, after):

@@ -116,7 +116,7 @@ class NoticeDrafter:
         self._draft.warnings.append(Fault(message, place=submission.place))
 
     def _warn_if_it_overrides(self, submission: Submission, new: Event, lineage: Lineage) -> None:
-        standing, current = lineage.standing(), lineage.current()
+        standing, current = lineage.entry_in_force(), lineage.current()
         if not standing or not current or content_of(current) == content_of(new):
             return
         if standing.event is not lineage.first and not upcast_notice(standing.event):

@@ -78,7 +78,7 @@ def event(request: Request) -> Response:
     steps = page.ask(page.ledger.explain, lineage.id, variant=page.query.get("variant"))
     moved = next((step.index for step in steps or () if step.index), None)
     versions = page.known.read(history.versions, lineage.id)
-    standing = lineage.standing()
+    standing = lineage.entry_in_force()
     columns = "sequence recorded id type effective terms author approver proposal reason"
     return page.render(
         "event",
