@@ -28,7 +28,7 @@ def strictly(answer):
 def test_every_question_of_the_python_api_has_a_route(open_console):
     paths = open_console.stranger().get("/api/v1/openapi.json").json()["paths"]
     writes = {"init", "import_", "append", "record", "correct", "cancel", "publish"}
-    writes |= {"close", "dismiss"}
+    writes |= {"close", "dismiss", "mend"}
     methods = {name for name in vars(Ledger) if name[0] != "_"} - writes
     assert {f"/api/v1/{name.removesuffix('_all')}" for name in methods} <= paths.keys()
 

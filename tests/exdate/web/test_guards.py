@@ -153,7 +153,7 @@ def test_text_from_a_file_stays_text(four_eyes):
     for path in ("/event", "/correct", "/cancel", "/proposal"):
         pages.append(operator.get(path, params={"id": markup}))
     pages.append(operator.get("/security", params={"security": markup}))
-    pages.append(operator.get("/go", params={"q": markup}))
+    pages.append(operator.get("/go", params={"q": f"{markup} unknown"}))
     pages.append(send(operator, "/close"))
     pages.append(operator.get("/explain", params={"index": markup, "on": markup}))
     pages.append(operator.get("/", params={"known_at": markup, markup: markup}))

@@ -55,8 +55,9 @@ def test_yesterdays_file_under_todays_date(book):
 
 def test_an_index_with_members_abroad_may_trade_on_a_holiday(book):
     book.append([action("security", DAYS[0], currency="JPY")])
-    book.prices(upload(f"date,pair,rate\n{DAYS[0]},USD/JPY,150\n"))
-    assert book.prices(closes([*DAYS[:-1], "2024-03-29"])).warnings == ()
+    days = [*DAYS[:-1], "2024-03-29"]
+    book.prices(upload("date,pair,rate\n" + "".join(f"{day},USD/JPY,150\n" for day in days)))
+    assert book.prices(closes(days)).warnings == ()
 
 
 def test_an_index_with_no_closes_at_all(book):
