@@ -6,7 +6,7 @@ Methods import what they need when called, so that a question loads no file read
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, cast, get_args
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from exdate.desk.all_indexes import IndexLevel
     from exdate.desk.close.outcome import Closing
     from exdate.desk.findings.listing import FindingRow
+    from exdate.desk.live.service import Live
+    from exdate.desk.live.trades import Trades
     from exdate.desk.reconcile.report import Reconciliation
     from exdate.intake.readers import File
     from exdate.intake.writing.draft import Receipt
@@ -232,11 +234,22 @@ class Ledger:
         variant: str | None = None,
         known_at: KnownAt | None = None,
         published: bool = False,
+        trades: Trades | None = None,
     ) -> Table[Level]:
         """A row per session from `start` to `end`, or the one row `at` a moment.
 
         With `published`, the figures are those last given out, whatever has been learnt since.
+        With `trades`, the level is that of the last prices `at` a time, or with `open`, the
+        special opening quotation.
         """
+        if trades is not None:
+            from exdate.desk.live.moments import traded_level
+
+            if start or end or published:
+                raise Refused(Message(Option("trades"), " goes with ", _AT, " alone."))
+            return traded_level(
+                self._access, index, trades, at, opening=open, variant=variant, known_at=known_at
+            )
         span = span_of(start, end)
         with self._access.asking(known_at, index) as as_of:
             variant = variant_of(as_of.market, index, variant)
@@ -256,6 +269,22 @@ class Ledger:
             return as_given_out.level_at(
                 as_of, index, variant, moment, roll_of(as_of.market, index)
             )
+
+    def live(
+        self,
+        *indexes: str,
+        trades: Trades,
+        every: int | None = None,
+        variant: str | None = None,
+        warn: Callable[[str], None] | None = None,
+    ) -> Live:
+        """Levels at each interval, from a file, a pipe or any iterable of time, security, price.
+
+        They come as the trades are read. Warnings go to `warn`, or else collect in the result.
+        """
+        from exdate.desk.live.service import Live
+
+        return Live(self._access, indexes, trades, every=every, variant=variant, warn=warn)
 
     def levels_all(
         self,

@@ -41,7 +41,7 @@ def span_of(start: DateLike | None, end: DateLike | None) -> tuple[date, date]:
     return first, last
 
 
-def _timestamp(value: DateLike, field: str) -> datetime | None:
+def timestamp_of(value: DateLike, field: str) -> datetime | None:
     """None for a plain date. The result is naive if no zone was given."""
     if isinstance(value, datetime):
         # This refuses pandas' NaT, which passes for a datetime, and a year out of range.
@@ -74,7 +74,7 @@ def moment_of(market: MarketData, index: str, at: DateLike | None, at_open: bool
             message = Message("give the day whose start is meant, with ", Option("at"), ".")
             raise Refused(Fault(message, "open"))
         return None
-    stamp = _timestamp(at, "at")
+    stamp = timestamp_of(at, "at")
     if stamp is None:
         return Moment(day_of(at, "at"), at_open)
     rules = market.rules(index, stamp.date())
@@ -94,7 +94,7 @@ def sequence_of(
         if not 0 <= sequence <= head:
             raise Refused(Fault(f"there is no sequence {sequence}: the log ends at {head}.", field))
         return sequence
-    stamp = _timestamp(known_at, field) or datetime.combine(day_of(known_at, field), time.max)
+    stamp = timestamp_of(known_at, field) or datetime.combine(day_of(known_at, field), time.max)
     if stamp.tzinfo is None:
         stamp = stamp.replace(tzinfo=_zone(log, index, stamp))
     return _sequence_at(log, stamp, field)

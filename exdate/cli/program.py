@@ -14,6 +14,7 @@ from exdate.cli import (
     audit,
     checking,
     closing,
+    live,
     mistakes,
     questions,
     reviews,
@@ -90,7 +91,19 @@ def program(ctx: click.Context, db: str | None, server: str | None) -> None:
     ctx.obj, ctx.meta[SERVER] = db, server
 
 
-for _module in (writes, closing, questions, audit, mistakes, checking, reviews, serving, approvals):
+_MODULES = (
+    writes,
+    closing,
+    questions,
+    live,
+    audit,
+    mistakes,
+    checking,
+    reviews,
+    serving,
+    approvals,
+)
+for _module in _MODULES:
     for _command in _module.COMMANDS:
         program.add_command(_command)
 

@@ -51,6 +51,9 @@ def log(form: str, variant: str | None, **options: Any) -> None:
 @span_options
 @_moment_options
 @click.option("--published", is_flag=True, help="As last given out, not as now worked out.")
+@click.option(
+    "--trades", metavar="FILE|-", help="Value --at by these. With --open, by the opening prices."
+)
 @family_options
 @question_options
 def levels(
@@ -63,6 +66,8 @@ def levels(
             table: Any = ledger.levels(index, **options)
         elif options.pop("published"):
             raise click.UsageError("--published takes one INDEX, not --all.")
+        elif options.pop("trades"):
+            raise click.UsageError("--trades takes one INDEX. For all, run exdate live.")
         elif any([options.pop("at"), options.pop("open")]):
             raise click.UsageError("--all takes --from and --to, not --at.")
         else:

@@ -57,15 +57,12 @@ format_option = click.option(
 known_at_option = click.option(
     "--known-at", metavar="TIME|SEQUENCE", help="Use only the events recorded by then."
 )
-question_options = together(
-    click.option(
-        "--variant",
-        type=click.Choice(["price", "gross", "net", "spot", "excess", "total"]),
-        help="The default is price; for futures, excess; for a buy-write index, total.",
-    ),
-    known_at_option,
-    format_option,
+variant_option = click.option(
+    "--variant",
+    type=click.Choice(["price", "gross", "net", "spot", "excess", "total"]),
+    help="The default is price; for futures, excess; for a buy-write index, total.",
 )
+question_options = together(variant_option, known_at_option, format_option)
 span_options = together(
     click.option("--from", "start", metavar="DATE", help="The first day."),
     click.option("--to", "end", metavar="DATE", help="The last day."),

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, is_dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from operator import attrgetter
 from typing import Any, TextIO
@@ -40,6 +40,8 @@ def text_of(value: object) -> str:
         return ""
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, datetime):
+        return value.isoformat()
     if isinstance(value, dict):
         return " ".join(f"{name}={each}" for name, each in value.items())
     if isinstance(value, tuple):
@@ -97,6 +99,12 @@ def _csv_cell(value: object) -> str:
     numbers = isinstance(value, int | tuple) and _NUMBERS.fullmatch(text)
     # A spreadsheet would run such a cell as a formula; the apostrophe keeps it text.
     return f"'{text}" if _LIKE_A_FORMULA.match(text) and not numbers else text
+
+
+def csv_field(value: object) -> str:
+    """One cell as `write_csv` writes it, for output that is put together a row at a time."""
+    text = _csv_cell(value)
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
 
 
 def _cells(columns: Sequence[str]) -> Callable[[object], Iterable[object]]:

@@ -25,6 +25,12 @@ class Rulebook:
     edition: str = ""
     timezone: str = "America/New_York"
     close_time: str = "16:00"
+    # Live levels: the seconds between two, and their hours. None is each second, at any hour.
+    live_every: int | None = None
+    live_from: str | None = None
+    live_until: str | None = None
+    # A close is provisional until this time of its day. With None, it is final once published.
+    final_time: str | None = None
     calendar: str = "XNYS"
     # Of an index whose event names none.
     currency: str | None = None

@@ -1,6 +1,6 @@
 """Which indexes a stretch of the log can change, and from which day."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -32,11 +32,18 @@ class Touched(NamedTuple):
         return bool(self.by_name) or self.everywhere < date.max
 
 
-def touched(log: Log, after: int, through: int, by: date = date.max) -> Touched:
-    """What the events between two sequence numbers can change, on days up to `by`."""
+def touched(
+    log: Log, after: int, through: int, by: date = date.max, *, kinds: Collection[str] = ()
+) -> Touched:
+    """What the events after one sequence number, through another, can change up to the day `by`.
+
+    With `kinds`, only the events of those types, and their amendments.
+    """
     if after >= through:
         return Touched({}, date.max)
-    within = (_c.sequence > after, _c.sequence <= through, _c.touches <= by)
+    within = [_c.sequence > after, _c.sequence <= through, _c.touches <= by]
+    if kinds:
+        within.append((_c.kind + "").in_(sorted(kinds)))
     # As an expression, it keeps SQLite from walking the whole index by scope.
     scope = _c.scope + ""
     query = select(scope, func.min(_c.touches), func.count()).where(*within).group_by(scope)

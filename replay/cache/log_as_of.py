@@ -1,6 +1,6 @@
 """The ledger as known at one sequence number: where every question starts."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -27,6 +27,9 @@ class Moment(NamedTuple):
 
 class LogAsOf:
     """The log as known at one sequence number, with its market data and its snapshots."""
+
+    # The sessions that replays make snapshots at, if not the usual ones.
+    snapshot_days: Container[date | None] | None = None
 
     def __init__(
         self,
@@ -114,6 +117,7 @@ class LogAsOf:
             known=self.sequence,
             steps_from=steps_from,
             tolerant=tolerant,
+            cuts=self.snapshot_days,
         )
         if start and start.previous:
             replay.level_history.continues(

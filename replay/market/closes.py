@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from itertools import chain, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledger.events.event import Event
-from ledger.events.numbers import EXACT
+from ledger.events.numbers import EXACT, ZERO
 from ledger.events.prices import Closes
 from ledger.events.quotes import Limbs, Quotes
 from ledger.versions.in_force import EventSource
@@ -19,6 +20,7 @@ from replay.market.quarters import QuarterCache
 from replay.market.tickers import Tickers
 
 _REMEMBERED_ROSTERS = 32
+_NO_PRICES = np.zeros((1, 1), "<u4")
 
 
 @cache
@@ -43,6 +45,13 @@ class DayCloses:
             limbs.astype(np.uint32, copy=False).ravel().data if limbs.shape[1] == 1 else None
         )
 
+    @staticmethod
+    def of_settlements(day: date, by_column: dict[int, Decimal]) -> "DayCloses":
+        """A few contracts' prices, which only `settlement` gives."""
+        closes = DayCloses(day, 0, _NO_PRICES)
+        closes.not_positive = by_column
+        return closes
+
     def units(self, column: int) -> int:
         try:
             if self._flat:
@@ -60,6 +69,16 @@ class DayCloses:
         return self.unit * units if units else self.not_positive.get(column)
 
 
+class _Awaited(DayCloses):
+    """A day on which everything will have a close. None has a price yet."""
+
+    def units(self, column: int) -> int:
+        return 1
+
+    def price(self, column: int) -> Decimal:
+        return ZERO
+
+
 class _Columns(dict[str, int]):
     def __missing__(self, company: str) -> int:
         self[company] = column = len(self)
@@ -74,10 +93,22 @@ class CloseHistory:
         self.columns = _Columns()
         self._known, self._tickers = known, tickers
         self._quarters = QuarterCache(known, [Closes.type], self.span, self._build)
+        self._awaited: DayCloses | None = None
         self._single_days: dict[date, DayCloses | None] = {}
         self._rosters: dict[tuple[int, int], tuple[object, NDArray[np.intp]]] = {}
 
+    def await_day(self, day: date) -> None:
+        """Hide the day's closes, but let `since` find a session there. Call it before any other."""
+        self._awaited = _Awaited(day, 0, _NO_PRICES)
+
     def since(self, first: date) -> Iterator[DayCloses]:
+        stored, awaited = self._stored_since(first), self._awaited
+        if awaited is None or awaited.date < first:
+            return stored
+        before = takewhile(lambda each: each.date < awaited.date, stored)
+        return chain(before, [awaited], self._stored_since(awaited.date))
+
+    def _stored_since(self, first: date) -> Iterator[DayCloses]:
         for number in self._quarters.numbers(first, date.max):
             dates, days = self._quarters.block(number)
             yield from days[bisect_left(dates, first) :]
@@ -99,6 +130,8 @@ class CloseHistory:
         for event in sorted(events, key=lambda each: each.id):
             assert isinstance(event, Closes)
             by_date[event.effective].append(event.values)
+        if self._awaited:
+            by_date.pop(self._awaited.date, None)
         dates = sorted(by_date)
         return dates, [self._day(day, by_date[day]) for day in dates]
 

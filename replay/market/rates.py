@@ -1,6 +1,8 @@
 """Exchange rates: a day's own, or the last before it, with inverses and crosses derived."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from copy import copy
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -10,6 +12,7 @@ from ledger.events.currencies import whole_unit
 from ledger.events.event import Event
 from ledger.events.numbers import ONE, divide
 from ledger.events.prices import FxRates
+from ledger.events.quotes import Quotes
 from ledger.remedies import Command, Message
 from ledger.versions.in_force import EventSource
 from replay.market.quarters import QuarterCache
@@ -42,6 +45,18 @@ class Rates:
         # By currency: its first rate with no pair, in the quarters before `_unread`.
         self._first_unpaired: dict[str, date] = {}
         self._unread = 0
+        # The stored rates from this day on give way to those supposed.
+        self._hidden = date.max
+        self._supposed: list[tuple[date, _Links]] = []
+
+    def during(self, day: date, pairs: Mapping[str, Decimal]) -> "Rates":
+        """The rates if these pairs were all that day's. They share what has been read so far."""
+        self._by_quarter()
+        supposed: list[Event] = [FxRates(id="", effective=day, values=Quotes.of(pairs))]
+        rates = copy(self)
+        rates._found, rates._hidden = {}, day
+        rates._supposed = _links_by_day(supposed) if pairs else []
+        return rates
 
     def rate(
         self, source: str, target: str, day: date, home: str, base_date: date = date.max
@@ -85,18 +100,15 @@ class Rates:
         (source, source_part), (target, target_part) = whole_unit(source), whole_unit(target)
         if source == target:
             return Quote(divide(source_part, target_part), day)
-        quarters, home = self._by_quarter(), whole_unit(home)[0]
+        home = whole_unit(home)[0]
         # Going back only until the two connect gives the freshest quotes that can link them.
         links: _Links = {}
-        for number in reversed(quarters.numbers(date.min, day)):
-            for quoted_on, quoted in quarters.block(number):
-                if quoted_on > day:
-                    continue
-                links = _with_older(links, quoted)
-                in_home = _UNNAMED in links and not self.first_unpaired(home, day)
-                if chain := _route(links, source, target, home if in_home else None):
-                    rate = divide(chain.up * source_part, chain.down * target_part)
-                    return Quote(rate, quoted_on, chain.unpaired)
+        for quoted_on, quoted in self._back_from(day):
+            links = _with_older(links, quoted)
+            in_home = _UNNAMED in links and not self.first_unpaired(home, day)
+            if chain := _route(links, source, target, home if in_home else None):
+                rate = divide(chain.up * source_part, chain.down * target_part)
+                return Quote(rate, quoted_on, chain.unpaired)
         raise Unpriced(
             Message(
                 f"there is no rate from {source} to {target} on or before {day}. Load one with ",
@@ -104,6 +116,14 @@ class Rates:
                 " (date,pair,rate), or check the currencies.",
             )
         )
+
+    def _back_from(self, day: date) -> Iterator[tuple[date, _Links]]:
+        yield from self._supposed
+        quarters = self._by_quarter()
+        for number in reversed(quarters.numbers(date.min, day)):
+            for quoted_on, quoted in quarters.block(number):
+                if quoted_on <= day and quoted_on < self._hidden:
+                    yield quoted_on, quoted
 
     def _require_one_meaning(self, home: str, base_date: date, day: date) -> None:
         """Refuse rates with no pair whose currency changes during the index's life."""

@@ -14,6 +14,7 @@ from handlers.drawn.parent_days import ParentDay
 from handlers.positions.impossible import Impossible
 from ledger.events.event import Event
 from replay.market.market_data import DAY, MarketData
+from replay.methods.intraday import Intraday
 from replay.methods.level_history import LevelHistory
 from replay.methods.outcomes import Figures, Obstacle, Stake, Step
 
@@ -75,6 +76,8 @@ class Method(ABC):
     # In the order in which publications store their figures.
     variants: ClassVar[tuple[str, ...]]
     default_variant: ClassVar[str]
+    # Why it has no levels during the day, if it has none.
+    not_live: ClassVar[str | None] = None
     # The events that can make a step, and the others that a level can depend on.
     step_types: ClassVar[tuple[type[Event], ...]]
     other_inputs: ClassVar[tuple[type[Event], ...]]
@@ -124,6 +127,10 @@ class Method(ABC):
     @abstractmethod
     def figures(self) -> Figures:
         """The index as it stands, with every digit. It needs a first close."""
+
+    def intraday(self, variant: str) -> Intraday:
+        """After `open`, in place of `close`. The replay can go no further."""
+        raise Impossible(self.not_live or "")
 
     @abstractmethod
     def stakes(self, variant: str) -> list[Stake]:

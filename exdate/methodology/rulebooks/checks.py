@@ -17,7 +17,10 @@ from ledger.events.treatments import NOT_PRICE_WEIGHTED
 from ledger.faults import Fault, Refused, quoted, suggest
 
 _SHARE, _PLACES = Range(0, 1, above_low=True), Range(0, 15)
+_TIMES = ("close_time", "live_from", "live_until", "final_time")
+_TIME = re.compile(r"([01][0-9]|2[0-3]):[0-5][0-9]")
 _RANGES = {
+    "live_every": Range(1, 86_400),
     "flat_tax": Range(0, 1),
     "special_above": _SHARE,
     "special_from": _SHARE,
@@ -48,13 +51,27 @@ def _clock(rules: Rulebook) -> Iterator[Fault]:
         near = suggest(rules.timezone, available_timezones())
         advice = near or " Give an IANA name such as Europe/London."
         yield Fault(f"There is no time zone {quoted(rules.timezone)}.{advice}", "timezone")
-    if not re.fullmatch(r"([01][0-9]|2[0-3]):[0-5][0-9]", rules.close_time):
-        message = f'{quoted(rules.close_time)} is not a closing time. Write it like "16:00".'
-        yield Fault(message, "close_time")
+    yield from _times(rules)
     try:
         calendar(rules.calendar)
     except Refused as refusal:
         yield Fault(str(refusal), "calendar")
+
+
+def _times(rules: Rulebook) -> Iterator[Fault]:
+    times = {key: text for key in _TIMES if (text := getattr(rules, key)) is not None}
+    wrong = [key for key, text in times.items() if not _TIME.fullmatch(text)]
+    for key in wrong:
+        what = "a closing time" if key == "close_time" else "a time of day"
+        yield Fault(f'{quoted(times[key])} is not {what}. Write it like "16:00".', key)
+    if wrong:
+        return
+    remedy = f'close_time, {rules.close_time}. Correct it, or set it to "none".'
+    if "live_from" in times and times["live_from"] >= rules.close_time:
+        yield Fault(f"It is not before {remedy}", "live_from")
+    for key in ("live_until", "final_time"):
+        if times.get(key, rules.close_time) < rules.close_time:
+            yield Fault(f"It is before {remedy}", key)
 
 
 def _tables(rules: Rulebook) -> Iterator[Fault]:

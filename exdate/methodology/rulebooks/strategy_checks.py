@@ -13,6 +13,7 @@ from ledger.events.rulebook import Rulebook
 from ledger.faults import Fault, Refused, quoted
 
 _EVERY_METHOD = {"name", "title", "edition", "timezone", "close_time", "calendar", "method"}
+_EVERY_METHOD |= {"live_every", "live_from", "live_until", "final_time"}
 _OWN_KEYS = {
     "futures": {"futures", "contracts", "level_places", "shares_places", "review"},
     "buy_write": {"buy_write", "level_places"},

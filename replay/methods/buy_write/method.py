@@ -52,6 +52,7 @@ class BuyWrite(Strategy):
     step_types = (RulebookChange, Addition, OptionRoll, DividendPoints)
     other_inputs = (Index, Rename, Closes)
     has_divisor, without_divisor = False, "is chained from day to day"
+    not_live = "it is worked out at the close only, from the call's closing quote and roll prices."
     instead_of_actions = "Give the underlying's dividends as dividend_points."
 
     @classmethod

@@ -138,8 +138,8 @@ class Drawn(Equity):
         )
         day.follow(self._steps)
 
-    def _mark_exits(self, events: list[Event], by: date) -> None:
-        super()._mark_exits([each for each in events if self._takes_out(each)], by)
+    def _exit_context(self, events: list[Event], by: date) -> DayContext | None:
+        return super()._exit_context([each for each in events if self._takes_out(each)], by)
 
     def _takes_out(self, event: Event) -> bool:
         """One parent's exit price does not count for a company that another goes on holding."""

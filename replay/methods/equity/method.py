@@ -26,9 +26,11 @@ from replay.market.index_context import IndexContext
 from replay.market.market_data import DAY, MarketData
 from replay.methods.equity.dividends import pay_plain_dividends
 from replay.methods.equity.family import Families, Holding, sisters
+from replay.methods.equity.intraday import Exits, stock_intraday
 from replay.methods.equity.portfolio import PackedPortfolio, Portfolio
 from replay.methods.equity.sessions import follow_roster, next_session, next_weekday
 from replay.methods.equity.steps import DayRecorder, figures_of
+from replay.methods.intraday import Intraday
 from replay.methods.method import Method, Roll
 from replay.methods.outcomes import Figures, Remark, Stake
 
@@ -129,6 +131,15 @@ class Equity(Method):
         assert self.divisors is not None
         return figures_of(self.date, self.divisors, self.portfolio.values)
 
+    def intraday(self, variant: str) -> Intraday:
+        assert self.divisors is not None
+        self.last_session = self.date
+        self._look_ahead()
+        by = self.next_session or next_weekday(self.date)
+        context = self._exit_context(self._coming.events, by)
+        exits = Exits(self.facts, context) if context else None
+        return stock_intraday(self.portfolio, self.divisors, self._halted, variant, exits)
+
     def stakes(self, variant: str) -> list[Stake]:
         return [
             Stake(
@@ -219,9 +230,14 @@ class Equity(Method):
         StartOfDay(context, portfolio, divisors, recorder).run(self._leaving, counts_due, shortcut)
 
     def _mark_exits(self, events: list[Event], by: date) -> None:
+        if context := self._exit_context(events, by):
+            for move in exit_prices(context):
+                self.portfolio.apply([move], self.home_rate)
+
+    def _exit_context(self, events: list[Event], by: date) -> DayContext | None:
         if EXIT_TYPES.isdisjoint(map(type, events)):
-            return
-        context = DayContext(
+            return None
+        return DayContext(
             facts=self.facts,
             session=by,
             previous=self.date,
@@ -230,8 +246,6 @@ class Equity(Method):
             events=events,
             holdings=self.portfolio,
         )
-        for move in exit_prices(context):
-            self.portfolio.apply([move], self.home_rate)
 
     def _session_at(self, day: date) -> tuple[date, Decimal] | None:
         found = self.outcomes.level_history.on_or_before(day)

@@ -46,9 +46,12 @@ class Portfolio:
     def packed(self) -> PackedPortfolio:
         # A member that was unpacked encodes to the same JSON as one that was not.
         members: dict[str, Any] = self.members.stored
-        baskets = {currency: basket.packed() for currency, basket in self._baskets.items()}
+        baskets = self.packed_baskets()
         transient, waiting = sorted(self.transient), sorted(self.waiting)
         return PackedPortfolio(members, baskets, self.carried, self.values, transient, waiting)
+
+    def packed_baskets(self) -> dict[str, PackedBasket]:
+        return {currency: basket.packed() for currency, basket in self._baskets.items()}
 
     def unpack(self, packed: PackedPortfolio, day: DayCloses | None) -> None:
         self.members, self.transient = Members(packed.members), set(packed.transient)

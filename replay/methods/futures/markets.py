@@ -13,7 +13,7 @@ from handlers.rolls.timetable import futures_rules, lead_contract, month_of
 from ledger.events.calendars import Closure
 from ledger.events.contracts import root_of
 from ledger.events.currencies import whole_unit
-from ledger.events.numbers import ONE
+from ledger.events.numbers import ONE, ZERO
 from ledger.events.strategies import BillRate, Disruption
 from replay.market.closes import DayCloses
 from replay.market.market_data import MarketData, currency_of
@@ -63,6 +63,12 @@ class FuturesMarkets:
             if not passed and (price := self.settlement(closes, contract)) is not None:
                 return price
         return None
+
+    def largest_recent(self, contract: str, day: date) -> Decimal:
+        """The size of its largest recent settlement, in the unit that it trades in, or else 0."""
+        recent = takewhile(lambda e: day - e.date <= _LOOK_BACK, self._market.closes.back_from(day))
+        column = self._columns[contract]
+        return max((abs(each.settlement(column) or ZERO) for each in recent), default=ZERO)
 
     def stakes(self, quantities: Amounts, prices: Amounts) -> list[Stake]:
         return [

@@ -16,16 +16,17 @@ from ledger.events.contracts import root_of
 from ledger.events.event import Event
 from ledger.events.indexes import Index, RulebookChange
 from ledger.events.membership import Rebalance
-from ledger.events.numbers import divide
 from ledger.events.prices import Closes
 from ledger.events.securities import Security
 from ledger.events.strategies import BillRate, Disruption
 from replay.market.closes import DayCloses
 from replay.market.market_data import DAY, MarketData
+from replay.methods.futures.intraday import OpenBasket
 from replay.methods.futures.markets import FuturesMarkets
-from replay.methods.futures.returns import earn
+from replay.methods.futures.returns import earn, figures_of
 from replay.methods.futures.rolls import begin_roll, roll
 from replay.methods.futures.start import first_basket, unit_leads
+from replay.methods.intraday import FuturesIntraday, Intraday
 from replay.methods.method import Roll
 from replay.methods.outcomes import Figures, Stake
 from replay.methods.strategy import Strategy
@@ -102,14 +103,16 @@ class Futures(Strategy):
             self.outcomes.attempt(self.date, self._check_what_remains)
 
     def figures(self) -> Figures:
-        basket, rules = self._basket, self.market.rules(self.index, self.date)
-        spot = divide(basket.value, basket.constant)
-        shared = basket.constant if futures_rules(rules).reweighting == "constant" else None
-        return Figures(
-            self.date,
-            levels={"spot": spot, "excess": basket.excess, "total": basket.total},
-            divisors={"spot": basket.constant, "excess": shared, "total": shared},
-            values=dict.fromkeys(self.variants, basket.value),
+        return figures_of(self._basket, self.date, self.market.rules(self.index, self.date))
+
+    def intraday(self, variant: str) -> Intraday:
+        assert self.last_session
+        basket, markets, previous = self._basket, self._markets, self.last_session
+        contracts = {*basket.quantities, *(leg for each in basket.rolling for leg in each.legs)}
+        columns = {each: self.market.closes.columns[each] for each in contracts}
+        return FuturesIntraday(
+            contracts={each: markets.largest_recent(each, previous) for each in contracts},
+            reading=OpenBasket(basket, previous, markets, self._report, columns, variant).reading,
         )
 
     def stakes(self, variant: str) -> list[Stake]:

@@ -9,13 +9,23 @@ from handlers.rolls.basket import Basket
 from handlers.rolls.timetable import futures_rules
 from ledger.events.contracts import root_of
 from ledger.events.numbers import ONE, ROUNDED, divide, shown
+from ledger.events.rulebook import Rulebook
 from ledger.events.strategies import BillRate
 from replay.market.closes import DayCloses
 from replay.methods.futures.markets import FuturesMarkets
+from replay.methods.outcomes import Figures
 from replay.methods.strategy_steps import DayReport, changes_between
 
 # Bills are auctioned weekly, so a rate this old means that some were left out.
 _STALE_RATE = timedelta(21)
+
+
+def figures_of(basket: Basket, day: date, rules: Rulebook) -> Figures:
+    spot = divide(basket.value, basket.constant)
+    shared = basket.constant if futures_rules(rules).reweighting == "constant" else None
+    levels = {"spot": spot, "excess": basket.excess, "total": basket.total}
+    divisors = {"spot": basket.constant, "excess": shared, "total": shared}
+    return Figures(day, levels, divisors, dict.fromkeys(levels, basket.value))
 
 
 def earn(

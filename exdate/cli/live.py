@@ -1,0 +1,61 @@
+"""Levels during the day."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache
+from typing import TYPE_CHECKING
+
+import click
+
+from exdate.cli.terminal import opened, say, variant_option, warn
+
+if TYPE_CHECKING:
+    from exdate.desk.live.feed import Tick
+
+
+@click.command()
+@click.argument("indexes", nargs=-1, metavar="[INDEX]...")
+@click.option("--trades", required=True, metavar="FILE|-", help="Rows of time,security,price.")
+@click.option("--every", type=int, metavar="SECONDS", help="Default: each rule book's interval.")
+@variant_option
+@click.option("--format", "form", type=click.Choice(["csv", "json"]), default="csv")
+def live(
+    indexes: tuple[str, ...], trades: str, every: int | None, variant: str | None, form: str
+) -> None:
+    """Levels at each interval, from a file or a pipe of trades.
+
+    A trade that cannot be used is reported and passed over. JSON has one object a line.
+    """
+    with opened() as ledger:
+        ledger._access.progress = lambda label, done, total: None
+        levels = ledger.live(
+            *indexes, trades=trades, every=every, variant=variant, warn=lambda text: warn([text])
+        )
+        with suppress(KeyboardInterrupt):
+            _write(levels.ticks(), form)
+    say(levels.summary)
+
+
+def _write(ticks: Iterable[Tick], form: str) -> None:
+    from exdate.reports.tables import csv_field
+
+    is_csv = form == "csv"
+    named: Callable[[str], str] = cache(csv_field if is_csv else json.dumps)
+    header = "time,index,level\n" if is_csv else ""
+    for tick in ticks:
+        time, levels = tick.time.isoformat(), tick.levels.items()
+        if is_csv:
+            rows = [f"{time},{named(index)},{level:f}\n" for index, level in levels]
+        else:
+            start = f'{{"time": "{time}", "index": '
+            rows = [f'{start}{named(index)}, "level": "{level:f}"}}\n' for index, level in levels]
+        sys.stdout.write(header + "".join(rows))
+        sys.stdout.flush()
+        header = ""
+
+
+COMMANDS = (live,)

@@ -1,0 +1,1 @@
+"""Levels during the day, from a tape of trades."""
