@@ -42,6 +42,9 @@ class WriteReview:
         self._changes, self._dry_run = changes, dry_run
         self._roots = {root_of(event) for event in draft.events}
         self._earlier: dict[str, Replay | None] = {}
+        # A parent tells of its obstacle once for all its children. These are the refusals of
+        # children that are defined on a parent which was stuck already.
+        self._inherited: list[Fault] = []
 
     def run(self, progress: Progress, *, replaying: bool = True) -> None:
         """Without `replaying`, it only checks the data, for a close that will replay next."""
@@ -53,6 +56,7 @@ class WriteReview:
         for done, index in enumerate(after.by_pages(indexes)):
             progress("Checking", done, len(indexes))
             replays.append(self._check(after, index, changes.since(index)))
+        draft.faults += [] if draft.faults else self._inherited
         draft.faults += idle_removals(after, self._standing, replays, draft)
         if any(isinstance(each, Amendment) for each in draft.events):
             for index in self._touched_indexes(self._before):
@@ -85,10 +89,10 @@ class WriteReview:
         draft = self._draft
         replay = with_announced(after, index, since if self._dry_run else date.max)
         for obstacle, new in self._obstacles(replay):
-            if obstacle.inherited and replay.definition.id not in self._roots:
-                # The parent tells of it, once for all its children.
-                continue
-            if new and not draft.factual:
+            if obstacle.inherited:
+                if new and replay.definition.id in self._roots:
+                    self._inherited.append(self._refusal(obstacle))
+            elif new and not draft.factual:
                 draft.faults.append(self._refusal(obstacle))
             elif obstacle is replay.obstacles[0]:
                 message = Message(str(obstacle), " Until then it answers up to that day.")
