@@ -209,7 +209,7 @@ class MarketData:
 
     def next_close_day(self, after: date) -> date:
         """The next day on which anything has a close; `date.max` if there is none."""
-        return next((each.date for each in self.closes.since(after + DAY)), date.max)
+        return next((e.date for e in self.closes.since(after) if e.date > after), date.max)
 
     def last_close(self, company: str, day: date, index: str | None) -> tuple[date, Decimal] | None:
         column = self.closes.columns[company]
