@@ -11,6 +11,8 @@ from random import Random
 from exdate.api import Ledger
 from exdate.demo import story
 from exdate.demo.story import INDEX, LAST, MISBOOKED, SOURCE, Record
+from exdate.desk.findings.dismissing import draft_dismissals
+from exdate.intake.checks.maintenance.duties import Duties
 from exdate.intake.readers import ReadOptions, Upload
 from exdate.intake.writing import requests
 from exdate.intake.writing.commit import write
@@ -43,10 +45,15 @@ def build(ledger: Ledger, *then: Drafter) -> None:
         why = {"divisor": round_half_up(divisor, 0), "reason": "the committee keeps it whole"}
         return requests.appending(access, [[reset | why | {"source": SOURCE}]], options)(view)
 
+    def waiving_review(view: LogAsOf) -> Draft:
+        missed = Duties(view).changes_due(view.through(INDEX))
+        return draft_dismissals(view, missed, "the committee changed nothing", [])
+
     drafters: list[Drafter] = [
         requests.appending(access, [booked], options, force=True),
         requests.pricing(access, [Upload("generated closes", closes.encode())], options, None),
         resetting,
+        waiving_review,
         partial(draft_publication, index=INDEX, through=LAST, reason=None),
         requests.correcting(access, MISBOOKED, "the notice says 4 for 1", {"new": 4}),
     ]

@@ -7,6 +7,7 @@ INDEX = "DEMO"
 SOURCE = "generated"
 FIRST, LAST = date(2022, 1, 3), date(2024, 12, 31)
 AUDITED = "birch-rights"
+RECLASSIFIED = "maple-to-paper"
 # This split is 4 for 1. The demo books it as 2 for 1, publishes, and then corrects it.
 MISBOOKED = "alder-split"
 Record = dict[str, Any]
@@ -54,12 +55,24 @@ _ACTIONS: tuple[tuple[str, str, str, str | None, Record], ...] = (
      {"new": 1, "old": 5, "rights": 1, "price": 9, "order": "stock_first"}),
     ("larch-hands-out", "2024-04-16", "distribution", "LARCH",
      {"other": "SPRIG", "new": 1, "old": 10}),
+    (RECLASSIFIED, "2024-05-14", "security", "MAPLE", {"sector": "Paper"}),
     ("pine-leaves", "2024-07-16", "removal", "PINE", {"index": INDEX}),
     ("new-rules", "2024-10-01", "rulebook", None, {"index": INDEX, "rulebook": "euro-stoxx-50"}),
     ("divisor-reset", "2024-10-15", "divisor_change", None, {"index": INDEX}),
     (MISBOOKED, "2024-12-27", "split", "ALDER", {"new": 4, "old": 1}),
     ("fir-announces", "2025-01-14", "special_dividend", "FIR", {"amount": 4}),
+    ("growth-ends", "2025-02-03", "cessation", None,
+     {"index": "DEMO-GROWTH", "reason": "its last fund closes"}),
 )  # fmt: skip
+# The indexes drawn from it: two sectors, and its value and growth halves.
+FAMILY: dict[str, Record] = {
+    "DEMO-TIMBER": {"sector": "Timber", "name": "Its timber companies"},
+    "DEMO-PAPER": {"sector": "Paper", "name": "Its paper companies"},
+    "DEMO-VALUE": {"style": "value", "name": "Its value half"},
+    "DEMO-GROWTH": {"style": "growth", "name": "Its growth half"},
+}
+_PAPER = ("BIRCH", "FIR", "HAZEL", "PINE", "SPRIG", "YEW")
+_VALUE_SHARES = {"ALDER": "0", "BIRCH": "1", "CEDAR": "1", "FIR": "0.8", "ROWAN": "0"}
 _WEIGHTS = {
     "ALDER": "0.2", "ASPEN": "0.1", "BIRCH": "0.15", "CEDAR": "0.1",
     "ELDER": "0.1", "FIR": "0.15", "LARCH": "0.1", "MAPLE": "0.1",
@@ -76,11 +89,16 @@ def setting_up() -> list[Record]:
     ]
     for name in STARTERS | OUTSIDERS:
         facts = {"security": name, "currency": "USD", "country": "US"}
+        facts["sector"] = "Paper" if name in _PAPER else "Timber"
+        facts["value_share"] = _VALUE_SHARES.get(name, "0.4")
         records.append({"id": f"{name.lower()}-facts", "type": "security", **facts, **first})
     for name, company in STARTERS.items():
         count = {"shares": company.million_shares * 10**6, "float": company.free_float}
         joins = {"id": f"{name.lower()}-joins", "type": "addition", "index": INDEX}
         records.append({**joins, "security": name, **count, **first})
+    drawn = {**index, **about, **first, "type": "index", "parents": INDEX}
+    for name, fields in FAMILY.items():
+        records.append({**drawn, "id": name.lower(), "index": name, **fields})
     return records
 
 

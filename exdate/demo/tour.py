@@ -40,10 +40,12 @@ def tour(ledger: Ledger, where: str | None) -> Iterator[str]:
     # A demo built by an earlier version has only the stock index.
     has_strategies = strategies.FUTURES in ledger.indexes()
     beside = f" So are {strategies.FUTURES} and {strategies.COVERED}." if has_strategies else ""
+    if has_family := set(story.FAMILY) <= set(ledger.indexes()):
+        beside += f" {len(story.FAMILY)} more are drawn from it."
     yield f"{INDEX} is a generated index: {known:,} events, {story.FIRST} to {story.LAST}.{beside}"
     yield ""
     yield f"AUDIT    Why did the divisor move?    $ {exdate} explain {AUDITED}"
-    for step in ledger.explain(AUDITED, known_at=known):
+    for step in (each for each in ledger.explain(AUDITED, known_at=known) if each.index == INDEX):
         yield from (line for line in narrate(step) if not any(part in line for part in _LEFT_OUT))
     yield ""
     yield f"RESTATE  A 4-for-1 split was published as 2 for 1.    $ {exdate} restate {INDEX}"
@@ -51,7 +53,8 @@ def tour(ledger: Ledger, where: str | None) -> Iterator[str]:
     yield ""
     yield "APPEND   and more to try:"
     split = "record split --security BIRCH --effective 2025-01-06 --new 3 --old 2 --dry-run"
-    for command in (split, f"divisors {INDEX}", f"explain {MISBOOKED}", "serve"):
+    explained = story.RECLASSIFIED if has_family else MISBOOKED
+    for command in (split, f"divisors {INDEX}", f"explain {explained}", "serve"):
         yield f"  {exdate} {command}"
     if has_strategies:
         yield f"  {exdate} explain {strategies.FUTURES} --on {strategies.DISRUPTED}"

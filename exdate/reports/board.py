@@ -119,13 +119,13 @@ def doubts(as_of: LogAsOf, day: datetime.date, indexes: tuple[str, ...]) -> dict
 
 
 def overviews_with_findings(
-    as_of: LogAsOf, indexes: tuple[str, ...], through: datetime.date = datetime.date.max
+    as_of: LogAsOf, indexes: tuple[str, ...], day: datetime.date | None = None
 ) -> list[tuple[Overview, int]]:
-    """Each index, with the number of its open findings that are dated up to that day."""
+    """Each index, with the number of its open findings, or of those that hold that day."""
     findings, found = Findings(as_of), []
     for index in as_of.by_pages(indexes):
         replay = with_announced(as_of, index)
-        count = sum(each.date <= through for each in findings.open_on(replay))
+        count = sum(day is None or each.holds(day) for each in findings.open_on(replay))
         # A replay that passed over an obstacle has figures that must not be shown.
         sound = as_of.through(index) if replay.obstacles else replay
         found.append((overview_of(as_of, sound), count))

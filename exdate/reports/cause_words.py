@@ -40,7 +40,7 @@ _NOUNS = {
     "disruption": "market disruption",
 }
 _TERM_NAMES = {"other": "other security", "float": "free float", "shares": "share count"}
-_RULES_NOT_TERMS = frozenset(("name", "title", "edition", "schedule", "review"))
+_RULES_NOT_TERMS = frozenset(("name", "title", "edition", "schedule", "review", "maintenance"))
 _MOST_NAMED = 10
 
 

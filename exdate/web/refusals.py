@@ -19,6 +19,7 @@ _ORDERS = {
     "prices": "load the prices",
     "publish": "publish {subject}",
     "record": "record the {subject}",
+    "review": "review {subject}",
     "restate": "see the restatement of {subject}",
 }
 _THINGS = {
@@ -28,7 +29,7 @@ _THINGS = {
     "prices": "an upload of prices",
     "restate": "the restatement of {subject}",
 }
-_PLACEHOLDERS = ("", "DATE", "FILE", "FOLDER", "NAME", "TEXT", "VALUE")
+_PLACEHOLDERS = ("", "DATE", "FILE", "FOLDER", "N", "NAME", "TEXT", "TICKER", "VALUE")
 _FIELDS = {"known-at": "known_at", "threshold-bp": "threshold_bp"}
 
 

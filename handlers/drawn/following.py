@@ -202,8 +202,6 @@ class Following(StartOfDay):
             self._postponed.append((step, change))
             return
         self._apply(step.event_id, step.kind, step.security, change)
-        for text in change.warnings:
-            self._report.warn(step.event_id or self._definition.id, text)
         self._departed |= {move.company: move.before for move in moves if not move.after}
 
     def _with_own_prices(self, step: ParentStep, change: Change) -> Change:
@@ -313,5 +311,5 @@ def _as_followed(step: ParentStep, moves: Iterable[Move]) -> Change:
         rule = f"Its sector, country or value share changes what it draws from {step.parent}."
     else:
         rule = f"As in {step.parent}: {step.change.rule}"
-    warnings = step.change.warnings if step.security else ()
-    return Change(rule, tuple(moves), notes=step.change.notes, warnings=warnings)
+    # Its warnings stay the parent's, so that one dismissal frees the whole family.
+    return Change(rule, tuple(moves), notes=step.change.notes)

@@ -102,9 +102,10 @@ class Rulebook:
     contracts: dict[str, str] | None = field(default=None, hash=False)
     buy_write: BuyWriteRules | None = None
 
-    # Replay never reads these two. They are plain JSON, with fractions as strings.
+    # Replay never reads these three. They are plain JSON, with fractions as strings.
     schedule: dict[str, Any] = field(factory=dict, hash=False)
     review: dict[str, Any] = field(factory=dict, hash=False)
+    maintenance: dict[str, Any] | None = field(default=None, hash=False)
 
     @property
     def follows_splits(self) -> bool:

@@ -222,6 +222,12 @@ class MarketData:
         """The events in the span that can reach the index, in the order of a single day."""
         return self.by_day.reaching(index, after, through)
 
+    def events_with_parents(self, after: date, through: date, index: str) -> list[Event]:
+        """The same, and then those that name an index which it is drawn from."""
+        parents = (self.events(after, through, each) for each in self.lineage(index)[1:])
+        inherited = (event for events in parents for event in events if event.named_index)
+        return [*self.events(after, through, index), *inherited]
+
     def every_event(self, after: date, through: date) -> list[Event]:
         """The events in the span, whichever index they name."""
         return self.by_day.every(after, through)

@@ -8,7 +8,7 @@ import pytest
 from exdate import Ledger
 from ledger.events.types import USER_TYPES
 from tests.running import ok, run
-from tests.trees import exported
+from tests.trees import exported, near
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +42,14 @@ def test_its_prices_react_to_its_actions(demo):
     levels = [row.level for row in Ledger(demo[0]).levels("DEMO")]
     assert len(levels) > 700
     assert max(abs(now / was - 1) for was, now in pairwise(levels)) < 0.025
+
+
+def test_its_sectors_and_its_styles_each_add_up_to_it(demo):
+    ledger = Ledger(demo[0])
+    whole = [row.market_value for row in ledger.levels("DEMO")]
+    for parts in (("DEMO-TIMBER", "DEMO-PAPER"), ("DEMO-VALUE", "DEMO-GROWTH")):
+        for one, other, value in zip(*map(ledger.levels, parts), whole, strict=True):
+            assert near(one.market_value + other.market_value, value)
 
 
 def test_what_it_suggests_works(demo):

@@ -76,13 +76,15 @@ def _decide(
     if today is None and not _has_session(replay, day):
         return Decision(no_level)
 
-    holds = [Hold(index, each.id, each.message) for each in findings.holding(replay, since)]
+    holding, coming = findings.on(replay, since)
+    holds = [Hold(index, each.id, each.message) for each in holding]
     if today is None:
         message = f"{index} has a session on {day}, and no member has a close. Load the closes."
         return held(no_level, holds if stopped else [Hold(index, "no_closes", message), *holds])
 
     given = last_closes.published(index, since)
     days, warnings = unpublished(figures, given, day), pending_exits(as_of, replay, day)
+    warnings += (each.message for each in coming)
     if restated := [each.date for each in days if each.date in given]:
         which = f"{counted(len(restated), 'published day')} of {index}, from {restated[0]} on"
         warnings.append(f"This restates {which}. The earlier figures stay in the log.")

@@ -72,5 +72,5 @@ class LastCloses:
         return {
             index: min(changes.since(index), publication.effective + DAY, day)
             for index, (_, publication) in self._closed.items()
-            if index not in reopened
+            if not reopened or reopened.isdisjoint(self._as_of.market.lineage(index))
         }

@@ -38,7 +38,7 @@ def dismissing(
         dated = [each for each in found.values() if each.date <= through]
         chosen = [each for each in dated if not each.stops_index]
         warnings = [_cannot_be_dismissed(each) for each in dated if each.stops_index]
-    return lambda as_of: _draft(as_of, chosen, why, warnings)
+    return lambda as_of: draft_dismissals(as_of, chosen, why, warnings)
 
 
 def _refuse_unknown(unknown: Sequence[str]) -> None:
@@ -53,7 +53,9 @@ def _cannot_be_dismissed(finding: Finding) -> Fault:
     return Fault(Message(f"{finding.id} stops an index, so it must be mended: ", finding.message))
 
 
-def _draft(as_of: LogAsOf, chosen: Sequence[Finding], reason: str, warnings: list[Fault]) -> Draft:
+def draft_dismissals(
+    as_of: LogAsOf, chosen: Sequence[Finding], reason: str, warnings: list[Fault]
+) -> Draft:
     dismissed = dismissals(as_of)
     still_open = [each for each in chosen if each.id not in dismissed]
     events = [

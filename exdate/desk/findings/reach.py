@@ -25,7 +25,7 @@ class Reach:
         if not self.underlyings(index):
             # An index drawn from others shares their members' events, but not their levels.
             inherited = finding.event is not None and finding.index in sources
-            if inherited and (not finding.security or self._on_member(finding, index)):
+            if inherited and (not finding.security or self.on_member(finding, index)):
                 return True
             return self._directly(finding, index)
         return any(self._directly(finding, each) for each in (index, *sources))
@@ -51,9 +51,9 @@ class Reach:
             return _uses_rate(self._survey, index, finding.rate, finding.date)
         if finding.companies is None and not finding.security:
             return self._market.index(index).effective <= (finding.last or finding.date)
-        return self._on_member(finding, index)
+        return self.on_member(finding, index)
 
-    def _on_member(self, finding: Finding, index: str) -> bool:
+    def on_member(self, finding: Finding, index: str) -> bool:
         """A leaver counts on the day that it leaves, and a joiner at the close that it joins at."""
         companies = finding.companies
         if companies is None:

@@ -33,7 +33,7 @@ def session_fixes(session: Session, growth: float, gap_closes_on: date | None) -
     `growth` is the gap that opened. If it closes on a later day, an event may belong there.
     """
     market, day = session.market, session.date
-    nearby = market.events(day - NEARBY, day + NEARBY, session.index)
+    nearby = market.events_with_parents(day - NEARBY, day + NEARBY, session.index)
     stepped = {step.event for step in session.steps}
     for event in nearby:
         company = market.company_of(event)
@@ -106,7 +106,8 @@ def _may_belong_today(session: Session, event: Event, company: str, growth: floa
     if isinstance(event, Cash):
         return _is_like(_share_of_index(session, event), growth)
     is_soon = event.effective <= session.date + NEARBY / 5
-    return is_soon and (company in session.opening or event.named_index == session.index)
+    is_its_own = event.named_index in session.market.lineage(session.index)
+    return is_soon and (company in session.opening or is_its_own)
 
 
 def other_treatments(index: str, event: Event) -> Iterator[Fix]:

@@ -53,7 +53,7 @@ def missed_payout(session: Session, field: str, effect: float) -> Cause | None:
     )
     on_file = [
         f"the {noun(event)} {event.id} of {event.effective}"
-        for event in market.events(day - _A_WEEK, day + _A_WEEK, session.index)
+        for event in market.events_with_parents(day - _A_WEEK, day + _A_WEEK, session.index)
         if market.company_of(event) == company and event.named_index is None
     ]
     if on_file:

@@ -53,7 +53,7 @@ class MemberCauses:
             return Cause(
                 "bad_close", name, f"We have no close for {name}, and keep its last price."
             )
-        events = market.events(day - _LOOK_BACK, day, replay.index)
+        events = market.events_with_parents(day - _LOOK_BACK, day, replay.index)
         own = [each for each in events if market.company_of(each) == company]
         own.sort(key=lambda each: each.effective, reverse=True)
         key = (name, field, f"{ratio:.3g}")

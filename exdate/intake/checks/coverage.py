@@ -141,7 +141,7 @@ def copied_days(survey: Survey) -> Iterator[Finding]:
 def memberless_days(survey: Survey) -> Iterator[Finding]:
     """The latest closes are no member's. Once later days arrive, the gap is a `no_session`."""
     market, days = survey.market, list[date]()
-    if not survey.indexes or (last_close_day(market) or date.max) > survey.last:
+    if not survey.running or (last_close_day(market) or date.max) > survey.last:
         return
     for day in market.closes.back_from(date.max):
         priced = (each for each, column in market.closes.columns.items() if day.units(column))

@@ -41,6 +41,12 @@ class Finding:
     rate: str | None = None
     # The index has no levels from then on, or will have none. That cannot be accepted, only mended.
     stops_index: bool = False
+    # False for a breach of the rule book that leaves the levels right: holding them cures nothing.
+    holds_close: bool = True
+
+    def holds(self, day: datetime.date) -> bool:
+        """Whether, while it is open, it holds the close of that day."""
+        return self.holds_close and self.date <= day
 
     @property
     def id(self) -> str:

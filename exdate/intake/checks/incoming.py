@@ -14,8 +14,10 @@ from exdate.intake.checks.dates import far_events, future_quotes, stray_closes
 from exdate.intake.checks.dividends import odd_payouts
 from exdate.intake.checks.divisor_changes import large_divisor_changes
 from exdate.intake.checks.duplicates import pairs
+from exdate.intake.checks.filters import misspelt_filters
 from exdate.intake.checks.findings import Finding
 from exdate.intake.checks.jumps import Jump, jumps
+from exdate.intake.checks.maintenance.duties import Duties
 from exdate.intake.checks.names import misspelt_acquirers, strangers
 from exdate.intake.checks.new_names import misspelt_closes, misspelt_declarations
 from exdate.intake.checks.old_rates import old_rates
@@ -37,7 +39,7 @@ from ledger.events.findings import Dismissal
 from ledger.events.indexes import Index
 from ledger.events.membership import Addition, Merger, Rebalance, Removal
 from ledger.events.prices import Closes, FxRates
-from ledger.events.securities import Halt, Rename, Resume
+from ledger.events.securities import Halt, Rename, Resume, Security
 from ledger.events.strategies import OptionRoll
 from ledger.faults import NOWHERE, Fault
 from ledger.remedies import Message, Option, Run
@@ -135,6 +137,7 @@ class Incoming:
         yield from (each for each in odd_strategy_events(survey) if each.event in written)
         if facts := {each.id for each in events if each.type in FACT_TYPES}:
             yield from contradictions(survey, facts)
+        yield from self._of_families(replays, written)
         halts = (each for each in (*events, *self._replaced) if isinstance(each, Halt | Resume))
         yield from open_halts(survey, set(map(market.company_of, halts)))
 
@@ -169,6 +172,20 @@ class Incoming:
             yield from (f for f in ended_calendars(survey) if defined & set(f.indexes or ()))
             if rated := survey.as_of.known.span(FxRates.type):
                 yield from unpaired_rates(survey, rated[1] - REACH, rated[1])
+
+    def _of_families(self, replays: Sequence[Replay], written: set[str]) -> Iterator[Finding]:
+        """Misspelt filters, and the breaches of a rule book that this write makes."""
+        survey = self._survey
+        if any(isinstance(each, Index | Security) for each in self._standing):
+            yield from (each for each in misspelt_filters(survey) if each.event in written)
+        changes_members = any(
+            isinstance(each, Addition | Merger | Rebalance | Removal | Security)
+            for each in (*self._standing, *self._replaced)
+        )
+        duties = Duties(survey.as_of)
+        for finding in (each for replay in replays for each in duties.breaches(replay, written)):
+            if finding.event or (changes_members and finding.date <= survey.last + _LONG_WEEKEND):
+                yield finding
 
     def _joiners(self) -> Iterator[str]:
         """Companies that need closes because of this write, or need them under another ticker."""

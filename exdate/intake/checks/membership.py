@@ -1,10 +1,10 @@
 """Who an index holds on each day of a span, worked out without prices."""
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
 from functools import partial
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from exdate.intake.checks.strategy_members import strategy_turns
 from handlers.dispatch import day_order
@@ -95,6 +95,15 @@ class Membership:
 
     def holds(self, company: str, day: date) -> bool:
         return bisect_right(self._turns.get(company, ()), day) % 2 == 1
+
+    def counts(self) -> list[tuple[date, int]]:
+        """The number of members from each day on which any joins or leaves."""
+        changes = Counter[date]()
+        for days in self._turns.values():
+            changes.update(days[::2])
+            changes.subtract(days[1::2])
+        days = sorted(changes)
+        return list(zip(days, accumulate(changes[day] for day in days), strict=True))
 
     def companies(self) -> list[str]:
         """Every member at any time in the span."""

@@ -46,7 +46,7 @@ _MOVE_LEVELS = (
 def corrected_presets(survey: Survey) -> Iterator[Finding]:
     """By each index's latest rule book, so adopting the correction from any date settles it."""
     market, presets = survey.market, set(preset_names())
-    for index in survey.indexes:
+    for index in survey.running:
         definition = market.index(index)
         latest = market.last_rule_change(index) or definition
         if latest.rulebook in presets:

@@ -130,7 +130,7 @@ def ended_calendars(survey: Survey) -> Iterator[Finding]:
     for year in sorted({latest.year, (latest + REACH).year}):
         new_year = date(year, 1, 1)
         followers: dict[str, list[str]] = defaultdict(list)
-        for index in survey.indexes:
+        for index in (each for each in survey.indexes if new_year < market.end_of(each)):
             if (exchange := index_calendar(market, index, new_year)).has_run_out(new_year):
                 followers[exchange.name].append(index)
         for name, indexes in followers.items():

@@ -56,8 +56,8 @@ def _facts(survey: Survey, event: Event) -> Iterator[tuple[str, str, object]]:
     elif isinstance(event, CalendarDay):
         yield "opening", event.calendar, event.type
     elif isinstance(event, Security):
-        for fact in ("currency", "country"):
-            if value := getattr(event, fact):
+        for fact in ("currency", "country", "sector", "value_share"):
+            if (value := getattr(event, fact)) is not None:
                 yield fact, event.security, value
 
 

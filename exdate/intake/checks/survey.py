@@ -7,7 +7,7 @@ from functools import cached_property
 
 from exdate.intake.checks.membership import Membership, RosterEvents
 from exdate.intake.checks.spelling import Spellings
-from exdate.intake.checks.window import REACH, Window, shifted
+from exdate.intake.checks.window import REACH, Window, last_close_day, shifted
 from handlers.dispatch import ACTIONS
 from ledger.events.contracts import is_call
 from ledger.events.event import Event
@@ -38,6 +38,12 @@ class Survey:
     @cached_property
     def indexes(self) -> list[str]:
         return sorted(self.market.indexes)
+
+    @cached_property
+    def running(self) -> list[str]:
+        """The indexes that have not ceased by the ledger's last close."""
+        latest = last_close_day(self.market) or date.min
+        return [each for each in self.indexes if latest < self.market.end_of(each)]
 
     @cached_property
     def window(self) -> Window:

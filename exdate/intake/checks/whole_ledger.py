@@ -9,6 +9,7 @@ from exdate.intake.checks.dates import far_events, future_quotes, stray_closes
 from exdate.intake.checks.dividends import odd_payouts
 from exdate.intake.checks.divisor_changes import large_divisor_changes
 from exdate.intake.checks.duplicates import pairs
+from exdate.intake.checks.filters import misspelt_filters
 from exdate.intake.checks.findings import Finding
 from exdate.intake.checks.jumps import jumps
 from exdate.intake.checks.names import misspelt_acquirers, strangers
@@ -45,6 +46,7 @@ def market_findings(survey: Survey) -> Iterator[Finding]:
     yield from memberless_days(survey)
     yield from ended_calendars(survey)
     yield from contradictions(survey)
+    yield from misspelt_filters(survey)
     yield from open_halts(survey)
     yield from odd_rates(survey)
     yield from old_rates(survey)
@@ -63,7 +65,7 @@ def replay_findings(survey: Survey, replays: Sequence[Replay]) -> Iterator[Findi
     yield from odd_sessions(survey, replays, survey.last)
     for replay in replays:
         yield from _obstacles(replay)
-        yield from _remarks(replay, survey.first)
+        yield from remarks(replay, survey.first)
         if survey.is_taxed:
             yield from _untaxed(replay, survey.first)
 
@@ -80,7 +82,7 @@ def _obstacles(replay: Replay) -> Iterator[Finding]:
         yield Finding(day, "no_session", index, None, event, no_sessions(index), stops_index=True)
 
 
-def _remarks(replay: Replay, first: date) -> Iterator[Finding]:
+def remarks(replay: Replay, first: date) -> Iterator[Finding]:
     for period in replay.level_history.periods(first, date.max):
         for remark in period.remarks:
             message = f"in {replay.index}, event {remark.event}: {remark.text}"

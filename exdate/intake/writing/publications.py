@@ -62,7 +62,7 @@ def pending_exits(as_of: LogAsOf, replay: Replay, day: date) -> list[str]:
         return []
     exits = [
         event
-        for event in market.events(next_weekday(day), reopens, index)
+        for event in market.events_with_parents(next_weekday(day), reopens, index)
         if isinstance(event, Removal | Merger) and event.price is not None
     ]
     # `replay` may have gone on through the announced events, and so have lost the member.

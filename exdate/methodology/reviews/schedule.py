@@ -48,13 +48,13 @@ def reviews_in(year: int, rules: ScheduleRules, calendar: Calendar) -> list[Revi
             continue
         start, notice = date(near, month, 1), cycle.announcement
         if isinstance(cycle, AdditionsCycle):
-            effective = _day(cycle.effective, start, start, calendar)
+            effective = day_by_rule(cycle.effective, start, start, calendar)
         else:
-            effective = _day(rules.effective, start, start, calendar)
+            effective = day_by_rule(rules.effective, start, start, calendar)
             notice = notice or rules.rebalance.announcement
         if effective.year == year:
-            reference = _day(cycle.reference, start, effective, calendar)
-            announcement = _day(notice, start, effective, calendar) if notice else None
+            reference = day_by_rule(cycle.reference, start, effective, calendar)
+            announcement = day_by_rule(notice, start, effective, calendar) if notice else None
             reviews.append(_in_order(ReviewDates(reference, announcement, effective, kind)))
     return reviews
 
@@ -81,7 +81,8 @@ def _in_order(dates: ReviewDates) -> ReviewDates:
     return dates
 
 
-def _day(rule: DayRule, month: date, effective: date, calendar: Calendar) -> date:
+def day_by_rule(rule: DayRule, month: date, effective: date, calendar: Calendar) -> date:
+    """`month` is any day of the month that the rule counts from."""
     day = effective if rule.on == EFFECTIVE else anchor_day(rule.on, month, rule.month)
     day += timedelta(days=rule.days)
     if rule.if_closed == "next_week" and not calendar.is_session(day):

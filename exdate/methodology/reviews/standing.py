@@ -52,8 +52,8 @@ class Standing:
                 )
             )
         self.home = currency_of(definition)
-        self.context = IndexContext(self.market, index)
         then = equity_at(as_of, index, timing.reference)
+        self.context = then.facts if definition.parents else IndexContext(self.market, index)
         self.session = then.last_session or timing.reference
         self.market_value = then.portfolio.values.price
         priced = (

@@ -8,6 +8,7 @@ from exdate.methodology.calendars import calendar, index_calendar
 from exdate.methodology.reviews.schedule import ReviewDates, reviews_in, uncovered
 from exdate.methodology.rulebooks.schedule_rules import KINDS, Kind, schedule_rules
 from ledger.faults import Fault, Refused
+from replay.cache.log_as_of import ceased
 from replay.market.market_data import MarketData
 
 
@@ -40,6 +41,9 @@ def scheduled(market: MarketData, index: str, year: int) -> tuple[list[ReviewDat
             found = reviews_in(year, schedule, sessions)
             reviews += [each for each in found if market.rules(index, each.effective) is rules]
             warnings += uncovered(found, sessions)
+    if (end := market.end_of(index)).year <= year:
+        reviews = [each for each in reviews if each.effective < end]
+        warnings.append(ceased(market, index))
     return reviews, list(dict.fromkeys(warnings))
 
 
@@ -48,6 +52,8 @@ def timing_of(
 ) -> Timing:
     sessions = index_calendar(market, index, on)
     effective = sessions.on_or_after(on)
+    if effective >= market.end_of(index):
+        raise Refused(Fault(f"{ceased(market, index)} Review an earlier day.", "on"))
     reviews, warnings = scheduled(market, index, effective.year)
     due = {r.kind: r.reference for r in reviews if sessions.on_or_after(r.effective) == effective}
     kind = kind or next((each for each in KINDS if each in due), "rebalance")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from zoneinfo import ZoneInfo, available_timezones
 
 from exdate.methodology.calendars import calendar
+from exdate.methodology.rulebooks.maintenance_rules import maintenance_rules
 from exdate.methodology.rulebooks.review_rules import review_rules
 from exdate.methodology.rulebooks.schedule_rules import schedule_rules
 from exdate.methodology.rulebooks.strategy_checks import method_faults
@@ -75,7 +76,7 @@ def _times(rules: Rulebook) -> Iterator[Fault]:
 
 
 def _tables(rules: Rulebook) -> Iterator[Fault]:
-    for parse in (schedule_rules, review_rules):
+    for parse in (schedule_rules, review_rules, maintenance_rules):
         try:
             parse(rules)
         except Refused as refusal:

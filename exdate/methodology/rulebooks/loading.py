@@ -125,7 +125,7 @@ def _inherited(source: _Source, children: tuple[_Source, ...]) -> dict[str, Any]
         raise _placed(marked, source) from None
     merged = {k: v for k, v in _inherited(parent, chain).items() if k not in ("name", "title")}
     for key, value in table.items():
-        if key in ("schedule", "review", "contracts") and value == UNSET:
+        if key in ("schedule", "review", "maintenance", "contracts") and value == UNSET:
             merged.pop(key, None)
         elif isinstance(value, dict) and isinstance(merged.get(key), dict):
             merged[key] = merged[key] | value

@@ -9,7 +9,7 @@ from attrs import asdict
 from ledger.events.numbers import plain
 from ledger.events.rulebook import Rulebook
 
-_TABLES = ("futures", "contracts", "buy_write", "schedule", "review")
+_TABLES = ("futures", "contracts", "buy_write", "schedule", "review", "maintenance")
 
 
 def to_toml(rules: Rulebook) -> str:

@@ -147,12 +147,21 @@ _WORDED = {
                 "divisor": "In place of a base value.",
                 "currency": f"By default, {DEFAULT_CURRENCY}.",
                 "calendar": "By default, the rule book's.",
+                "parents": "The indexes that it is drawn from, separated by semicolons.",
+                "sector": "With parents: only these sectors, separated by semicolons.",
+                "country": "With parents: only these countries, separated by semicolons.",
+                "style": "With parents: only that part of each member's shares.",
             },
         ),
         "security": Notice(
             "Facts of a security",
             "These are the facts of {security} from {effective}.",
-            {"currency": "By default, its index's.", "country": "For withholding tax."},
+            {
+                "currency": "By default, its index's.",
+                "country": "For withholding tax, and for the indexes drawn by country.",
+                "sector": "A new one moves it between the indexes drawn by sector.",
+                "value_share": "The fraction that a value index holds: 0.35 for 35%.",
+            },
         ),
         "rulebook": Notice(
             "New rule book", "{index} follows the rule book {rulebook} from {effective}."
@@ -172,6 +181,9 @@ _WORDED = {
             "Divisor set by committee",
             "The divisor of {index} is {divisor} from {effective}.",
             {"reason": "Required: this is the only step that may move the level."},
+        ),
+        "cessation": Notice(
+            "End of an index", "{index} has no levels from {effective} on.", {"reason": "Required."}
         ),
     },
     "Calendars": {

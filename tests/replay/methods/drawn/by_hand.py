@@ -56,7 +56,8 @@ class Market:
         ]
         self.rates = [(day, "EUR/USD", f"{random.uniform(1.05, 1.1):.4f}") for day in self.days]
         self._begin()
-        for self._day in self.days[2:]:
+        for day in self.days[2:]:
+            self._day = day
             self._free = [name for name in self._home if name[0] == "S"]
             random.shuffle(self._free)
             kinds = random.sample(_KINDS, 4)
