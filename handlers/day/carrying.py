@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from copy import copy
 from datetime import date
-from itertools import takewhile
+from functools import cached_property
+from itertools import chain, takewhile
 
 from attrs import evolve
 
@@ -83,7 +84,24 @@ class _Carrier:
             events = sorted((each for day in days.values() for each in day.events), key=day_order)
             for day in days.values():
                 day.events = events
-            yield by_dependence(events, context.company).events, days
+            yield self._in_order(events, days.values()), days
+
+    def _in_order(self, events: list[Event], days: Collection[ActionContext]) -> list[Event]:
+        """As the session applied them: another company's merger or spin-off can move one up."""
+        context, own = self._context, set(map(id, events))
+        closed, session = min(day.rates_day for day in days), max(day.session for day in days)
+        others = [
+            event
+            for event in self._handing_out
+            if closed < event.effective <= session and id(event) not in own
+        ]
+        ordered, _ = by_dependence(sorted([*events, *others], key=day_order), context.company)
+        return [event for event in ordered if id(event) in own]
+
+    @cached_property
+    def _handing_out(self) -> list[Event]:
+        since = chain.from_iterable(self._context.events_since(self._since).values())
+        return [event for event in since if isinstance(event, Merger | actions.Distribution)]
 
     def earlier_today(self) -> tuple[list[Event], dict[str, ActionContext]]:
         """The events that rolled forward to this session from before the stating event's date."""
@@ -137,7 +155,7 @@ class _Carrier:
             day.rules = self._rules_for(event)
             try:
                 if isinstance(event, Merger):
-                    self._merge(event, company, day)
+                    self._merge(event, company, days)
                 elif company not in self.members:
                     continue
                 elif isinstance(event, Removal):
@@ -165,12 +183,14 @@ class _Carrier:
             del self.members[company]
             self.gone[company] = event
 
-    def _merge(self, event: Merger, company: str, day: ActionContext) -> None:
+    def _merge(self, event: Merger, company: str, days: dict[str, ActionContext]) -> None:
+        day = days[company]
         target, acquirer = self.members.pop(company, None), mergers.acquirer_of(event, day)
         if target:
             self.gone[company] = event
         if acquirer in self.members and acquirer:
-            before = self._position(acquirer, day)
+            # As its own day finds it, or an action that rolled forward would count twice.
+            before = self._position(acquirer, days.get(acquirer, day))
             if target:
                 self._take(mergers.issue_shares(event, target, before, day))
             elif self.counts and (change := mergers.absorb_from_sister(event, before, day)):

@@ -41,7 +41,7 @@ class DayContext:
     # The companies whose dividends found no tax rate.
     untaxed: set[str] = field(factory=set)
     _since: dict[date, dict[str, list[Event]]] = field(factory=dict, init=False)
-    _acquirers: set[tuple[str, date]] | None = field(default=None, init=False)
+    _acquirers: dict[date, set[str]] = field(factory=dict, init=False)
 
     def company(self, ticker: str, day: date) -> str:
         return self.facts.company(ticker, day)
@@ -98,14 +98,16 @@ class DayContext:
         day, ticker = event.effective, event.named_security
         return [e for e in self.events if e.effective == day and e.named_security == ticker]
 
-    def acquirers(self) -> Collection[tuple[str, date]]:
-        if self._acquirers is None:
-            self._acquirers = {
-                (self.company(each.other, each.effective), each.effective)
-                for each in self.events
+    def acquirers(self, day: date) -> Collection[str]:
+        # Not from `events`: while counts are carried, those lack the mergers of outsiders.
+        if day not in self._acquirers:
+            self._acquirers[day] = {
+                self.company(each.other, day)
+                for events in self.facts.events_by_company(day - timedelta(1), day).values()
+                for each in events
                 if isinstance(each, Merger) and each.other and each.new
             }
-        return self._acquirers
+        return self._acquirers[day]
 
     def was_open(self, day: date) -> bool:
         if day > self.rates_day:

@@ -92,10 +92,11 @@ def _by_company(
 
 def _cause(event: ShareChange, context: ActionContext) -> Cause | None:
     """The share change's cause: as stated, or `merger` on the day of the company's takeover."""
-    if event.cause:
+    rules = context.rules
+    if event.cause or not (rules.share_change_causes or rules.merger == "keep_weight"):
         return event.cause
     company = context.facts.company_of(event)
-    return "merger" if (company, event.effective) in context.acquirers() else None
+    return "merger" if company in context.acquirers(event.effective) else None
 
 
 def _by_committee(

@@ -79,8 +79,8 @@ class ActionContext(Protocol):
     def same_day(self, event: Event) -> list[Event]:
         """The day's events on the event's company with its ex-date, in order."""
 
-    def acquirers(self) -> Collection[tuple[str, date]]:
-        """The companies that issue shares in the day's mergers, each with the merger's date."""
+    def acquirers(self, day: date) -> Collection[str]:
+        """The companies that issue shares in the mergers of that date."""
 
     def was_open(self, day: date) -> bool:
         """Whether the index had a session on a day before this one."""

@@ -2,7 +2,19 @@
 
 import pytest
 
-from tests.handlers.trees import MON, THU, TUE, WED, addition, event, rebalance
+from tests.handlers.trees import (
+    FRI,
+    MON,
+    NEXT_MON,
+    SAT,
+    THU,
+    TUE,
+    WED,
+    WEEKDAYS,
+    addition,
+    event,
+    rebalance,
+)
 
 
 def test_weights_become_shares_at_the_reference_and_follow_a_split(trees):
@@ -95,3 +107,29 @@ def test_an_index_that_starts_from_weights(trees):
     )
     assert trees.held() == {"ALDER": (2_500_000, 110), "BIRCH": (30_000_000, 25)}
     assert trees.level() == [1000, 1025]
+
+
+def test_an_acquirers_action_that_rolled_forward_is_carried_once(trees, house):
+    trees.begin(
+        event("rights_issue", SAT, "ALDER", new=1, old=1, price=60),
+        event("merger", NEXT_MON, "BIRCH", other="ALDER", new=1, old=2),
+        *rebalance(WEEKDAYS[6], "shares", FRI, ALDER=1000, BIRCH=2000, CEDAR=4000),
+        rulebook=house('rights = "keep_weight"'),
+        ALDER="100 100 100 100 100 80 80",
+        BIRCH="50 50 50 50 50",
+    )
+    # It gains 1,000 shares, and the rights then take its price from 100 to 80.
+    assert [trees.held(day)["ALDER"][0] for day in WEEKDAYS[5:7]] == [2500, 2500]
+
+
+def test_actions_are_carried_in_the_order_that_their_session_gave_them(trees, house):
+    trees.begin(
+        event("spin_off", SAT, "ALDER", other="SPRIG", new=1, old=1, price=20),
+        event("merger", NEXT_MON, "SPRIG", other="BIRCH", new=1, old=2),
+        event("special_dividend", NEXT_MON, "ALDER", amount=20),
+        *rebalance(WEEKDAYS[6], "shares", FRI, ALDER=1000, CEDAR=4000),
+        rulebook=house('spin_off = "keep_weight"'),
+        ALDER="100 100 100 100 100 60 60",
+    )
+    # The child's merger moves the spin-off ahead of the dividend: from 100 to 80, not 80 to 60.
+    assert [trees.held(day)["ALDER"][0] for day in WEEKDAYS[5:7]] == [1250, 1250]

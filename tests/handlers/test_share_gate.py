@@ -252,3 +252,10 @@ def test_a_rule_book_that_does_not_carry_them_keeps_its_figures_and_warns(trees,
     )
     assert trees.held(THU) == {"ALDER": (1000, 100), "BIRCH": (2000, 50)}
     assert sum("it undoes" in each or "brings back" in each for each in receipt.warnings) == 2
+
+
+def test_a_count_carried_to_a_rebalance_knows_of_an_outsiders_merger(trees):
+    merger = event("merger", TUE, "ELDER", other="ALDER", new=1, old=1)
+    events = [merger, count(TUE, 1500), *review(THU, MON)]
+    trees.begin(*events, rulebook="sp-carbon-efficient", ALDER="100 " * 4)
+    assert alder(trees, WED, THU) == [1000, 1000]

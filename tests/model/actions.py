@@ -4,8 +4,6 @@ from tests.model.counts import new_count
 from tests.model.rules import rounded
 from tests.model.state import VARIANTS, Member
 
-PRICE = ("price",)
-
 
 def adjust(state, company, new_price, ratio=1, keep_weight=False, free=False):
     """`new_price(P, variant)` is the adjusted price; each share becomes `ratio` shares.
@@ -80,7 +78,7 @@ def _pay(state, company, ordinary, special, ratio=1, in_price=None):
     state.note(company, f"total return by {rules.total_return}")
     if special:
         state.note(company, f"special: {rules.special_dividend}, {in_price}")
-    return kept if special else PRICE
+    return kept
 
 
 def dividend(state, event):

@@ -29,7 +29,8 @@ def _last_update(state, months):
     update, month = state.rules.share_update, state.session
     while True:
         day = _update_day(update, month)
-        if update.get("if_closed") == "next_week" and day not in state.past:
+        known = state.past if day >= min(state.past, default=date.max) else state.market.closes
+        if update.get("if_closed") == "next_week" and day not in known:
             day += 7 * DAY
         if month.month in months and day < state.session:
             return day

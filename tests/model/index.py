@@ -117,7 +117,9 @@ class Index:
                     self._follow_due(company)
         note_replacements(state)
         state.divisors = {
-            v: d if d == started.get(v) else rounded(d, state.rules.divisor_places)
+            v: d
+            if d == started.get(v, started.get("price"))
+            else rounded(d, state.rules.divisor_places)
             for v, d in state.divisors.items()
         }
 

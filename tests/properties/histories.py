@@ -232,7 +232,9 @@ class History:
         self._in_every_index("variant_start", self.day, variant=variant, base_value=level)
 
     def _ruling(self):
-        tonight = self.records[self._first_record :]
+        # A ruling must suit the rule book of its own date.
+        since = str(self._rules_since)
+        tonight = [row for row in self.records[self._first_record :] if row["effective"] >= since]
         for index, book in self.books.items():
             rows = [row for row in tonight if row["type"] in RULINGS and "index" not in row]
             if rows and rules_of(book).weighting == "cap":

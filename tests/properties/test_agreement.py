@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from exdate import Refused
 from handlers.dispatch import HANDLING
 from tests.model.agreement import agrees
 from tests.model.index import indexes_of
@@ -86,7 +87,14 @@ def assert_agrees(ledger, index, model, random):
 def compare(history):
     random = Random(len(history.records))
     with scratch() as ledger:
-        ledger.load(history)
+        try:
+            ledger.load(history)
+        except Refused as refusal:
+            # Rarely, a generated rebalance gives a weight to a child that is still priced at 0.
+            assert "is priced at 0" in str(refusal)
+            with pytest.raises(ZeroDivisionError):
+                models_of(history)
+            return
         for index, model in models_of(history).items():
             assert_agrees(ledger, index, model, random)
 
