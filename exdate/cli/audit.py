@@ -107,7 +107,9 @@ def _unneeded_columns(table: "Restatements", every: bool, options: dict[str, Any
 
 def _summary(table: "Restatements", variant: str | None) -> str:
     if table:
-        days = counted(len({(row.index, row.date) for row in table}), "day")
+        days = counted(len({row.date for row in table}), "day")
+        if (indexes := len({row.index for row in table})) > 1:
+            days += f", in {indexes:,} indexes"
         return f"{'Levels or divisors' if variant == 'all' else 'Levels'} differ on {days}."
     if table.stuck:
         return f"Not every published day could be compared: see {listed(table.stuck)}."

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exdate.cli.terminal import (
+    SERVER,
     acknowledge,
     format_option,
     index_argument,
     opened,
     question_options,
     say,
+    server,
     show,
     table_options,
     tell,
@@ -113,16 +115,31 @@ def review(index: str, variant: str, form: str, eligible: bool, **options: Any) 
         _eligible(index, form, options)
 
 
+def _sent_to_server(index: str, options: dict[str, Any]) -> bool:
+    """With --append and --server, have the server work the review out, and store or propose it."""
+    if not (options["append"] and click.get_current_context().meta.get(SERVER)):
+        return False
+    if options["known_at"] is not None:
+        raise click.UsageError("A review is appended to the ledger as it stands: omit --known-at.")
+    given = {name: each for name, each in options.items() if name not in ("append", "known_at")}
+    acknowledge(server().record_review(index, **given))
+    return True
+
+
 def _review(index: str, form: str, options: dict[str, Any]) -> None:
     from exdate.methodology.reviews.arithmetic import percent
 
+    if _sent_to_server(index, options):
+        return
     with opened(writes=options["append"]) as ledger:
         result = ledger.review(index, **options)
     show(result, form)
     _say_sources(result.from_ledger, result.not_given)
     what = "review of additions" if result.kind == "additions" else result.kind
+    # A futures index moves into its new weights over the first roll after that date.
+    dated = "in force on" if result.reference < result.effective else "dated"
     say(
-        f"A {what} at the close of {result.reference}, in force on {result.effective}: "
+        f"A {what} at the close of {result.reference}, {dated} {result.effective}: "
         f"{counted(result.count_of('joins', 'stays'), 'member')}, {result.count_of('joins'):,} in "
         f"and {result.count_of('leaves'):,} out. One-way turnover is {percent(result.turnover)}."
     )
@@ -142,6 +159,8 @@ def _eligible(index: str, form: str, options: dict[str, Any]) -> None:
 def _backtest(index: str, form: str, options: dict[str, Any]) -> None:
     from exdate.methodology.reviews.arithmetic import percent, total
 
+    if _sent_to_server(index, options):
+        return
     with opened(writes=options["append"]) as ledger:
         result = ledger.backtest(index, **options)
     show(result, form)

@@ -74,7 +74,10 @@ def all_restatements(
         if given := earlier_figures(as_of, index, since):
             found = compare(as_of, index, level_history, obstacles, given, variant, threshold_bp)
             compared[index] = found
-            warnings += [Message(f"{index}: ", each) for each in found.warnings]
+            warnings += [
+                each if each.startswith(f"{index} ") else Message(f"{index}: ", each)
+                for each in found.warnings
+            ]
         else:
             warnings.append(f"{index} has no earlier levels to compare with.")
     table = Restatements(Restatement, (row for each in compared.values() for row in each), warnings)

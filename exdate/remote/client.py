@@ -35,7 +35,7 @@ class Client:
             message = "it must be an http:// or https:// URL, with no user name or query in it."
             raise Refused(Fault(message, "server")) from None
         self._url, self._prefix = url, f"{parts.path.rstrip('/')}/api/v1"
-        self._headers = {"Content-Type": "application/json"}
+        self._headers = dict[str, str]()
         if token := (token or "").strip():
             if not (token.isascii() and token.isprintable()):
                 raise Refused(f"{TOKEN_VARIABLE} is not a token. Make one with exdate token add.")
@@ -49,13 +49,21 @@ class Client:
         content = json.dumps(_given(body)).encode()
         return self._send("POST", route, {"dry_run": dry_run}, content)
 
+    def post_file(self, route: str, query: Mapping[str, object], content: bytes) -> dict[str, Any]:
+        return self._send("POST", route, query, content, "application/octet-stream")
+
     def _send(
-        self, method: str, route: str, query: Mapping[str, object], body: bytes | None
+        self,
+        method: str,
+        route: str,
+        query: Mapping[str, object],
+        body: bytes | None,
+        media_type: str = "application/json",
     ) -> dict[str, Any]:
-        path = f"{self._prefix}/{route}?{urlencode(_given(query))}"
+        path = f"{self._prefix}/{route}?{urlencode(_given(query), doseq=True)}"
         try:
             with closing(self._connection(self._host, self._port, timeout=_TIMEOUT_SECONDS)) as to:
-                to.request(method, path, body, self._headers)
+                to.request(method, path, body, self._headers | {"Content-Type": media_type})
                 response = to.getresponse()
                 content = response.read()
         except (OSError, HTTPException) as error:

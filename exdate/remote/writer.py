@@ -10,7 +10,7 @@ import msgspec
 
 from exdate.desk.close.outcome import ClosedIndex, Closing, Hold
 from exdate.desk.findings.listing import DecidedFindingRow, FindingRow
-from exdate.intake.readers.files import load
+from exdate.intake.readers.files import Upload, load
 from exdate.intake.writing.draft import DayMove, Receipt
 from exdate.remote.client import Client
 from exdate.rows import Effect, IndexStep
@@ -55,9 +55,10 @@ class ServerWriter:
     def correct(
         self, event_id: str, /, *, reason: str, file: str | None, dry_run: bool, **changes: str
     ) -> Receipt:
-        if file is not None:
-            raise Refused("through a server, give the changes as --FIELD VALUE, not as a file.")
-        return self._write("corrections", dry_run, id=event_id, reason=reason, changes=changes)
+        whole = None if file is None else _attached(file)
+        return self._write(
+            "corrections", dry_run, id=event_id, reason=reason, changes=changes, file=whole
+        )
 
     def cancel(self, event_id: str, /, *, reason: str, dry_run: bool) -> Receipt:
         return self._write("cancellations", dry_run, id=event_id, reason=reason)
@@ -70,6 +71,21 @@ class ServerWriter:
 
     def dismiss(self, *findings: str, dry_run: bool, **options: Any) -> Receipt:
         return self._write("dismissals", dry_run, findings=findings, **options)
+
+    def record_review(
+        self,
+        index: str,
+        *,
+        universe: str,
+        start: str | None = None,
+        end: str | None = None,
+        **options: Any,
+    ) -> Receipt:
+        """Store one review, or those of a back-test."""
+        file = load(universe)
+        query = {"index": index, "name": _name_of(file), "from": start, "to": end}
+        query |= _for_server(**options)
+        return _receipt(self._client.post_file("reviews", query, file.content))
 
     def close(
         self,
@@ -120,7 +136,11 @@ class ServerWriter:
 
 def _attached(path: str) -> dict[str, str]:
     file = load(path)
-    return {"name": Path(file.name).name[-200:], "content": b64encode(file.content).decode()}
+    return {"name": _name_of(file), "content": b64encode(file.content).decode()}
+
+
+def _name_of(file: Upload) -> str:
+    return Path(file.name).name[-200:]
 
 
 def _for_server(*, columns: Sequence[str], layout: str | None, **options: Any) -> dict[str, Any]:

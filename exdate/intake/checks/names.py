@@ -48,6 +48,11 @@ class KnownCompanies:
         """Whether it takes over a company, or is handed out by one."""
         return ticker in self._counterparties
 
+    def is_spun_off(self, ticker: str, day: date) -> bool:
+        """Whether it is spun off that day. If it merges at once, it never has a close."""
+        spin_offs = self._survey.as_of.known.events([SpinOff.type], day, day)
+        return any(each.named_other == ticker for each in spin_offs)
+
     @cached_property
     def _added(self) -> set[str]:
         additions = self._survey.as_of.known.events([Addition.type], date.min, date.max)
@@ -86,6 +91,8 @@ def strangers(survey: Survey, events: Iterable[Event]) -> Iterator[Finding]:
         else:
             near = _members_near(survey, event, ticker)
             if not (near or survey.window.dates) or known.was_added(company):
+                continue
+            if day == last and known.is_spun_off(ticker, day):
                 continue
             hint = did_you_mean(near)
             if not hint and searched < _MOST_SEARCHED:

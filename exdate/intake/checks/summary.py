@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import chain, takewhile
+from itertools import chain, islice, takewhile
 
 from exdate.intake.checks.findings import period
 from exdate.intake.checks.spelling import did_you_mean
@@ -15,6 +15,7 @@ from ledger.events.prices import FxRates, Packed
 from ledger.faults import Fault
 from ledger.phrases import counted, listed
 from replay.cache.log_as_of import LogAsOf
+from replay.market.closes import CloseHistory, DayCloses
 
 # By day, lists of tickers.
 Quoted = Mapping[date, Sequence[Sequence[str]]]
@@ -83,22 +84,29 @@ def _named_companies(survey: Survey, events: Sequence[Event]) -> Iterator[tuple[
 def _new_companies(
     before: LogAsOf, survey: Survey, companies: Collection[str], events: Sequence[Event]
 ) -> set[str]:
-    """The companies that were undeclared, no member, and had no close near the write's days."""
+    """The companies that were undeclared, no member, and had no close on the days looked at."""
     market = before.market
     new = set(companies) - set(map(market.company_of, market.securities))
     joins = any(each.named_index for each in events)
-    recent = market.closes.back_from(survey.last + REACH)
-    if new and (latest := next(recent, None)):
-        since = min(survey.first, latest.date) - REACH
-        for day in chain([latest], takewhile(lambda each: each.date >= since, recent)):
-            columns = market.closes.columns
-            new = {each for each in new if each not in columns or not day.units(columns[each])}
-            if not new:
-                break
+    for day in _telling_closes(market.closes, survey) if new else ():
+        columns = market.closes.columns
+        new = {each for each in new if each not in columns or not day.units(columns[each])}
+        if not new:
+            break
     if new:
         earlier = Survey(before, survey.first, survey.last) if joins else survey
         new = {each for each in new if not earlier.is_member(each)}
     return new
+
+
+def _telling_closes(closes: CloseHistory, survey: Survey) -> Iterator[DayCloses]:
+    """The days near the write, then the ledger's last and first. All would take too long."""
+    recent = closes.back_from(survey.last + REACH)
+    if latest := next(recent, None):
+        since = min(survey.first, latest.date) - REACH
+        yield from chain([latest], takewhile(lambda each: each.date >= since, recent))
+    yield from islice(closes.back_from(date.max), 1)
+    yield from islice(closes.since(date.min), 1)
 
 
 def _whom(members: int, others: int) -> str:

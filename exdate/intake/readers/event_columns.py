@@ -12,7 +12,7 @@ from exdate.intake.readers.numerals import numeral, split_currency
 from exdate.intake.readers.table import InputTable, column_option
 from ledger.faults import Fault, Refused, quoted
 from ledger.records.fields import COLUMNS
-from ledger.remedies import Command, Message, Option, Run
+from ledger.remedies import Command, Message, Option
 
 RATIO, STATUS = "ratio", "status"
 # Names that mean a field here, though not in every kind of file.
@@ -40,12 +40,6 @@ def event_columns(table: InputTable) -> EventColumns:
 
     A column that is no field is left unread, unless it may hold terms under another name.
     """
-    if table.has("sequence", "terms", "hash"):
-        listing = (
-            "it is a listing of a log, which only counts closes and members. To copy a ledger, "
-        )
-        remedy = Message(Run("export"), ", and give its file to ", Command("import"), ".")
-        raise Refused(table.header_fault(Message(listing, remedy)))
     found, others, faults = EventColumns(), [], []
     for at, (name, header) in enumerate(zip(table.columns, table.grid.headers, strict=True)):
         field = _STAND_INS.get(name, name)

@@ -58,7 +58,7 @@ def read_event_rows(
         ],
         faults=listed([*table.faults(column for _, column in parsed), *contradictions]),
         faulty_types={records[row].get("type") for row in faulty},
-        warnings=[*rows.warnings(), *table.unread_columns()],
+        warnings=list(rows.warnings()),
     )
 
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from exdate.intake.readers import log_listing
 from exdate.intake.readers.decoding import decode
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.event_rows import read_event_rows
@@ -13,6 +14,7 @@ from exdate.intake.readers.feeds.catalogue import (
     feed_of_table,
 )
 from exdate.intake.readers.feeds.document import Document, LookUp, Securities
+from exdate.intake.readers.feeds.usual_columns import usual_columns
 from exdate.intake.readers.files import File, ReadOptions, Upload, load
 from exdate.intake.readers.formats.archives import unpacked
 from exdate.intake.readers.formats.detection import is_binary
@@ -54,6 +56,10 @@ def _read_file(upload: Upload, options: ReadOptions, securities: Securities) -> 
         document = Document(upload.name, text, options, securities)
         return DOCUMENT_FEEDS[source].read_events(document)
     table = read_table(upload, options)
+    if source in (None, "exdate") and log_listing.recognises(table):
+        found = log_listing.read_events(table)
+        found.warnings[:0] = table.warnings
+        return found
     source = source or _recognise(table)
     own = partial(read_event_rows, security_of_isin=securities.ticker_of)
     read = own if source == "exdate" else TABLE_FEEDS[source].read_events
@@ -64,6 +70,7 @@ def _read_file(upload: Upload, options: ReadOptions, securities: Securities) -> 
         raise refusal(table.name, message)
     found = read(table) if table.columns else EventFile()
     found.warnings[:0] = table.warnings
+    found.warnings += table.unread_columns(usual_columns(source))
     return found
 
 

@@ -8,6 +8,7 @@ from attrs import field, frozen
 
 from exdate.intake.readers.bulk_closes import last_lines, plain_start, read_bulk_closes
 from exdate.intake.readers.feeds.catalogue import TABLE_FEEDS, feed_of_table
+from exdate.intake.readers.feeds.usual_columns import usual_columns
 from exdate.intake.readers.files import File, ReadOptions, Upload, load
 from exdate.intake.readers.formats.archives import unpacked
 from exdate.intake.readers.limits import merged_across_files, refusal
@@ -127,7 +128,5 @@ def _read_sheet(table: InputTable) -> PriceSheet:
         message = Message("it is a feed of actions. Load it with ", Command("append"), ".")
         raise refusal(table.name, message)
     sheet = read(table)
-    sheet.warnings += table.warnings
-    if source == "exdate":
-        sheet.warnings += table.unread_columns()
+    sheet.warnings += table.warnings + table.unread_columns(usual_columns(source))
     return sheet

@@ -2,7 +2,7 @@
 
 import hashlib
 import shlex
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
@@ -137,12 +137,17 @@ class InputTable:
         subject, theirs = (quoted(near[0]), near[0]) if near else ("one of them", "HEADER")
         return Message(f" If {subject} holds it, give ", column_option(theirs, column), ".")
 
-    def unread_columns(self) -> list[Fault]:
-        """A warning that names the columns with something in them that no reader has asked for."""
+    def unread_columns(self, usual: Collection[str] = ()) -> list[Fault]:
+        """A warning that names the columns with something in them that no reader has asked for.
+
+        Those in `usual` go unnamed, as do those by which a layout chose the rows.
+        """
+        usual = {*usual, *map(column_name, self.options.only)}
         unread = [
             quoted(header)
             for at, header in enumerate(self.grid.headers)
             if header and at not in self._parsed and any(self.grid.columns[at].cells)
+            if self.columns[at] not in usual
         ]
         what = "this column was" if len(unread) == 1 else "these columns were"
         message = f"{what} not read: {phrases.listed(unread, 20)}."

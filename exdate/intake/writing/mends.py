@@ -27,7 +27,7 @@ def draft_mend(as_of: LogAsOf, index: str, reason: str | None) -> Draft:
     if not wrong:
         first = Message("First correct the mistake itself: see ", Command("correct"), ".")
         nothing = f"No published figure of {index} differs, so there is nothing to mend. "
-        return Draft(unchanged=1, warnings=[Fault(Message(nothing, first))])
+        return Draft(warnings=[Fault(Message(nothing, first))])
     last = max(given)
     following = next((day for day in now if day > last), None)
     mend = Mend(

@@ -16,7 +16,7 @@ from exdate.intake.writing.requests import read_options
 from exdate.methodology.reviews import recording
 from exdate.methodology.reviews.report import Review
 from exdate.methodology.reviews.timing import Timing, dated_for, scheduled, timing_of
-from exdate.methodology.reviews.universe import UniverseFile
+from exdate.methodology.reviews.universe import UniverseFile, unread_columns
 from exdate.methodology.reviews.working import EquityReview
 from ledger.faults import Fault, Refused
 from ledger.phrases import listed
@@ -89,6 +89,7 @@ class Backtester:
             for warning in review.result.warnings:
                 warned.setdefault(warning, []).append(str(timing.effective))
         warnings += [Message(f"{listed(days, 3)}: ", text) for text, days in warned.items()]
+        warnings += unread_columns(self._file.table)
         self.result = Backtest(ReviewSummary, rows, warnings)
         self.result.reviews = tuple(reviews)
         return records

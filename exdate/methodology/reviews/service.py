@@ -13,7 +13,7 @@ from exdate.methodology.reviews.backtest import Backtest, Backtester
 from exdate.methodology.reviews.report import Candidates, Review
 from exdate.methodology.reviews.schedule import ReviewDates
 from exdate.methodology.reviews.timing import dated_for, scheduled, timing_of
-from exdate.methodology.reviews.universe import UniverseFile
+from exdate.methodology.reviews.universe import UniverseFile, unread_columns
 from exdate.methodology.reviews.working import EquityReview
 from exdate.methodology.rulebooks.schedule_rules import Kind
 from exdate.methodology.rulebooks.tables import convert
@@ -59,7 +59,7 @@ class Reviewer:
         self.index, self._day = index, day_of(on, "on")
         self._close = None if reference is None else day_of(reference, "reference")
         self._kind: Kind | None = convert(Kind, kind, "kind") if kind else None
-        self._table = read_table(universe, read_options(reading))
+        self.table = read_table(universe, read_options(reading))
 
     def work_out(self, as_of: LogAsOf) -> EquityReview | CommodityReview:
         working: EquityReview | CommodityReview
@@ -69,14 +69,15 @@ class Reviewer:
             cause = f"{self.index} is reweighted at the close before a roll. Leave out "
             raise Refused(Message(cause, Option("reference"), " and ", Option("kind"), "."))
         else:
-            working = CommodityReview(as_of, self.index, self._day, self._table)
+            working = CommodityReview(as_of, self.index, self._day, self.table)
         self.result = working.result
+        self.result.warnings += unread_columns(self.table)
         return working
 
     def of_equities(self, as_of: LogAsOf) -> EquityReview:
         """A stock index's review. From a history of universes, it takes a back-test's rows."""
         timing = timing_of(as_of.market, self.index, self._day, self._close, self._kind)
-        file = UniverseFile(self._table)
+        file = UniverseFile(self.table)
         if not file.is_history:
             return EquityReview(as_of, self.index, timing, file.whole())
         if dated := dated_for(timing, set(file.rows_by_date)):
@@ -103,7 +104,9 @@ def eligible(access: Access, reviewer: Reviewer, known_at: KnownAt | None) -> Ca
     with access.asking(known_at, reviewer.index) as as_of:
         if as_of.market.index(reviewer.index).rules.method != "equity":
             raise Refused(f"{reviewer.index} is no equity index, so it has no eligible securities.")
-        return reviewer.of_equities(as_of).candidates()
+        candidates = reviewer.of_equities(as_of).candidates()
+    candidates.warnings += unread_columns(reviewer.table)
+    return candidates
 
 
 def backtest(

@@ -12,6 +12,16 @@ from ledger.faults import Fault, Place, Refused, suggest
 from ledger.records.fields import parse_name
 
 ColumnKind = Literal["texts", "decimals", "dates"]
+# One file may serve several rule books, so these go unread without a warning.
+_USUAL_COLUMNS = (
+    "price shares float dividend_yield volume traded_value issuer sector dividend_frequency "
+    "listed aum"
+)
+
+
+def unread_columns(table: InputTable) -> tuple[str, ...]:
+    """A warning of the other columns that no step asked for, such as a misspelt one."""
+    return tuple(map(str, table.unread_columns(_USUAL_COLUMNS.split())))
 
 
 class UniverseFile:

@@ -1,6 +1,7 @@
 """JSON in and out. A number keeps the digits that were sent, and never becomes a float."""
 
 import json
+from base64 import b64decode
 from typing import Any, Literal
 
 from fastapi.exceptions import RequestValidationError
@@ -11,6 +12,7 @@ from starlette.responses import Response
 from exdate import Table
 from exdate.reports.tables import as_json
 from exdate.web.answers import LedgerAsOf
+from exdate.web.approvals.instructions import Attachment
 from exdate.web.downloads import csv_response
 from exdate.web.refusals import Denied, reworded
 from ledger.faults import NOWHERE, Fault, Place, Refused
@@ -31,6 +33,22 @@ class Question(Strict):
         None, min_length=1, description="A sequence number, a timestamp or a date."
     )
     format: Literal["json", "csv"] = "json"
+
+
+class SentFile(Strict):
+    name: str = Field("upload", min_length=1, max_length=200, description="It goes in the log.")
+    text: str | None = Field(None, description="The file, if it is text.")
+    content: str | None = Field(None, description="Or its bytes, in base64.")
+
+    def attachment(self) -> Attachment:
+        if self.text is not None and self.content is None:
+            return Attachment(self.name, self.text.encode())
+        if self.text is not None or self.content is None:
+            raise Refused(Fault(f"give {self.name} either text or content.", "content"))
+        try:
+            return Attachment(self.name, b64decode("".join(self.content.split()), validate=True))
+        except ValueError:
+            raise Refused(Fault(f"that of {self.name} is not base64.", "content")) from None
 
 
 class ApiRequest(Request):

@@ -1,6 +1,5 @@
 """The day's close and dismissals, and writes of several files at once."""
 
-from base64 import b64decode
 from typing import Annotated, Literal, TypedDict
 
 from fastapi import Query
@@ -8,28 +7,11 @@ from pydantic import Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from exdate.web.api.bodies import Strict
+from exdate.web.api.bodies import SentFile, Strict
 from exdate.web.api.writes import RECEIPTS, Mode, carried_out, writes_of
 from exdate.web.approvals.instructions import Attachment, Instruction, reading_of
-from ledger.faults import Fault, Refused
 
 operating = writes_of("operator", "Writes")
-
-
-class SentFile(Strict):
-    name: str = Field("upload", min_length=1, max_length=200, description="It goes in the log.")
-    text: str | None = Field(None, description="The file, if it is text.")
-    content: str | None = Field(None, description="Or its bytes, in base64.")
-
-    def attachment(self) -> Attachment:
-        if self.text is not None and self.content is None:
-            return Attachment(self.name, self.text.encode())
-        if self.text is not None or self.content is None:
-            raise Refused(Fault(f"give {self.name} either text or content.", "content"))
-        try:
-            return Attachment(self.name, b64decode("".join(self.content.split()), validate=True))
-        except ValueError:
-            raise Refused(Fault(f"that of {self.name} is not base64.", "content")) from None
 
 
 class _Files(TypedDict):

@@ -14,7 +14,7 @@ from exdate.intake.writing.draft import DayMove
 from exdate.reports.tables import as_json
 from exdate.rows import Effect, IndexStep
 from exdate.web import routing
-from exdate.web.api.bodies import Strict, json_response
+from exdate.web.api.bodies import SentFile, Strict, json_response
 from exdate.web.api.schema import (
     MAYBE_TEXT,
     NUMBER,
@@ -109,6 +109,7 @@ class Cancellation(Strict):
 class Correction(Cancellation):
     changes: dict[str, str | bool | None] = Field({}, description="null removes a field.")
     event: dict[str, Any] | None = Field(None, description="Or the whole new version.")
+    file: SentFile | None = Field(None, description="Or a file that holds it.")
 
 
 class Publication(Strict):
@@ -193,8 +194,11 @@ def append(request: Request, body: Events, mode: Annotated[Mode, Query()]) -> Re
 @operating.post("/corrections", responses=RECEIPTS)
 def correct(request: Request, body: Correction, mode: Annotated[Mode, Query()]) -> Response:
     """Replaces an event with a new version. The old one stays in the log."""
+    if body.event and body.file:
+        raise Refused(Fault("give the new version as event or as file, not both.", "file"))
     asked = Instruction(
         action="correct",
+        file=body.file.attachment() if body.file else None,
         target=body.id,
         reason=body.reason,
         changes={name: _text(value) for name, value in body.changes.items()},

@@ -106,7 +106,7 @@ class Instruction(Struct, frozen=True, kw_only=True, omit_defaults=True):
             case "prices":
                 return pricing(access, files, read_options(self.reading), self.reason)
             case "correct":
-                whole = self.records or None
+                whole = files[0] if files else self.records or None
                 return correcting(
                     access, self.target, reason, self.changes, whole, allow_paths=False
                 )

@@ -5,6 +5,7 @@ from click.testing import CliRunner
 
 from exdate.cli.program import program
 from tests.exdate.desk.woods import given_out, rows_in
+from tests.exdate.web.test_reviews import HISTORY, RULES
 from tests.exdate.web.trees import BOOKED, SPLIT, head
 from tests.running import Result, ok, upload
 
@@ -116,3 +117,28 @@ def test_an_approval_stores_exactly_what_was_proposed_or_nothing(four_eyes, word
     through(four_eyes, "approver", "reject", stale, "--reason", "overtaken")
     assert approve_last(four_eyes).status == 0
     assert waiting(four_eyes) == []
+
+
+def test_a_correction_from_a_file_goes_through_with_the_files_name(four_eyes, tmp_path):
+    four_eyes.ledger.append([SPLIT])
+    file = tmp_path / "notice.csv"
+    file.write_text(f"type,effective,security,new,old\nsplit,{THU},ALDER,2,1\n")
+    words = ["correct", SPLIT["id"], "--file", file, "--reason", "the notice"]
+    assert "waits for a second person" in through(four_eyes, "operator", *words).out
+    assert approve_last(four_eyes).status == 0
+    correction = four_eyes.ledger.log(type="correction")[-1]
+    assert (correction.terms["new"], correction.files) == ("2", ("notice.csv",))
+
+
+@pytest.mark.parametrize(
+    ("when", "rebalances"),
+    [(["--on", "2024-03-18"], 1), (["--from", "2024-03-01", "--to", "2024-06-30"], 2)],
+)
+def test_a_review_is_appended_through_a_server(four_eyes, when, rebalances):
+    four_eyes.ledger.record("rulebook", index="TREES", effective=THU, rulebook=RULES)
+    words = ["review", "TREES", *when, "--universe", "-", "--column", "Mark=score", "--append"]
+    sent = through(four_eyes, "operator", *words, stdin=HISTORY.replace("score", "Mark"))
+    assert "waits for a second person" in sent.out, sent.err
+    assert not four_eyes.ledger.log(type="rebalance")
+    assert approve_last(four_eyes).status == 0
+    assert len(four_eyes.ledger.log(type="rebalance")) == rebalances

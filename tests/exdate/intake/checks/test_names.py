@@ -96,3 +96,16 @@ def test_a_write_says_how_many_members_days_and_new_names_it_has(book, path):
     again = book.append(action("dividend", DAYS[4], "OAK", amount="0.1"))
     assert (again.securities, again.members, again.new_names) == (1, 0, ())
     assert again.warnings == ("this touches no member of any index.",)
+
+
+def test_a_member_is_not_new_to_the_ledger_however_far_off_the_event_is_dated(book):
+    book.prices(closes())
+    assert book.append(action("dividend", "2021-03-08", amount="0.1")).new_names == ()
+
+
+def test_a_company_that_merges_on_the_day_it_is_spun_off_is_no_stranger(book):
+    book.prices(closes())
+    spin_off = action("spin_off", other="TWIG", new=1, old=1, price=1)
+    merger = action("merger", security="TWIG", id="on", other="BIRCH", new=1, old=50)
+    book.append([spin_off, merger])
+    assert "unknown_security" not in {each.kind for each in book.check()}
