@@ -77,8 +77,8 @@ def _in_force(rows: Mapping[int, Row]) -> Iterator[tuple[str, Row]]:
     versions = versions_in_force(links)
     for root in firsts | versions:
         version = versions.get(root, ORIGINAL)
-        if row := rows.get(firsts.get(root, WITHDRAWN) if version == ORIGINAL else version):
-            yield root, row
+        if latest := rows.get(firsts.get(root, WITHDRAWN) if version == ORIGINAL else version):
+            yield root, latest
 
 
 def _only_counted(row: Row, kind: str) -> Fault:
