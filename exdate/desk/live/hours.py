@@ -71,6 +71,7 @@ def _hours(
         closes=at(closes),
         # With no final time, only a publication makes a close final.
         final=at(final) if final else next_midnight + 1,
-        until=at(until) if until else next_midnight,
+        # No trade moves a level that is final.
+        until=min((at(each) for each in (until, final) if each), default=next_midnight),
         next_midnight=next_midnight,
     )

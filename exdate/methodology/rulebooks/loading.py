@@ -18,6 +18,7 @@ from ledger.remedies import Command, Message
 
 MAX_BYTES = 200_000
 MAX_EXTENDS = 20
+_HOURS = ("live_from", "live_until", "final_time")
 _PRESETS = Path(__file__).with_name("presets")
 
 
@@ -124,6 +125,9 @@ def _inherited(source: _Source, children: tuple[_Source, ...]) -> dict[str, Any]
         marked = Refused(*(evolve(fault, field="extends") for fault in refusal.faults))
         raise _placed(marked, source) from None
     merged = {k: v for k, v in _inherited(parent, chain).items() if k not in ("name", "title")}
+    if any(key in table and table[key] != merged.get(key) for key in ("timezone", "close_time")):
+        # The parent's hours are those of another market.
+        merged = {k: v for k, v in merged.items() if k not in _HOURS}
     for key, value in table.items():
         if key in ("schedule", "review", "maintenance", "contracts") and value == UNSET:
             merged.pop(key, None)
