@@ -37,7 +37,7 @@ class Portfolio:
         self.values: ByVariant = same_in_all_variants(ZERO)
         self.transient: set[str] = set()
         self.waiting: set[str] = set()
-        # Set whenever a member with a held count or float changes.
+        # Set whenever a member with a held count or float changes or leaves.
         self.waiting_changed = False
         self._columns = columns
         self._baskets: dict[str, Basket] = {}
@@ -116,13 +116,18 @@ class Portfolio:
             self.waiting.add(company)
             self.waiting_changed = True
         elif self.waiting:
-            self.waiting.discard(company)
+            self._stop_waiting(company)
+
+    def _stop_waiting(self, company: str) -> None:
+        if company in self.waiting:
+            self.waiting.remove(company)
+            self.waiting_changed = True
 
     def _drop(self, member: Member) -> None:
         del self.members[member.company]
         self.carried.pop(member.company, None)
         self.transient.discard(member.company)
-        self.waiting.discard(member.company)
+        self._stop_waiting(member.company)
         basket = self._baskets[member.currency]
         basket.drop(member.company)
         if not basket.companies:
