@@ -1,13 +1,13 @@
 """The bytes of a snapshot: a period's levels, and a method's state at its end."""
 
 import re
-import zlib
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import partial
 
 import msgspec
+import zstandard
 
 from ledger.store.snapshots import Snapshot
 from replay.methods.level_history import LevelPeriod, StoredPeriods
@@ -19,14 +19,15 @@ _decode_period = msgspec.json.Decoder(LevelPeriod).decode
 
 
 def pack(thing: object) -> bytes:
-    # Digits hardly repeat, so searching for matches would cost time for little gain.
-    deflater = zlib.compressobj(1, memLevel=9, strategy=zlib.Z_HUFFMAN_ONLY)
-    return deflater.compress(_encode(thing)) + deflater.flush()
+    return zstandard.compress(_encode(thing), level=1)
 
 
 def unpack(packed: bytes) -> bytes:
-    """The JSON that was packed."""
-    return zlib.decompress(packed)
+    """The JSON that was packed. Other bytes raise ValueError, as damage elsewhere does."""
+    try:
+        return zstandard.decompress(packed)
+    except zstandard.ZstdError as error:
+        raise ValueError(error) from None
 
 
 def unpack_period(packed: bytes) -> LevelPeriod:

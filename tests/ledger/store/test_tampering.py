@@ -3,6 +3,7 @@ import zlib
 
 import attrs
 import pytest
+import zstandard
 
 from exdate import Ledger
 from ledger.store import snapshots
@@ -245,9 +246,9 @@ def test_a_forged_snapshot_is_found_and_can_be_dropped(ledger, db, column):
     ledger.levels("TREES")
     with ledger._access.database.writing() as log:
         snapshot, _ = snapshots.stored(log, "TREES", ENGINE, log.last_sequence())
-        content = zlib.decompress(getattr(snapshot, column))
+        content = zstandard.decompress(getattr(snapshot, column))
         assert b'"280' in content
-        forged = zlib.compress(content.replace(b'"280', b'"290'))
+        forged = zstandard.compress(content.replace(b'"280', b'"290'))
         snapshots.save(log, [[attrs.evolve(snapshot, **{column: forged})]])
     assert first_fault(db)["check"] == "snapshots"
     ok(db, "verify", "--drop-snapshots")
