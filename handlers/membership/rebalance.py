@@ -174,8 +174,9 @@ def _with_known_count(member: Member, was: Member) -> Member:
     """The member with the company's latest share count, and a cap factor that keeps its weight."""
     if not (was.counted or any(each.shares for each in was.pending_counts)):
         return member
-    cap_factor = divide(member.shares * member.cap_factor, was.latest_shares)
-    return replace(member, shares=was.latest_shares, cap_factor=cap_factor, counted=True)
+    shares = was.latest_shares
+    cap_factor = divide(member.shares * member.cap_factor, shares)
+    return replace(member, shares=shares, cap_factor=cap_factor, counted=True)
 
 
 def _successor(member: Member, context: ActionContext) -> Move:

@@ -1,6 +1,7 @@
 """What was given out, and what there is to give out now."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -41,6 +42,30 @@ def published(as_of: LogAsOf, index: str, since: date = date.min) -> dict[date, 
     """The latest publication of each day, unless that one withdrew the day."""
     events = as_of.known.sequenced(GIVEN_OUT_TYPES, since, date.max, index)
     return given_out(as_of, index, events, since)
+
+
+class RecentPublications:
+    """Several indexes' publications from a day on, read in one query in place of one each."""
+
+    def __init__(self, as_of: LogAsOf) -> None:
+        self._as_of = as_of
+        self._read: dict[str, tuple[date, list[tuple[int, Event]]]] = {}
+
+    def read(self, indexes: Sequence[str], since: date) -> list[tuple[int, Event]]:
+        """Keep them for `of`, and return them with their sequences."""
+        events = self._as_of.known.sequenced(GIVEN_OUT_TYPES, since, date.max, *indexes)
+        by_index: dict[str | None, list[tuple[int, Event]]] = defaultdict(list)
+        for sequence, event in events:
+            by_index[event.named_index].append((sequence, event))
+        self._read |= {index: (since, by_index[index]) for index in indexes}
+        return events
+
+    def of(self, index: str, since: date) -> dict[date, PublishedFigures]:
+        """What `published` gives, with no query if the index was read from that day on."""
+        read_since, events = self._read.get(index, (date.max, []))
+        if since < read_since:
+            return published(self._as_of, index, since)
+        return given_out(self._as_of, index, events, since)
 
 
 def given_out(

@@ -82,7 +82,7 @@ def _decide(
         message = f"{index} has a session on {day}, and no member has a close. Load the closes."
         return held(no_level, holds if stopped else [Hold(index, "no_closes", message), *holds])
 
-    given = last_closes.published(index, since)
+    given = last_closes.published.of(index, since)
     days, warnings = unpublished(figures, given, day), pending_exits(as_of, replay, day)
     warnings += (each.message for each in coming)
     if restated := [each.date for each in days if each.date in given]:

@@ -4,21 +4,19 @@ A close publishes every day that differs, and only when no finding is open. So t
 settled until an event touches them, a decision is cancelled, or another version of exdate runs.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from itertools import islice
 
 from exdate.version import __version__
 from ledger.events.amendments import Cancellation
-from ledger.events.event import Event
 from ledger.events.publications import Publication
 from ledger.events.securities import TaxRate
 from ledger.store.touched import touched
 from replay.cache.log_as_of import LogAsOf
 from replay.engine import ENGINE
 from replay.market.market_data import DAY
-from replay.publications.published import GIVEN_OUT_TYPES, PublishedFigures, given_out, published
+from replay.publications.published import RecentPublications
 
 # A close looks this many days with closes back for the one before it.
 _DAYS_BACK = (1, 7)
@@ -29,7 +27,7 @@ class LastCloses:
 
     def __init__(self, as_of: LogAsOf, indexes: Sequence[str], day: date) -> None:
         self._as_of = as_of
-        self._read: dict[str, tuple[date, list[tuple[int, Event]]]] = {}
+        self.published = RecentPublications(as_of)
         self._closed: dict[str, tuple[int, Publication]] = {}
         earlier = [
             each.date for each in islice(as_of.market.closes.back_from(day - DAY), max(_DAYS_BACK))
@@ -43,23 +41,12 @@ class LastCloses:
         """The first day whose figures or findings may have changed since the last close."""
         return self._unsettled.get(index, date.min)
 
-    def published(self, index: str, since: date) -> dict[date, PublishedFigures]:
-        read_since, events = self._read.get(index, (date.max, []))
-        if since < read_since:
-            return published(self._as_of, index, since)
-        return given_out(self._as_of, index, events, since)
-
     def _read_since(self, since: date, indexes: Sequence[str]) -> None:
-        by_index: dict[str | None, list[tuple[int, Event]]] = defaultdict(list)
-        for sequence, event in self._as_of.known.sequenced(
-            GIVEN_OUT_TYPES, since, date.max, *indexes
-        ):
-            by_index[event.named_index].append((sequence, event))
+        for sequence, event in self.published.read(indexes, since):
             if not isinstance(event, Publication):
                 continue
             if event.by_close and (event.program, event.engine) == (__version__, ENGINE):
                 self._closed[event.index] = sequence, event
-        self._read |= {index: (since, by_index[index]) for index in indexes}
 
     def _first_unsettled_days(self, day: date) -> dict[str, date]:
         log, head = self._as_of.log, self._as_of.sequence

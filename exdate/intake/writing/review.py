@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from exdate.intake.checks.incoming import Incoming
+from exdate.intake.checks.window import last_close_day
 from exdate.intake.writing.consistency import idle_removals
 from exdate.intake.writing.draft import Draft, Progress
 from exdate.methodology.pro_forma import with_announced
@@ -12,6 +13,7 @@ from ledger.events.event import Event
 from ledger.faults import Fault
 from ledger.phrases import counted
 from ledger.remedies import Command, Message, Option
+from ledger.store.log import pages
 from ledger.store.rows import root_of
 from ledger.store.touched import Touched
 from replay.cache.index_replay import Replay
@@ -19,7 +21,7 @@ from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
 from replay.methods.outcomes import Obstacle
 from replay.publications.effects import effects
-from replay.publications.published import published
+from replay.publications.published import RecentPublications, published
 from replay.questions.steps import index_step
 
 _MOST_REMARKS = 50
@@ -42,6 +44,7 @@ class WriteReview:
         self._changes, self._dry_run = changes, dry_run
         self._roots = {root_of(event) for event in draft.events}
         self._earlier: dict[str, Replay | None] = {}
+        self._published = RecentPublications(after)
         # A parent tells of its obstacle once for all its children. These are the refusals of
         # children that are defined on a parent which was stuck already.
         self._inherited: list[Fault] = []
@@ -52,10 +55,13 @@ class WriteReview:
         incoming = Incoming(self._before, after, self._standing, draft)
         incoming.refuse_duplicates()
         indexes = self._touched_indexes(after) if replaying else []
-        replays = []
-        for done, index in enumerate(after.by_pages(indexes)):
-            progress("Checking", done, len(indexes))
-            replays.append(self._check(after, index, changes.since(index)))
+        replays: list[Replay] = []
+        for page in pages(indexes):
+            # Most writes are about the coming session, and so can change only the last one.
+            self._published.read(page, last_close_day(self._before.market) or date.max)
+            for index in after.by_pages(page):
+                progress("Checking", len(replays), len(indexes))
+                replays.append(self._check(after, index, changes.since(index)))
         draft.faults += [] if draft.faults else self._inherited
         draft.faults += idle_removals(after, self._standing, replays, draft)
         if any(isinstance(each, Amendment) for each in draft.events):
@@ -116,7 +122,7 @@ class WriteReview:
         if not draft.faults:
             # An exit price changes the close before its date.
             eve = replay.level_history.on_or_before(since - DAY)
-            self._compare(after, replay, eve.date if eve else date.min)
+            self._compare(replay, eve.date if eve else date.min)
         return replay
 
     def _obstacles(self, replay: Replay) -> Iterator[tuple[Obstacle, bool]]:
@@ -136,9 +142,9 @@ class WriteReview:
             return self._draft.fault(obstacle.event, message, obstacle.field)
         return Fault(Message("with this, ", str(obstacle)))
 
-    def _compare(self, after: LogAsOf, replay: Replay, since: date) -> None:
+    def _compare(self, replay: Replay, since: date) -> None:
         index = replay.index
-        given = published(after, index, since)
+        given = self._published.of(index, since)
         now = {each.date: each for each in replay.level_history.figures(since)} if given else {}
         differs = not all(each.stands(now.get(day)) for day, each in given.items())
         if not differs and not self._dry_run:
