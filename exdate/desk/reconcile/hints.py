@@ -14,37 +14,53 @@ from replay.market.market_data import DAY
 # A member must move this far from the index before a gap is laid at its door.
 _STANDS_OUT = 0.03
 _TIMES_THE_USUAL, _A_CROWD = 4, 10
+_QUIETEST, _MEDIAN_OF_T, _SURE = 0.005, 0.765, 0.9
 _A_WEEK = 7 * DAY
 
 
-def _standing_out(session: Session) -> float:
-    """How far from the index a member must move. On a wild day many do by themselves."""
+def _usual_move(session: Session) -> float:
+    """How far a member usually moves from the index that day. A few members do not show it."""
     index_move = session.closing_value / session.opening_value
     moves = [
         abs(now.value / was.value / index_move - 1)
         for company, was in session.opening.items()
         if was.value and (now := session.closing.get(company))
     ]
-    is_crowd = len(moves) >= _A_CROWD
-    return max(_STANDS_OUT, _TIMES_THE_USUAL * median_low(moves) if is_crowd else 0)
+    return max(_QUIETEST, median_low(moves) if len(moves) >= _A_CROWD else 0)
 
 
-def missed_payout(session: Session, field: str, effect: float) -> Cause | None:
-    """The one member whose fall a payout of just that size would turn into an ordinary day."""
-    kept = effect if field == "divisor" else 1 / effect
-    paid, found = session.opening_value * (1 - kept), []
-    market_move = session.closing_value / (session.opening_value * kept)
-    stands_out = _standing_out(session)
+def _likelihood(move: float, usual: float) -> float:
+    """Student's t with 3 degrees of freedom, unscaled: shares often jump for no payout at all."""
+    return (1 + (move / usual * _MEDIAN_OF_T) ** 2 / 3) ** -2
+
+
+def _payer(session: Session, paid: float) -> str | None:
+    """The member whose fall a payout of that value would turn into an ordinary day.
+
+    A large member could have paid it with no fall that shows. So the one that fell is named only if
+    it is far likelier than all the others together.
+    """
+    market_move = session.closing_value / (session.opening_value - paid)
+    usual = _usual_move(session)
+    stands_out = max(_STANDS_OUT, _TIMES_THE_USUAL * usual)
+    odds, fitting = {}, []
     for company, was in session.opening.items():
         now = session.closing.get(company)
         if now and 0 < paid < was.value:
             fall = now.value / was.value / market_move - 1
             left = now.value / (was.value - paid) / market_move - 1
+            odds[company] = _likelihood(left, usual) / _likelihood(fall, usual)
             if fall < -stands_out and abs(left) < min(-fall / 3, 2 * _STANDS_OUT):
-                found.append((company, was, now))
-    if len(found) != 1:
+                fitting.append(company)
+    is_clear = len(fitting) == 1 and odds[fitting[0]] >= _SURE * sum(odds.values())
+    return fitting[0] if is_clear else None
+
+
+def missed_payout(session: Session, field: str, effect: float) -> Cause | None:
+    paid = session.opening_value * (1 - (effect if field == "divisor" else 1 / effect))
+    if (company := _payer(session, paid)) is None:
         return None
-    company, was, now = found[0]
+    was, now = session.opening[company], session.closing[company]
     ticker, market, day = session.ticker(company), session.market, session.date
     as_if = (
         f"Their figures are as if {ticker}, which goes from {figure(was.price)} to "

@@ -176,3 +176,20 @@ def test_the_niftys_levels_point_to_each_of_its_rulings_and_to_no_missing_payout
         assert (
             f"--security {security} --effective {day} --treatment {treatment}" in commands(row)[0]
         )
+
+
+def test_a_small_member_that_fell_by_chance_is_not_blamed_for_a_large_ones_payout(tmp_path):
+    """G pays 1% of its price, unnoticed. That is just what A, a tenth of its size, loses."""
+    moves = [-10, 1.5, -1.5, 2, -2, 1, -1, 2.5, -2.5, 0.5, 1.8, -1.8]
+    closes = {
+        name: ["100"] * EX + [f"{100 + move}"] * (len(DAYS) - EX)
+        for name, move in zip(SHARES, moves, strict=True)
+    }
+    shares = dict.fromkeys(SHARES, 10_000) | {"A": 1000}
+    payout = {"type": "special_dividend", "effective": DAYS[EX], "security": "G", "amount": 1}
+    (tmp_path / "theirs").mkdir()
+    theirs = ledger(tmp_path / "theirs", closes, payout, shares=shares).levels("TREES")
+    file = table("date,level", [(row.date, round(row.level, 4)) for row in theirs])
+    rows = ledger(tmp_path, closes, shares=shares).reconcile("TREES", file)
+    assert str(rows[0].date) == DAYS[EX]
+    assert "missing_payout" not in {row.cause for row in rows}
