@@ -6,6 +6,7 @@ from datetime import date
 
 from attrs import frozen
 
+from exdate.desk.close.late_rates import LateRates
 from exdate.desk.close.official import OfficialFigures
 from exdate.desk.close.outcome import ClosedIndex, Hold
 from exdate.desk.close.settled import LastCloses
@@ -50,16 +51,18 @@ def held(row: ClosedIndex, holds: Sequence[Hold]) -> Decision:
 
 def decisions(as_of: LogAsOf, indexes: Sequence[str], order: CloseOrder) -> Iterator[Decision]:
     """One index at a time, so that no replay need be kept."""
-    findings = OpenFindings(as_of, order.day)
+    findings, rates = OpenFindings(as_of, order.day), LateRates(as_of, order.day)
     for page in pages(indexes):
         last_closes = LastCloses(as_of, page, order.day)
         for index in as_of.by_pages(page):
-            yield _decide(as_of, findings, last_closes, with_announced(as_of, index), order)
+            replay = with_announced(as_of, index)
+            yield _decide(as_of, findings, rates, last_closes, replay, order)
 
 
 def _decide(
     as_of: LogAsOf,
     findings: OpenFindings,
+    rates: LateRates,
     last_closes: LastCloses,
     replay: Replay,
     order: CloseOrder,
@@ -85,6 +88,8 @@ def _decide(
     given = last_closes.published.of(index, since)
     days, warnings = unpublished(figures, given, day), pending_exits(as_of, replay, day)
     warnings += (each.message for each in coming)
+    if day not in given and (lacking := rates.objection(index)):
+        holds.append(Hold(index, "no_rates", lacking))
     if restated := [each.date for each in days if each.date in given]:
         which = f"{counted(len(restated), 'published day')} of {index}, from {restated[0]} on"
         warnings.append(f"This restates {which}. The earlier figures stay in the log.")

@@ -30,7 +30,8 @@ class ClosedIndex:
 class Hold:
     """One reason for holding an index.
 
-    `cause` is a finding's id, or `no_closes`, `restatement`, `official` or `ledger_changed`.
+    `cause` is a finding's id, or `no_closes`, `no_rates`, `restatement`, `official` or
+    `ledger_changed`.
     """
 
     index: str

@@ -13,7 +13,7 @@ from ledger.events.prices import FxRates
 from replay.market.market_data import currency_of
 
 # Longer than the closures of Easter and the new year, when no rate is fixed.
-_OLD = timedelta(7)
+OLD = timedelta(7)
 
 
 class _Use(NamedTuple):
@@ -88,4 +88,4 @@ def _old_quote(survey: Survey, source: str, target: str, day: date, home: str) -
         quoted_on = survey.market.rates.quote(source, target, day, home).quoted_on
     except Unpriced:
         return None
-    return quoted_on if day - quoted_on > _OLD else None
+    return quoted_on if day - quoted_on > OLD else None

@@ -49,6 +49,23 @@ def test_yesterdays_prices_are_never_passed_off_as_todays(woods):
     assert woods.close(WED, prices=copy).held == ["SHRUBS", "TREES"]
 
 
+def euro_rates(*days):
+    return upload("date,pair,rate\n" + "".join(f"{day},EUR/USD,1\n" for day in days))
+
+
+@pytest.mark.parametrize(
+    ("quoted", "held_by"),
+    [(["2024-03-04", TUE], ("no_rates",)), (["2024-02-26", "2024-03-04"], ())],
+)
+def test_the_close_waits_for_a_rate_that_comes_daily_and_not_for_a_weekly_one(
+    woods, quoted, held_by
+):
+    woods.prices(euro_rates(*quoted))
+    woods.record("security", security="CEDAR", currency="EUR", effective="2024-03-04")
+    assert [row.held_by for row in woods.close(WED, prices=closes(WED))] == [(), held_by]
+    assert statuses(woods.close(WED, prices=euro_rates(WED))) == BOTH
+
+
 def test_one_members_missing_close_holds_its_index(woods):
     assert statuses(woods.close(WED, prices=closes(WED, CEDAR=None))) == TREES_HELD
 
