@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from itertools import islice, pairwise
 
 from exdate.intake.checks.findings import Finding, figure, period, sole
+from exdate.intake.checks.shut_markets import on_holiday
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import last_close_day
 from ledger.events.contracts import is_future
@@ -30,7 +31,7 @@ def missing_closes(
     """
     holders: dict[tuple[date, date, tuple[str, ...]], list[str]] = defaultdict(list)
     for replay in replays:
-        for gap in _grouped_gaps(replay, survey.first, last, wanted):
+        for gap in _grouped_gaps(survey, replay, last, wanted):
             holders[gap].append(replay.index)
     for searched, ((start, end, tickers), indexes) in enumerate(sorted(holders.items())):
         ticker, hint = sole(tickers), ""
@@ -59,11 +60,11 @@ def missing_closes(
 
 
 def _grouped_gaps(
-    replay: Replay, first: date, last: date, wanted: Wanted
+    survey: Survey, replay: Replay, last: date, wanted: Wanted
 ) -> Iterator[tuple[date, date, tuple[str, ...]]]:
     """Each gap's first and last session, and its tickers. No other index bears on the groups."""
     by_span: dict[tuple[date, date], list[str]] = defaultdict(list)
-    for company, (start, end) in _gaps(replay, first, last, wanted):
+    for company, (start, end) in _gaps(survey, replay, last, wanted):
         by_span[start, end].append(replay.market.tickers.ticker(company, start))
     for (start, end), tickers in by_span.items():
         if len(tickers) > _MOST_SINGLY:
@@ -86,15 +87,20 @@ def _under_another_name(survey: Survey, ticker: str, day: date) -> str:
 
 
 def _gaps(
-    replay: Replay, first: date, last: date, wanted: Wanted
+    survey: Survey, replay: Replay, last: date, wanted: Wanted
 ) -> Iterator[tuple[str, tuple[date, date]]]:
     running: dict[str, tuple[date, date]] = {}
-    periods = list(replay.level_history.periods(first, last))
+    periods = list(replay.level_history.periods(survey.first, last))
     sessions = [each.date for part in periods for each in part.figures]
     following = dict(pairwise(sessions))
     for day, companies in (gap for part in periods for gap in part.gaps):
-        for company in companies if first <= day <= last else ():
-            if wanted(company, day):
+        if not survey.first <= day <= last:
+            continue
+        unpriced = [each for each in companies if wanted(each, day)]
+        shares = unpriced if replay.market.rules(replay.index, day).method == "equity" else []
+        excused = on_holiday(survey, replay.index, day, shares)
+        for company in unpriced:
+            if company not in excused:
                 span = running.get(company)
                 if span and following.get(span[1]) != day:
                     yield company, span
