@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from exdate.desk.findings.register import Findings
 from exdate.intake.checks.survey import Survey
+from exdate.intake.writing.provisional import final_at
 from exdate.intake.writing.publications import day_moves, levels_given_out
 from exdate.methodology.pro_forma import roll_of, with_announced
 from exdate.reports.history import unstored
@@ -110,6 +111,12 @@ def _index_day(as_of: LogAsOf, replay: Replay, day: datetime.date) -> IndexDay:
         closes, members, status = 0, len(replay.method.stakes(variant)), "no_closes"
     name = replay.definition.name
     return IndexDay(index, name, last.date, move.level, move.change_bp, closes, members, status)
+
+
+def final_times(
+    as_of: LogAsOf, day: datetime.date, indexes: tuple[str, ...]
+) -> dict[str, datetime.datetime | None]:
+    return {index: final_at(as_of.market, index, day) for index in indexes}
 
 
 def doubts(as_of: LogAsOf, day: datetime.date, indexes: tuple[str, ...]) -> dict[str, Doubts]:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from attrs import frozen
 
 from exdate.reports.cause_words import CauseWords
-from ledger.events.publications import Mend, Publication
+from ledger.events.publications import Mend, Publication, PublishedDay
 from ledger.faults import Fault, Refused
 from ledger.remedies import Message, Option
 from ledger.store.rows import Entry
@@ -46,7 +46,7 @@ def notice_facts(
     rows = [] if decision else list(restate(as_of, index, ALL, since, threshold_bp))
     if not rows and since is None and (decision := decision or _last_decision(as_of, index)):
         assert isinstance(decision.event, Publication | Mend)
-        as_of, days = LogAsOf(as_of.log, decision.sequence - 1), decision.event.days
+        as_of, days = LogAsOf(as_of.log, decision.sequence - 1), _decided_days(decision.event)
         dates = {day.date for day in days} & published(as_of, index).keys()
         found = restate(as_of, index, ALL, None, threshold_bp) if dates else ()
         rows = [row for row in found if row.date in dates]
@@ -81,15 +81,20 @@ def _last_decision(as_of: LogAsOf, index: str) -> Entry | None:
 
 
 def decisions(as_of: LogAsOf, index: str) -> list[str]:
-    """The ids of the mends in force, and of the publications that gave a day out again."""
+    """The ids of the mends in force, and of the publications that restated a day."""
     given: set[date] = set()
     ids = []
     for _, event in as_of.known.sequenced((Publication.type, Mend.type), date.min, date.max, index):
         assert isinstance(event, Publication | Mend)
-        if not given.isdisjoint(day.date for day in event.days):
+        if not given.isdisjoint(day.date for day in _decided_days(event)):
             ids.append(event.id)
         given.update(day.date for day in event.days)
     return ids
+
+
+def _decided_days(event: Publication | Mend) -> tuple[PublishedDay, ...]:
+    """The revision of a provisional close needs no decision, and no notice."""
+    return event.final_days if isinstance(event, Publication) else event.days
 
 
 def _sentences(

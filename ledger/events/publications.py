@@ -31,6 +31,12 @@ class Publication(IndexEvent):
     engine: str | None = None
     # A close made it, so no finding up to its last day was open.
     by_close: bool | None = None
+    # It went out before the final time of its last day, so it does not restate that day.
+    provisional: bool | None = None
+
+    @property
+    def final_days(self) -> tuple[PublishedDay, ...]:
+        return self.days[:-1] if self.provisional else self.days
 
 
 @frozen(kw_only=True, slots=False)

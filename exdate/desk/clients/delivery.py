@@ -17,7 +17,8 @@ from exdate.desk.clients.contents import ROW_TYPES, rows_of
 from exdate.desk.clients.folders import editions, next_edition, sole_writer, staged
 from exdate.desk.clients.news import ReportedDays, news_of
 from exdate.desk.close.outcome import Closing
-from exdate.reports.tables import write_csv
+from exdate.intake.writing.provisional import final_at
+from exdate.reports.tables import text_of, write_csv
 from exdate.version import __version__
 from ledger.faults import Fault, Refused, Unavailable
 from ledger.remedies import Message, Option
@@ -105,6 +106,10 @@ class Outbox:
             "publications": {each.index: each.event for each in news},
             "warnings": warnings,
         }
+        if provisional := [each.index for each in news if each.provisional]:
+            manifest["provisional_until"] = {
+                index: text_of(final_at(as_of.market, index, day)) for index in provisional
+            }
         content = json.dumps(manifest, indent=2).encode() + b"\n"
         (staging / MANIFEST).write_bytes(content)
         if self.key:

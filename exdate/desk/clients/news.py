@@ -21,6 +21,8 @@ class ReportedDays:
     index: str
     event: str
     days: dict[date, bool]
+    # Whether the folder's own day went out before its final time.
+    provisional: bool
 
 
 def news_of(
@@ -32,7 +34,7 @@ def news_of(
     """
     times_given: Counter[date] = Counter()
     days: dict[date, bool] = {}
-    last_event, previous_session = "", None
+    last_event, previous_session, provisional = "", None, False
     kinds = [Publication.type, Mend.type]
     for _, event in as_of.known.sequenced(kinds, date.min, date.max, index):
         if isinstance(event, Publication):
@@ -42,11 +44,13 @@ def news_of(
             # An index's first publication holds its whole history, which is no news.
             news, latest = dates if times_given else [max(dates)], max(dates)
             opens_session = not times_given[latest]
+            restated = {each.date for each in event.final_days if times_given[each.date]}
             times_given.update(dates)
             if opens_session and latest < day and day not in days:
                 days, previous_session = {}, latest
             else:
-                days |= {each: times_given[each] > 1 for each in news}
+                days |= {each: each in restated for each in news}
+                provisional = bool(event.provisional) and event.effective == day
         elif isinstance(event, Mend) and any(each.date > day for each in event.days):
             continue  # Only a mend made by the next open bears on the day's files.
         last_event = event.id
@@ -54,7 +58,7 @@ def news_of(
             days = {}
     if day not in days:
         raise overtaken(index)
-    return ReportedDays(index, last_event, dict(sorted(days.items())))
+    return ReportedDays(index, last_event, dict(sorted(days.items())), provisional)
 
 
 def overtaken(index: str) -> Refused:

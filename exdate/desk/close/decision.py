@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 from attrs import frozen
 
@@ -12,6 +12,11 @@ from exdate.desk.close.outcome import ClosedIndex, Hold
 from exdate.desk.close.settled import LastCloses
 from exdate.desk.findings.register import OpenFindings
 from exdate.desk.given_out import to_stated_places
+from exdate.intake.writing.provisional import (
+    is_before,
+    provisional_until,
+    restated_among,
+)
 from exdate.intake.writing.publications import day_moves, levels_given_out, pending_exits
 from exdate.methodology.pro_forma import roll_of, with_announced
 from ledger.events.publications import PublishedDay
@@ -42,6 +47,13 @@ class Decision:
     days: tuple[PublishedDay, ...] = ()
     holds: tuple[Hold, ...] = ()
     warnings: tuple[str, ...] = ()
+    provisional_until: datetime | None = None
+    revises: bool = False
+
+    @property
+    def has_lapsed(self) -> bool:
+        """Whether the final time has come since it was made."""
+        return self.provisional_until is not None and not is_before(self.provisional_until)
 
 
 def held(row: ClosedIndex, holds: Sequence[Hold]) -> Decision:
@@ -90,7 +102,8 @@ def _decide(
     warnings += (each.message for each in coming)
     if day not in given and (lacking := rates.objection(index)):
         holds.append(Hold(index, "no_rates", lacking))
-    if restated := [each.date for each in days if each.date in given]:
+    final = provisional_until(replay.market, index, days[-1].date) if days else None
+    if restated := restated_among(days, given, bool(final)):
         which = f"{counted(len(restated), 'published day')} of {index}, from {restated[0]} on"
         warnings.append(f"This restates {which}. The earlier figures stay in the log.")
         if order.reason is None:
@@ -102,7 +115,12 @@ def _decide(
     move = next(each for each in moves if each.variant == replay.method.default_variant)
     level = to_stated_places(move.level, replay.market.rules(index, day))
     row = ClosedIndex(index, day, "published", level, move.change_bp, ())
-    return held(row, holds) if holds else Decision(row, tuple(days), warnings=tuple(warnings))
+    if holds:
+        return held(row, holds)
+    revises = final is not None and days[-1].date in given
+    return Decision(
+        row, tuple(days), warnings=tuple(warnings), provisional_until=final, revises=revises
+    )
 
 
 def _has_session(replay: Replay, day: date) -> bool:

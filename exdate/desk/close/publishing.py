@@ -33,7 +33,14 @@ def publications_for(decided: Iterable[Decision], after: int, order: CloseOrder)
     compared = official.by_index if official else {}
     files = (SourceFile(name=official.name, sha256=official.sha256),) if official else ()
     publications = (
-        publication_of(each.row.index, each.days, sequence, order.reason, by_close=True)
+        publication_of(
+            each.row.index,
+            each.days,
+            sequence,
+            order.reason,
+            by_close=True,
+            provisional=bool(each.provisional_until),
+        )
         for sequence, each in enumerate(ready, start=after + 1)
     )
     sourced = ((each, files if each.index in compared else ()) for each in publications)
@@ -80,7 +87,7 @@ class Publisher:
             self.decided[index] = held(row, [Hold(index, "ledger_changed", message)])
 
     def _attempt(self, indexes: Sequence[str]) -> list[str]:
-        """Decide and publish once. Returns the indexes that another writer overtook."""
+        """Decide and publish once. Returns those that another writer or the clock overtook."""
         overtaken: list[str] = []
         with self._access.asking() as as_of:
             others, pending = _OthersWrites(as_of.sequence), decisions(as_of, indexes, self._order)
@@ -96,9 +103,10 @@ class Publisher:
     def _store(self, ready: Sequence[Decision], others: _OthersWrites) -> list[str]:
         with self._access.database.writing() as log:
             others.catch_up(log)
-            sound = [each for each in ready if not others.touch(each.row.index)]
+            overtaken = [e.row.index for e in ready if others.touch(e.row.index) or e.has_lapsed]
+            sound = [each for each in ready if each.row.index not in overtaken]
             events = publications_for(sound, others.sequence, self._order)
             log.append(events, self._access.author)
         others.sequence += len(events)
         self.stored += (event.id for event in events)
-        return [each.row.index for each in ready if others.touch(each.row.index)]
+        return overtaken

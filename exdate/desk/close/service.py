@@ -1,8 +1,9 @@
 """`close`, from the price files to the publications."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 from attrs import frozen
 
@@ -17,6 +18,7 @@ from exdate.intake.readers import File, ReadOptions, read_table
 from exdate.intake.writing.amendments import reason_of
 from exdate.intake.writing.commit import write
 from exdate.intake.writing.draft import Drafter, Receipt
+from exdate.intake.writing.provisional import provisional_warning
 from exdate.intake.writing.requests import pricing
 from ledger.events.numbers import exact
 from ledger.faults import Refused
@@ -77,6 +79,7 @@ class PreparedClose:
             *(prices.warnings if prices else ()),
             *(official.warnings if official else ()),
             *(warning for each in decided for warning in each.warnings),
+            *_provisional_warnings(decided),
         ]
         return Closing(
             (each.row for each in decided),
@@ -86,6 +89,15 @@ class PreparedClose:
             publications=publications,
             dry_run=dry_run,
         )
+
+
+def _provisional_warnings(decided: Collection[Decision]) -> list[str]:
+    """One for all the indexes that share a final time."""
+    alike: dict[tuple[datetime, bool], list[str]] = defaultdict(list)
+    for each in decided:
+        if each.provisional_until:
+            alike[each.provisional_until, each.revises].append(each.row.index)
+    return [provisional_warning(indexes, *facts) for facts, indexes in alike.items()]
 
 
 def prepare_close(

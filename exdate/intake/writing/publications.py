@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from exdate.intake.writing.draft import DayMove, Draft
+from exdate.intake.writing.provisional import provisional_until, provisional_warning, restated_among
 from exdate.methodology.pro_forma import roll_of
 from exdate.version import __version__
 from ledger.events.membership import Merger, Removal
@@ -35,7 +36,10 @@ def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | N
     if not days:
         draft.unchanged = 1
         return draft
-    if restated := sum(day.date in given for day in days):
+    last = days[-1].date
+    if final := provisional_until(as_of.market, index, last):
+        draft.warnings.append(Fault(provisional_warning([index], final, last in given)))
+    if restated := len(restated_among(days, given, bool(final))):
         days_are = "day is" if restated == 1 else "days are"
         message = f"{restated:,} published {days_are} restated."
         draft.warnings.append(Fault(f"{message} The earlier figures stay in the log."))
@@ -45,7 +49,9 @@ def draft_publication(as_of: LogAsOf, index: str, through: date, reason: str | N
                 names = listed(as_of.market.tickers.ticker(each, day) for each in companies)
                 draft.warnings.append(Fault(f"{day} has no close for {names}: older prices count."))
     draft.warnings += map(Fault, pending_exits(as_of, replay, days[-1].date))
-    draft.events.append(publication_of(index, days, as_of.sequence + 1, reason))
+    draft.events.append(
+        publication_of(index, days, as_of.sequence + 1, reason, provisional=bool(final))
+    )
     return draft
 
 
@@ -82,6 +88,7 @@ def publication_of(
     reason: str | None,
     *,
     by_close: bool = False,
+    provisional: bool = False,
 ) -> Publication:
     """The event that gives out those days, to be stored at that sequence number."""
     return Publication(
@@ -92,6 +99,7 @@ def publication_of(
         program=__version__,
         engine=ENGINE,
         by_close=by_close or None,
+        provisional=provisional or None,
         reason=reason,
     )
 
