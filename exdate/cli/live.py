@@ -6,11 +6,12 @@ import json
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import click
 
+from exdate.cli.serving import need_web_extra
 from exdate.cli.terminal import opened, say, variant_option, warn
 
 if TYPE_CHECKING:
@@ -56,6 +57,24 @@ def _write(ticks: Iterable[Tick], form: str) -> None:
         sys.stdout.write(header + "".join(rows))
         sys.stdout.flush()
         header = ""
+
+
+def show_demo_day(*, serving: bool, port: int) -> None:
+    """Print the demo's trades, or play them to a console."""
+    from exdate.demo import trading
+
+    if serving:
+        need_web_extra()
+    with opened() as ledger:
+        prices = trading.opening_prices(ledger)
+    if not serving:
+        sys.stdout.writelines(trading.as_csv(prices))
+        return
+    from exdate.web.server import run
+
+    say(f"The trades of {trading.DAY} are generated.")
+    where = click.get_current_context().obj
+    run(where, "127.0.0.1", port, (), say, feed=partial(trading.play, prices))
 
 
 COMMANDS = (live,)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -38,7 +38,7 @@ class TokenRow:
     revoked: str | None
 
 
-def _need_web_extra() -> None:
+def need_web_extra() -> None:
     from ledger.faults import Refused
 
     if not all(map(find_spec, _WEB_EXTRA)):
@@ -47,7 +47,7 @@ def _need_web_extra() -> None:
 
 @contextmanager
 def _accounts() -> Iterator[Accounts]:
-    _need_web_extra()
+    need_web_extra()
     from exdate.web.accounts import Accounts
 
     with opened() as ledger:
@@ -83,13 +83,20 @@ def _password() -> str:
     show_envvar=True,
     help="Post here when an index is held or a proposal waits.",
 )
+@click.option(
+    "--live-variant",
+    "live_variants",
+    multiple=True,
+    metavar="NAME",
+    help="Give live levels in this variant too. May be repeated.",
+)
 @outbox_options
-def serve(host: str, port: int, names: tuple[str, ...], **options: str | None) -> None:
+def serve(host: str, port: int, names: tuple[str, ...], **options: Any) -> None:
     """Run the web console and the HTTP API.
 
     Until a user is added, it asks for no sign-in and listens only on loopback.
     """
-    _need_web_extra()
+    need_web_extra()
     from exdate.web.server import run
 
     run(click.get_current_context().obj, host, port, names, say, **options)

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from exdate.cli.live import show_demo_day
 from exdate.cli.terminal import (
     acknowledge,
     dry_run_option,
@@ -41,10 +42,20 @@ def _fields(words: tuple[str, ...]) -> tuple[str, dict[str, Any]]:
 
 
 @click.command()
-def demo() -> None:
+@click.option("--trades", is_flag=True, help="Print a generated day of trades, for exdate live.")
+@click.option("--live", is_flag=True, help="Serve the console, with that day ticking.")
+@click.option("--port", type=click.IntRange(0, 65535), help="For --live. Default: 8000.")
+def demo(trades: bool, live: bool, port: int | None) -> None:
     """Build a generated ledger, and show the three jobs on it."""
     from exdate.demo.tour import tour
 
+    if trades and live:
+        raise click.UsageError("Give --trades or --live, not both.")
+    if port is not None and not live:
+        raise click.UsageError("--port goes with --live.")
+    if trades or live:
+        show_demo_day(serving=live, port=8000 if port is None else port)
+        return
     with opened() as ledger:
         lines = list(tour(ledger, click.get_current_context().obj))
     for line in lines:

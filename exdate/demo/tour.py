@@ -26,11 +26,7 @@ _LEFT_OUT = ("  terms", "  rule book", "value   ")
 
 def tour(ledger: Ledger, where: str | None) -> Iterator[str]:
     """On a ledger that the demo built earlier, it is shown again as it stood then."""
-    ledger.init()
-    known = _end_of_demo(ledger)
-    if known is None:
-        build(ledger, *strategies.drafters(ledger._access))
-        known = _end_of_demo(ledger)
+    known = built(ledger)
     location = ledger._access.database.location
     exdate = (
         "exdate"
@@ -54,10 +50,18 @@ def tour(ledger: Ledger, where: str | None) -> Iterator[str]:
     yield "APPEND   and more to try:"
     split = "record split --security BIRCH --effective 2025-01-06 --new 3 --old 2 --dry-run"
     explained = story.RECLASSIFIED if has_family else MISBOOKED
-    for command in (split, f"divisors {INDEX}", f"explain {explained}", "serve"):
+    for command in (split, f"explain {explained}", "serve", "demo --live"):
         yield f"  {exdate} {command}"
     if has_strategies:
         yield f"  {exdate} explain {strategies.FUTURES} --on {strategies.DISRUPTED}"
+
+
+def built(ledger: Ledger) -> int | None:
+    """Build the demo unless it is there. Returns the sequence of its last event."""
+    ledger.init()
+    if _end_of_demo(ledger) is None:
+        build(ledger, *strategies.drafters(ledger._access))
+    return _end_of_demo(ledger)
 
 
 def _end_of_demo(ledger: Ledger) -> int | None:

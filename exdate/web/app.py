@@ -11,7 +11,7 @@ from starlette.responses import Response
 from starlette.staticfiles import StaticFiles
 
 from exdate.web import access_log, health
-from exdate.web.api import closes, files, mistakes, questions, schema, writes
+from exdate.web.api import closes, files, live, mistakes, questions, schema, writes
 from exdate.web.api.bodies import json_response, refusal_of_invalid
 from exdate.web.guard import HEADERS, Guard, is_api
 from exdate.web.pages import routers as pages
@@ -28,6 +28,8 @@ ROUTERS = (
     writes.operating,
     writes.approving,
     closes.operating,
+    live.asking,
+    live.operating,
     mistakes.asking,
     mistakes.operating,
     schema.router,

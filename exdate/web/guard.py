@@ -18,11 +18,14 @@ MOST_BODY_BYTES = 16 * 2**20
 # Anyone may send these, so they get little room.
 _MOST_OPEN_BYTES = {"/sign-in": 16 * 2**10}
 SAFE_METHODS = ("GET", "HEAD")
+_POLICY = (
+    "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "
+    "frame-ancestors 'none'; base-uri 'none'"
+)
+# For a page with live levels. No other may run a script.
+TICKING = {"Content-Security-Policy": f"{_POLICY}; script-src 'self'; connect-src 'self'"}
 HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "
-        "frame-ancestors 'none'; base-uri 'none'"
-    ),
+    "Content-Security-Policy": _POLICY,
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
     "Referrer-Policy": "same-origin",
@@ -57,7 +60,8 @@ class Guard:
         async def with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                headers.update(HEADERS)
+                for name, value in HEADERS.items():
+                    headers.setdefault(name, value)
                 kept = scope["path"].startswith("/static/")
                 headers["Cache-Control"] = "no-cache" if kept else "no-store"
             await send(message)

@@ -21,9 +21,10 @@ from exdate.web.approvals.retries import IdempotentWrite
 from exdate.web.guard import API, MOST_BODY_BYTES, SAFE_METHODS, is_api
 from exdate.web.refusals import Denied
 from exdate.web.site import site_of
-from ledger.faults import Fault, Refused
+from ledger.faults import Fault, Refused, Unavailable
 
 _MOST_FILES = 50
+_REPEATABLE = ("column", "indexes")
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
@@ -119,6 +120,14 @@ def _identify(request: Request) -> Visitor | None:
     return Visitor(user.name, user.role, True) if user and user.role in ROLES else None
 
 
+def is_still_known(request: Request) -> bool:
+    """Whether the token or session of a long request is still good, as far as can be told."""
+    try:
+        return _identify(request) is not None
+    except Unavailable:
+        return True
+
+
 def _is_local(request: Request) -> bool:
     """Whether the client is on this machine. Behind a proxy, it is the one that the proxy names."""
     try:
@@ -139,7 +148,7 @@ def _admit(visitor: Visitor | None, role: str | None) -> None:
 
 def _api_request(request: Request) -> Request:
     for name in request.query_params:
-        if name != "column" and len(request.query_params.getlist(name)) > 1:
+        if name not in _REPEATABLE and len(request.query_params.getlist(name)) > 1:
             raise Refused(Fault("it is given twice.", name))
     if request.method not in SAFE_METHODS:
         check_media_type(request)

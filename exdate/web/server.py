@@ -5,10 +5,12 @@ import socket
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from ipaddress import ip_address
+from threading import Thread
 from typing import Any
 
 import uvicorn
 
+from exdate.desk.live.served import ServedFeed
 from exdate.web import access_log
 from exdate.web.app import create_app
 from exdate.web.site import Site
@@ -28,11 +30,22 @@ def run(
     webhook: str | None = None,
     out: str | None = None,
     sign: str | None = None,
+    live_variants: Sequence[str] = (),
+    feed: Callable[[ServedFeed], None] | None = None,
 ) -> None:
+    """`feed` gives the server trades, on a thread of its own."""
     family, address = _resolved(host, port)
     bound = ip_address(address[0])
     exposed = bool(names) or not bound.is_loopback
-    site = Site(where, [host, *names], exposed=exposed, webhook=webhook, out=out, sign=sign)
+    site = Site(
+        where,
+        [host, *names],
+        exposed=exposed,
+        webhook=webhook,
+        out=out,
+        sign=sign,
+        live_variants=live_variants,
+    )
     with site.accounts.reading() as rows:
         has_users = rows.any_user()
     if site.exposed and not has_users:
@@ -60,8 +73,21 @@ def run(
         gc.freeze()
         gc.enable()
         gc.set_threshold(*_PYTHON_GC_THRESHOLDS)
+        if feed:
+            Thread(target=feed, args=(site.live,), daemon=True).start()
         with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+            _Server(config, site.live).run([listener])
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, live: ServedFeed) -> None:
+        super().__init__(config)
+        self._live = live
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """End the streams first, since it waits for every answer that has begun."""
+        self._live.close()
+        await super().shutdown(sockets)
 
 
 def _resolved(host: str, port: int) -> tuple[socket.AddressFamily, Any]:

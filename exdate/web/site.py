@@ -1,5 +1,6 @@
 """What one server holds between requests."""
 
+import logging
 import os
 from collections.abc import Iterable
 from ipaddress import ip_address
@@ -8,7 +9,9 @@ from starlette.requests import Request
 
 from exdate.api import Ledger
 from exdate.desk.clients.delivery import outbox_for
+from exdate.desk.live.served import ServedFeed
 from exdate.reports.overview import IndexHistory
+from exdate.reports.tables import printable
 from exdate.rows import Explanation
 from exdate.web.accounts import Accounts
 from exdate.web.answers import AnswerCache, LedgerAsOf
@@ -37,6 +40,7 @@ class Site:
         webhook: str | None = None,
         out: str | os.PathLike[str] | None = None,
         sign: str | os.PathLike[str] | None = None,
+        live_variants: Iterable[str] = (),
     ) -> None:
         self.ledger = Ledger(where)
         self.access = self.ledger._access
@@ -44,6 +48,7 @@ class Site:
         self.exposed = exposed
         self.webhook = Webhook(webhook) if webhook else None
         self.outbox = outbox_for(out, sign)
+        self.live = ServedFeed(self.access, live_variants, _warn)
         self.sessions, self.throttle = Sessions(), Throttle()
         # Files between their preview and its confirmation.
         self.uploads: AnswerCache[Attachment] = AnswerCache(_MOST_UPLOADED_BYTES, _bytes_in)
@@ -64,6 +69,10 @@ class Site:
 
     def known(self, known_at: str | None = None, index: str | None = None) -> LedgerAsOf:
         return LedgerAsOf(self.access, self._answers, known_at or None, index)
+
+
+def _warn(text: str) -> None:
+    logging.getLogger("uvicorn.error").warning("%s", printable(text))
 
 
 def _bytes_in(file: Attachment) -> int:

@@ -9,6 +9,7 @@ from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY, MarketData
 from replay.methods.intraday import Intraday
+from replay.methods.outcomes import Figures
 
 
 class OpenDay(LogAsOf):
@@ -30,11 +31,11 @@ class OpenDay(LogAsOf):
         market.closes.await_day(self.day)
         return market
 
-    def opened(self, index: str, variant: str) -> tuple[Intraday, date]:
-        """The index with the day's events applied, and the session that it starts from."""
+    def opened(self, index: str, variant: str) -> tuple[Intraday, Figures]:
+        """The index with the day's events applied, and the close that it starts from."""
         replay, day = self.replay(index, self.day), self.day
         replay.run(day - DAY)
-        previous = replay.last_session
+        previous = replay.level_history.on_or_before(day - DAY)
         if previous and replay.next_session == day:
             replay.open()
         if replay.obstacles:

@@ -1,6 +1,7 @@
 """The demo, and the commands that it suggests."""
 
 import shlex
+from decimal import Decimal
 from itertools import pairwise
 
 import pytest
@@ -55,17 +56,29 @@ def test_its_sectors_and_its_styles_each_add_up_to_it(demo):
 def test_what_it_suggests_works(demo):
     path, shown = demo
     commands = [line.partition("exdate --db ")[2] for line in shown.out.splitlines()]
-    statuses = {}
+    statuses, servers = {}, ("serve", "demo")
     for db, command, *words in map(shlex.split, filter(None, commands)):
         assert db == str(path)
-        statuses[command] = run(db, command, *words, *["--help"] * (command == "serve")).status
+        statuses[command] = run(db, command, *words, *["--help"] * (command in servers)).status
     assert statuses == {
         "explain": 0,
         "restate": 1,
         "record": 0,
-        "divisors": 0,
         "serve": 0,
+        "demo": 0,
     }
+
+
+def test_its_day_of_trades_gives_each_index_a_level_each_second(demo):
+    tape = ok(demo[0], "demo", "--trades").out.splitlines(keepends=True)
+    assert tape[-1].startswith("2025-01-02T21:00:00Z,")
+    live = ok(demo[0], "live", "DEMO", "FUTURES", "--trades", "-", stdin="".join(tape[:401]))
+    assert live.err == "Took 400 trades.\n"
+    for index in ("DEMO", "FUTURES"):
+        close = Ledger(demo[0]).levels(index)[-1].level
+        levels = [Decimal(row["level"]) for row in live.rows if row["index"] == index]
+        assert len(levels) == 99 and len(set(levels)) > 50
+        assert all(abs(each / close - 1) < 0.01 for each in levels)
 
 
 def test_running_it_again_shows_the_same_and_writes_nothing(demo):

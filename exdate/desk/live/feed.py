@@ -1,32 +1,41 @@
 """A tape in, and each index's level out at every multiple of its interval."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
 from math import inf, nextafter
 from time import monotonic
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from exdate.desk.live.group import Group
-from exdate.desk.live.hours import Phase
+from exdate.desk.live.hours import Hours, Phase
 from exdate.desk.live.indexes import LiveIndexes
 from exdate.desk.live.notes import Notes
-from exdate.desk.live.tape import OtherDay, Trade
+from exdate.desk.live.tape import LATE_SECONDS, OtherDay, Trade
 from exdate.desk.live.trades import Rows
 from handlers.positions.impossible import Impossible
 from ledger.events.numbers import exact
 from ledger.faults import Unavailable
 
 STALE_SECONDS = 10
+State = Literal[Phase, "stale"]
 
 
 class Tick(NamedTuple):
-    """The levels of the indexes that share their hours. It is `stale` if the tape has a gap."""
+    """The levels of the indexes that share their hours. It is `stale` if the tape has a gap.
+
+    `previous` has their previous closes.
+    """
 
     time: datetime
     levels: dict[str, Decimal]
     phase: Phase
     stale: bool
+    previous: Mapping[str, Decimal]
+
+    @property
+    def state(self) -> State:
+        return "stale" if self.stale else self.phase
 
 
 class Feed:
@@ -41,6 +50,7 @@ class Feed:
         self._said_stale = False
         # By group: its last levels, and the trades taken and the phase that they rest on.
         self._last: dict[Group, tuple[tuple[int, bool], dict[str, Decimal]]] = {}
+        self._latest: dict[Hours, Tick] = {}
 
     def take(self, rows: Rows) -> Iterator[Tick]:
         self.follow_ledger()
@@ -53,11 +63,29 @@ class Feed:
 
     def end(self) -> Iterator[Tick]:
         yield from self._follow(self.tape.settle(ended=True))
-        yield from self.pending()
+        yield from self._pending(list(self.indexes.groups.values()))
 
-    def pending(self) -> list[Tick]:
-        """The ticks that the latest trades fall in, as they stand."""
-        return self._pending(list(self.indexes.groups.values()))
+    def latest(self) -> list[Tick]:
+        """The last tick of each group that is still open."""
+        return [self._latest[each] for each in self.indexes.groups if each in self._latest]
+
+    def overdue(self) -> Iterator[Tick]:
+        """The ticks that this machine's clock shows to have passed, when no later trade does.
+
+        They depend on when trades arrive, so only a server gives them.
+        """
+        now = self.tape.clock + monotonic() - self._heard_at - LATE_SECONDS
+        for hours, group in self.indexes.groups.items():
+            last, time = self._latest.get(hours), group.next_tick
+            if time and self.tape.clock >= hours.opens and not (last and last.phase == "final"):
+                if hours.closes <= time and hours.until == hours.final <= now:
+                    time = hours.final
+                if time <= now:
+                    last = self._tick(group, time)
+            if last:
+                is_stale = last.stale or (self.is_stale and last.phase == "trading")
+                self._latest[hours] = last = last._replace(stale=is_stale)
+                yield last
 
     @property
     def is_stale(self) -> bool:
@@ -81,6 +109,7 @@ class Feed:
                 yield from self._pending([g for g in groups if g.hours.next_midnight <= each.time])
                 self.indexes.turn_to(each.time)
                 self._last.clear()
+                self._latest = {h: t for h, t in self._latest.items() if h in self.indexes.groups}
                 self.tape.due = -inf
             else:
                 yield from self._ticks_before(each.time)
@@ -122,7 +151,9 @@ class Feed:
             with exact():
                 self._last[group] = basis, group.levels(closed, self._leave_out)
         stale = not closed and time - self.tape.clock > max(STALE_SECONDS, hours.every)
-        return Tick(hours.local(time), self._last[group][1], hours.phase(time), stale)
+        levels, previous = self._last[group][1], group.previous_closes
+        self._latest[hours] = Tick(hours.local(time), levels, hours.phase(time), stale, previous)
+        return self._latest[hours]
 
     def _leave_out(self, index: str, error: Impossible) -> None:
         self.notes.repeated("impossible", f"{index} has no level at these prices: {error}")

@@ -82,6 +82,7 @@ class Group:
     def __init__(self, tape: Tape, hours: Hours) -> None:
         self.hours, self.vector = hours, PriceVector(tape, hours.opens)
         self.indexes: dict[str, OpenIndex] = {}
+        self.previous_closes: dict[str, Decimal] = {}
         # The time of its next levels: None before the day's first trade, and after its hours.
         self.next_tick: int | None = None
         self.has_begun = False

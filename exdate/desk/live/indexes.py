@@ -56,10 +56,7 @@ class LiveIndexes:
         self._hours: dict[str, Hours] = {}
         with access.asking(known_at, names[0] if names else None) as as_of:
             market, self._sequence = as_of.market, as_of.sequence
-            for name in names:
-                variant_of(market, name, variant)
-                if why := _not_live(market, name):
-                    raise Refused(why)
+            require_live(market, names, variant)
             self.variants = self._choose(market, names or sorted(market.indexes))
             if not self.variants:
                 raise Refused("the ledger has no index that live levels can be given for.")
@@ -164,18 +161,26 @@ class LiveIndexes:
                 self.shut[name] = f"{prefix}{error}"
                 self._notes.repeated("shut", self.shut[name])
                 continue
-            if previous < (eve := calendar.shift(day, -1)):
-                behind[previous, eve].append(name)
+            group.previous_closes[name] = previous.levels[self.variants[name]]
+            if previous.date < (eve := calendar.shift(day, -1)):
+                behind[previous.date, eve].append(name)
         for opener in openers.values():
             opener.finish()
         for holiday, shut in holidays.items():
             self._notes.tell(_no_session(listed(shut), day, holiday))
-        for (previous, eve), late in behind.items():
+        for (start, eve), late in behind.items():
             self._notes.tell(
-                f"The levels of {listed(late)} on {day} start from the closes of {previous}, as "
+                f"The levels of {listed(late)} on {day} start from the closes of {start}, as "
                 f"those of {eve} are missing. Load them: they take effect at once."
             )
         return set(openers)
+
+
+def require_live(market: MarketData, names: Sequence[str], variant: str | None) -> None:
+    for name in names:
+        variant_of(market, name, variant)
+        if why := _not_live(market, name):
+            raise Refused(why)
 
 
 def _covers(hours: Hours | None, moment: float) -> bool:

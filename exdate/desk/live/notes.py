@@ -17,6 +17,12 @@ class Notes:
         self.passed_over: Counter[str] = Counter()
         self._others: Counter[str] = Counter()
 
+    def begin(self, source: str) -> None:
+        """Count afresh, for another batch of trades."""
+        self.source = source
+        self.passed_over.clear()
+        self._others.clear()
+
     def pass_over(self, cause: Cause, row: int, why: str) -> None:
         self.passed_over[cause] += 1
         count = self.passed_over[cause]

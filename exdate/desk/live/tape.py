@@ -18,7 +18,7 @@ from ledger.events.numbers import parse_number, plain
 from ledger.faults import quoted
 
 # A trade this far behind the latest is late. Venues' trades are merged a little out of order.
-_LATE_SECONDS = 1
+LATE_SECONDS = 1
 # One that is further ahead waits for a second, since a garbled time would make all others late.
 _LEAP_SECONDS = 60
 _AGAINST_A_LEAP = 3
@@ -62,6 +62,8 @@ class Tape:
         self.day = (inf, -inf)
         # Trades outside this span are of no concern.
         self.only = (-inf, inf)
+        # Whether a time ahead of this machine's clock is a mistake, however many trades have it.
+        self.refuses_future = False
         # A trade that leaps ahead, and then those that speak against it.
         self.waiting: list[Trade] = []
         # By security: its latest trade, if that was passed over, and how many in a row agree.
@@ -104,7 +106,7 @@ class Tape:
                     last_stamp = stamp
                 slot, price = slots[name], float(text)
                 if (
-                    clock - _LATE_SECONDS < time <= due
+                    clock - LATE_SECONDS < time <= due
                     and price / _FACTOR <= floats[slot] <= price * _FACTOR
                     and time >= times[slot]
                     and len(text) < _LONGEST_PLAIN_PRICE
@@ -158,8 +160,11 @@ class Tape:
         return Trade(number, time, name, plain(price))
 
     def _in_turn(self, trade: Trade) -> Iterator[Trade | OtherDay]:
-        if trade.time <= self.clock - _LATE_SECONDS:
+        if trade.time <= self.clock - LATE_SECONDS:
             self._pass_late(trade, self.clock)
+        elif self.refuses_future and trade.time > wall_clock() + _LEAP_SECONDS:
+            why = f"{self.stamps.shown(trade.time)} is still to come. Check its offset."
+            self._notes.pass_over("early", trade.row, why)
         elif self.waiting:
             self.waiting.append(trade)
             if trade.time >= self.waiting[0].time - _LEAP_SECONDS:

@@ -21,7 +21,7 @@ from exdate.web.site import site_of
 from ledger.faults import Fault, Refused
 
 asking, operating = routing.api("reader", "Questions"), writes_of("operator", "Writes")
-_FILE = {
+FILE_BODY = {
     "requestBody": {
         "required": True,
         "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
@@ -93,7 +93,7 @@ async def _content(request: Request) -> bytes:
 Content = Annotated[bytes, Depends(_content)]
 
 
-@operating.post("/event-files", responses=RECEIPTS, openapi_extra=_FILE)
+@operating.post("/event-files", responses=RECEIPTS, openapi_extra=FILE_BODY)
 def append_file(request: Request, content: Content, query: Annotated[Events, Query()]) -> Response:
     """Appends the events of a file or a feed: all of them, or none."""
     asked = Instruction(
@@ -107,7 +107,7 @@ def append_file(request: Request, content: Content, query: Annotated[Events, Que
     return carried_out(request, asked, query)
 
 
-@operating.post("/prices", responses=RECEIPTS, openapi_extra=_FILE)
+@operating.post("/prices", responses=RECEIPTS, openapi_extra=FILE_BODY)
 def prices(request: Request, content: Content, query: Annotated[Prices, Query()]) -> Response:
     """Stores closes and rates. Changing a stored one needs a reason."""
     file = Attachment(query.name, content)
@@ -115,7 +115,7 @@ def prices(request: Request, content: Content, query: Annotated[Prices, Query()]
     return carried_out(request, asked, query)
 
 
-@operating.post("/reviews", responses=RECEIPTS, openapi_extra=_FILE)
+@operating.post("/reviews", responses=RECEIPTS, openapi_extra=FILE_BODY)
 def record_reviews(
     request: Request, content: Content, query: Annotated[Reviews, Query()]
 ) -> Response:
@@ -140,7 +140,7 @@ def record_reviews(
 @asking.post(
     "/review",
     responses=rows_of(None, effective=TEXT, reference=TEXT, kind=TEXT, turnover=NUMBER, **_SOURCES),
-    openapi_extra=_FILE,
+    openapi_extra=FILE_BODY,
 )
 def review(request: Request, content: Content, query: Annotated[Review, Query()]) -> Response:
     """Selection and weights for the next rebalance, from a universe file. It stores nothing."""
@@ -161,7 +161,7 @@ def review(request: Request, content: Content, query: Annotated[Review, Query()]
     return answer(found, known, query.format, **texts, **sources)
 
 
-@asking.post("/eligible", responses=rows_of(Candidate, **_SOURCES), openapi_extra=_FILE)
+@asking.post("/eligible", responses=rows_of(Candidate, **_SOURCES), openapi_extra=FILE_BODY)
 def eligible(request: Request, content: Content, query: Annotated[Review, Query()]) -> Response:
     """Who passes a review's tests, for a committee to choose from. It stores nothing."""
     site = site_of(request)
@@ -176,7 +176,7 @@ def eligible(request: Request, content: Content, query: Annotated[Review, Query(
     return answer(found, known, query.format, **{name: getattr(found, name) for name in _SOURCES})
 
 
-@asking.post("/backtest", responses=rows_of(ReviewSummary), openapi_extra=_FILE)
+@asking.post("/backtest", responses=rows_of(ReviewSummary), openapi_extra=FILE_BODY)
 def backtest(request: Request, content: Content, query: Annotated[Backtest, Query()]) -> Response:
     """Every scheduled review of a period, from a file of dated universes. It stores nothing."""
     site = site_of(request)
@@ -192,7 +192,7 @@ def backtest(request: Request, content: Content, query: Annotated[Backtest, Quer
     return answer(found, known, query.format)
 
 
-@asking.post("/reconcile", responses=rows_of(Difference, days=NUMBER), openapi_extra=_FILE)
+@asking.post("/reconcile", responses=rows_of(Difference, days=NUMBER), openapi_extra=FILE_BODY)
 def reconcile(request: Request, content: Content, query: Annotated[Reconcile, Query()]) -> Response:
     """Someone else's levels, divisors or holdings, where they differ. It stores nothing."""
     site = site_of(request)

@@ -1,7 +1,7 @@
 """The OpenAPI document. The shapes of answers are taken from the rows' own classes."""
 
 from dataclasses import fields, is_dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
@@ -24,6 +24,7 @@ _PLAIN: dict[Any, Schema] = {
     int: NUMBER,
     Decimal: NUMBER,
     date: {"type": "string", "format": "date"},
+    datetime: {"type": "string", "format": "date-time"},
     bool: {"type": "boolean"},
     NoneType: {"type": "null"},
 }

@@ -9,12 +9,14 @@ from starlette.responses import RedirectResponse, Response
 
 from exdate import Table
 from exdate.access.moments import day_of
+from exdate.intake.writing.provisional import is_before
 from exdate.reports import board
 from exdate.reports.search import Match, is_exact, matches, search
 from exdate.web import routing
 from exdate.web.answers import LedgerAsOf
 from exdate.web.approvals.proposals import ProposalRow, Proposals
 from exdate.web.pages.listings import PAGE_ROWS, Listing, in_order
+from exdate.web.pages.live import LiveWords, live_on
 from exdate.web.pages.page import Page
 from ledger.faults import Refused
 
@@ -39,6 +41,13 @@ class BoardRow(board.IndexDay):
 
     findings: int | None
     restated_days: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class TickingRow(BoardRow):
+    """A row as it is drawn. The CSV has only what the ledger holds."""
+
+    live: LiveWords | None
 
 
 def day_shown(page: Page, asked: str | None) -> date:
@@ -80,6 +89,8 @@ def home(request: Request) -> Response:
     doubts = known.keep_by(deadline, ("doubts", day, shown), lambda: _doubts(known, day, shown))
     rows = _rows(days, doubts)
     rows = in_order(rows, sort) if sort else rows
+    is_current = day >= (known.read(board.last_close) or day)
+    live = live_on(page, shown) if is_current else {}
     coming = page.listing("ex_dates", ex_dates, "ex_date security type terms indexes event")
     page.offer("ex_dates", lambda: known.read(board.ex_dates, day, None))
     return page.render(
@@ -90,14 +101,15 @@ def home(request: Request) -> Response:
         published=len(titles.keys() & out),
         indexes=Listing(
             "indexes",
-            rows,
-            _COLUMNS,
+            [TickingRow(**asdict(row), live=live.get(row.index)) for row in rows],
+            (*_COLUMNS[:2], "live", *_COLUMNS[2:]),
             number,
             len(chosen),
             sortable=sortable,
             sort=sort,
             kept=("findings",),
         ),
+        provisional=_provisional(page, day, shown),
         ex_dates=coming,
         waiting=waiting,
         client_files=page.site.outbox.files(day)
@@ -105,6 +117,12 @@ def home(request: Request) -> Response:
         else [],
         unfinished=ex_dates is None or doubts is None,
     )
+
+
+def _provisional(page: Page, day: date, indexes: tuple[str, ...]) -> dict[str, str]:
+    """The final times that are still to come. A cited view does not depend on the clock."""
+    finals = page.known.read(board.final_times, day, indexes) if page.pinned is None else {}
+    return {index: f"{final:%H:%M %Z}" for index, final in finals.items() if is_before(final)}
 
 
 def _doubts(known: LedgerAsOf, day: date, indexes: tuple[str, ...]) -> dict[str, board.Doubts]:

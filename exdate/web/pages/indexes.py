@@ -26,6 +26,7 @@ from exdate.reports.tables import for_people
 from exdate.rows import DivisorStep, Level
 from exdate.web import routing
 from exdate.web.pages.listings import words
+from exdate.web.pages.live import live_on
 from exdate.web.pages.page import Page
 from ledger.events.numbers import ZERO, basis_points
 from ledger.faults import NotFound, Refused
@@ -89,11 +90,13 @@ def index_page(request: Request) -> Response:
     page.warnings += past.warnings
     last = past.levels[-1] if past.levels else None
     was = past.before.level if past.before else None
+    other_variant = None if page.variant == page.calculation.usual_variant else page.variant
     return page.render(
         "index",
         past=past,
         ranges=_ranges(past.overview),
         last=last,
+        live=live_on(page, [past.overview.index], other_variant).get(past.overview.index),
         change_bp=basis_points(last.level, was) if last and was else None,
         charts=page.known.keep(("charts", page.pinned, *asked), lambda: _charts(page, past)),
         most_marks=_MOST_MARKS if len({step.date for step in past.steps}) > _MOST_MARKS else None,

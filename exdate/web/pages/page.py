@@ -21,6 +21,7 @@ from exdate.web import access_log
 from exdate.web.answers import LedgerAsOf
 from exdate.web.approvals.proposals import Proposals
 from exdate.web.downloads import csv_response
+from exdate.web.guard import TICKING
 from exdate.web.pages.listings import PAGE_ROWS, Listing, in_order, move, percent, terms, words
 from exdate.web.pages.uploads import kept_names
 from exdate.web.refusals import Denied, reworded, status_of
@@ -85,6 +86,8 @@ class Page:
         self.faults: list[Fault] = []
         self.warnings: list[str] = warnings
         self.status = 200
+        # The address of its live levels, if it shows any.
+        self.stream: str | None = None
         self._download = self.query.pop("csv", None)
         self._listings: dict[str, Callable[[], Table[Any]]] = {}
         self._cookie = cookie_of(request)
@@ -191,7 +194,8 @@ class Page:
         text = _TEMPLATES.get_template(f"{template}.html").render(
             page=self, heading=heading, address=address, version=__version__, **values
         )
-        response = HTMLResponse(text.encode(errors="replace"), self.status)
+        policy = TICKING if self.stream else None
+        response = HTMLResponse(text.encode(errors="replace"), self.status, policy)
         if self._cookie != cookie_of(self.request):
             set_cookie(self.request, response, self._cookie)
         return response

@@ -63,6 +63,7 @@ class Console:
 
     def restart(self, **options):
         self.site = self._server.app.state.site = Site(self.path, **options)
+        self._closing.callback(self.site.live.close)
 
     def stranger(self, **headers):
         client = httpx.Client(

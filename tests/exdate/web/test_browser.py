@@ -298,3 +298,24 @@ def test_the_other_pages_fit_a_phone_and_files_go_both_ways(browser, four_eyes):
     expect(page.get_by_label("new", exact=True)).to_be_focused()
     expect(page.get_by_label("new", exact=True)).to_have_value("two")
     user.context.close()
+
+
+def test_the_board_ticks_and_says_when_the_server_is_gone(browser, console):
+    def trade(second, price):
+        row = f"2024-03-08T09:30:{second},ALDER,{price}\n"
+        console.system("operator").post("/api/v1/trades", content=row * 2, headers=csv_file)
+
+    csv_file = {"content-type": "text/csv"}
+    trade("00", "84.6")
+    trade("01.5", "111.2")
+    reader = WithMouse(browser, console.url, "reader")
+    cell = reader.page.locator("[data-live=TREES]")
+    # 208,000 in BIRCH and CEDAR, and 1,000 ALDER, over the divisor of 266.
+    trade("03", "58")
+    trade("03.5", "58")
+    expect(cell).to_contain_text("1,000.00 -7.64%")
+    expect(cell.locator(".down")).to_be_visible()
+    assert reader.complaints == []
+    console.site.live.close()
+    expect(cell).to_contain_text("offline")
+    reader.context.close()

@@ -49,6 +49,7 @@ ROUTES = {
         },
         **{f"GET /{each}?index=TREES": None for each in ("notice", "evidence")},
         "GET /client-file?date=2024-03-07&folder=2024-03-07&name=levels.csv": None,
+        **{f"GET /{each}": None for each in ("ticks", "api/v1/live", "api/v1/live-stream")},
         "POST /api/v1/reconcile?index=TREES": "date,level\n2024-03-04,1000\n",
         "POST /api/v1/review?index=TREES&on=2024-03-18": "security,shares\nALDER,1000\n",
         "POST /api/v1/eligible?index=TREES&on=2024-03-18": "security\nALDER\n",
@@ -74,6 +75,7 @@ ROUTES = {
         "POST /api/v1/events": {"events": [SPLIT | {"id": "another"}], "force": True},
         "POST /api/v1/event-files": FILE.replace("alder-pays", "another"),
         "POST /api/v1/prices": CLOSES,
+        "POST /api/v1/trades": "2024-03-08T09:30:00,ALDER,81",
         "POST /api/v1/reviews?index=TREES&on=2024-03-18": "security\nALDER\n",
         "POST /api/v1/corrections": {"id": "birch-pays", "changes": {"amount": "8"}, **WHY},
         "POST /api/v1/cancellations": {"id": "birch-pays", **WHY},
@@ -125,6 +127,7 @@ def _request(route, body, person, system, csrf):
 @pytest.mark.parametrize("role", RANKS)
 def test_each_route_admits_its_role_and_those_above(four_eyes, role):
     four_eyes.ledger.publish("TREES", through="2024-03-07")
+    four_eyes.site.live.close()  # So that each stream ends at once.
     proposer = four_eyes.system("operator")
     proposed = [
         _request("POST /api/v1/event-files", FILE, None, proposer, None),
