@@ -1,5 +1,6 @@
 """Shares of another company, handed to holders: spin-offs and distributions."""
 
+from datetime import timedelta
 from decimal import Decimal
 
 from msgspec.structs import replace
@@ -111,8 +112,12 @@ def _merges_at_once(event: Distribution, child: str, context: ActionContext) -> 
 
     Such a child never has a close, so only that price can keep its value in the level.
     """
-    mergers = (each for each in context.events if isinstance(each, Merger))
-    return event.price is not None and child in map(context.facts.company_of, mergers)
+    if event.price is None:
+        return False
+    # Not from `events`: for a company outside the index, those are only its own.
+    eve = min(context.previous, event.effective - timedelta(1))
+    of_child = context.facts.events_by_company(eve, context.session)[child]
+    return any(isinstance(each, Merger) for each in of_child)
 
 
 def _currency_of_other(

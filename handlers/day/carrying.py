@@ -45,7 +45,7 @@ def carry(
     carrier = _Carrier(members, since, stated_by, context)
     for events, days in carrier.sessions():
         carrier.apply(events, days)
-    if not (context.base or isinstance(stated_by, ShareChange)):
+    if not context.base:
         carrier.apply(*carrier.earlier_today())
     if carrier.counts:
         for company, member in carrier.members.items():
@@ -82,9 +82,10 @@ class _Carrier:
                 by_session[day.session][company] = day
         for _, days in sorted(by_session.items()):
             events = sorted((each for day in days.values() for each in day.events), key=day_order)
+            events = self._in_order(events, days.values())
             for day in days.values():
                 day.events = events
-            yield self._in_order(events, days.values()), days
+            yield events, days
 
     def _in_order(self, events: list[Event], days: Collection[ActionContext]) -> list[Event]:
         """As the session applied them: another company's merger or spin-off can move one up."""
@@ -106,7 +107,7 @@ class _Carrier:
     def earlier_today(self) -> tuple[list[Event], dict[str, ActionContext]]:
         """The events that rolled forward to this session from before the stating event's date."""
         context = self._context
-        earlier = takewhile(lambda each: each is not self._stated_by, context.events)
+        earlier = takewhile(lambda each: each.id != self._stated_by.id, context.events)
         rolled = (each for each in earlier if each.effective < self._stated_by.effective)
         events = [each for each in map(as_removal, rolled) if self._is_carried(each)]
         events = by_dependence(sorted(events, key=day_order), context.company).events

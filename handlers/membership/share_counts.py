@@ -103,7 +103,7 @@ def _by_committee(
     event: ShareChange, shares: Decimal | None, member: Member, context: ActionContext
 ) -> Decision:
     rules, cap_factor = context.rules, event.cap_factor
-    if cap_factor and event.reference:
+    if cap_factor:
         # Actions that keep the weight raise a cap factor, as splits do a share count.
         stated = newcomer(member.company, member.currency, member.shares, None, cap_factor, rules)
         cap_factor = ReferenceClose(context, event.reference).carry(stated, event).cap_factor

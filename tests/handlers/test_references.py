@@ -133,3 +133,28 @@ def test_actions_are_carried_in_the_order_that_their_session_gave_them(trees, ho
     )
     # The child's merger moves the spin-off ahead of the dividend: from 100 to 80, not 80 to 60.
     assert [trees.held(day)["ALDER"][0] for day in WEEKDAYS[5:7]] == [1250, 1250]
+
+
+@pytest.mark.parametrize("reference", [THU, None])
+def test_a_stated_cap_factor_follows_a_spin_off_that_moved_ahead_of_it(trees, house, reference):
+    stated = {"index": "TREES", "cap_factor": "0.5", "reference": reference}
+    trees.begin(
+        event("spin_off", SAT, "ALDER", other="SPRIG", new=1, old=1, price=20),
+        event("merger", NEXT_MON, "SPRIG", other="BIRCH", new=1, old=2),
+        event("share_change", NEXT_MON, "ALDER", **stated),
+        rulebook=house('spin_off = "keep_weight"'),
+        ALDER="100 100 100 100 100 80",
+    )
+    # 500 shares at 100 keep their weight as 625 at 80.
+    assert trees.held()["ALDER"] == (625, 80)
+
+
+def test_a_joiner_that_has_not_traded_since_its_child_merged_is_priced_without_it(trees, house):
+    trees.begin(
+        event("spin_off", TUE, "ELDER", other="SPRIG", new=1, old=1, price=20),
+        event("merger", TUE, "SPRIG", other="BIRCH", new=1, old=2),
+        addition(WED, "ELDER", shares=100),
+        rulebook=house('spin_off = "add_child_at_zero"'),
+        ELDER="100 - 80",
+    )
+    assert trees.opening(WED)["ELDER"] == (100, 80)

@@ -101,7 +101,7 @@ def _counted(state, event):
     """Under price weighting, `shares` are a factor, which a split may leave alone."""
     follows = state.rules.weighting == "cap" or state.rules.split == "keep_weight"
     member = _stated(state, event, state.per_old_share(event) if follows else 1)
-    reference = event.reference or (event.type == "addition" and state.divisors and state.close)
+    reference = event.reference or (state.divisors and state.close)
     for session, company, what, how in state.outside.journal:
         if reference and session > reference and company == event.company:
             if what == "scaled":
