@@ -59,7 +59,8 @@ class Following(StartOfDay):
         self._moved: set[str] = set()
         # Steps that would empty the index wait for the day's joiners.
         self._postponed: list[tuple[ParentStep, Change]] = []
-        self._unclassified: dict[str, list[str]] = defaultdict(list)
+        # By parent and company: the field that the filter lacks, and the ticker.
+        self._unclassified: dict[tuple[str | None, str], tuple[str, str]] = {}
         self._rules_by_parents: dict[int, Rulebook] = {}
 
     def follow(self, steps: list[ParentStep]) -> None:
@@ -129,7 +130,9 @@ class Following(StartOfDay):
         for move in step.change.moves:
             company, was_from = move.company, sources[move.company]
             if move.after and not move.before:
-                self._note_unclassified(move.after.member, step.date)
+                self._note_unclassified(step.parent, move.after.member, step.date)
+            elif not move.after:
+                self._unclassified.pop((step.parent, company), None)
             is_from = drawing.source(company)
             if was_from or is_from:
                 self._note(step, move)
@@ -250,9 +253,10 @@ class Following(StartOfDay):
             member = drawing.in_parent(company)
             found = context.facts.last_close(company, context.previous)
             if member and not member.leaves_after and found and found[0] >= untraded.since:
+                parent = drawing.source(company)
                 drawing.end_wait(company, context.session)
                 self._moved.add(company)
-                self._note_unclassified(member, context.session)
+                self._note_unclassified(parent, member, context.session)
                 if moves := tuple(m for m in self._moves([company]) if m.before != m.after):
                     rule = "Now that it has traded, its own sector, country and style count."
                     ticker = context.facts.ticker(company, context.session)
@@ -290,17 +294,20 @@ class Following(StartOfDay):
     def _last_held(self, company: str) -> Position | None:
         return self._holdings.position(company) or self._departed.get(company)
 
-    def _note_unclassified(self, member: Member, day: date) -> None:
+    def _note_unclassified(self, parent: str | None, member: Member, day: date) -> None:
         drawing, company = self._drawing, member.company
         if drawing.filter.passes_all or member.leaves_after or company in drawing.choices.untraded:
             return
         if field := drawing.filter.lacking(company, day):
-            self._unclassified[field].append(self._context.facts.ticker(company, day))
+            self._unclassified[parent, company] = field, self._context.facts.ticker(company, day)
 
     def _warn_of_unclassified(self) -> None:
-        for field, tickers in self._unclassified.items():
+        lacking = defaultdict(set)
+        for field, ticker in self._unclassified.values():
+            lacking[field].add(ticker)
+        for field, tickers in lacking.items():
             text = (
-                f"there is no {field} for {listed(sorted(set(tickers)))}, {_WITHOUT[field]}. "
+                f"there is no {field} for {listed(sorted(tickers))}, {_WITHOUT[field]}. "
                 f"Give it in a security event dated {self._context.session} or earlier."
             )
             self._report.warn(self._definition.id, text)

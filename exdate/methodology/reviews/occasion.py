@@ -74,6 +74,8 @@ class ReviewContext:
     cutoff: date
     kind: Kind
     members: Mapping[str, Member] = field(factory=dict)
+    # For a drawn index, all that its parents pass on. No other security can be chosen.
+    drawable: Collection[str] | None = None
     # Index currency per unit of a security's own.
     rates: Mapping[str, Decimal] = field(factory=dict)
     market_value: Decimal = ONE

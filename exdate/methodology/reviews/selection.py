@@ -60,6 +60,10 @@ def select(facts: Facts, weighing: Sequence[ReviewStep] = ()) -> Verdicts:
     elif absent := sorted(members.keys() - facts.universe.rows.keys()):
         result.out.update(dict.fromkeys(absent, "not in the universe"))
         facts.warn(f"Members that are not in the universe leave the index: {listed(absent)}.")
+    if (drawable := facts.occasion.drawable) is not None:
+        others = [security for security in candidates if security not in drawable]
+        result.out.update(dict.fromkeys(others, "its parents do not pass it on"))
+        candidates = [security for security in candidates if security in drawable]
     facts.numbers("price", candidates)
     result.chosen.update(dict.fromkeys(candidates, "eligible"))
     facts.eligible = candidates

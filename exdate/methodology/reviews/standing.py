@@ -20,6 +20,7 @@ from ledger.remedies import Message, Option
 from replay.cache.log_as_of import LogAsOf, Moment
 from replay.market.index_context import IndexContext
 from replay.market.market_data import DAY, currency_of
+from replay.methods.drawn.method import Drawn
 from replay.methods.equity.method import Equity
 
 # No review looks further back than this for an earlier one.
@@ -78,6 +79,15 @@ class Standing:
                 )
             members[self.market.tickers.ticker(company, self.timing.effective)] = member
         return members
+
+    def drawable(self) -> set[str] | None:
+        """What its parents pass on to a drawn index on the effective date, their review done."""
+        if not self.market.index(self.index).parents:
+            return None
+        day = self.timing.effective
+        then = equity_at(self.as_of, self.index, day)
+        assert isinstance(then, Drawn)
+        return {self.market.tickers.ticker(company, day) for company in then.drawing.companies()}
 
     def company(self, security: str) -> str:
         return self.market.tickers.company(security, self.timing.effective)

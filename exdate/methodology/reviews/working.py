@@ -24,6 +24,7 @@ from exdate.methodology.rulebooks.weigh_steps import Weight
 from handlers.positions.impossible import Impossible
 from ledger.events.rulebook import Rulebook
 from ledger.faults import Refused
+from ledger.phrases import listed
 from ledger.records.submission import Submission
 from ledger.remedies import Message, Option
 from replay.cache.log_as_of import LogAsOf
@@ -45,6 +46,7 @@ class EquityReview:
                 cutoff=timing.cutoff,
                 kind=timing.kind,
                 members=standing.members,
+                drawable=standing.drawable(),
                 rates=standing.rates(universe),
                 market_value=standing.market_value,
                 new_method=standing.new_method(self._rules),
@@ -99,7 +101,18 @@ class EquityReview:
                 if self.timing.guessed:
                     raise Refused(*refusal.faults, self.timing.warnings[-1]) from None
                 raise
+            self._check_style(outcome.weighting)
             return outcome, targets_of(outcome, self.standing)
+
+    def _check_style(self, weighting: Weight) -> None:
+        market = self.standing.market
+        styled = [each for each in market.lineage(self._index) if market.index(each).style]
+        if styled and weighting.by in ("market_cap", "float_cap"):
+            parents = listed(market.index(styled[0]).parent_names)
+            raise Refused(
+                f"{self._index} holds a part of each company, by its value_share, and weights by "
+                f"{weighting.by} would make that the whole. Review {parents}, which it follows."
+            )
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:

@@ -68,7 +68,7 @@ def test_a_file_saved_on_windows_loads(tmp_path, encoding):
             'rights = "keep_wieght"',
             "field rights: 'keep_wieght' is not a choice here. Did you mean",
         ),
-        ('extends = "sp500"', "field extends: There is no preset 'sp500'. Did you mean sp-500?"),
+        ('extends = "sp500"', "field extends: There is no preset 'sp500'. Did you mean sp-500 "),
         ('extends = "other.toml"', "only a preset can be named"),
         ('timezone = "Europe/Londn"', "Did you mean Europe/London"),
         ('timezone = "Europe"', "field timezone"),

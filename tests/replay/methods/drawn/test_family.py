@@ -131,6 +131,36 @@ def test_select_sector_caps_apply_at_its_review_and_last_through_the_parents_cha
     assert shares(ledger, "LARGE")["BIG"] == 3600
 
 
+def test_a_childs_review_weighs_only_what_its_parents_pass_on_that_day(family, tmp_path):
+    book = tmp_path / "equal.toml"
+    book.write_text('extends = "standard"\n[review]\nweigh = [{ step = "weight", by = "equal" }]')
+    family.append([drawn("EQUAL", sector="Timber", rulebook=str(book))])
+    elder_joins(family)
+    everything = upload("\n".join(["security", *SECTORS]))
+    rows = family.review("EQUAL", on=WED, universe=everything, append=True)
+    statuses = {row.security: row.status for row in rows}
+    assert statuses == {"ALDER": "stays", "BIRCH": "stays", "ELDER": "joins", "CEDAR": "out"}
+    opening = family.holdings("EQUAL", at=WED, open=True)
+    assert [near(row.weight, 1, 3) for row in opening] == [True] * 3
+    assert list(family.check()) == []
+
+
+def test_a_review_cannot_turn_a_value_index_into_its_parent(family):
+    family.append([drawn("VALUE", style="value"), drawn("PART", "VALUE", sector="Timber")])
+    for index in ("VALUE", "PART"):
+        with pytest.raises(Refused, match=r"would make that the whole\. Review LARGE"):
+            family.review(index, on=WED, universe=upload("security,shares,float\nALDER,1000,1"))
+
+
+def test_a_company_that_leaves_the_parent_on_a_childs_base_date_needs_no_value_share(family):
+    shared = [action(f"{n}-v", "security", n, value_share="0.4") for n in ("ALDER", "BIRCH")]
+    leaves = action("leaves", "removal", "CEDAR", index="LARGE")
+    family.cancel("paper", reason="it would be left empty")
+    family.append([*shared, leaves, drawn("VALUE", style="value", effective=WED)])
+    assert shares(family, "VALUE") == {"ALDER": 400, "BIRCH": 800}
+    assert list(family.check("VALUE")) == []
+
+
 def test_a_parents_warning_holds_the_children_that_it_reaches_until_one_dismissal(family):
     family.append([action("unit", "share_change", "CEDAR", shares=4_000_000)])
     [finding] = family.check()
