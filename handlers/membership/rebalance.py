@@ -41,7 +41,7 @@ def rebalance(event: Rebalance, context: ActionContext) -> Change:
     listed: dict[str, _StatedMember] = {}
     warnings: list[str] = []
     for target in event.members:
-        company = context.company(target.security, event.effective)
+        company = context.facts.company(target.security, event.effective)
         before = context.position(company)
         if not before and (gone := _gone_by_reference(target, company, reference, context)):
             text = (

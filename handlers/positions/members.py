@@ -56,11 +56,11 @@ class Member(Struct, frozen=True, array_like=True, gc=False, omit_defaults=True)
     @property
     def latest_shares(self) -> Decimal:
         """The company's count, whether or not the index follows it yet."""
-        return (self.pending and self.pending.shares) or self.shares
+        return (self.pending_counts[-1].shares if self.pending_counts else None) or self.shares
 
     @property
     def latest_float(self) -> Decimal:
-        held = self.pending_float or self.pending
+        held = self.pending_float or (self.pending_counts[-1] if self.pending_counts else None)
         return (held and held.float) or self.float
 
 

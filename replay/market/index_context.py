@@ -39,15 +39,9 @@ class IndexContext:
         self._in_sister_index = in_sister_index
         self.rulings: Mapping[tuple[str, date], list[Ruling]] = market.rulings.get(index or "", {})
         self._base_date = market.index(index).effective if index else date.max
-
-    def company(self, ticker: str, day: date) -> str:
-        return self.market.tickers.company(ticker, day)
-
-    def ticker(self, company: str, day: date) -> str:
-        return self.market.tickers.ticker(company, day)
-
-    def company_of(self, event: Event) -> str:
-        return self.market.company_of(event)
+        # These are the same for every index.
+        self.company, self.ticker = market.tickers.company, market.tickers.ticker
+        self.company_of, self.tax_rate = market.company_of, market.tax_rate
 
     def rules_on(self, day: date) -> Rulebook:
         return self.market.rules(self.index, day) if self.index else _STANDARD
@@ -60,9 +54,6 @@ class IndexContext:
 
     def rate(self, source: str, target: str, day: date) -> Decimal:
         return self.market.rates.rate(source, target, day, self.home, self._base_date)
-
-    def tax_rate(self, company: str, day: date) -> Decimal | None:
-        return self.market.tax_rate(company, day)
 
     def events_by_company(self, after: date, through: date) -> dict[str, list[Event]]:
         found: dict[str, list[Event]] = defaultdict(list)

@@ -1,7 +1,6 @@
 """An index's members, their prices and their market value."""
 
 from collections.abc import Collection, Iterable
-from decimal import Decimal
 from typing import Any
 
 from msgspec import Raw, Struct
@@ -76,35 +75,36 @@ class Portfolio:
     def apply(self, moves: Iterable[Move], rate_of: RateOf) -> None:
         """The values are kept exact, so updating them is the same as summing them afresh."""
         price, gross, net = self.values.price, self.values.gross, self.values.net
+        home = self.currency
         for move in moves:
             before, after = move.before, move.after
             if before:
-                shares, was = self._converted(before.member, rate_of), before.prices
+                member, was = before.member, before.prices
+                shares = member.index_shares
+                if member.currency != home:
+                    shares *= rate_of(member.currency)
                 price -= shares * was.price
                 gross -= shares * was.gross
                 net -= shares * was.net
-                if not after or after.member.currency != before.member.currency:
-                    self._drop(before.member)
+                if not after or after.member.currency != member.currency:
+                    self._drop(member)
             if after:
-                shares, now = self._converted(after.member, rate_of), after.prices
+                member, now = after.member, after.prices
+                shares = member.index_shares
+                if member.currency != home:
+                    shares *= rate_of(member.currency)
                 price += shares * now.price
                 gross += shares * now.gross
                 net += shares * now.net
-                if not before or before.member is not after.member:
-                    self.hold(after.member)
+                if not before or before.member is not member:
+                    self.hold(member)
                 self.carried[move.company] = now
         self.values = Variants(price, gross, net)
-
-    def _converted(self, member: Member, rate_of: RateOf) -> Decimal:
-        """Index shares times the rate of the member's currency."""
-        if member.currency == self.currency:
-            return member.index_shares
-        return member.index_shares * rate_of(member.currency)
 
     def hold(self, member: Member) -> None:
         """Take the member in, leaving prices and values as they are."""
         company = member.company
-        self.members[company] = member
+        self.members.stored[company] = member
         if member.currency not in self._baskets:
             self._baskets[member.currency] = Basket()
         self._baskets[member.currency].put(company, self._columns[company], member.index_shares)
