@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack, cast, get_args
@@ -15,6 +16,7 @@ from exdate.access.clock import clock_warnings
 from exdate.access.connection import Access
 from exdate.access.moments import DateLike, KnownAt, day_of, moment_of, sequence_of, span_of
 from exdate.access.thresholds import Number, not_negative
+from exdate.methodology.business_days import on_business_days
 from exdate.methodology.pro_forma import roll_of
 from ledger.events.types import EVENT_TYPES
 from ledger.faults import Fault, Refused, quoted, suggest
@@ -235,13 +237,19 @@ class Ledger:
         known_at: KnownAt | None = None,
         published: bool = False,
         trades: Trades | None = None,
+        calendar: str | None = None,
     ) -> Table[Level]:
         """A row per session from `start` to `end`, or the one row `at` a moment.
 
         With `published`, the figures are those last given out, whatever has been learnt since.
         With `trades`, the level is that of the last prices `at` a time, or with `open`, the
-        special opening quotation.
+        special opening quotation. With `calendar`, there is a row for each of its sessions, with
+        the latest close.
         """
+        if calendar is not None and (at or open or published or trades is not None):
+            raise Refused(
+                Message(Option("calendar"), " goes with ", _FROM, " and ", _TO, " alone.")
+            )
         if trades is not None:
             from exdate.desk.live.moments import traded_level
 
@@ -260,6 +268,9 @@ class Ledger:
                 if moment:
                     raise Refused(Message(Option("published"), " takes a span, not ", _AT, "."))
                 return cast("Table[Level]", published_levels(as_of, index, variant, *span))
+            if calendar is not None:
+                closes = as_given_out.levels(as_of, index, variant, date.min, span[1])
+                return on_business_days(closes, as_of.market, index, calendar, *span)
             if moment is None:
                 return as_given_out.levels(as_of, index, variant, *span)
             if start or end:

@@ -54,6 +54,7 @@ def log(form: str, variant: str | None, **options: Any) -> None:
 @click.option(
     "--trades", metavar="FILE|-", help="Value --at by these. With --open, by the opening prices."
 )
+@click.option("--calendar", metavar="NAME", help="The latest close on each of its sessions.")
 @family_options
 @question_options
 def levels(
@@ -68,6 +69,8 @@ def levels(
             raise click.UsageError("--published takes one INDEX, not --all.")
         elif options.pop("trades"):
             raise click.UsageError("--trades takes one INDEX. For all, run exdate live.")
+        elif options.pop("calendar"):
+            raise click.UsageError("--calendar takes one INDEX, not --all.")
         elif any([options.pop("at"), options.pop("open")]):
             raise click.UsageError("--all takes --from and --to, not --at.")
         else:

@@ -63,6 +63,7 @@ class AnyIndex(Question):
 
 class Levels(Moment, Span, AnyIndex):
     published: bool = Field(False, description="As last given out, not as now worked out.")
+    calendar: str | None = Field(None, description="The latest close on each of its sessions.")
 
 
 class Holdings(Moment):
@@ -163,9 +164,10 @@ def levels(request: Request, query: Annotated[Levels, Query()]) -> Response:
         return _asked(request, ledger.levels, query)
     if query.at is not None or query.open:
         raise Refused(Fault("it is missing, and a moment needs it.", "index"))
-    if query.published:
-        raise Refused(Fault("it is missing, and published needs it.", "index"))
-    return _asked(request, ledger.levels_all, query, "index", "at", "open", "published")
+    for key in ("published", "calendar"):
+        if getattr(query, key):
+            raise Refused(Fault(f"it is missing, and {key} needs it.", "index"))
+    return _asked(request, ledger.levels_all, query, "index", "at", "open", "published", "calendar")
 
 
 @router.get("/holdings", responses=rows_of(Holding))
