@@ -94,7 +94,7 @@ def test_the_python_example_runs_twice(tmp_path, monkeypatch):
     assert names["frame"].level.tolist() == [1000, 1030]
 
 
-@pytest.mark.parametrize("name", ["tour.md", "currencies.md", "families.md"])
+@pytest.mark.parametrize("name", ["tour.md", "currencies.md", "families.md", "reviews.md"])
 def test_a_page_that_starts_from_nothing_prints_what_it_shows(name, path, monkeypatch):
     monkeypatch.chdir(path.parent)
     follow(ROOT / "docs" / name, path)
