@@ -10,7 +10,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import desk, family, family_ledger, futures, history, review, scale, web
+from benchmarks import desk, family, family_ledger, futures, history, live, review, scale, web
 from benchmarks.market import generate
 from benchmarks.timing import ROOT, Row
 
@@ -23,6 +23,7 @@ _PARTS = (
     "web",
     "tenfold",
     "family",
+    "live",
     "futures",
 )
 _WITH_OWN_LEDGERS = {"appends", "review", "family", "live", "futures"}
@@ -69,6 +70,7 @@ def main() -> None:
             "family": lambda: family.daily_work(
                 whole_family(), given.indexes, rounds, given.postgres
             ),
+            "live": lambda: live.live_levels(whole_family(), given.indexes, folder),
             "futures": lambda: futures.futures(folder, rounds),
         }
         if not _WITH_OWN_LEDGERS.issuperset(given.parts or _PARTS):

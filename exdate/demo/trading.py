@@ -18,7 +18,7 @@ DAY = date(2025, 1, 2)
 _OPENS, _SECONDS = datetime(2025, 1, 2, 14, 30, tzinfo=UTC), 23_400
 _SEED = 13
 _TRADES_A_SECOND = 4
-_MOST_MILLIONTHS_A_TRADE = 250
+_MOST_MILLIONTHS_A_TRADE = 500
 
 
 def opening_prices(ledger: Ledger) -> dict[str, Decimal]:

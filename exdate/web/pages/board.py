@@ -109,6 +109,7 @@ def home(request: Request) -> Response:
             sort=sort,
             kept=("findings",),
         ),
+        live_days=sorted({each.day for each in live.values()}),
         provisional=_provisional(page, day, shown),
         ex_dates=coming,
         waiting=waiting,
