@@ -18,6 +18,8 @@ from ledger.events.numbers import exact
 from ledger.faults import Unavailable
 
 STALE_SECONDS = 10
+# Trades may come in thousands of pieces a second, and a look at the ledger takes a millisecond.
+LOOK_SECONDS = 0.1
 State = Literal[Phase, "stale"]
 
 
@@ -47,7 +49,7 @@ class Feed:
     def __init__(self, indexes: LiveIndexes, notes: Notes) -> None:
         self.indexes, self.tape, self.notes = indexes, indexes.tape, notes
         self._heard, self._heard_at = 0, monotonic()
-        self._said_stale = False
+        self._said_stale, self._looked_at = False, -inf
         # By group: its last levels, and the trades taken and the phase that they rest on.
         self._last: dict[Group, tuple[tuple[int, bool], dict[str, Decimal]]] = {}
         self._latest: dict[Hours, Tick] = {}
@@ -93,6 +95,9 @@ class Feed:
         return monotonic() - self._heard_at > STALE_SECONDS
 
     def follow_ledger(self) -> None:
+        if monotonic() - self._looked_at < LOOK_SECONDS:
+            return
+        self._looked_at = monotonic()
         try:
             changed = self.indexes.follow_ledger()
         except Unavailable as error:

@@ -21,6 +21,7 @@ LOW, MIDDLE, HIGH = "58", "84.6", "111.2"
 @pytest.fixture(autouse=True)
 def _impatient(monkeypatch):
     monkeypatch.setattr(served, "IDLE_SECONDS", 0.02)
+    monkeypatch.setattr(feed, "LOOK_SECONDS", 0)
     monkeypatch.setattr(streams, "HEARTBEAT_SECONDS", 0.2)
 
 

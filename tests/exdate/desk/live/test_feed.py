@@ -27,6 +27,11 @@ def levels(live):
     return [(row.time.strftime("%H:%M:%S"), row.level) for row in live]
 
 
+@pytest.fixture(autouse=True)
+def _looking_at_the_ledger_before_each_trade(monkeypatch):
+    monkeypatch.setattr(feed, "LOOK_SECONDS", 0)
+
+
 # Each moves TREES by a whole number of points.
 TAPE = [
     at("09:30:00", "ALDER", "112.8"),
