@@ -52,6 +52,7 @@ class TradeReader:
         self._head, self._rest, self._read = b"", "", 0
         self._decoder: io.IncrementalNewlineDecoder | None = None
         self._delimiter: str | None = None
+        self._first_lines: list[str] = []
         self._width = len(COLUMNS)
         self._picker: Any = None
 
@@ -62,12 +63,13 @@ class TradeReader:
         if last and not lines[-1]:
             lines.pop()
         if self._delimiter is None:
-            lines = self._below_header(lines)
-        first, self._read = self._read + 1, self._read + len(lines)
+            lines = self._below_header([*self._first_lines, *lines])
         if self._delimiter is None:
-            if last and self._read:
+            if last and "".join(lines).strip():
                 raise self._no_header()
-            return Rows(first, [])
+            self._first_lines = lines
+            return Rows(1, [])
+        first, self._read = self._read + 1, self._read + len(lines)
         return Rows(first, self._split(lines, self._delimiter, quoted='"' in text))
 
     def _text(self, chunk: bytes, last: bool) -> str:
@@ -86,12 +88,13 @@ class TradeReader:
         for place, line in enumerate(lines):
             delimiter = max(_DELIMITERS, key=line.count)
             if _STARTS_WITH_A_DATE.match(line) and len(_cells(line, delimiter)) == len(COLUMNS):
-                self._delimiter, self._read = delimiter, self._read + place
-                return lines[place:]
+                # With no header, a line above is no title: it may be a damaged trade.
+                self._delimiter = delimiter
+                return lines
             if self._take_header(_cells(line, delimiter)):
-                self._delimiter, self._read = delimiter, self._read + place + 1
+                self._delimiter, self._read = delimiter, place + 1
                 return lines[place + 1 :]
-            if self._read + place >= _MOST_TITLE_ROWS:
+            if place >= _MOST_TITLE_ROWS:
                 raise self._no_header()
         return lines
 

@@ -284,6 +284,12 @@ def test_a_tape_reads_the_same_in_pieces_of_any_size(content):
         assert rows == [["2024-03-06T09:30:00", "ALDER", "112.8"]]
 
 
+def test_a_damaged_first_trade_is_not_taken_for_a_title(woods_path):
+    headless = text_of([("06T09:30:00", "BIRCH", 56), *TAPE]).partition("\n")[2]
+    told = ok(woods_path, "live", "--trades", "-", stdin=headless).err
+    assert "row 1: passed over as unreadable" in told and "Took 4 trades, and passed" in told
+
+
 def test_a_time_with_no_offset_is_unreadable_among_several_zones(woods):
     index, member = start("JAPAN", "topix", base=TUE, YEW=10**6)
     woods.append([index, member])
