@@ -114,8 +114,10 @@ def test_the_divisor_change_by_hand_is_that_of_the_first_index(path):
         assert by_hand == [ours.market_value, round(ours.divisor, 6), round(ours.level, 2)]
 
 
-def test_the_audit_and_the_corrections_are_the_demos_output(path):
+def test_the_guides_that_use_the_demo_show_its_output(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
     ok(path, "demo")
+    follow(ROOT / "docs/live.md", path)
     follow(ROOT / "docs/audit.md", path)
     follow(ROOT / "docs/corrections.md", path)
     with closing(sqlite3.connect(path)) as database:
