@@ -98,8 +98,8 @@ def _pages(ledger: Ledger, accounts: Accounts, index: str) -> dict[str, str]:
     step = ledger.divisors(index, start=levels[len(levels) // 2].date)[0]
     queries: dict[str, tuple[str, dict[str, object]]] = {
         "indexes": ("/", {}),
-        "overview": ("/index", {"index": index}),
         "overview of every year": ("/index", {"index": index, "from": levels[0].date}),
+        "overview": ("/index", {"index": index}),
         "levels": ("/levels", {"index": index}),
         "holdings": ("/holdings", {"index": index, "at": step.date}),
         "explain": ("/explain", {"index": index, "on": step.date}),
@@ -154,6 +154,7 @@ def _page_times(client: httpx.Client, pages: dict[str, str]) -> list[Row]:
         first[name] = milliseconds(get, path)
         warm += [milliseconds(get, path) for _ in range(_REPEATS)]
     slow = ", ".join(f"{name} {first[name]:,.0f} ms" for name in nlargest(2, first, first.get))
+    whole = first["overview of every year"] / 1000
     return [
         Row(
             f"A warm page, of {len(pages)} kinds",
@@ -162,6 +163,7 @@ def _page_times(client: httpx.Client, pages: dict[str, str]) -> list[Row]:
             max(warm) < 200,
         ),
         Row("… its first request after a write", f"median {median(first.values()):.0f} ms; {slow}"),
+        Row("The first view of an index's every year", f"{whole:.2f} s", "0.5 s", whole <= 0.5),
     ]
 
 

@@ -50,7 +50,10 @@ class Calculation(NamedTuple):
 
 
 class IndexHistory(NamedTuple):
-    """An index's levels and steps from `start` on. `before` is the session before the last."""
+    """An index's levels and steps from `start` on. `before` is the session before the last.
+
+    With `steps_from`, the steps before that day are left out.
+    """
 
     overview: Overview
     calculation: Calculation
@@ -58,6 +61,7 @@ class IndexHistory(NamedTuple):
     levels: list[Level]
     before: Level | None
     steps: Table[DivisorStep]
+    steps_from: datetime.date | None
     warnings: list[str]
 
 
@@ -122,28 +126,42 @@ def overview_of(as_of: LogAsOf, replay: Replay) -> Overview:
 
 
 def history(
-    as_of: LogAsOf, index: str, variant: str | None, start: str | None, end: str | None
+    as_of: LogAsOf,
+    index: str,
+    variant: str | None,
+    start: str | None,
+    end: str | None,
+    every_step: bool,
 ) -> IndexHistory:
-    """An index's levels and steps. With no span, a long history gives only its last year."""
+    """An index's levels and steps. With no span, a long history gives only its last year.
+
+    Levels are in the snapshots, but steps take a replay. So a long span has only its last year's
+    steps, unless `every_step` is asked for.
+    """
     market = as_of.market
     variant = variant_of(market, index, variant)
     first, last = span_of(start, end)
     _, newest_close = market.closes.span or (None, datetime.date.min)
-    if not (start or end) and newest_close - market.index(index).effective > _LONG_HISTORY:
-        first = newest_close - YEAR
-    replay = as_of.replay(index, first, steps=True)
-    replay.run()
+    base_date, latest = market.index(index).effective, min(last, newest_close, market.end_of(index))
+    is_long = latest - max(first, base_date) > _LONG_HISTORY
+    if is_long and not (start or end):
+        first = latest - YEAR
+    steps_from = latest - YEAR if is_long and not every_step else first
+    replay = as_of.replay(index, steps_from, steps=True)
+    replay.run(last)
     levels = [Level(*cells(each, variant)) for each in replay.level_history.figures(first, last)]
     if not (levels or start or end) and replay.last_session:
         # The index ended over a year before the ledger's closes do.
-        return history(as_of, index, variant, str(replay.last_session - YEAR), None)
+        return history(as_of, index, variant, str(replay.last_session - YEAR), None, every_step)
     before = replay.level_history.on_or_before(levels[-1].date - DAY) if levels else None
+    whole = as_of.through(index) if replay.next_session else replay
     return IndexHistory(
-        overview=overview_of(as_of, replay),
+        overview=overview_of(as_of, whole),
         calculation=calculation_of(as_of, index),
         start=None if first == datetime.date.min else first,
         levels=levels,
         before=Level(*cells(before, variant)) if before else None,
         steps=divisors_of(replay, variant, last),
-        warnings=caveats(market, index, replay.level_history, replay.obstacles, variant, last),
+        steps_from=steps_from if steps_from > first else None,
+        warnings=caveats(market, index, replay.level_history, whole.obstacles, variant, last),
     )

@@ -1,10 +1,10 @@
 """An index: its chart, levels, holdings and announcements."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from markupsafe import Markup
@@ -79,8 +79,9 @@ def about_index(request: Request) -> tuple[IndexPage, Overview]:
 def index_page(request: Request) -> Response:
     page = IndexPage(request)
     asked = [page.needed("index"), *map(page.query.get, ("variant", "from", "to"))]
+    every_step = page.query.get("steps") == "all"
     try:
-        past = page.known.read(history, *asked)
+        past = page.known.read(history, *asked, every_step)
     except NotFound:
         raise
     except Refused as refusal:
@@ -91,6 +92,13 @@ def index_page(request: Request) -> Response:
     last = past.levels[-1] if past.levels else None
     was = past.before.level if past.before else None
     other_variant = None if page.variant == page.calculation.usual_variant else page.variant
+    steps = page.listing("divisors", past.steps, _STEPS, newest_first=True)
+    if past.steps_from:
+        page.offer("divisors", lambda: page.known.read(history, *asked, True).steps)
+    charts = page.known.keep(
+        ("charts", page.pinned, *asked, every_step), lambda: _charts(page, past)
+    )
+    many_days = past.steps_from or len({step.date for step in past.steps}) > _MOST_MARKS
     return page.render(
         "index",
         past=past,
@@ -98,9 +106,9 @@ def index_page(request: Request) -> Response:
         last=last,
         live=live_on(page, [past.overview.index], other_variant).get(past.overview.index),
         change_bp=basis_points(last.level, was) if last and was else None,
-        charts=page.known.keep(("charts", page.pinned, *asked), lambda: _charts(page, past)),
-        most_marks=_MOST_MARKS if len({step.date for step in past.steps}) > _MOST_MARKS else None,
-        steps=page.listing("divisors", past.steps, _STEPS, newest_first=True),
+        charts=charts,
+        most_marks=_MOST_MARKS if many_days else None,
+        steps=steps,
     )
 
 
@@ -113,7 +121,7 @@ def _ranges(index: Overview) -> dict[str, date]:
 
 def _charts(page: Page, past: IndexHistory) -> dict[str, Markup]:
     index = past.overview.index
-    marks = _marks(page, index, past.steps)
+    marks = _marks(page, index, past)
     level = Series("level", [(row.date, row.level) for row in past.levels])
     divisor = Series("divisor", [(row.date, row.divisor) for row in past.levels if row.divisor])
     drawn = {
@@ -130,21 +138,29 @@ def _charts(page: Page, past: IndexHistory) -> dict[str, Markup]:
     return {name: Markup(svg) for name, svg in drawn.items() if svg}
 
 
-def _marks(page: Page, index: str, steps: Sequence[DivisorStep]) -> list[Mark]:
+def _marks(page: Page, index: str, past: IndexHistory) -> list[Mark]:
     days: dict[date, list[DivisorStep]] = defaultdict(list)
-    for step in steps:
+    for step in past.steps:
         days[step.date].append(step)
     moved = {
         day: basis_points(after, before)
         for day, each in days.items()
         if (before := each[0].divisor_before) and (after := each[-1].divisor_after)
     }
+    # Before the steps that were worked out, the closing divisors tell which days had any.
+    for was, row in pairwise(
+        each for each in past.levels if each.date < (past.steps_from or date.min)
+    ):
+        if was.divisor and row.divisor and row.divisor != was.divisor:
+            moved[row.date] = basis_points(row.divisor, was.divisor)
     marks = []
-    for day in sorted(sorted(days, key=lambda day: abs(moved.get(day, ZERO)))[-_MOST_MARKS:]):
-        names = (f"{words(step.type)} {step.security or ''}".strip() for step in days[day])
-        change = f"; divisor {for_people(moved[day], 'bp')} bp" if moved.get(day) else ""
+    largest = sorted(sorted({*days, *moved}), key=lambda day: abs(moved.get(day, ZERO)))
+    for day in sorted(largest[-_MOST_MARKS:]):
+        names = [f"{words(step.type)} {step.security or ''}".strip() for step in days[day]]
+        said = [listed(names, 3)] if names else []
+        said += [f"divisor {for_people(moved[day], 'bp')} bp"] if moved.get(day) else []
         link = page.link("/explain", index=index, on=day)
-        marks.append(Mark(day, f"{day}: {listed(names, 3)}{change}", link))
+        marks.append(Mark(day, f"{day}: {'; '.join(said)}", link))
     return marks
 
 

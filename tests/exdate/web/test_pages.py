@@ -179,3 +179,35 @@ def test_an_index_with_no_prices_or_a_blocked_one_still_has_its_pages(open_conso
         assert words in Seen(client.get(f"/index?index={index}")).text
         for page in ("levels", "holdings", "explain", "upcoming", "warnings", "restatement"):
             assert client.get(f"/{page}?index={index}").status_code in (200, 422)
+
+
+def test_a_long_span_marks_every_year_and_lists_earlier_steps_when_asked(console_on, tmp_path):
+    ledger = Ledger(tmp_path / "long.db").init()
+    days = [date(year, month, 3) for year in range(2015, 2021) for month in (2, 8)]
+    closes = tmp_path / "closes.csv"
+    closes.write_text("date,security,close\n" + "".join(f"{day},OAK,10\n" for day in days))
+    ledger.prices(closes)
+    own = {"index": "LONG", "security": "OAK"}
+    start = {"type": "index", "index": "LONG", "rulebook": "standard", "base_value": 100}
+    ledger.append(
+        [
+            {**start, "effective": days[0]},
+            {"type": "addition", **own, "effective": days[0], "shares": 1000},
+            {"id": "early", "type": "share_change", **own, "effective": days[2], "shares": 1500},
+            {"id": "late", "type": "share_change", **own, "effective": days[-1], "shares": 1800},
+        ]
+    )
+    client, span = console_on(tmp_path / "long.db").stranger(), "/index?index=LONG&from=2015-01-01"
+    page = client.get(span)
+    assert "2016-02-03: divisor 5,000" in page.text
+    links = Seen(page).links
+    assert "/event?id=late" in links
+    assert "/event?id=early" not in links
+    (whole,) = {link for link in links if "steps=all" in link}
+    assert "/event?id=early" in Seen(client.get(whole)).links
+    steps = rows_of(client.get(f"{span}&csv=divisors"))
+    assert [(row["event"], row["divisor_after"]) for row in steps] == [
+        ("early", "150"),
+        ("late", "180"),
+    ]
+    assert "steps=all" not in client.get(f"{span}&to=2016-12-31").text
