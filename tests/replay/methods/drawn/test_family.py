@@ -161,6 +161,15 @@ def test_a_company_that_leaves_the_parent_on_a_childs_base_date_needs_no_value_s
     assert list(family.check("VALUE")) == []
 
 
+def test_a_value_index_counts_its_own_part_of_a_dividend_in_points(family):
+    shared = [action(f"{n}-v", "security", n, MON, value_share="0.4") for n in SECTORS]
+    paid = action("paid", "dividend", "BIRCH", TUE, amount=3)
+    family.append([*shared, paid, drawn("VALUE", style="value", rulebook="sp-500")])
+    price, gross = (family.levels("VALUE", at=TUE, variant=v)[0] for v in ("price", "gross"))
+    # It holds 800 of the parent's 2,000 BIRCH.
+    assert near(gross.level - price.level, 800 * 3, price.divisor)
+
+
 def test_a_parents_warning_holds_the_children_that_it_reaches_until_one_dismissal(family):
     family.append([action("unit", "share_change", "CEDAR", shares=4_000_000)])
     [finding] = family.check()
