@@ -70,7 +70,7 @@ def test_an_index_with_members_abroad_may_trade_on_a_holiday(book):
     ids=["Tokyo's equinox", "Tokyo is open", "another member in yen has a close"],
 )
 def test_a_member_needs_no_close_on_its_own_exchanges_holiday(book, day, in_yen, expected):
-    book.append([action("security", DAYS[0], name, currency="JPY") for name in in_yen])
+    book.append([action("security", DAYS[0], name, name, currency="JPY") for name in in_yen])
     book.prices(upload("date,pair,rate\n" + "".join(f"{each},USD/JPY,150\n" for each in DAYS)))
     book.prices(closes(ALDER=lambda at, close: None if DAYS[at] == day else close))
     assert [row.kind for row in book.check()] == expected
