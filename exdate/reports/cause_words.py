@@ -49,10 +49,18 @@ def day_in_words(day: date) -> str:
 
 
 class CauseWords:
-    """`members` tells which tickers a day's closes matter for."""
+    """`members` tells which tickers a day's closes matter for.
 
-    def __init__(self, name_of: NameOf, members: Callable[[date], Collection[str]]) -> None:
-        self._name_of, self._members = name_of, members
+    `currency_of` gives the declared currency of an event's security, if it has one.
+    """
+
+    def __init__(
+        self,
+        name_of: NameOf,
+        members: Callable[[date], Collection[str]],
+        currency_of: Callable[[Event], str | None],
+    ) -> None:
+        self._name_of, self._members, self._currency_of = name_of, members, currency_of
 
     def sentences(self, was: Event | None, now: Event | None) -> list[str]:
         """From the version of an event that was published with, to the version now in force."""
@@ -94,7 +102,7 @@ class CauseWords:
             name = "" if isinstance(event, Split | StockDividend | RightsIssue) else "ratio"
             terms[name] = f"{_text(values.pop('new'))} for {_text(values.pop('old'))}"
         elif "amount" in values and isinstance(event, PerShareEvent):
-            currency = values.pop("currency", None)
+            currency = values.pop("currency", None) or self._currency_of(event)
             terms[""] = " ".join(filter(None, (_text(values.pop("amount")), currency, "a share")))
         elif len(values) == 1 and values.keys() <= {"amount", "rate"}:
             terms[""] = _text(values.popitem()[1])

@@ -93,6 +93,7 @@ def _body(facts: NoticeFacts, threshold_bp: Decimal) -> Iterator[str]:
 
 
 def _variant(facts: NoticeFacts, rows: list[Restatement], threshold_bp: Decimal) -> Iterator[str]:
+    right = "Correct" if facts.mended_from else "Restated"
     largest = max(rows, key=lambda row: abs(row.difference_bp or Decimal()))
     if largest.difference_bp:
         yield (
@@ -101,11 +102,10 @@ def _variant(facts: NoticeFacts, rows: list[Restatement], threshold_bp: Decimal)
             f"published, and should have been {for_people(largest.restated, 'level')}.</p>"
         )
         now = levels(facts.as_of, facts.index, largest.variant, date.min, rows[-1].date)
-        yield from restatement_charts(rows, now).values()
+        yield from restatement_charts(rows, now, later=right.lower()).values()
     if threshold_bp:
         material = counted(sum(row.material for row in rows), "session")
         yield f"<p>Out by {text_of(threshold_bp)} basis points or more: {material}.</p>"
-    right = "Correct" if facts.mended_from else "Restated"
     headings = {"date": "Date", "published": "Published", "restated": right}
     headings["difference_bp"] = "Difference, bp"
     if any(row.published_divisor != row.restated_divisor for row in rows):

@@ -7,6 +7,7 @@ from decimal import Decimal
 from attrs import frozen
 
 from exdate.reports.cause_words import CauseWords
+from ledger.events.event import Event
 from ledger.events.publications import Mend, Publication, PublishedDay
 from ledger.faults import Fault, Refused
 from ledger.remedies import Message, Option
@@ -115,7 +116,10 @@ def _sentences(
         stakes = replay.method.stakes(replay.method.default_variant) if replay.started else []
         return {each.security for each in stakes}
 
-    words, told = CauseWords(name_of, members), set()
+    def currency_of(event: Event) -> str | None:
+        return market.facts(market.company_of(event), event.effective).currency
+
+    words, told = CauseWords(name_of, members, currency_of), set()
     for row in rows:
         for cause in row.causes:
             if cause == PROGRAM:

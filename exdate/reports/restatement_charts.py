@@ -12,7 +12,10 @@ _LEAD_IN = timedelta(21)
 
 
 def restatement_charts(
-    rows: Sequence[Restatement], levels: Iterable[Level], earlier: str = "published"
+    rows: Sequence[Restatement],
+    levels: Iterable[Level],
+    earlier: str = "published",
+    later: str = "restated",
 ) -> dict[str, str]:
     """The charts as SVG, by name. `levels` are today's, so that the right days are drawn too."""
     first, last = rows[0].date - _LEAD_IN, rows[-1].date
@@ -20,9 +23,9 @@ def restatement_charts(
     published = restated | {row.date: row.published for row in rows}
     gaps = dict.fromkeys(restated, Decimal())
     gaps |= {row.date: row.difference_bp for row in rows if row.difference_bp is not None}
-    lines = [Series(earlier, sorted(published.items())), Series("restated", [*restated.items()])]
+    lines = [Series(earlier, sorted(published.items())), Series(later, [*restated.items()])]
     difference = Series("difference, basis points", [*gaps.items()])
     return {
-        "level": line_chart(lines, title=f"{earlier.capitalize()} and restated levels"),
+        "level": line_chart(lines, title=f"{earlier.capitalize()} and {later} levels"),
         "difference": line_chart([difference], title="The difference", height=170),
     }

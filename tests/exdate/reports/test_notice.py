@@ -106,6 +106,13 @@ def test_a_missed_event_and_a_members_wrong_close_are_told_in_words(trees):
     assert "ELDER" not in text
 
 
+def test_an_amount_is_given_in_its_securitys_currency(trees):
+    trees.record("security", security="BIRCH", currency="USX", effective=MON)
+    trees.publish("TREES", through=THU)
+    trees.append([action("e", "dividend", "BIRCH", amount="0.5")])
+    assert "(0.5 USX a share) had been left out." in Page(trees.notice("TREES")).text
+
+
 def test_with_no_difference_it_says_so(path, report):
     ok(path, "restate", "TREES", "--report", report)
     assert "No level differs" in Page(report.read_text()).text
