@@ -1,5 +1,8 @@
 """Four eyes from the command line: what waits on a server, and the decision."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import click
 
 from exdate.cli.closing import report_close
@@ -33,11 +36,28 @@ def approve(proposal: str, dry_run: bool, form: str) -> None:
     """With --server: carry out another user's proposal."""
     from exdate.desk.close.outcome import Closing
 
+    if dry_run:
+        say(f"{proposal} asks for:")
+        for line in _request_lines(server().request_of(proposal)):
+            say(line)
     outcome = server().approve(proposal, dry_run=dry_run)
     if isinstance(outcome, Closing):
         report_close(outcome, form)
     else:
         acknowledge(outcome, form)
+
+
+def _request_lines(request: dict[str, Any]) -> Iterator[str]:
+    """Each part of a proposed write, with a file by its name."""
+    for name, given in request.items():
+        for each in given if isinstance(given, list) else [given]:
+            if isinstance(each, dict) and name in ("file", "more_files", "official"):
+                text = each["name"]
+            elif isinstance(each, dict):
+                text = " ".join(f"{field}={value}" for field, value in each.items())
+            else:
+                text = each
+            yield f"  {name.replace('_', ' '):<12}{text}"
 
 
 @click.command()

@@ -123,6 +123,11 @@ class ServerWriter:
     def proposals(self, status: str | None) -> Table[ProposalSummary]:
         return _table(ProposalSummary, self._client.get("proposals", {"status": status})["rows"])
 
+    def request_of(self, proposal: str) -> dict[str, Any]:
+        """The write that a proposal asks for, as it was sent."""
+        request: dict[str, Any] = self._client.get("proposal", {"id": proposal})["request"]
+        return request
+
     def approve(self, proposal: str, *, dry_run: bool) -> Receipt | Closing:
         answer = self._client.post("approvals", {"proposal": proposal}, dry_run)
         return _closing(answer) if answer["closing"] else _receipt(answer)

@@ -125,6 +125,10 @@ def test_a_correction_from_a_file_goes_through_with_the_files_name(four_eyes, tm
     file.write_text(f"type,effective,security,new,old\nsplit,{THU},ALDER,2,1\n")
     words = ["correct", SPLIT["id"], "--file", file, "--reason", "the notice"]
     assert "waits for a second person" in through(four_eyes, "operator", *words).out
+    shown = through(four_eyes, "approver", "approve", waiting(four_eyes)[-1], "--dry-run").err
+    assert {"reason the notice", "file notice.csv"} <= {
+        " ".join(line.split()) for line in shown.splitlines()
+    }
     assert approve_last(four_eyes).status == 0
     correction = four_eyes.ledger.log(type="correction")[-1]
     assert (correction.terms["new"], correction.files) == ("2", ("notice.csv",))
