@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import Literal, NamedTuple
 
+from exdate.desk.close.late_rates import LateRates
 from exdate.desk.findings.register import Findings
 from exdate.intake.checks.survey import Survey
 from exdate.intake.writing.provisional import final_at
@@ -24,7 +25,9 @@ from replay.market.market_data import DAY
 from replay.publications.published import published, unpublished
 from replay.questions.table import Table
 
-Status = Literal["published", "to_publish", "to_restate", "no_closes", "no_session", "stopped"]
+Status = Literal[
+    "published", "to_publish", "to_restate", "no_closes", "no_rates", "no_session", "stopped"
+]
 # Closes older than this belong to a ledger that is not being run day by day.
 _IN_DAILY_USE = datetime.timedelta(7)
 _ON_A_SECURITY = [
@@ -85,10 +88,12 @@ def published_through(as_of: LogAsOf, day: datetime.date) -> set[str]:
 
 
 def index_days(as_of: LogAsOf, day: datetime.date, indexes: tuple[str, ...]) -> list[IndexDay]:
-    return [_index_day(as_of, as_of.through(index, day), day) for index in as_of.by_pages(indexes)]
+    rates = LateRates(as_of, day)
+    replays = (as_of.through(index, day) for index in as_of.by_pages(indexes))
+    return [_index_day(as_of, replay, rates, day) for replay in replays]
 
 
-def _index_day(as_of: LogAsOf, replay: Replay, day: datetime.date) -> IndexDay:
+def _index_day(as_of: LogAsOf, replay: Replay, rates: LateRates, day: datetime.date) -> IndexDay:
     index, history, variant = replay.index, replay.level_history, replay.method.default_variant
     last = history.on_or_before(day)
     status: Status = "stopped" if replay.obstacles else "no_session"
@@ -107,6 +112,8 @@ def _index_day(as_of: LogAsOf, replay: Replay, day: datetime.date) -> IndexDay:
         closes = members - len(gaps.get(day, ()))
         differs = any(each.date == day for each in pending)
         status = "to_publish" if day not in given else "to_restate" if differs else "published"
+        if status == "to_publish" and rates.objection(index):
+            status = "no_rates"
     elif not replay.obstacles and day < replay.end and roll_of(as_of.market, index)(day) == day:
         closes, members, status = 0, len(replay.method.stakes(variant)), "no_closes"
     name = replay.definition.name

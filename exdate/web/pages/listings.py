@@ -32,10 +32,12 @@ _WORDS = {
     "ok": "result",
     "dismissed_for": "reason",
     "no_closes": "awaiting closes",
+    "no_rates": "awaiting rates",
 }
 # Terms that serve the program and not the reader. The CSV has them.
 _UNSHOWN_TERMS = ("program", "engine", "universe_hash", "admitted", "sha256")
 _COUNTED_TERMS = {"days": "session", "members": "member", "values": "price"}
+_SHARE_COUNTS = ("shares", "tendered", "outstanding")
 _NUMBERS = (Decimal, int, Figure)
 _EMPTY: tuple[object, ...] = (None, "", (), {})
 
@@ -58,13 +60,20 @@ def move(basis_points: Decimal) -> str:
 
 def terms(fields: dict[str, str]) -> list[tuple[str, str]]:
     """An event's terms, each as a label and a value."""
-    return [
-        ("", counted(int(value), _COUNTED_TERMS[name]))
-        if name in _COUNTED_TERMS and value.isdecimal()
-        else (name.replace("_", " "), words(value) if name == "type" else value)
-        for name, value in fields.items()
-        if name not in _UNSHOWN_TERMS
-    ]
+    shown = {name: value for name, value in fields.items() if name not in _UNSHOWN_TERMS}
+    if "new" in shown and "old" in shown and "rights" not in shown:
+        shown = {"": f"{shown.pop('new')} for {shown.pop('old')}", **shown}
+    return [_term(name, value) for name, value in shown.items()]
+
+
+def _term(name: str, value: str) -> tuple[str, str]:
+    if name in _COUNTED_TERMS and value.isdecimal():
+        return "", counted(int(value), _COUNTED_TERMS[name])
+    if name in _SHARE_COUNTS and value.isdecimal():
+        return name, f"{int(value):,}"
+    if name == "required":
+        return "approval", "on" if value == "true" else "off"
+    return name.replace("_", " "), words(value) if name == "type" else value
 
 
 def in_order(rows: Sequence[Any], sort: str) -> list[Any]:

@@ -139,6 +139,16 @@ def test_the_jump_box_lists_several_matches_or_says_that_there_is_none(open_cons
     assert "goes by that name" in text_of(open_console, "/go?q=oak")
 
 
+def test_the_board_says_when_an_index_awaits_the_days_rates(open_console):
+    ledger = open_console.ledger
+    ledger.append([SPLIT])
+    ledger.prices(upload("date,EUR/USD\n2024-03-04,1\n2024-03-05,1\n2024-03-06,1\n"))
+    ledger.record("security", security="CEDAR", currency="EUR", effective="2024-03-04")
+    assert "3 of 3 none awaiting rates" in text_of(open_console)
+    ledger.prices(upload("date,EUR/USD\n2024-03-07,1\n"))
+    assert "3 of 3 none to publish" in text_of(open_console)
+
+
 def test_a_security_shows_its_closes_its_actions_as_they_stand_and_its_indexes(open_console):
     ledger = open_console.ledger
     ledger.append([*start("PAIR", ALDER=100, BIRCH=100), *start("OTHER", CEDAR=1)])
@@ -151,6 +161,6 @@ def test_a_security_shows_its_closes_its_actions_as_they_stand_and_its_indexes(o
         # 12,000 of 17,200, and 120,000 of 328,000.
         assert "PAIR 2024-03-08 150.00 12,000.00 69.77%" in text and "120,000.00 36.59%" in text
         assert "OTHER" not in text
-        assert "split new 3 old 2 alder-split" in text and "new 4" not in text
+        assert "split 3 for 2 alder-split" in text and "4 for" not in text
         assert "2024-03-06 120.0000 0.6666666667 80.0000" in text
     assert open_console.stranger().get("/security?security=OAK").status_code == 404
