@@ -1,6 +1,7 @@
-"""Counts and lists of names, as they stand in a sentence."""
+"""Counts, periods and lists of names, as they stand in a sentence."""
 
 from collections.abc import Iterable
+from datetime import date
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:
@@ -13,3 +14,7 @@ def listed(names: Iterable[str], most: int = 5) -> str:
 def counted(number: int, noun: str) -> str:
     ending = "es" if noun.endswith(("s", "x")) else "s"
     return f"{number:,} {noun}{'' if number == 1 else ending}"
+
+
+def period(first: date, last: date) -> str:
+    return f"on {first}" if first == last else f"from {first} to {last}"

@@ -70,6 +70,18 @@ def reworded(message: str) -> str:
     return worded(message, _words_for)
 
 
+def for_the_console(message: str) -> str:
+    """On a page, an option is the label of its field."""
+
+    def words_for(remedy: Remedy) -> str:
+        if isinstance(remedy, Option) and "_" in remedy.name:
+            label = remedy.name.replace("_", " ").capitalize()
+            return f"“{label}” {_value_of(remedy) or ''}".strip()
+        return _words_for(remedy)
+
+    return worded(message, words_for)
+
+
 def _field_of(fault: Fault, sent: Mapping[str, Any]) -> str | None:
     """Failing its own, the parameter that has the fault's value, or that its remedy names."""
     if fault.field or fault.place.row:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from ledger.events.publications import Mend
 from ledger.faults import Refused
-from ledger.phrases import counted
+from ledger.phrases import counted, period
 from ledger.versions.lineage import lineage_of
 from replay.cache.index_replay import variant_of
 from replay.cache.log_as_of import LogAsOf, Moment
@@ -179,7 +179,7 @@ def _as_published(row: Level, past: MendedPast, variant: str) -> Level:
 def _noted(table: Table[_Row], past: MendedPast, days: Iterable[date]) -> Table[_Row]:
     if mended := sorted(day for day in days if day in past.days):
         table.warnings += (
-            f"By a mend, this shows {counted(len(mended), 'day')} as published, from {mended[0]} "
-            f"to {mended[-1]}, and not as since corrected.",
+            f"By a mend, this shows {counted(len(mended), 'day')} as published, "
+            f"{period(mended[0], mended[-1])}, and not as since corrected.",
         )
     return table

@@ -58,8 +58,9 @@ def test_a_wrong_settlement_in_a_roll_is_the_cause_from_then_on(published):
     ledger = published("gsci")
     known = ledger.log(last=1)[0].sequence
     before = ledger.levels("BASKET")
-    ledger.correct("closes-2024-02-08", reason="mistyped", security="CLJ2024", close="80")
+    receipt = ledger.correct("closes-2024-02-08", reason="mistyped", security="CLJ2024", close="80")
     rows = ledger.restate("BASKET")
+    assert f"{len(rows)} published excess levels of BASKET" in str(receipt.warnings)
     assert [str(rows[0].date), str(rows[-1].date)] == ["2024-02-08", LAST]
     assert {row.causes for row in rows} == {("closes-2024-02-08",)}
     assert ledger.levels("BASKET", known_at=known) == before
@@ -107,6 +108,9 @@ def test_close_writes_the_clients_files(published, tmp_path, case):
     ledger.close(LAST, out=tmp_path / "out")
     files = {each.name: rows_in(each) for each in (tmp_path / "out" / LAST).glob("*.csv")}
     assert len(files) == 4 and all(files.values())
+    ledger.close("2024-03-14", out=tmp_path / "earlier")
+    kinds = {row["type"] for row in rows_in(tmp_path / "earlier" / "2024-03-14" / "actions.csv")}
+    assert "roll" in kinds and "return" not in kinds
 
 
 def test_indexes_of_several_methods_share_a_ledger_and_its_workers(published, path):

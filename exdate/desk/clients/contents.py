@@ -97,7 +97,9 @@ def rows_of(
     replay.project(date.max, roll)
     warnings += (f"actions.csv ends early for {index}. {each}" for each in replay.obstacles[:1])
     steps = [row for mend in past.steps(day + DAY) for row in mend.rows(index, variant)]
-    steps += (index_step(index, each, variant) for each in replay.steps if each.date > day)
+    # A day's return is a step of a futures or buy-write index, but no action.
+    later = (each for each in replay.steps if each.date > day and each.type != "return")
+    steps += (index_step(index, each, variant) for each in later)
     return dict(zip(ROW_TYPES, (levels, at_close, at_open, _actions(steps)), strict=True))
 
 

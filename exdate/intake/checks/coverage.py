@@ -7,12 +7,12 @@ from datetime import date
 from difflib import get_close_matches
 from itertools import islice, pairwise
 
-from exdate.intake.checks.findings import Finding, figure, period, sole
+from exdate.intake.checks.findings import Finding, figure, sole
 from exdate.intake.checks.shut_markets import on_holiday
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import last_close_day
 from ledger.events.contracts import is_future
-from ledger.phrases import listed
+from ledger.phrases import listed, period
 from replay.cache.index_replay import Replay
 
 # Whether a company's close on a day is of interest.

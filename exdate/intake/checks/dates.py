@@ -10,14 +10,14 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import islice
 
-from exdate.intake.checks.findings import Finding, about, noun, period
+from exdate.intake.checks.findings import Finding, about, noun
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import REACH, first_close_day, last_close_day
 from handlers.dispatch import ACTIONS
 from ledger.events.event import Event
 from ledger.events.membership import Merger, ShareChange
 from ledger.events.prices import Closes, FxRates
-from ledger.phrases import counted
+from ledger.phrases import counted, period
 from ledger.remedies import Message, Run
 from replay.market.closes import DayCloses
 from replay.market.market_data import DAY

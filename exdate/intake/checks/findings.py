@@ -87,10 +87,6 @@ def figure(number: float | Decimal, digits: int = 7) -> str:
     return plain(Decimal(f"{number:.{digits}g}"))
 
 
-def period(first: date, last: date) -> str:
-    return f"on {first}" if first == last else f"from {first} to {last}"
-
-
 def sole(names: Sequence[str]) -> str | None:
     """For a finding's `index` or `security`, which stays empty if there are several."""
     return names[0] if len(names) == 1 else None

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from exdate.intake.checks.findings import Finding, period
+from exdate.intake.checks.findings import Finding
 from exdate.intake.checks.survey import Survey
 from handlers.positions.impossible import Unpriced
 from ledger.events.currencies import whole_unit
 from ledger.events.prices import FxRates
+from ledger.phrases import period
 from replay.market.market_data import currency_of
 
 # Longer than the closures of Easter and the new year, when no rate is fixed.

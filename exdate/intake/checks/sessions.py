@@ -7,13 +7,13 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from exdate.intake.checks.findings import Finding, about, period, sole
+from exdate.intake.checks.findings import Finding, about, sole
 from exdate.intake.checks.strategies import shifted_rolls
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import REACH, last_close_day
 from exdate.methodology.calendars import WEEKDAYS, Calendar, calendar, index_calendar
 from ledger.events.currencies import whole_unit
-from ledger.phrases import listed
+from ledger.phrases import listed, period
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import no_sessions
 from replay.market.market_data import DAY, currency_of

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import chain, islice, takewhile
 
-from exdate.intake.checks.findings import period
 from exdate.intake.checks.spelling import did_you_mean
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import REACH
@@ -13,7 +12,7 @@ from ledger.events.event import Event, SecurityEvent
 from ledger.events.membership import Rebalance
 from ledger.events.prices import FxRates, Packed
 from ledger.faults import Fault
-from ledger.phrases import counted, listed
+from ledger.phrases import counted, listed, period
 from replay.cache.log_as_of import LogAsOf
 from replay.market.closes import CloseHistory, DayCloses
 

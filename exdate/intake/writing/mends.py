@@ -6,7 +6,7 @@ from exdate.methodology.pro_forma import roll_of
 from ledger.events.numbers import basis_points
 from ledger.events.publications import Mend
 from ledger.faults import Fault, Refused
-from ledger.phrases import counted
+from ledger.phrases import counted, period
 from ledger.remedies import Command, Message
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
@@ -50,8 +50,8 @@ def draft_mend(as_of: LogAsOf, index: str, reason: str | None) -> Draft:
 def _what_stands(mend: Mend) -> str:
     first, last = mend.days[0].date, mend.days[-1].date
     return (
-        f"{mend.index} stays as published on {counted(len(mend.days), 'day')}, from {first} to "
-        f"{last}, and gives out corrected figures from {mend.effective} on."
+        f"{mend.index} stays as published on {counted(len(mend.days), 'day')}, "
+        f"{period(first, last)}, and gives out corrected figures from {mend.effective} on."
     )
 
 

@@ -151,9 +151,11 @@ class WriteReview:
             return
         found = list(effects(index, self._earlier_replay(index), replay, since, given))
         if differs and (changed := [each for each in found if each.published_days]):
-            first, verb = changed[0], "would change" if self._dry_run else "changes"
+            usual = replay.method.default_variant
+            verb = "would change" if self._dry_run else "changes"
+            first = next((each for each in changed if each.variant == usual), changed[0])
             levels = counted(first.published_days, f"published {first.variant} level")
-            options = () if first.variant == "price" else (Option("variant", first.variant),)
+            options = () if first.variant == usual else (Option("variant", first.variant),)
             cause = f"This {verb} {levels} of {index}, from {first.first} on."
             message = Message(cause, " See ", Command("restate", index, options), ".")
             self._draft.warnings.append(Fault(message))

@@ -24,7 +24,7 @@ from exdate.web.downloads import csv_response
 from exdate.web.guard import TICKING
 from exdate.web.pages.listings import PAGE_ROWS, Listing, in_order, move, percent, terms, words
 from exdate.web.pages.uploads import kept_names
-from exdate.web.refusals import Denied, reworded, status_of
+from exdate.web.refusals import Denied, for_the_console, status_of
 from exdate.web.routing import Visitor, cookie_of, set_cookie
 from exdate.web.sessions import new_cookie
 from exdate.web.site import site_of
@@ -45,7 +45,7 @@ _TEMPLATES = Environment(
 _TEMPLATES.filters |= {
     "people": for_people,
     "full": lambda value: printable(text_of(value)),
-    "message": lambda text: printable(reworded(text)),
+    "message": lambda text: printable(for_the_console(text)),
     "words": words,
     "move": move,
     "percent": percent,

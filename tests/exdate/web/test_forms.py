@@ -76,6 +76,7 @@ def test_a_file_is_kept_through_a_refusal_and_only_for_its_user(console):
     refused = send(operator, "/upload", files={"file": ("notices.csv", FILE)})
     assert refused.status_code == 422 and "notices.csv is kept" in Seen(refused).text
     kept = Seen(refused).form("/upload")[1]["kept_file"]
+    assert "“Date order” dmy" in refused.text
     assert "no longer has it" in send(approver, "/upload", kept_file=kept, date_order="dmy").text
     confirmed(operator, refused, date_order="dmy")
     assert last_level(console.ledger) == BOOKED

@@ -102,7 +102,8 @@ def _actions(line: Line) -> list[Terms]:
     kind = line.need("kind")
     if kind not in _READERS:
         cause = _NO_TERMS.get(kind, "is not a kind of action that is read.")
-        raise Unreadable(f"one of {quoted(kind)} {cause} If it matters, record it.")
+        whose = f", on {quoted(security)}," if (security := line.get("security")) else ""
+        raise Unreadable(f"one of {quoted(kind)}{whose} {cause} If it matters, record it.")
     identity: Terms = {"id": line.get("id") and f"alpaca-{line.name('id')}"}
     return [identity | terms for terms in _READERS[kind](line)]
 
