@@ -104,6 +104,7 @@ def say(text: str) -> None:
     from exdate.reports.tables import printable
 
     sys.stderr.write(printable(text) + "\n")
+    sys.stderr.flush()
 
 
 def tell(text: str = "") -> None:

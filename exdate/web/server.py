@@ -14,6 +14,7 @@ from exdate.desk.live.served import ServedFeed
 from exdate.web import access_log
 from exdate.web.app import create_app
 from exdate.web.site import Site
+from exdate.web.streams import STREAMING
 from ledger.faults import Fault, Refused, quoted
 
 _PYTHON_GC_THRESHOLDS = (700, 10, 10)
@@ -87,6 +88,10 @@ class _Server(uvicorn.Server):
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         """End the streams first, since it waits for every answer that has begun."""
         self._live.close()
+        for connection in list(self.server_state.connections):
+            is_stream = STREAMING in (getattr(connection, "scope", None) or {})
+            if is_stream and connection.transport.get_write_buffer_size():
+                connection.transport.abort()  # Its client has stopped reading.
         await super().shutdown(sockets)
 
 

@@ -16,13 +16,15 @@ from exdate.web.site import site_of
 
 # How often a stream shows that it is alive, and checks that its token or session still is.
 HEARTBEAT_SECONDS = 5.0
+# The key that marks a request's scope as that of a stream.
+STREAMING = "exdate.streaming"
 
 
 def event_stream(
     request: Request, broadcast: Broadcast, news: Callable[[], Iterable[str]]
 ) -> StreamingResponse:
     """`news` gives the data of the events to send, each on one line, whenever there may be any."""
-    feed = site_of(request).live
+    feed, request.scope[STREAMING] = site_of(request).live, True
 
     async def events() -> AsyncIterator[str]:
         woken, due = asyncio.Event(), monotonic() + HEARTBEAT_SECONDS
