@@ -160,6 +160,15 @@ def test_rulings_hold_a_child_that_is_too_small_for_one_day(trees):
     assert trees.level() == [1000, 1010, 1010]
 
 
+@pytest.mark.parametrize(("book", "told"), [("russell", True), ("standard", False)])
+def test_correcting_a_small_dividend_to_a_special_one_points_to_a_ruling(trees, book, told):
+    trees.begin(event("dividend", TUE, "ALDER", amount=4, id="paid"), rulebook=book, ALDER="100 96")
+    receipt = trees.correct("paid", type="special_dividend", reason="it was declared so")
+    assert any("under 10% of the price is ordinary" in each for each in receipt.warnings) == told
+    assert trees.divisor() == (300 if told else 296)
+    assert [row for row in trees.check() if row.event == "paid"] == []
+
+
 def test_a_ruling_with_no_action_to_bear_on_is_a_warning(trees):
     receipt = trees.begin(RIGHTS, ruling("special"), ALDER="100 60")
     assert any("the ruling changes nothing" in warning for warning in receipt.warnings)

@@ -22,6 +22,7 @@ from exdate.intake.checks.names import misspelt_acquirers, strangers
 from exdate.intake.checks.new_names import misspelt_closes, misspelt_declarations
 from exdate.intake.checks.old_rates import old_rates
 from exdate.intake.checks.rates import odd_rates
+from exdate.intake.checks.retyped import retyped_dividends
 from exdate.intake.checks.sessions import ended_calendars, odd_sessions, unstarted
 from exdate.intake.checks.standing import FACT_TYPES, contradictions, open_halts
 from exdate.intake.checks.strategies import odd_strategy_events, settlements_not_above_zero
@@ -101,6 +102,7 @@ class Incoming:
             if rest := len(found[_MOST_OF_A_KIND:]):
                 more = f"and {rest:,} more of the kind {kind}. To list them, "
                 self._draft.warnings.append(Fault(Message(more, Run("check"), ".")))
+        self._draft.warnings += retyped_dividends(self._survey, self._standing, self._replaced)
         if written := self._standing:
             summary = summarise(self._before, self._survey, written, self._quoted)
             self._draft.summary = summary
