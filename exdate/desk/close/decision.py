@@ -100,8 +100,11 @@ def _decide(
     given = last_closes.published.of(index, since)
     days, warnings = unpublished(figures, given, day), pending_exits(as_of, replay, day)
     warnings += (each.message for each in coming)
-    if day not in given and (lacking := rates.objection(index)):
-        holds.append(Hold(index, "no_rates", lacking))
+    if day not in given:
+        if lacking := rates.objection(index):
+            holds.append(Hold(index, "no_rates", lacking))
+        for underlying in findings.underlyings(index):
+            holds += _held_with(as_of.through(underlying, day), index, rates, order)
     final = provisional_until(replay.market, index, days[-1].date) if days else None
     if restated := restated_among(days, given, bool(final)):
         which = f"{counted(len(restated), 'published day')} of {index}, from {restated[0]} on"
@@ -121,6 +124,18 @@ def _decide(
     return Decision(
         row, tuple(days), warnings=tuple(warnings), provisional_until=final, revises=revises
     )
+
+
+def _held_with(
+    underlying: Replay, index: str, rates: LateRates, order: CloseOrder
+) -> Iterator[Hold]:
+    """The doubts of an underlying's level that are no findings. They hold `index` too."""
+    because = f"it is calculated from {underlying.index}, and "
+    if lacking := rates.objection(underlying.index):
+        yield Hold(index, "no_rates", because + lacking)
+    for figures in underlying.level_history.figures(order.day, order.day):
+        objections = order.official.objections(underlying, figures) if order.official else ()
+        yield from (Hold(index, "official", because + each) for each in objections)
 
 
 def _has_session(replay: Replay, day: date) -> bool:

@@ -75,6 +75,10 @@ class Findings:
     def reached(self, finding: Finding) -> list[str]:
         return [each for each in self._survey.indexes if self._reaches(finding, each)]
 
+    def underlyings(self, index: str) -> list[str]:
+        """The indexes whose levels it is calculated from, and whose findings it shares."""
+        return self._reaches.underlyings(index)
+
     def _replay(self, index: str) -> Replay:
         return with_announced(self._as_of, index)
 
@@ -92,7 +96,7 @@ class Findings:
     def _mistakes(self, replay: Replay, of_market: Iterable[Finding], since: date) -> list[Finding]:
         if since not in self._surveys_since:
             self._surveys_since[since] = Survey(self._as_of, since, date.max)
-        replays = [replay, *map(self._replay, self._reaches.underlyings(replay.index))]
+        replays = [replay, *map(self._replay, self.underlyings(replay.index))]
         reaching = (each for each in of_market if self._reaches(each, replay.index))
         own = replay_findings(self._surveys_since[since], replays)
         return _in_order([*reaching, *own, *self._parents.remarks(replay.index, since)])
@@ -116,6 +120,9 @@ class OpenFindings:
         if is_recent and not self._due(self._recent.open_mistakes(replay, since)):
             return self._due(changes), coming
         return self._due([*self._whole.open_mistakes(replay), *changes]), coming
+
+    def underlyings(self, index: str) -> list[str]:
+        return self._whole.underlyings(index)
 
     def _due(self, found: Iterable[Finding]) -> list[Finding]:
         return [each for each in found if each.holds(self._day)]

@@ -17,7 +17,7 @@ def test_a_bad_settlement_holds_the_futures_indexes_that_hold_the_contract(share
     assert variants == ["spot", "excess", "total"]
 
 
-def test_a_buy_write_index_is_held_with_the_index_that_it_covers(woods):
+def cover_trees(woods):
     woods.prices(upload(f"date,CALL\n{MON},30\n{TUE},32\n{WED},35\n"))
     own = {"effective": MON, "index": "COVERED"}
     woods.append(
@@ -27,7 +27,25 @@ def test_a_buy_write_index_is_held_with_the_index_that_it_covers(woods):
             {"type": "option_roll", "security": "CALL", "strike": 1200, **own},
         ]
     )
+
+
+def test_a_buy_write_index_is_held_with_the_index_that_it_covers(woods):
+    cover_trees(woods)
     for changes in ({"ALDER": None}, {"ALDER": 1200}):
         covered, _, trees = woods.close(WED, prices=closes(WED, **changes))
         assert trees.held_by
         assert set(trees.held_by) <= set(covered.held_by)
+
+
+def test_it_is_held_too_while_that_index_differs_from_the_official_level(woods):
+    cover_trees(woods)
+    for level, held in ((1201, ["COVERED", "TREES"]), (1200, [])):
+        official = upload(f"index,date,level\nTREES,{WED},{level}\n")
+        assert woods.close(WED, prices=closes(WED), official=official).held == held
+
+
+def test_it_is_held_too_while_that_index_awaits_a_rate(woods):
+    cover_trees(woods)
+    woods.prices(upload(f"date,EUR/USD\n{MON},1\n{TUE},1\n"))
+    woods.record("security", security="CEDAR", currency="EUR", effective=MON)
+    assert woods.close(WED, prices=closes(WED)).held == ["COVERED", "TREES"]
