@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 from itertools import filterfalse
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from handlers.actions.rulings import overruled
 from handlers.day.order import by_dependence
@@ -62,7 +62,8 @@ def _of_concern(market: MarketData, events: list[Event], members: Collection[str
     named = {name for event in others for name in (event.named_security, event.named_other)}
     # A company goes by its ticker, unless that has changed hands.
     wanted = named.union(members, market.tickers.changed)
-    return [e for e in events if type(e) not in _ON_ONE_COMPANY or e.named_security in wanted]
+    sifted: list[Any] = events
+    return [e for e in sifted if type(e) not in _ON_ONE_COMPANY or e.security in wanted]
 
 
 def _members_after(

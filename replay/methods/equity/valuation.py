@@ -1,6 +1,7 @@
 """The exact value of many members at one close, as an integer matrix product."""
 
 from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 from msgspec import Struct
@@ -32,10 +33,14 @@ class Basket:
 
     def __init__(self) -> None:
         self.companies: list[str] = []
-        self._slots: dict[str, int] = {}
         self._columns = np.zeros(16, np.intp)
         self._limbs = np.zeros((_SHARE_LIMBS, 16), np.uint64)
         self._unwritten: dict[str, Decimal] = {}
+
+    @cached_property
+    def _slots(self) -> dict[str, int]:
+        """Made late, since on most days no member's shares change."""
+        return dict(zip(self.companies, range(len(self.companies)), strict=True))
 
     def packed(self) -> PackedBasket:
         if self._unwritten:
@@ -47,7 +52,6 @@ class Basket:
     def unpacked(cls, packed: PackedBasket, columns: dict[str, int]) -> "Basket":
         basket, companies = cls(), packed.companies
         basket.companies = companies
-        basket._slots = dict(zip(companies, range(len(companies)), strict=True))
         basket._columns = np.fromiter(map(columns.__getitem__, companies), np.intp, len(companies))
         basket._limbs = (
             np.frombuffer(packed.limbs, "<u2").reshape(_SHARE_LIMBS, -1).astype(np.uint64)
