@@ -48,12 +48,12 @@ def _write(ticks: Iterable[Tick], form: str) -> None:
     named: Callable[[str], str] = cache(csv_field if is_csv else json.dumps)
     header = "time,index,level\n" if is_csv else ""
     for tick in ticks:
-        time, levels = tick.time.isoformat(), tick.levels.items()
+        time, levels = tick.time.isoformat(), zip(tick.levels, tick.texts(), strict=True)
         if is_csv:
-            rows = [f"{time},{named(index)},{level:f}\n" for index, level in levels]
+            rows = [f"{time},{named(index)},{level}\n" for index, level in levels]
         else:
             start = f'{{"time": "{time}", "index": '
-            rows = [f'{start}{named(index)}, "level": "{level:f}"}}\n' for index, level in levels]
+            rows = [f'{start}{named(index)}, "level": "{level}"}}\n' for index, level in levels]
         sys.stdout.write(header + "".join(rows))
         sys.stdout.flush()
         header = ""

@@ -24,16 +24,16 @@ class Bulletin:
         """With no `indexes`, all its levels. None if it has none of those named."""
         if not indexes:
             return self._whole
-        among = [each for each in indexes if each in self.tick.levels]
+        levels = self.tick.levels
+        among = {each: f"{levels[each]:f}" for each in indexes if each in levels}
         return self._json(among) if among else None
 
     @cached_property
     def _whole(self) -> str:
-        return self._json(list(self.tick.levels))
+        return self._json(dict(zip(self.tick.levels, self.tick.texts(), strict=True)))
 
-    def _json(self, indexes: Sequence[str]) -> str:
+    def _json(self, levels: dict[str, str]) -> str:
         tick = self.tick
-        levels = {each: format(tick.levels[each], "f") for each in indexes}
         return json.dumps({"time": tick.time.isoformat(), "state": tick.state, "levels": levels})
 
 

@@ -39,6 +39,11 @@ class Tick(NamedTuple):
     def state(self) -> State:
         return "stale" if self.stale else self.phase
 
+    def texts(self) -> list[str]:
+        """The levels with no exponent. `str` is the faster, and gives one only to a tiny number."""
+        texts = list(map(str, self.levels.values()))
+        return [f"{each:f}" for each in self.levels.values()] if "E" in "".join(texts) else texts
+
 
 class Feed:
     """It follows the trades' own times, so the same tape gives the same ticks.

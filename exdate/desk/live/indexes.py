@@ -45,23 +45,31 @@ class LiveIndexes:
         variant: str | None = None,
         every: int | None = None,
         known_at: KnownAt | None = None,
-        near: date = date.max,
     ) -> None:
-        """The rule books in force `near` a day give the zones, until a trade opens one."""
         self._access, self._notes, self._known_at = access, notes, known_at
         self._named, self._variant, self._every = tuple(names), variant, every
         self.groups: dict[Hours, Group] = {}
         # Why an index has no levels on its day.
         self.shut: dict[str, str] = {}
         self._hours: dict[str, Hours] = {}
+        # Of the indexes that have only ever had one rule book.
+        self._zones: dict[str, str] = {}
         with access.asking(known_at, names[0] if names else None) as as_of:
             market, self._sequence = as_of.market, as_of.sequence
             require_live(market, names, variant)
             self.variants = self._choose(market, names or sorted(market.indexes))
             if not self.variants:
                 raise Refused("the ledger has no index that live levels can be given for.")
-            self.zones = {market.rules(each, near).timezone for each in self.variants}
-        self.tape = Tape(Stamps(self.zones), notes)
+            self._note_zones(market, self.variants)
+        self.tape = Tape(Stamps(self.zones_on), notes)
+
+    def zones_on(self, day: date) -> set[str]:
+        """Those of the rule books in force on that day."""
+        zones = {self._zones[name] for name in self.variants if name in self._zones}
+        if changing := self.variants.keys() - self._zones.keys():
+            with self._access.asking(self._sequence) as as_of:
+                zones |= {as_of.market.rules(name, day).timezone for name in changing}
+        return zones
 
     def turn_to(self, moment: float) -> None:
         """Open each index that is not on the day which that time falls in."""
@@ -88,6 +96,13 @@ class LiveIndexes:
         for warning in warnings:
             self._notes.tell(warning)
         return {name: variant for name, variant in chosen.items() if name not in daily}
+
+    def _note_zones(self, market: MarketData, names: Collection[str]) -> None:
+        for name in names:
+            if market.last_rule_change(name):
+                self._zones.pop(name, None)
+            else:
+                self._zones[name] = market.rules(name, date.max).timezone
 
     def _touched(self, as_of: LogAsOf) -> set[str]:
         """The day's own closes change nothing before its close, nor do later actions."""
@@ -128,8 +143,9 @@ class LiveIndexes:
             group.arrange()
         self.groups = {key: each for key, each in sorted(self.groups.items()) if each.indexes}
         self._sequence = as_of.sequence
+        self._note_zones(market, present)
+        self.tape.stamps.forget()
         if days := set(self._hours.values()):
-            self.tape.stamps.use({each.zone for each in days})
             self.tape.day = max(e.midnight for e in days), min(e.next_midnight for e in days)
 
     def _hours_at(self, market: MarketData, name: str, moment: float) -> Hours:

@@ -46,10 +46,9 @@ def traded_level(
     stamp, warnings = timestamp_of(at, "at"), list[str]()
     notes = Notes(name_of(trades), warnings.append)
     moment = stamp or datetime.combine(day_of(at, "at"), time(12))
-    indexes = LiveIndexes(
-        access, notes, [index], variant=variant, known_at=known_at, near=moment.date()
-    )
-    moment = moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(min(indexes.zones)))
+    indexes = LiveIndexes(access, notes, [index], variant=variant, known_at=known_at)
+    if not moment.tzinfo:
+        moment = moment.replace(tzinfo=ZoneInfo(min(indexes.zones_on(moment.date()))))
     indexes.turn_to(moment.timestamp())
     if index in indexes.shut:
         raise Refused(indexes.shut[index])
@@ -119,9 +118,9 @@ class _TradingDay:
 
     def _row(self, moment: float, may_close: bool = True) -> TradedLevel:
         hours, day = self._hours, self._hours.day
-        self._group.revalue()
+        closed = may_close and moment >= hours.closes
         try:
-            level, divisor, value = self._index.reading(may_close and moment >= hours.closes)
+            level, divisor, value = self._group.reading(self._name, closed)
         except Impossible as error:
             raise Refused(f"{self._name} has no level at these prices: {error}") from None
         return TradedLevel(

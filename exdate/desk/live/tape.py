@@ -3,6 +3,7 @@
 Floats only screen the trades. A price is kept as it was written, and valued as a decimal.
 """
 
+from array import array
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from math import inf, nan
@@ -50,8 +51,7 @@ class Tape:
         self.stamps, self._notes = stamps, notes
         self.slots: dict[str, int] = {}
         self.prices: list[str | None] = []
-        self.times: list[float] = []
-        self._floats: list[float] = []
+        self.times, self._floats = array("d"), array("d")
         # By slot, the lowest and highest price that an index opened it at.
         self._openings: dict[int, tuple[float, float]] = {}
         self.pairs: dict[str, int] = {}
@@ -96,13 +96,23 @@ class Tape:
         """Nearly every trade is plainly sound. The others go to `_examine`, as any could."""
         slots, prices, times, floats = self.slots, self.prices, self.times, self._floats
         read, local, doubted = datetime.fromisoformat, self.stamps.local, self._doubted
+        # A trade's own offset is slow to apply, so the last second with one is remembered.
+        second, offset, start = "", "", 0.0
         clock, due, sound, last_stamp, time = self.clock, self._plain_until(), 0, "", -inf
         for number, cells in enumerate(rows.cells, rows.first):
             try:
                 stamp, name, text = cells
                 if stamp != last_stamp:
                     moment = read(stamp)
-                    time = moment.timestamp() if moment.tzinfo else local(moment)
+                    if not moment.tzinfo:
+                        time = local(moment)
+                    elif stamp[:20] == second and stamp.endswith(offset):
+                        time = start + moment.microsecond / 1e6
+                    else:
+                        time = moment.timestamp()
+                        if stamp[19:20] == ".":
+                            second, start = stamp[:20], time // 1
+                            offset = stamp[20:].lstrip("0123456789")
                     last_stamp = stamp
                 slot, price = slots[name], float(text)
                 if (

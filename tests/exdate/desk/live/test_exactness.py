@@ -32,6 +32,10 @@ def compare(ledger, index, variant, day, prices, close):
     figures = [str(each) for each in (row.level, row.divisor, row.market_value)]
     expected = [str(each) for each in (close.level, close.divisor, close.market_value)]
     assert figures == expected, (index, variant, day)
+    # `live` values plain indexes by a shorter way.
+    if day.day % 3 == 0:
+        *_, last = ledger.live(index, trades=tape, variant=variant)
+        assert str(last.level) == expected[0], (index, variant, day)
 
 
 def compare_history(history, random, days_each):

@@ -90,6 +90,14 @@ def test_a_bad_trade_is_counted_reported_and_passed_over(woods, bad, cause):
     assert warning.startswith(f"trades, row 4: passed over as {cause}: ")
 
 
+@pytest.mark.parametrize("fraction", ["", ".5"])
+def test_the_same_second_at_another_offset_is_another_time(woods, fraction):
+    tape = [at(f"09:30:0{each}-05:00", "ALDER", "112.8") for each in (0, 1, f"2{fraction}")]
+    an_hour_late = at(f"09:30:02{fraction}-04:00", "ALDER", 120)
+    live = woods.live("TREES", trades=[*tape, an_hour_late], every=60)
+    assert (levels(live), live.passed_over) == ([("09:31:00", 1110)], {"late": 1})
+
+
 def test_a_flood_of_bad_trades_is_counted_whole_and_told_in_part(woods):
     live = woods.live("TREES", trades=[TAPE[0], *[at("09:30:01", "LARCH", "1")] * 150])
     list(live)
