@@ -50,6 +50,12 @@ class ProposalRecord:
             return range(0)
         return range(self.decision.sequence - self.decision.event.admitted, self.decision.sequence)
 
+    @property
+    def action(self) -> str | None:
+        """What kind of write it asks for, even if this version cannot read the rest."""
+        assert isinstance(self.proposal.event, Proposal)
+        return self.proposal.event.request.get("action")
+
     def instruction(self) -> Instruction:
         assert isinstance(self.proposal.event, Proposal)
         return instruction_of(self.proposal.event.request)

@@ -11,8 +11,12 @@ from exdate.intake.writing.commit import write
 from exdate.intake.writing.draft import DraftKeeper, Receipt
 from exdate.rows import Effect, IndexStep
 from exdate.web.approvals.instructions import Instruction
+from exdate.web.approvals.proposals import Proposals
 from ledger.events.event import Event
+from ledger.phrases import listed
 from ledger.store.log import Head, Log
+
+_MOVE_NO_LEVEL = ("close", "publish", "dismiss")
 
 
 @frozen
@@ -36,6 +40,7 @@ def work_for(instruction: Instruction, access: Access) -> Work:
         def close(log: Log, author: str, dry_run: bool) -> Outcome:
             start = log.head()
             closing = prepared.run_within(log, author, dry_run=dry_run)
+            closing.warnings += _not_counted(log)
             return outcome_of_close(log, closing, start if dry_run else log.head())
 
         return close
@@ -47,6 +52,15 @@ def work_for(instruction: Instruction, access: Access) -> Work:
         return Outcome(receipt, tuple(watched.draft.events))
 
     return store
+
+
+def _not_counted(log: Log) -> tuple[str, ...]:
+    """A warning of the events and prices that wait for approval, which a close goes without."""
+    proposals = Proposals(log, log.head().sequence)
+    cases = map(proposals.case, proposals.ids("waiting"))
+    rows = [each.row() for each in cases if each.action not in _MOVE_NO_LEVEL]
+    waiting = listed(f"{row.id} ({row.summary})" for row in rows)
+    return (f"The levels leave out what waits for approval: {waiting}.",) if rows else ()
 
 
 def outcome_of_close(log: Log, closing: Closing, head: Head) -> Outcome:

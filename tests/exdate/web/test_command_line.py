@@ -146,3 +146,18 @@ def test_a_review_is_appended_through_a_server(four_eyes, when, rebalances):
     assert not four_eyes.ledger.log(type="rebalance")
     assert approve_last(four_eyes).status == 0
     assert len(four_eyes.ledger.log(type="rebalance")) == rebalances
+
+
+def test_a_close_warns_of_an_event_that_still_waits_for_approval(four_eyes):
+    through(
+        four_eyes,
+        "operator",
+        "record",
+        "split",
+        *(f"--{k}={SPLIT[k]}" for k in SPLIT if k != "type"),
+    )
+    [proposal] = waiting(four_eyes)
+    said = through(four_eyes, "operator", "close", THU, "--dry-run").err
+    assert f"leave out what waits for approval: {proposal} (Append split: ALDER" in said
+    approve_last(four_eyes)
+    assert "leave out" not in through(four_eyes, "operator", "close", THU, "--dry-run").err
