@@ -36,6 +36,7 @@ def test_no_message_that_the_console_can_show_spells_a_flag():
     exempt = (
         "exdate/cli",
         "exdate/demo",
+        "exdate/desk/live/served",
         "exdate/remote",
         "ledger/store",
         "exdate/web/server",

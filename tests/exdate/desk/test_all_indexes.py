@@ -18,12 +18,13 @@ from tests.running import ok, run, start
 
 _REPLAY = family.replay_in_worker
 LEVELS = ("levels", "--all", "--variant", "gross", "--format", "csv")
+DRAWN = ("DEMO-GROWTH", "DEMO-PAPER", "DEMO-TIMBER", "DEMO-VALUE")
 RESTATE = ("restate", "--all", "--format", "csv")
 
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """Four indexes over the demo's market, two with a restatement, and no snapshots."""
+    """Eight indexes over the demo's market, two with a restatement, and no snapshots."""
     path = tmp_path_factory.mktemp("family") / "family.db"
     ledger = Ledger(path).init()
     build(ledger)
@@ -57,7 +58,7 @@ def one_by_one(path, command, indexes, *words):
 
 
 def test_all_is_each_index_in_turn(cold):
-    each = one_by_one(cold(), "levels", ["A", "B", "C", "DEMO"], "--variant", "gross")
+    each = one_by_one(cold(), "levels", ["A", "B", "C", "DEMO", *DRAWN], "--variant", "gross")
     assert len(each) > 3000
     assert ok(cold(), *LEVELS).rows == each
     restated = run(cold(), *RESTATE)
