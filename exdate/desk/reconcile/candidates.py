@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import product
 
 from exdate.desk.reconcile.fixes import Edit, Fields, Fix, cancelling, correcting, recording
-from exdate.desk.reconcile.sessions import Session
+from exdate.desk.reconcile.sessions import Session, owners
 from exdate.intake.checks.findings import noun
 from exdate.intake.checks.ratios import USUAL, Ratio, apart, share_factor
+from handlers.dispatch import ACTIONS
 from ledger.events.actions import CapitalReturn, Dividend, SpecialDividend, Split, StockDividend
 from ledger.events.event import Event
 from ledger.events.indexes import Ruling
@@ -27,10 +29,13 @@ _SMALLEST_BONUS = 1.06
 _SLIPS = {"100": "100 times", "0.01": "a hundredth of", "10": "10 times", "0.1": "a tenth of"}
 
 
-def session_fixes(session: Session, growth: float, gap_closes_on: date | None) -> Iterator[Fix]:
+def session_fixes(
+    session: Session, growth: float, gap_closes_on: date | None, settles_on: date | None
+) -> Iterator[Fix]:
     """The fixes to try for a gap that opened in this session.
 
     `growth` is the gap that opened. If it closes on a later day, an event may belong there.
+    A change of members or shares may belong on the day from which the gap stands still.
     """
     market, day = session.market, session.date
     nearby = market.events_with_parents(day - NEARBY, day + NEARBY, session.index)
@@ -43,6 +48,8 @@ def session_fixes(session: Session, growth: float, gap_closes_on: date | None) -
             fixes = list(_of_the_days_event(session, event, growth))
             if gap_closes_on:
                 fixes += _moved(event, gap_closes_on)
+            if settles_on and type(event) not in ACTIONS:
+                fixes += _moved(event, settles_on)
         elif event.effective > day and _may_belong_today(session, event, company, growth):
             fixes = list(_moved(event, day))
         else:
@@ -54,7 +61,7 @@ def session_fixes(session: Session, growth: float, gap_closes_on: date | None) -
 
 
 def _of_the_days_event(session: Session, event: Event, growth: float) -> Iterator[Fix]:
-    treatments = other_treatments(session.index, event)
+    treatments = other_treatments(session.market, session.index, event)
     if isinstance(event, ShareEvent):
         yield from treatments
         yield from (fix for _, fix in misbooked(session.market, session.index, event, session.date))
@@ -110,12 +117,12 @@ def _may_belong_today(session: Session, event: Event, company: str, growth: floa
     return is_soon and (company in session.opening or is_its_own)
 
 
-def other_treatments(index: str, event: Event) -> Iterator[Fix]:
+def other_treatments(market: MarketData, index: str, event: Event) -> Iterator[Fix]:
     """A ruling for each treatment that a rule book can give such an event."""
-    for treatment, keys in TREATMENTS.items():
+    for owner, (treatment, keys) in product(owners(market, index), TREATMENTS.items()):
         key = next((key for key in keys if event.type in TREATED_TYPES[key]), None)
         if key and (security := event.named_security):
-            ruled: Fields = {"index": index, "security": security, "effective": event.effective}
+            ruled: Fields = {"index": owner, "security": security, "effective": event.effective}
             if edit := recording("ruling", {**ruled, "treatment": treatment, "reason": "TEXT"}):
                 yield Fix(
                     "other_treatment",

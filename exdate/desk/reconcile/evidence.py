@@ -59,10 +59,18 @@ class FixTester:
 
     def moving_days(self) -> int:
         """On how many of the later watched days the gap moves again."""
-        return sum(abs(self.series.move(at)) > self.noise(at) for at in self.opening.watched[1:])
+        return sum(not self._is_still(at) for at in self.opening.watched[1:])
 
     def keeps_moving(self) -> bool:
         return 2 * self.moving_days() > len(self.opening.watched) - 1
+
+    def settles_on(self) -> date | None:
+        """The first of the later watched days on which the gap stands still."""
+        still = (at for at in self.opening.watched[1:] if self._is_still(at))
+        return next(map(self.series.date_of, still), None)
+
+    def _is_still(self, at: int) -> bool:
+        return abs(self.series.move(at)) <= self.noise(at)
 
     def _allowed(self, fix: Fix, at: int) -> float:
         # Before their first figure the gap is unknown, so only an exact fit says anything there.
@@ -90,6 +98,12 @@ class FixTester:
         still = [at for at in opening.watched if abs(tried.move(at)) <= self._allowed(fix, at)]
         # Another mistake may follow, but a wrong fix leaves the gap moving nearly every day.
         if replay.obstacles or 3 * (len(still) - 1) < len(opening.watched) - 1:
+            return None
+        # Nor may it move the gap on a day on which we had moved as they did.
+        if any(
+            abs(tried.move(at)) > 2 * self.noise(at)
+            for at in filter(self._is_still, opening.watched)
+        ):
             return None
         odds = sorted(max(abs(series.move(at)) / self._allowed(fix, at), 1) for at in still)
         if prod(odds[:-1] if fix.fitted else odds) < _ODDS * fix.choices:

@@ -7,7 +7,7 @@ hide the next.
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import chain
-from math import exp, log
+from math import exp, inf, log
 
 import numpy as np
 
@@ -53,14 +53,18 @@ def explain(
     causes: dict[date, Cause] = {}
     whole = _of_whole_file(series)
     trial, next_pair, unmended_until = Trial(as_of), 0, -1
+    # How far the gap moved in a day before the first unexplained mistake that keeps it moving.
+    at_rest = inf
     for explained in range(1 if whole else 1 + _MOST_EXPLAINED):
         opening = _next_opening(series, next_pair, _MOST_EXPLAINED + 1 - explained, last)
         if not opening:
             break
         tester = FixTester(trial, series, others, opening)
-        fixes, cause = _diagnosis(tester, is_in_a_wake=opening.at <= unmended_until)
+        is_in_a_wake = opening.at <= unmended_until
+        fits_members = not is_in_a_wake and opening.usual_move <= at_rest
+        fixes, cause = _diagnosis(tester, is_in_a_wake=is_in_a_wake, fits_members=fits_members)
         if not fixes and tester.is_clear() and tester.keeps_moving():
-            unmended_until = opening.watched[-1]
+            unmended_until, at_rest = opening.watched[-1], min(at_rest, tester.noise(opening.at))
         if cause:
             causes.setdefault(series.date_of(next(k for k in differing if k >= opening.at)), cause)
         if fixes:
@@ -95,16 +99,19 @@ def _next_opening(series: Series, first: int, allowed: int, last: date) -> GapMo
     return opening._replace(watched=range(opening.at, end))
 
 
-def _diagnosis(tester: FixTester, *, is_in_a_wake: bool) -> tuple[list[Fix], Cause | None]:
+def _diagnosis(
+    tester: FixTester, *, is_in_a_wake: bool, fits_members: bool
+) -> tuple[list[Fix], Cause | None]:
     """The fixes that close one gap, and the cause to report.
 
-    In the wake of a gap that is unexplained and still moving, only exact terms are trusted.
+    In the wake of a gap that is unexplained and still moving, only exact terms are trusted. A
+    change of members would fit for as long as it moves, and on the wrong day.
     """
     series, opening = tester.series, tester.opening
-    if method_of(series.market, series.index) is not Equity:
+    if not issubclass(method_of(series.market, series.index), Equity):
         return _diagnosis_of_rolls(tester)
     earlier, sessions = _sessions(tester)
-    of_members = () if is_in_a_wake else _member_fixes(tester, earlier, sessions)
+    of_members = _member_fixes(tester, earlier, sessions) if fits_members else ()
     fixes, scale = (
         tester.closing(chain(_event_fixes(tester, sessions), of_members)),
         _other_scale(tester),
@@ -115,7 +122,7 @@ def _diagnosis(tester: FixTester, *, is_in_a_wake: bool) -> tuple[list[Fix], Cau
         return [], None
     is_one_session = series.pairs[opening.at].position - opening.since == 1
     effect = exp(opening.growth)
-    if series.field == "level" and is_one_session and _closes_on(tester, within=CLOSED, days=1):
+    if _is_passing(tester):
         return [], bad_close(sessions[-1], effect)
     # A list of divisors names the day of each change.
     if series.field == "divisor" or (is_one_session and not tester.keeps_moving()):
@@ -133,11 +140,20 @@ def _diagnosis_of_rolls(tester: FixTester) -> tuple[list[Fix], Cause | None]:
     fixes, scale = tester.closing(disruption_fixes(replay)), _other_scale(tester)
     if fixes or scale:
         return fixes, cause_of(fixes, scale)
-    is_one_session = series.pairs[opening.at].position - opening.since == 1
-    is_passing = is_one_session and tester.is_clear() and _closes_on(tester, within=CLOSED, days=1)
-    if series.field == "level" and is_passing:
+    if _is_passing(tester):
         return [], bad_settlement(replay, exp(opening.growth))
     return [], None
+
+
+def _is_passing(tester: FixTester) -> bool:
+    """Whether a gap in the level lasts one session. One that keeps moving may return by chance."""
+    series, opening = tester.series, tester.opening
+    is_one_session = series.pairs[opening.at].position - opening.since == 1
+    if series.field != "level" or not (is_one_session and tester.is_clear()):
+        return False
+    later = opening.watched[2:]
+    restless = sum(abs(series.move(at)) > CLOSED * abs(opening.growth) for at in later)
+    return 2 * restless <= len(later) and bool(_closes_on(tester, within=CLOSED, days=1))
 
 
 def _sessions(tester: FixTester) -> tuple[list[Session], list[Session]]:
@@ -162,7 +178,7 @@ def _sessions(tester: FixTester) -> tuple[list[Session], list[Session]]:
 def _event_fixes(tester: FixTester, sessions: list[Session]) -> Iterator[Fix]:
     closes_on = _closes_on(tester, within=0.5, days=_MOST_SESSIONS)
     for session in sessions:
-        yield from session_fixes(session, tester.opening.growth, closes_on)
+        yield from session_fixes(session, tester.opening.growth, closes_on, tester.settles_on())
         yield from worthless_members(session)
 
 

@@ -102,7 +102,7 @@ def _candidates(replay: Replay, events: list[Event], shares: float, slack: float
             terms = misbooked(replay.market, replay.index, event, event.effective)
             yield from (fix for factor, fix in terms if apart(shares, factor) <= slack)
         if type(event) is not Dividend and event.effective > replay.definition.effective:
-            yield from other_treatments(replay.index, event)
+            yield from other_treatments(replay.market, replay.index, event)
 
 
 def _missed_split(

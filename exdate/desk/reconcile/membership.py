@@ -17,7 +17,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from exdate.desk.reconcile.fixes import Fields, Fix, recording
-from exdate.desk.reconcile.sessions import Session
+from exdate.desk.reconcile.sessions import Session, owners
 from handlers.positions.impossible import Impossible
 from replay.market.index_context import IndexContext
 from replay.market.market_data import DAY
@@ -50,10 +50,11 @@ def worthless_members(session: Session) -> Iterator[Fix]:
     for company in session.unpriced[: 2 * _BEST]:
         following = session.next_date
         ticker = session.ticker(company)
-        fields: Fields = {"index": session.index, "security": ticker, "price": 0}
-        if following and (edit := recording("removal", {**fields, "effective": following})):
-            as_if = f"{ticker}, which has no close on {session.date}, left at a price of 0"
-            yield Fix("missing_removal", ticker, as_if, edit)
+        for index in owners(session.market, session.index):
+            fields: Fields = {"index": index, "security": ticker, "price": 0}
+            if following and (edit := recording("removal", {**fields, "effective": following})):
+                as_if = f"{ticker}, which has no close on {session.date}, left at a price of 0"
+                yield Fix("missing_removal", ticker, as_if, edit)
 
 
 def membership_fixes(session: Session, paths: LevelPaths) -> Iterator[Fix]:
@@ -125,24 +126,31 @@ def _as_sure_as(number: float, error: float) -> Decimal:
 
 
 def _removal(session: Session, company: str) -> Iterator[Fix]:
+    """A drawn index's figures cannot tell whether a member left it alone, or its parent too."""
     ticker, day = session.ticker(company), session.date
-    if edit := recording("removal", {"index": session.index, "security": ticker, "effective": day}):
-        as_if = f"{ticker} left on {day}, by a removal or a merger for cash"
-        yield Fix("missing_removal", ticker, as_if, edit, choices=len(session.opening))
+    for index in session.market.lineage(session.index):
+        if edit := recording("removal", {"index": index, "security": ticker, "effective": day}):
+            as_if = f"{ticker} left on {day}, by a removal or a merger for cash"
+            if index != session.index:
+                as_if = f"{ticker} left {index} on {day}, by a removal or a merger for cash"
+            elif session.market.index(index).parent_names:
+                as_if = f"{ticker} left only {index} on {day}, as when its sector or style changes"
+            yield Fix("missing_removal", ticker, as_if, edit, choices=len(session.opening))
 
 
 def _more_shares(session: Session, company: str, extra: Decimal, choices: int) -> Iterator[Fix]:
     ticker, day, stake = session.ticker(company), session.date, session.opening.get(company)
-    fields: Fields = {"index": session.index, "security": ticker, "effective": day}
-    if not stake:
-        if edit := recording("addition", {**fields, "shares": extra}):
-            as_if = f"{ticker} joined on {day} with about {extra:,f} shares"
-            yield Fix("missing_addition", ticker, as_if, edit, choices, fitted=True)
-    elif stake.shares and (times := 1 + float(extra) / stake.shares) > 0.01:
-        count = Decimal(f"{stake.company_shares * times:.{_MOST_DIGITS}g}")
-        if edit := recording("share_change", {**fields, "shares": count}):
-            as_if = f"{ticker} had about {times:.4g} times our index shares from {day} on"
-            yield Fix("missing_share_change", ticker, as_if, edit, choices, fitted=True)
+    for index in owners(session.market, session.index):
+        fields: Fields = {"index": index, "security": ticker, "effective": day}
+        if not stake:
+            if edit := recording("addition", {**fields, "shares": extra}):
+                as_if = f"{ticker} joined on {day} with about {extra:,f} shares"
+                yield Fix("missing_addition", ticker, as_if, edit, choices, fitted=True)
+        elif stake.shares and (times := 1 + float(extra) / stake.shares) > 0.01:
+            count = Decimal(f"{stake.company_shares * times:.{_MOST_DIGITS}g}")
+            if edit := recording("share_change", {**fields, "shares": count}):
+                as_if = f"{ticker} had about {times:.4g} times our index shares from {day} on"
+                yield Fix("missing_share_change", ticker, as_if, edit, choices, fitted=True)
 
 
 def _in_its_place(
@@ -150,10 +158,11 @@ def _in_its_place(
 ) -> Iterator[Fix]:
     gone, come, day = session.ticker(leaver), session.ticker(other), session.date
     if other not in session.opening:
-        fields: Fields = {"index": session.index, "security": come, "effective": day}
-        if edit := recording("addition", {**fields, "other": gone, "shares": shares}):
-            as_if = f"{come} replaced {gone} on {day}, with about {shares:,f} shares"
-            yield Fix("missing_addition", come, as_if, edit, choices, fitted=True)
+        for index in owners(session.market, session.index):
+            fields: Fields = {"index": index, "security": come, "effective": day}
+            if edit := recording("addition", {**fields, "other": gone, "shares": shares}):
+                as_if = f"{come} replaced {gone} on {day}, with about {shares:,f} shares"
+                yield Fix("missing_addition", come, as_if, edit, choices, fitted=True)
     elif held := session.opening[leaver].shares:
         new = Decimal(f"{float(shares) / held:.{len(shares.as_tuple().digits) + 1}g}").normalize()
         terms: Fields = {"security": gone, "effective": day, "other": come, "new": new, "old": 1}

@@ -49,6 +49,10 @@ class GapMove(NamedTuple):
     def at(self) -> int:
         return self.watched[0]
 
+    @property
+    def usual_move(self) -> float:
+        return self.wobble / _WOBBLE
+
 
 @define(slots=False)
 class Series:

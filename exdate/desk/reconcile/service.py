@@ -27,7 +27,7 @@ def reconcile(
     fund: bool,
 ) -> Reconciliation:
     # A futures index may fall below 0, and a buy-write index is short of its call.
-    signed = method_of(as_of.market, index) is not Equity
+    signed = not issubclass(method_of(as_of.market, index), Equity)
     statement = read_statement(
         table,
         ComparisonRequest(

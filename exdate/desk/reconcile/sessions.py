@@ -51,6 +51,11 @@ class Session:
         return self.market.tickers.ticker(company, self.date)
 
 
+def owners(market: MarketData, index: str) -> list[str]:
+    """The indexes that take its share counts and rulings: itself, or those it is drawn from."""
+    return [each for each in market.lineage(index) if not market.index(each).parent_names]
+
+
 def run_session(replay: Replay, day: date, variant: str) -> Session | None:
     """Carry the replay through that session, which it has yet to reach. None for the first."""
     replay.run(day - DAY)

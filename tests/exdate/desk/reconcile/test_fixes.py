@@ -193,3 +193,67 @@ def test_a_small_member_that_fell_by_chance_is_not_blamed_for_a_large_ones_payou
     rows = ledger(tmp_path, closes, shares=shares).reconcile("TREES", file)
     assert str(rows[0].date) == DAYS[EX]
     assert "missing_payout" not in {row.cause for row in rows}
+
+
+def with_a_child(book, rulebook="standard"):
+    """TWIN is drawn from TREES with no filter, so the same official levels serve."""
+    drawn = {"index": "TWIN", "parents": "TREES", "rulebook": rulebook, "base_value": 1000}
+    book.record("index", effective=DAYS[0], **drawn)
+    return book
+
+
+@pytest.mark.parametrize(
+    ("after", "cause", "indexes"),
+    [
+        (without("E"), "missing_removal", ["TWIN", "TREES"]),
+        (SHARES | {"X": 5000}, "missing_addition", ["TREES"]),
+        (SHARES | {"D": 9000}, "missing_share_change", ["TREES"]),
+    ],
+)
+def test_a_drawn_indexs_gap_is_mended_in_its_parent(tmp_path, after, cause, indexes):
+    closes = generated_closes()
+    book, theirs = with_a_child(ledger(tmp_path, closes)), official(closes, SHARES, after)
+    (row,) = explained(book.reconcile("TWIN", theirs))
+    assert (str(row.date), row.cause) == (DAYS[EX], cause)
+    assert [re.findall(r"--index (\w+)", each)[0] for each in commands(row)] == indexes
+    ok(tmp_path / "exdate.db", *shlex.split(commands(row)[-1]))
+    assert not book.reconcile("TWIN", theirs, tolerance="0.05")
+
+
+def test_a_split_booked_a_day_late_is_no_bad_close_of_a_drawn_index(tmp_path):
+    closes = generated_closes(split=5)
+    book = with_a_child(ledger(tmp_path, closes, SPLIT | {"effective": DAYS[EX + 1]}))
+    theirs = official(closes, SHARES, SHARES | {"C": 5 * SHARES["C"]}, split=5)
+    (row,) = explained(book.reconcile("TWIN", theirs))
+    assert commands(row) == [f"correct five --effective {DAYS[EX]} --reason TEXT"]
+
+
+def test_a_ruling_for_a_drawn_index_names_its_parent(tmp_path):
+    closes = generated_closes(split=5)
+    book = ledger(tmp_path, closes, SPLIT, rulebook="nikkei-225", shares=FACTORS)
+    theirs = official(closes, FACTORS, FACTORS | {"C": 5}, split=5, places=3)
+    row, *_ = explained(with_a_child(book, "nikkei-225").reconcile("TWIN", theirs, tolerance="0.5"))
+    (command,) = commands(row)
+    assert command.startswith("record ruling --index TREES --security C")
+
+
+def test_a_share_change_booked_early_is_moved_and_not_put_off_by_a_ruling(tmp_path):
+    """A ruling of `weekly` would close the gap for two days, and then open it again."""
+    closes = generated_closes()
+    early = {"id": "more", "type": "share_change", "effective": DAYS[EX - 2], "security": "D"}
+    book = ledger(tmp_path, closes, early | {"shares": 9000})
+    theirs = official(closes, SHARES, SHARES | {"D": 9000})
+    (row,) = explained(book.reconcile("TREES", theirs))
+    assert commands(row) == [f"correct more --effective {DAYS[EX]} --reason TEXT"]
+
+
+def test_a_gap_that_keeps_moving_and_returns_by_chance_is_no_bad_close(tmp_path):
+    closes = generated_closes()
+    gaps = [0] * EX + [30, 1, -40, 25, 70, -15, 45, -60, 10, 80, 35, -20, 55, 5]
+    lines = official(closes, SHARES, SHARES).content.decode().split()[1:]
+    rows = [
+        (line[:10], written(Fraction(line[11:]) * (1 + Fraction(bp, 10_000)), 3))
+        for line, bp in zip(lines, gaps, strict=True)
+    ]
+    result = ledger(tmp_path, closes).reconcile("TREES", table("date,level", rows))
+    assert result and explained(result) == []
