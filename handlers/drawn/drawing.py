@@ -111,8 +111,11 @@ class Drawing:
         )
 
     def spelt_out(self, step: ParentStep) -> ParentStep:
-        """A parent's cessation, as a step in which all of its members leave."""
-        if not isinstance(step.event, Cessation):
+        """A parent's cessation, as a step in which all of its members leave.
+
+        That of a parent's parent comes with its own leavers.
+        """
+        if not (isinstance(step.event, Cessation) and step.event.index == step.parent):
             return step
         moves = tuple(Move(company, None, None) for company in sorted(self.held[step.parent]))
         return step._replace(change=replace(step.change, moves=moves))

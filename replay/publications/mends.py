@@ -114,7 +114,7 @@ class MendedPast:
             mend = next(each for each in self._mends if each.days[-1].date >= ending.last)
             session = self.session_from(ending.last + DAY)
             day, pro_forma = session or mend.effective, session is None
-            if first <= day <= last:
+            if first <= day <= last and day < self._as_of.market.end_of(self._index):
                 before = ending.as_of.through(self._index, ending.last)
                 after = following.as_of.through(self._index, ending.last)
                 if before.started and after.started:

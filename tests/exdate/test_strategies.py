@@ -172,3 +172,11 @@ def test_reconcile_gives_the_settlement_that_their_level_implies(published):
 
 def held_price(ledger, day, contract):
     return next(row.price for row in ledger.holdings("ENERGY", at=day) if row.security == contract)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_no_roll_is_scheduled_after_a_cessation(published, case):
+    ledger = published(case)
+    ledger.record("cessation", index="BASKET", effective="2024-04-01", reason="no fund follows it")
+    rolls = ledger.schedule("BASKET", year=2024)
+    assert len(rolls) == 3 and "no levels from 2024-04-01 on" in rolls.warnings[0]

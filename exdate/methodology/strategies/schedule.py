@@ -19,7 +19,7 @@ from handlers.rolls.timetable import (
 from ledger.events.membership import Rebalance
 from ledger.events.strategies import OptionRoll
 from ledger.faults import Refused
-from replay.cache.log_as_of import LogAsOf
+from replay.cache.log_as_of import LogAsOf, ceased
 from replay.market.market_data import DAY
 from replay.questions.table import Table
 
@@ -50,10 +50,13 @@ class CallRoll:
 
 def rolls_in(as_of: LogAsOf, index: str, year: int) -> Table[Any]:
     months = range(year * 12, year * 12 + 12)
+    end = as_of.market.end_of(index)
+    warnings = [ceased(as_of.market, index)] if end.year <= year else []
     if as_of.market.index(index).rules.method == "buy_write":
-        return Table(CallRoll, _call_rolls(as_of, index, months))
-    timetable = _Timetable(as_of, index)
-    return Table(FuturesRoll, map(timetable.roll_of, months))
+        calls = (each for each in _call_rolls(as_of, index, months) if each.roll < end)
+        return Table(CallRoll, calls, warnings)
+    rolls = map(_Timetable(as_of, index).roll_of, months)
+    return Table(FuturesRoll, (each for each in rolls if each.first < end), warnings)
 
 
 def next_roll(as_of: LogAsOf, index: str, day: date) -> FuturesRoll:

@@ -147,7 +147,7 @@ class BuyWrite(Strategy):
     def _follow(self, underlying: str) -> None:
         self._underlying, market = underlying, self.market
         if underlying in market.indexes:
-            self._days = days_of_index(market, underlying, self.date)
+            self._days = days_of_index(market, underlying, self.date, self.index)
         else:
             self._days = days_of_series(market, underlying, self.definition.effective, self.date)
 

@@ -47,8 +47,10 @@ def days_of_series(
             yield UnderlyingDay(closes.date, closes.price(column), dividends, tuple(due))
 
 
-def days_of_index(market: MarketData, name: str, after: date) -> Iterator[UnderlyingDay]:
-    """A stock index as an underlying: its price levels, and its dividends in points."""
+def days_of_index(
+    market: MarketData, name: str, after: date, holder: str
+) -> Iterator[UnderlyingDay]:
+    """A stock index that `holder` holds: its price levels, and its dividends in points."""
     # Imported late, since a replay knows every method.
     from replay.cache.index_replay import Replay
 
@@ -63,7 +65,11 @@ def days_of_index(market: MarketData, name: str, after: date) -> Iterator[Underl
             points = divide(cash, figures.divisors["price"] or ZERO) if cash else ZERO
             replay.steps.clear()
             yield UnderlyingDay(day, figures.levels["price"], points)
-    for obstacle in replay.obstacles[:1]:
+    obstacles = list(replay.obstacles)
+    if (cessation := market.cessation(name)) and cessation.effective < market.end_of(holder):
+        ends = f"it ceases, so {holder} needs a cessation by then too."
+        obstacles.append(Obstacle(name, cessation.effective, cessation.id, ends))
+    for obstacle in obstacles[:1]:
         yield UnderlyingDay(max(obstacle.date, after + DAY), ZERO, ZERO, obstacle=obstacle)
 
 

@@ -125,3 +125,13 @@ def test_it_stops_where_that_index_does(path):
     ledger.prices(closes({(WEDNESDAY, "BIRCH"): "0.4"}), reason="a slip")
     levels = ledger.levels("BXM")
     assert str(levels[-1].date) == WEDNESDAY and "its underlying TREES" in levels.warnings[0]
+
+
+@pytest.mark.parametrize("day", [MONDAY, "2024-06-03"])
+def test_that_index_can_cease_only_with_it(path, day):
+    ledger = on_an_index(path, "standard")
+    ending = {"type": "cessation", "effective": day, "reason": "no fund follows it"}
+    with pytest.raises(Refused, match="BXM needs a cessation by then too"):
+        ledger.append([ending | {"index": "TREES"}])
+    ledger.append([ending | {"index": each} for each in ("TREES", "BXM")])
+    assert str(ledger.levels("BXM")[-1].date) == (EXPIRY if day == MONDAY else DAYS[-1])

@@ -232,3 +232,20 @@ def test_a_parent_that_ceases_leaves_a_union_and_cannot_leave_a_child_empty(fami
         family.append([ending | {"index": "LARGE"}])
     family.append([ending | {"index": each} for each in ("LARGE", "TIMBER", "PAPER", "ALL")])
     assert max(str(row.date) for row in family.levels_all()) == TUE
+
+
+def test_a_grandparent_that_ceases_takes_only_its_own_members_from_a_grandchild(family):
+    grandchildren = [drawn("WOOD", "ALL", sector="Timber"), drawn("MIXED", "ALL;PAPER")]
+    family.append([*start("SMALL", ELDER=500), drawn("ALL", "LARGE;SMALL"), *grandchildren])
+    family.record("cessation", index="SMALL", effective=WED, reason="no fund follows it")
+    assert shares(family, "WOOD") == {"ALDER": 1000, "BIRCH": 2000}
+    assert shares(family, "MIXED") == {"ALDER": 1000, "BIRCH": 2000, "CEDAR": 4000}
+
+
+def test_a_mend_makes_no_step_after_a_cessation(family):
+    family.publish("TIMBER", through=FRI)
+    family.correct("large-alder", shares=1100, reason="misread")
+    family.mend("TIMBER", reason="the levels stand")
+    assert [row.type for row in family.upcoming("TIMBER")][:1] == ["mend"]
+    family.record("cessation", index="TIMBER", effective=FRI, reason="no fund follows it")
+    assert list(family.upcoming("TIMBER")) == []
