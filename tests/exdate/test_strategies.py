@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from exdate import Ledger
+from exdate import Ledger, Refused
 from tests.running import ok, run, start, upload
 from tests.strategies import closes, disruption, rows_in, worked_case
 
@@ -180,3 +180,8 @@ def test_no_roll_is_scheduled_after_a_cessation(published, case):
     ledger.record("cessation", index="BASKET", effective="2024-04-01", reason="no fund follows it")
     rolls = ledger.schedule("BASKET", year=2024)
     assert len(rolls) == 3 and "no levels from 2024-04-01 on" in rolls.warnings[0]
+
+
+def test_divisors_of_a_chained_index_cannot_be_reconciled(published):
+    with pytest.raises(Refused, match="is chained from day to day, and has no divisor"):
+        published("dj-ubs").reconcile("BASKET", upload(f"date,divisor\n{LAST},5\n"))

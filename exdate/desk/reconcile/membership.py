@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from exdate.desk.reconcile.fixes import Fields, Fix, recording
 from exdate.desk.reconcile.sessions import Session, owners
 from handlers.positions.impossible import Impossible
+from ledger.phrases import listed
 from replay.market.index_context import IndexContext
 from replay.market.market_data import DAY
 
@@ -150,7 +151,32 @@ def _more_shares(session: Session, company: str, extra: Decimal, choices: int) -
             count = Decimal(f"{stake.company_shares * times:.{_MOST_DIGITS}g}")
             if edit := recording("share_change", {**fields, "shares": count}):
                 as_if = f"{ticker} had about {times:.4g} times our index shares from {day} on"
-                yield Fix("missing_share_change", ticker, as_if, edit, choices, fitted=True)
+                rival = _rival_events(session, company)
+                yield Fix(
+                    "missing_share_change",
+                    ticker,
+                    as_if,
+                    edit,
+                    choices,
+                    fitted=True,
+                    afterword=rival,
+                )
+
+
+def _rival_events(session: Session, company: str) -> str:
+    """A new count would hide wrong terms in an event that set the company's shares that day."""
+    ids = {
+        step.event
+        for step in session.steps
+        for move in step.change.moves
+        if step.event and move.company == company and move.after
+        if not move.before or move.before.member.index_shares != move.after.member.index_shares
+    }
+    if not ids:
+        return ""
+    return (
+        f" But first check the terms of {listed(sorted(ids))}, which changed its shares that day."
+    )
 
 
 def _in_its_place(

@@ -15,6 +15,7 @@ from exdate.methodology.pro_forma import roll_of
 from ledger.faults import Refused
 from replay.cache.log_as_of import LogAsOf, no_sessions
 from replay.market.market_data import DAY
+from replay.methods.registry import method_of
 from replay.questions.levels import caveats
 
 
@@ -45,7 +46,8 @@ def compare_series(
     for field in ("level", "divisor"):
         theirs = {day: row[field] for day, row in sorted(stated.items()) if field in row}
         if theirs and field == "divisor" and figures[-1].divisors[variant] is None:
-            warnings.append(f"The {variant} variant works by dividend points, and has no divisor.")
+            instead = method_of(as_of.market, index).without_divisor
+            warnings.append(f"The {variant} variant {instead}, and has no divisor.")
         elif theirs:
             ours = figures + announced if field == "divisor" else figures
             series = Series(as_of.market, index, field, variant, ours, tolerance)

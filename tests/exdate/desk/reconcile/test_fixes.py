@@ -257,3 +257,33 @@ def test_a_gap_that_keeps_moving_and_returns_by_chance_is_no_bad_close(tmp_path)
     ]
     result = ledger(tmp_path, closes).reconcile("TREES", table("date,level", rows))
     assert result and explained(result) == []
+
+
+def test_a_count_that_would_hide_a_mergers_wrong_ratio_points_to_the_merger(tmp_path):
+    closes = generated_closes()
+    merger = {"id": "deal", "type": "merger", "effective": DAYS[EX], "security": "E", "other": "B"}
+    book = ledger(tmp_path, closes, merger | {"new": 2, "old": 1})
+    theirs = official(closes, SHARES, without("E") | {"B": 4000 + 7000 // 2})
+    (row,) = explained(book.reconcile("TREES", theirs))
+    assert "first check the terms of deal" in row.message
+
+
+def test_no_share_change_is_fitted_to_a_gap_that_an_old_mistake_keeps_moving(tmp_path):
+    """C's bonus of 1 for 4 is booked as 1 for 7. Weeks later C rallies, which widens the gap."""
+    days = [day for at in range(70) if (day := date(2024, 3, 4) + timedelta(at)).weekday() < 5]
+    chance, closes = random.Random(5), {name: [100.0] for name in SHARES}
+    for at in range(1, len(days)):
+        for name, path in closes.items():
+            move = chance.gauss(0, 0.08 if name == "C" and at >= 35 else 0.005)
+            path.append(round(path[-1] * (1 + move) / (1.25 if (name, at) == ("C", EX) else 1), 2))
+    rows = []
+    for at, day in enumerate(days):
+        held = SHARES | {"C": SHARES["C"] * 1.25} if at >= EX else SHARES
+        value = sum(count * closes[name][at] for name, count in held.items())
+        rows.append((day, written(value / sum(SHARES.values()) * 10, 3)))
+    book = Ledger(tmp_path / "exdate.db").init()
+    book.prices(table(f"date,{','.join(closes)}", zip(days, *closes.values(), strict=True)))
+    bonus = {"type": "stock_dividend", "effective": days[EX], "security": "C", "new": 1, "old": 7}
+    book.append([*start(**SHARES), bonus])
+    result = book.reconcile("TREES", table("date,level", rows))
+    assert result and not any(map(commands, explained(result)))
