@@ -1,6 +1,7 @@
 """Why one member's figure differs from ours."""
 
 from collections.abc import Iterator
+from itertools import pairwise, takewhile
 
 from attrs import Factory, define
 
@@ -74,14 +75,15 @@ class MemberCauses:
             no_float = Cause("float", name, as_if)
         if fixes or no_float:
             return cause_of([fix for fix in fixes if not fix.contradicted] or fixes, no_float)
+        split = _missed_split(replay, name, own, 1 / ratio if field == "price" else ratio, slack)
+        if split and (field == "price" or _may_have_split(replay, company, ratio)):
+            return split
         if field == "shares" and member.pending:
             held = (
                 f"The share change {member.pending.event} of {name} is held back by the rule book."
             )
-            return _missed_split(replay, name, own, ratio, slack) or Cause(
-                "held_change", name, held
-            )
-        return _missed_split(replay, name, own, 1 / ratio if field == "price" else ratio, slack)
+            return Cause("held_change", name, held)
+        return None
 
     def _effect(self, index: str, moment: Moment, fix: Fix, ours: Holding, field: str) -> float:
         """The member's figure with the fix made, over what it is. 0 if the fix is impossible."""
@@ -103,6 +105,16 @@ def _candidates(replay: Replay, events: list[Event], shares: float, slack: float
             yield from (fix for factor, fix in terms if apart(shares, factor) <= slack)
         if type(event) is not Dividend and event.effective > replay.definition.effective:
             yield from other_treatments(replay.market, replay.index, event)
+
+
+def _may_have_split(replay: Replay, company: str, shares: float) -> bool:
+    """Whether a close fell by about that factor, or the day's close is yet to count."""
+    if replay.day != replay.last_session:
+        return True
+    closes, column = replay.market.closes, replay.market.closes.columns[company]
+    days = takewhile(lambda day: day.date <= replay.day, closes.since(replay.definition.effective))
+    prices = (float(day.price(column)) for day in days if day.units(column))
+    return any(apart(was / now, shares) < apart(was, now) for was, now in pairwise(prices))
 
 
 def _missed_split(

@@ -162,3 +162,9 @@ def test_the_command_reads_what_holdings_writes(right, folder):
     result = run(db, "reconcile", "TREES", "-", "--at", DAYS[2], stdin=written_out)
     assert result.status == 1
     assert "shares of ALDER, ours 2,000 and theirs 1,000" in result.out
+
+
+def test_twice_the_shares_is_no_split_if_the_closes_never_halve(right):
+    file = table("security,shares", (shares(6) | {"CEDAR": 8000}).items())
+    (row,) = right.reconcile("TREES", file)
+    assert (row.security, row.cause) == ("CEDAR", None)
