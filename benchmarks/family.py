@@ -13,7 +13,7 @@ import httpx
 from benchmarks.family_ledger import QUARTER_START, Family, build, name_of
 from benchmarks.market import ticker
 from benchmarks.timing import Row, Run, exdate, milliseconds, process, typical
-from benchmarks.web import serving
+from benchmarks.web import serving, whole_page
 from exdate import Ledger
 
 _AGREEMENT = 1e-9
@@ -155,12 +155,13 @@ def _one_among_many(family: Family, ten: Family, one: Family, rounds: int) -> li
     recorded = [[record(each, number) for each in copies] for number in range(rounds)]
     asked = [[levels(each) for each in (family, one)] for _ in range(rounds)]
     pages = [_first_views(_copy(each), index) for each in (family, one)]
-    (home, among), (_, alone) = pages
+    (among, home, filled), (alone, _, _) = pages
     return [
         _ratio("`record` on a stock that one index holds", *_typical(recorded), "among 10", 1.5),
         _ratio("One index's `levels`", *_typical(asked), "alone", 1.5),
         _ratio("One index's page, first view", among, alone, "alone", 1.5),
         Row("The home page, first view", f"{home.seconds:.2f} s", "1 s", home.seconds < 1),
+        Row("… with its findings and ex-dates", f"{filled.seconds:.2f} s"),
     ]
 
 
@@ -169,13 +170,13 @@ def _typical(pairs: list[list[Run]]) -> tuple[Run, Run]:
     return first, second
 
 
-def _first_views(ledger: Path, index: str) -> tuple[Run, Run]:
-    """The home page and an index's, on a server that has shown only its log."""
+def _first_views(ledger: Path, index: str) -> tuple[Run, Run, Run]:
+    """An index's page, the home page, and that in full, on a server that has shown only its log."""
     with serving(ledger) as url, httpx.Client(base_url=url, timeout=300, trust_env=False) as client:
         client.get("/log").raise_for_status()
 
         def view(address: str) -> Run:
             return Run(milliseconds(lambda: client.get(address).raise_for_status()) / 1000, 0)
 
-        of_index = view(f"/index?index={index}")
-        return view("/"), of_index
+        of_index, home = view(f"/index?index={index}"), view("/")
+        return of_index, home, Run(home.seconds + milliseconds(whole_page, client, "/") / 1000, 0)

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from datetime import timedelta
 from decimal import Decimal
 from heapq import nlargest
 from itertools import cycle, islice
@@ -16,7 +15,6 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from threading import Event
-from time import monotonic, sleep
 from typing import Any
 from urllib.parse import urlencode
 
@@ -49,42 +47,6 @@ def console(ledger_path: Path) -> list[Row]:
             return _page_times(client, pages) + _crowd(client, INDEX, list(pages.values()))
 
 
-def board(ledger_path: Path) -> list[Row]:
-    """The pages of a large family, each as first asked after a write. It has no users."""
-    ledger = Ledger(ledger_path, author="benchmark")
-    indexes = ledger.indexes()
-    member, day = ledger.holdings(indexes[-1])[0].security, ledger.levels(indexes[-1])[-1].date
-    pages = {
-        "The board": "/",
-        "… its last page": f"/?indexes_page={len(indexes)}",
-        "… a search": f"/?q={indexes[len(indexes) // 2]}",
-        "One index": f"/index?index={indexes[-1]}",
-        "One security": f"/security?security={member}",
-    }
-    rows = []
-    with (
-        serving(ledger_path) as url,
-        httpx.Client(base_url=url, timeout=_WAIT_SECONDS, trust_env=False) as client,
-    ):
-        client.get(f"/index?index={indexes[0]}").raise_for_status()
-        for name, path in pages.items():
-            paid = {
-                "security": member,
-                "effective": day + timedelta(len(rows) + 7),
-                "amount": "0.01",
-            }
-            ledger.append([{"type": "dividend", "index": indexes[-1], **paid}], force=True)
-            began = monotonic()
-            page = client.get(path).raise_for_status()
-            measured = f"{monotonic() - began:.2f} s"
-            if _UNFINISHED in page.text:
-                while _UNFINISHED in client.get(path).text:
-                    sleep(1)
-                measured += f", with its findings after {monotonic() - began:.0f} s"
-            rows.append(Row(f"{name}, of {len(indexes):,} indexes" if not rows else name, measured))
-    return rows
-
-
 def _pages(ledger: Ledger, accounts: Accounts, index: str) -> dict[str, str]:
     """It also makes something to show: a restatement, and a proposal that waits."""
     levels, member = ledger.levels(index), ledger.holdings(index)[0].security
@@ -97,7 +59,7 @@ def _pages(ledger: Ledger, accounts: Accounts, index: str) -> dict[str, str]:
     accounts.require_approval(False, "benchmark")
     step = ledger.divisors(index, start=levels[len(levels) // 2].date)[0]
     queries: dict[str, tuple[str, dict[str, object]]] = {
-        "indexes": ("/", {}),
+        "board": ("/", {}),
         "overview of every year": ("/index", {"index": index, "from": levels[0].date}),
         "overview": ("/index", {"index": index}),
         "levels": ("/levels", {"index": index}),
@@ -145,14 +107,17 @@ def _signed_in(url: str, token: str) -> Iterator[httpx.Client]:
         yield client
 
 
-def _page_times(client: httpx.Client, pages: dict[str, str]) -> list[Row]:
-    def get(path: str) -> None:
-        client.get(path).raise_for_status()
+def whole_page(client: httpx.Client, path: str) -> None:
+    """The board can go out before its findings do, and then reloads itself."""
+    while _UNFINISHED in client.get(path).raise_for_status().text:
+        pass
 
+
+def _page_times(client: httpx.Client, pages: dict[str, str]) -> list[Row]:
     first, warm = {}, []
     for name, path in pages.items():
-        first[name] = milliseconds(get, path)
-        warm += [milliseconds(get, path) for _ in range(_REPEATS)]
+        first[name] = milliseconds(whole_page, client, path)
+        warm += [milliseconds(whole_page, client, path) for _ in range(_REPEATS)]
     slow = ", ".join(f"{name} {first[name]:,.0f} ms" for name in nlargest(2, first, first.get))
     whole = first["overview of every year"] / 1000
     return [
@@ -220,10 +185,3 @@ def _crowd(client: httpx.Client, index: str, pages: list[str]) -> list[Row]:
     )
     sound = total["files stored"] == FILES and not total["errors"] and not total["half-applied"]
     return [Row(f"{READERS} readers while one appends {FILES} files", measured, "none", sound)]
-
-
-if __name__ == "__main__":
-    # python -m benchmarks.web LEDGER: times the board on a copy of a SQLite ledger.
-    with TemporaryDirectory(prefix="exdate-board-") as scratch:
-        for row in board(Path(shutil.copy(sys.argv[1], scratch))):
-            print(f"| {row.work} | {row.measured} |")

@@ -8,7 +8,8 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from exdate.desk.close.late_rates import LateRates
-from exdate.desk.findings.register import Findings
+from exdate.desk.close.settled import LastCloses
+from exdate.desk.findings.register import Findings, OpenFindings
 from exdate.intake.checks.survey import Survey
 from exdate.intake.writing.provisional import final_at
 from exdate.intake.writing.publications import day_moves, levels_given_out
@@ -19,6 +20,7 @@ from ledger.events.event import Event, SecurityEvent
 from ledger.events.publications import Publication
 from ledger.events.securities import Rename
 from ledger.events.types import USER_TYPES
+from ledger.store.log import pages
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
@@ -127,23 +129,27 @@ def final_times(
 
 
 def doubts(as_of: LogAsOf, day: datetime.date, indexes: tuple[str, ...]) -> dict[str, Doubts]:
-    """It looks at the ledger's whole history, so it can take far longer than `index_days`."""
-    found = overviews_with_findings(as_of, indexes, day)
-    return {each.index: Doubts(count, each.restated_days) for each, count in found}
-
-
-def overviews_with_findings(
-    as_of: LogAsOf, indexes: tuple[str, ...], day: datetime.date | None = None
-) -> list[tuple[Overview, int]]:
-    """Each index, with the number of its open findings, or of those that hold that day."""
-    findings, found = Findings(as_of), []
-    for index in as_of.by_pages(indexes):
-        replay = with_announced(as_of, index)
-        count = sum(day is None or each.holds(day) for each in findings.open_on(replay))
-        # A replay that passed over an obstacle has figures that must not be shown.
-        sound = as_of.through(index) if replay.obstacles else replay
-        found.append((overview_of(as_of, sound), count))
+    """As `close` finds them. Past days that no close has settled can take it a long time."""
+    findings, found = OpenFindings(as_of, day), {}
+    for page in pages(indexes):
+        last_closes = LastCloses(as_of, page, day)
+        for index in as_of.by_pages(page):
+            replay = with_announced(as_of, index)
+            holding, _ = findings.on(replay, last_closes.unsettled_from(replay))
+            found[index] = Doubts(len(holding), _overview(as_of, replay).restated_days)
     return found
+
+
+def overviews_with_findings(as_of: LogAsOf, indexes: tuple[str, ...]) -> list[tuple[Overview, int]]:
+    """Each index, with the number of its open findings."""
+    findings = Findings(as_of)
+    replays = (with_announced(as_of, index) for index in as_of.by_pages(indexes))
+    return [(_overview(as_of, each), len(findings.open_on(each))) for each in replays]
+
+
+def _overview(as_of: LogAsOf, replay: Replay) -> Overview:
+    # A replay that passed over an obstacle has figures that must not be shown.
+    return overview_of(as_of, as_of.through(replay.index) if replay.obstacles else replay)
 
 
 def ex_dates(as_of: LogAsOf, day: datetime.date, most_indexes: int | None) -> Table[ExDate]:

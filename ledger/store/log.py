@@ -284,7 +284,7 @@ class Log:
         """
         conditions = []
         if kinds is not None:
-            conditions.append(or_(_c.kind.in_(kinds), _c.type.in_(kinds) & _c.root.is_not(None)))
+            conditions.append(self._of_kinds(kinds, is_long=known - after > _PAGE))
         if mentioning:
             texts = (canonical_bytes(name).decode() for name in mentioning)
             named = (_c.body.contains(text, autoescape=True) for text in texts)
@@ -295,6 +295,16 @@ class Log:
             conditions += [_c.touches.is_not(None), _c.packed.is_(None)]
         query = _ENTRY.where(*conditions)
         return map(_entry, self._paged(query, after, known, newest_first))
+
+    def _of_kinds(self, kinds: Collection[str], is_long: bool) -> ColumnElement[bool]:
+        """Rare kinds are looked up first: to give rows in order, SQLite would read them all."""
+        either = _c.kind.in_(kinds), _c.type.in_(kinds) & _c.root.is_not(None)
+        if is_long:
+            some = (select(_c.sequence).where(each).limit(_PAGE) for each in either)
+            found = [sequence for query in some for sequence in self.connection.scalars(query)]
+            if len(found) < _PAGE:
+                return _c.sequence.in_(found)
+        return or_(*either)
 
     def table_rows(self, known: int) -> Generator[Row[Any], None, None]:
         """Every column as the driver gives it, however damaged, for checking and exporting."""

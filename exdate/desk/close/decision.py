@@ -25,7 +25,6 @@ from ledger.remedies import Command, Message, Option
 from ledger.store.log import pages
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
-from replay.market.market_data import DAY
 from replay.publications.published import unpublished
 
 
@@ -80,10 +79,7 @@ def _decide(
     order: CloseOrder,
 ) -> Decision:
     index, day = replay.index, order.day
-    unsettled = last_closes.unsettled_from(index)
-    # An exit price changes the close before its date.
-    eve = replay.level_history.on_or_before(unsettled - DAY) if unsettled > date.min else None
-    since = eve.date if eve else date.min
+    since = last_closes.unsettled_from(replay)
     stopped = any(each.date <= day for each in replay.obstacles)
     figures = [] if stopped else replay.level_history.figures(since, day)
     today = figures[-1] if figures and figures[-1].date == day else None

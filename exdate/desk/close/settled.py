@@ -13,6 +13,7 @@ from ledger.events.amendments import Cancellation
 from ledger.events.publications import Publication
 from ledger.events.securities import TaxRate
 from ledger.store.touched import touched
+from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.engine import ENGINE
 from replay.market.market_data import DAY
@@ -37,9 +38,12 @@ class LastCloses:
                 self._read_since(since, unknown)
         self._unsettled = self._first_unsettled_days(day) if self._closed else {}
 
-    def unsettled_from(self, index: str) -> date:
+    def unsettled_from(self, replay: Replay) -> date:
         """The first day whose figures or findings may have changed since the last close."""
-        return self._unsettled.get(index, date.min)
+        first = self._unsettled.get(replay.index, date.min)
+        # An exit price changes the close before its date.
+        eve = replay.level_history.on_or_before(first - DAY) if first > date.min else None
+        return eve.date if eve else date.min
 
     def _read_since(self, since: date, indexes: Sequence[str]) -> None:
         for sequence, event in self.published.read(indexes, since):

@@ -76,10 +76,8 @@ def ex_date_drop(survey: Survey, payout: Event, company: str, was: Close) -> Dro
         return None
     others = [
         each
-        for each in survey.actions.get(company, ())
-        if was.date < each.effective <= now.date
-        and each.id != payout.id
-        and each.named_index in (None, payout.named_index)
+        for each in survey.actions_between(company, was.date, now.date)
+        if each.id != payout.id and each.named_index in (None, payout.named_index)
     ]
     factor = implied_factor(survey, company, was, others)
     if not factor:

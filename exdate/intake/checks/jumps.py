@@ -138,7 +138,7 @@ def _moves(survey: Survey, company: str, day: date) -> Iterator[_Move]:
         return
     if market.facts(company, was.date).currency != market.facts(company, day).currency:
         return
-    actions = [e for e in survey.actions.get(company, ()) if was.date < e.effective <= day]
+    actions = survey.actions_between(company, was.date, day)
     scopes: list[str | None] = [None]
     if named := {index for each in actions if (index := each.named_index)}:
         scopes = [*sorted({*survey.holders(company, day), *named.intersection(survey.indexes)})]

@@ -1,9 +1,11 @@
 """The part of the ledger that one run of the checks looks at. Each piece is read on first use."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from functools import cached_property
+from operator import attrgetter
 
 from exdate.intake.checks.membership import Membership, RosterEvents
 from exdate.intake.checks.spelling import Spellings
@@ -20,6 +22,7 @@ from replay.market.market_data import DAY, currency_of
 from replay.methods.equity.method import Equity
 
 _FEW_COMPANIES = 20
+_effective = attrgetter("effective")
 
 
 class Survey:
@@ -66,6 +69,11 @@ class Survey:
             if type(event) in ACTIONS:
                 found[self.market.company_of(event)].append(event)
         return dict(found)
+
+    def actions_between(self, company: str, after: date, through: date) -> list[Event]:
+        actions = self.actions.get(company, [])
+        start, end = (bisect_right(actions, day, key=_effective) for day in (after, through))
+        return actions[start:end]
 
     @cached_property
     def declared(self) -> set[str]:

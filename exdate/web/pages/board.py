@@ -21,7 +21,7 @@ from exdate.web.pages.page import Page
 from ledger.faults import Refused
 
 router = routing.pages("reader")
-# The checks read the ledger's whole history. The board waits this long for them, and then goes
+# The checks may read the ledger's whole history. The board waits this long for them, and then goes
 # out without and reloads itself. A desk with a few indexes would rather wait than see it twice.
 SECONDS_WITH_MANY, SECONDS_WITH_FEW = 0.6, 3.0
 _COLUMNS = ("index", "name", "level", "change_bp", "closes", "findings", "status")
