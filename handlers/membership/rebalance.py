@@ -172,7 +172,7 @@ def _move(stated: _StatedMember, member: Member, context: ActionContext) -> Move
 
 def _with_known_count(member: Member, was: Member) -> Member:
     """The member with the company's latest share count, and a cap factor that keeps its weight."""
-    if not (was.counted or any(each.shares for each in was.pending_counts)):
+    if not (was.counted or (was.pending_counts and any(e.shares for e in was.pending_counts))):
         return member
     shares = was.latest_shares
     cap_factor = divide(member.shares * member.cap_factor, shares)

@@ -16,7 +16,7 @@ from replay.market.tickers import Tickers
 
 _DAY = timedelta(1)
 _HANDLED = tuple(each.type for each in HANDLING)
-_READ_AHEAD = timedelta(400)
+_LEAST_AHEAD = timedelta(92)
 _INDEXES_REMEMBERED = 1_000
 
 
@@ -119,8 +119,9 @@ class EventsByDay:
         own = own or _IndexEvents(after, after, _EventsByDate([], []))
         earlier = self._read(index, after, own.after)
         if through > own.through:
-            near_end = self._last_close - through <= _READ_AHEAD
-            through = date.max if near_end else through + _READ_AHEAD
+            # As far again as it has come: one day's question reads little, and a history seldom.
+            ahead = max(_LEAST_AHEAD, own.through - own.after)
+            through = date.max if self._last_close - through <= ahead else through + ahead
         later = self._read(index, own.through, through)
         days = _EventsByDate(
             earlier.dates + own.days.dates + later.dates,
