@@ -26,8 +26,7 @@ def daily_work(family: Family, indexes: int, rounds: int, postgres: str | None) 
     script = typical(process(peer, folder / "script.csv") for _ in range(rounds))
     appended, closed = _day(family)
     gap = _gap(folder / "script.csv", family.folder / "closed.csv")
-    small = build(folder / "tenth", tenth)
-    _, small_closed = _day(small)
+    _, small_closed = _day(build(folder / "tenth", tenth))
     _, longer = _day(build(folder / "longer", tenth, sessions=640))
     _, at_start = _day(build(folder / "at-start", tenth, QUARTER_START, sessions=65))
     growth = closed.seconds / small_closed.seconds, closed.megabytes / small_closed.megabytes
@@ -44,7 +43,7 @@ def daily_work(family: Family, indexes: int, rounds: int, postgres: str | None) 
         ),
         _ratio(f"… {tenth:,} with 10× the history", longer, small_closed, "a quarter's", 1.5),
         _ratio(f"… {tenth:,} on a quarter's first day", at_start, small_closed, "its last", 1.5),
-        *_elsewhere(small, postgres),
+        *_elsewhere(family, postgres),
         _another_desk(family),
         *_one_among_many(family, build(folder / "ten", 10), build(folder / "one", 1), rounds),
         Row("The ledger's size", f"{family.ledger.stat().st_size / 1e6:,.0f} MB"),
