@@ -8,6 +8,7 @@ from handlers.positions.change import EVERY_VARIANT, Change
 from handlers.positions.context import ActionContext
 from handlers.positions.facts import IndexFacts
 from handlers.positions.impossible import Impossible
+from ledger.events.actions import Dividend
 from ledger.events.event import Event
 from ledger.events.indexes import Ruling
 from ledger.events.rulebook import Rulebook
@@ -56,11 +57,18 @@ def ruling(event: Ruling, context: ActionContext) -> Change:
             message = f"{other.id} rules {other.treatment} for the same actions. Correct that one."
             raise Impossible(message, "treatment")
     warnings = []
-    if not any(bears_on(event, e) and event in rulings_on(e, facts) for e in context.events):
+    actions = [e for e in context.events if bears_on(event, e) and event in rulings_on(e, facts)]
+    if not actions:
         warnings.append(
             f"the ruling changes nothing, as {event.security} has no action on {event.effective} "
             f"that can be treated as {event.treatment}. Check the date, or record the action."
         )
+    elif "dividends" not in keys and {*map(type, actions)} == {Dividend}:
+        if overruled(context.rules, rulings_on(event, facts)).dividends_are_ordinary:
+            warnings.append(
+                f"the ruling changes nothing, as the dividend of {event.security} is ordinary, and "
+                f"{event.treatment} is for special ones. Add a ruling that it is special."
+            )
     rule = (
         f"The committee rules that this day's actions of {event.security} are treated as "
         f"{event.treatment}: {event.reason}"

@@ -174,6 +174,14 @@ def test_a_ruling_with_no_action_to_bear_on_is_a_warning(trees):
     assert any("the ruling changes nothing" in warning for warning in receipt.warnings)
 
 
+@pytest.mark.parametrize(("special", "shares"), [(False, 1000), (True, 1250)])
+def test_a_ruling_for_special_dividends_on_an_ordinary_one_is_a_warning(trees, special, shares):
+    rulings = [ruling("keep_weight"), *[ruling("special")] * special]
+    receipt = trees.begin(event("dividend", TUE, "ALDER", amount=20), *rulings, ALDER="100 80")
+    assert any("is for special ones" in each for each in receipt.warnings) != special
+    assert trees.holdings("TREES")[0].shares == shares
+
+
 def test_rulings_that_contradict_each_other_are_refused(trees):
     trees.begin(RIGHTS, ruling("add"), ALDER="100 60")
     assert "for the same actions" in trees.refusal(ruling("value_only"))

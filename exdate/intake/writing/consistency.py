@@ -20,6 +20,7 @@ from ledger.phrases import listed
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY, MarketData
+from replay.methods.drawn.definition import weighting_clash
 from replay.methods.registry import method_of
 
 
@@ -46,6 +47,8 @@ def inconsistencies(as_of: LogAsOf, events: Sequence[Event], draft: Draft) -> It
                 yield draft.fault(event.id, message, "effective")
             yield from _after_cessation(market, event, index, draft)
             yield from _other_method(market, event, index, draft)
+            if isinstance(event, RulebookChange):
+                yield from _unlike_parents(market, event, draft)
         if isinstance(event, Merger) and market.tickers.told_apart(event).security == event.other:
             message = (
                 f"it is the same as the security, {event.other}. Name the other company. If that "
@@ -77,6 +80,12 @@ def _other_method(market: MarketData, event: Event, index: str, draft: Draft) ->
     elif isinstance(event, Disruption | OptionRoll) and type(event) not in method.step_types:
         message = f"{index} is a {method.label} index, which takes no {event.type} events."
         yield draft.fault(event.id, message, "index")
+
+
+def _unlike_parents(market: MarketData, event: RulebookChange, draft: Draft) -> Iterator[Fault]:
+    for parent in market.indexes.among(market.index(event.index).parent_names):
+        if clash := weighting_clash(event.rules, parent, market.rules(parent, event.effective)):
+            yield draft.fault(event.id, clash, "rulebook")
 
 
 def _definition(as_of: LogAsOf, event: Index, times: int, draft: Draft) -> Iterator[Fault]:

@@ -2,6 +2,7 @@
 
 from handlers.positions.impossible import Impossible
 from ledger.events.indexes import Index
+from ledger.events.rulebook import Rulebook
 from ledger.faults import quoted, suggest
 from replay.market.market_data import MarketData
 
@@ -27,12 +28,18 @@ def _check_parent(market: MarketData, index: Index, parent: Index) -> None:
         raise Impossible(message, "effective")
     if (end := market.end_of(name)) <= day:
         raise Impossible(f"its parent {name} has ceased from {end}. Name another.", "parents")
-    if index.rules.weighting == "price" and market.rules(name, day).weighting != "price":
-        raise Impossible(
-            f"{index.rules.name} is price-weighted, but the index would hold the index shares of "
-            f"{name}. Choose another rule book, or list its members without parents.",
-            "rulebook",
-        )
+    if clash := weighting_clash(index.rules, name, market.rules(name, day)):
+        raise Impossible(clash, "rulebook")
+
+
+def weighting_clash(rules: Rulebook, parent: str, parents_rules: Rulebook) -> str | None:
+    """Why an index that is drawn from that parent cannot have these rules, if it cannot."""
+    if rules.weighting != "price" or parents_rules.weighting == "price":
+        return None
+    return (
+        f"{rules.name} is price-weighted, but the index would hold the index shares of "
+        f"{parent}. Choose another rule book, or list its members without parents."
+    )
 
 
 def _path(market: MarketData, start: str, end: str) -> list[str]:

@@ -85,6 +85,13 @@ def test_a_cycle_is_refused_with_its_path(family):
         family.correct("paper", parents="PULP", reason="a slip")
 
 
+def test_a_child_cannot_be_price_weighted_from_the_start_or_later(family):
+    later = {"type": "rulebook", "index": "CHILD", "effective": "2024-03-06", "rulebook": "djia"}
+    for events in ([drawn("CHILD") | {"rulebook": "djia"}], [drawn("CHILD"), later]):
+        with pytest.raises(Refused, match="djia is price-weighted, but the index would hold"):
+            family.append(events)
+
+
 def test_a_parent_with_children_cannot_be_cancelled(family):
     family.append([drawn("PULP", "PAPER")])
     with pytest.raises(Refused, match="its parent 'PAPER' is not an index"):
