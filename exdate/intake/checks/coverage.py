@@ -134,16 +134,6 @@ def stale_closes(survey: Survey, wanted: Wanted) -> Iterator[Finding]:
             )
 
 
-def copied_days(survey: Survey) -> Iterator[Finding]:
-    for day, previous, count in survey.window.scan.copies:
-        if survey.first <= day <= survey.last:
-            message = (
-                f"{count:,} closes of {day}, nearly all, are the same as on {previous}. "
-                "Check that the file is not a stale copy, and that the day was a session."
-            )
-            yield Finding(day, "copied_day", None, None, None, message, facts=(day, previous))
-
-
 def memberless_days(survey: Survey) -> Iterator[Finding]:
     """The latest closes are no member's. Once later days arrive, the gap is a `no_session`."""
     market, days = survey.market, list[date]()

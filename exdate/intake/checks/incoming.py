@@ -5,11 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 
 from exdate.intake.checks.bars import coarse_bars
-from exdate.intake.checks.coverage import (
-    copied_days,
-    missing_closes,
-    stale_closes,
-)
+from exdate.intake.checks.copies import copied_days
+from exdate.intake.checks.coverage import missing_closes, stale_closes
 from exdate.intake.checks.dates import far_events, future_quotes, stray_closes
 from exdate.intake.checks.dividends import odd_payouts
 from exdate.intake.checks.divisor_changes import large_divisor_changes

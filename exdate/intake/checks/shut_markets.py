@@ -29,6 +29,13 @@ _BY_CURRENCY = {
 _IN_EUROS = {"DE": "XETR", "ES": "XMAD", "FR": "XPAR", "NL": "XAMS"}
 
 
+def exchange_of(currency: str, country: str | None) -> str | None:
+    """The calendar of the exchange where such a security most likely trades."""
+    unit = whole_unit(currency)[0]
+    by_country = _IN_EUROS.get(country or "") if unit == "EUR" else None
+    return by_country or _BY_CURRENCY.get(unit)
+
+
 def on_holiday(survey: Survey, index: str, day: date, unpriced: Collection[str]) -> set[str]:
     """Those of `unpriced` whose exchange is shut.
 
@@ -39,9 +46,7 @@ def on_holiday(survey: Survey, index: str, day: date, unpriced: Collection[str])
 
     def exchange(company: str) -> str | None:
         facts = market.facts(company, day)
-        currency = whole_unit(facts.currency or home)[0]
-        by_country = _IN_EUROS.get(facts.country or "") if currency == "EUR" else None
-        return by_country or _BY_CURRENCY.get(currency)
+        return exchange_of(facts.currency or home, facts.country)
 
     exchanges = set(map(exchange, unpriced))
     shut = {name for name in exchanges if name and not calendar(name, market).is_session(day)}

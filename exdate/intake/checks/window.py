@@ -18,8 +18,7 @@ from replay.market.market_data import MarketData
 REACH = timedelta(35)
 JUMP = 1.4
 STALE_CLOSES = 5
-_FEWEST_IN_A_COPY = 5
-_COPIED_SHARE = 0.9
+FEWEST_IN_A_COPY = 5
 _SAME = 1e-12
 # The days from one bar to the next. A month's last session may be a few days from its end.
 BAR_DAYS = {7: "week"} | dict.fromkeys(range(27, 35), "month")
@@ -40,13 +39,22 @@ class Run(NamedTuple):
     price: float
 
 
+class Repeats(NamedTuple):
+    """A day on which several companies close exactly as they did before."""
+
+    closes: DayCloses
+    previous: date
+    companies: list[str]
+    # How many companies have a close that day.
+    priced: int
+
+
 class Scan(NamedTuple):
     """What one pass over the closes shows."""
 
     jumps: list[tuple[str, date]]
     runs: list[Run]
-    # Days that repeat the day before them, with that day and the number of closes repeated.
-    copies: list[tuple[date, date, int]]
+    repeats: list[Repeats]
     priced: set[str]
     # Closes with none within reach before them.
     debuts: list[tuple[str, Close]]
@@ -124,7 +132,7 @@ class Window:
     def scan(self) -> Scan:
         """Find jumps, runs and copied days in one pass, which holds a day at a time."""
         companies, dates = list(self._market.closes.columns), self.dates
-        found = Scan(jumps=[], runs=[], copies=[], priced=set(), debuts=[], bars=[])
+        found = Scan(jumps=[], runs=[], repeats=[], priced=set(), debuts=[], bars=[])
         ordinals = np.array([day.toordinal() for day in dates])
         last = np.full(len(companies), np.nan)
         # For each company: how often its last close has been repeated, and where it first stood.
@@ -150,9 +158,10 @@ class Window:
                 elif waited[at] in BAR_DAYS:
                     found.bars.append((companies[at], day.date))
             found.runs.extend(runs(changed))
-            copied = int(np.count_nonzero(same))
-            if copied >= max(_FEWEST_IN_A_COPY, _COPIED_SHARE * np.count_nonzero(traded)):
-                found.copies.append((day.date, dates[position - 1], copied))
+            if np.count_nonzero(same) >= FEWEST_IN_A_COPY:
+                unmoved = [companies[at] for at in np.flatnonzero(same).tolist()]
+                priced = int(np.count_nonzero(traded))
+                found.repeats.append(Repeats(day, dates[position - 1], unmoved, priced))
             repeats += same
             np.putmask(repeats, changed, 0)
             np.putmask(began, changed, position)

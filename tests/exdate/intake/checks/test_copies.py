@@ -1,0 +1,58 @@
+"""One market's file is yesterday's, while the other's is fresh."""
+
+import pytest
+
+from exdate import Ledger
+from tests.running import upload
+
+HOME = ["ALDER", "BIRCH", "CEDAR", "ELDER", "HAZEL", "LARCH"]
+ABROAD = ["GORSE", "HEATH", "BROOM", "THYME", "SEDGE"]
+# London was shut on the Monday.
+THU, FRI, MON = "2024-05-02", "2024-05-03", "2024-05-06"
+
+
+def day(date, home, abroad):
+    rows = [*((each, home) for each in HOME), *((each, abroad) for each in ABROAD)]
+    return upload("date,security,close\n" + "".join(f"{date},{n},{p}\n" for n, p in rows))
+
+
+def index(name, members, **terms):
+    start = {"effective": THU, "index": name}
+    joins = ({"type": "addition", "security": each, "shares": 100, **start} for each in members)
+    return [{"type": "index", "rulebook": "standard", "base_value": 100, **start, **terms}, *joins]
+
+
+@pytest.fixture
+def ledger(tmp_path):
+    ledger = Ledger(tmp_path / "two.db").init()
+    ledger.prices(day(THU, 50, 20))
+    ledger.append([*index("HOME", HOME), *index("BOTH", HOME + ABROAD)])
+    return ledger
+
+
+def test_a_stale_index_is_held_with_those_that_share_its_members(ledger):
+    ledger.append(index("ABROAD", ABROAD))
+    closing = ledger.close(FRI, prices=day(FRI, 51, 20))
+    assert (closing.held, closing.published) == (["ABROAD", "BOTH"], ["HOME"])
+    assert [each.kind for each in ledger.check()] == ["copied_day"]
+    assert not ledger.close(FRI, prices=day(FRI, 51, 21), reason="today's file").held
+
+
+def in_pounds(ledger):
+    rates = "".join(f"{each},GBP/USD,1.25\n" for each in (THU, FRI, MON))
+    ledger.prices(upload("date,pair,rate\n" + rates))
+    declaration = {"type": "security", "effective": THU, "currency": "GBP"}
+    ledger.append([{**declaration, "security": each} for each in ABROAD])
+
+
+def test_a_stale_market_needs_no_index_of_its_own(ledger):
+    in_pounds(ledger)
+    (warning,) = ledger.prices(day(FRI, 51, 20)).warnings
+    assert "none of BROOM, GORSE, HEATH, SEDGE, THYME has moved" in warning
+    assert ledger.close(FRI).held == ["BOTH"]
+
+
+def test_a_vendor_may_repeat_the_closes_of_a_market_that_is_shut(ledger):
+    in_pounds(ledger)
+    ledger.prices(day(FRI, 51, 21), day(MON, 52, 21))
+    assert list(ledger.check()) == []
