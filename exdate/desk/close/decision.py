@@ -1,8 +1,9 @@
 """Whether one index may be published on one day."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
+from functools import cache, partial
 
 from attrs import frozen
 
@@ -62,7 +63,7 @@ def held(row: ClosedIndex, holds: Sequence[Hold]) -> Decision:
 
 def decisions(as_of: LogAsOf, indexes: Sequence[str], order: CloseOrder) -> Iterator[Decision]:
     """One index at a time, so that no replay need be kept."""
-    findings, rates = OpenFindings(as_of, order.day), LateRates(as_of, order.day)
+    findings, rates = OpenFindings(as_of, order.day), cache(partial(LateRates, as_of))
     for page in pages(indexes):
         last_closes = LastCloses(as_of, page, order.day)
         for index in as_of.by_pages(page):
@@ -73,7 +74,7 @@ def decisions(as_of: LogAsOf, indexes: Sequence[str], order: CloseOrder) -> Iter
 def _decide(
     as_of: LogAsOf,
     findings: OpenFindings,
-    rates: LateRates,
+    rates: Callable[[date], LateRates],
     last_closes: LastCloses,
     replay: Replay,
     order: CloseOrder,
@@ -96,11 +97,14 @@ def _decide(
     given = last_closes.published.of(index, since)
     days, warnings = unpublished(figures, given, day), pending_exits(as_of, replay, day)
     warnings += (each.message for each in coming)
-    if day not in given:
-        if lacking := rates.objection(index):
+    # A day that was held goes out with this one, so it must pass too. A first close is history.
+    last_given = max(given, default=day)
+    skipped = [each for each in figures if last_given < each.date < day]
+    for new in (each.date for each in (*skipped, today) if each.date not in given):
+        if lacking := rates(new).objection(index):
             holds.append(Hold(index, "no_rates", lacking))
         for underlying in findings.underlyings(index):
-            holds += _held_with(as_of.through(underlying, day), index, rates, order)
+            holds += _held_with(as_of.through(underlying, new), new, index, rates(new), order)
     final = provisional_until(replay.market, index, days[-1].date) if days else None
     if restated := restated_among(days, given, bool(final)):
         which = f"{counted(len(restated), 'published day')} of {index}, from {restated[0]} on"
@@ -108,8 +112,9 @@ def _decide(
         if order.reason is None:
             holds.append(Hold(index, "restatement", _needs_reason(index, which)))
     if order.official:
-        objections = order.official.objections(replay, today)
-        holds += (Hold(index, "official", message) for message in objections)
+        for each_day in (*skipped, today):
+            objections = order.official.objections(replay, each_day)
+            holds += (Hold(index, "official", message) for message in objections)
     moves = day_moves(index, levels_given_out(given, days, replay.method.variants), day)
     move = next(each for each in moves if each.variant == replay.method.default_variant)
     level = to_stated_places(move.level, replay.market.rules(index, day))
@@ -123,13 +128,13 @@ def _decide(
 
 
 def _held_with(
-    underlying: Replay, index: str, rates: LateRates, order: CloseOrder
+    underlying: Replay, day: date, index: str, rates: LateRates, order: CloseOrder
 ) -> Iterator[Hold]:
     """The doubts of an underlying's level that are no findings. They hold `index` too."""
     because = f"it is calculated from {underlying.index}, and "
     if lacking := rates.objection(underlying.index):
         yield Hold(index, "no_rates", because + lacking)
-    for figures in underlying.level_history.figures(order.day, order.day):
+    for figures in underlying.level_history.figures(day, day):
         objections = order.official.objections(underlying, figures) if order.official else ()
         yield from (Hold(index, "official", because + each) for each in objections)
 

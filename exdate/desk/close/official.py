@@ -36,6 +36,7 @@ class _Column(NamedTuple):
 class _Figure(NamedTuple):
     """One official level or divisor. With no `variant`, it is the index's default one."""
 
+    day: date
     field: str
     variant: str | None
     stated: RoundedFigure
@@ -43,19 +44,23 @@ class _Figure(NamedTuple):
 
 @frozen
 class OfficialFigures:
-    """The official file. `by_index` has each index that it names, with the day's figures."""
+    """The official file. `by_index` has each index that it names, with its figures."""
 
     name: str
     sha256: str
+    day: date
     by_index: dict[str, list[_Figure]]
     tolerance: Tolerance
     warnings: tuple[str, ...]
 
     def objections(self, replay: Replay, ours: Figures) -> Iterator[str]:
         index, day = replay.index, ours.date
-        if self.by_index.get(index) == []:
-            yield f"{self.name} has no figure for {index} on {day}. Check that it is that day's."
-        for field, named, theirs in self.by_index.get(index, ()):
+        stated = [each for each in self.by_index.get(index, ()) if each.day == day]
+        when = "" if day == self.day else f"on {day}, which is not yet published, "
+        if index in self.by_index and not stated:
+            remedy = "Close that day first." if when else "Check that it is that day's."
+            yield f"{self.name} has no figure for {index} on {day}. {remedy}"
+        for _, field, named, theirs in stated:
             variant = named or replay.method.default_variant
             if variant not in ours.levels:
                 yield f"{self.name} has a variant {quoted(variant)}, and {index} has none such."
@@ -66,8 +71,8 @@ class OfficialFigures:
             if own is not None and not self.tolerance.allows(field, own, theirs, places):
                 gap = f" ({basis_points(own, theirs.value):+,.2f} bp)" if theirs.value else ""
                 yield (
-                    f"the {variant} {field} of {index} is {own:.14g}, and {self.name} has "
-                    f"{theirs.value:f}{gap}."
+                    f"{when}the {variant} {field} of {index} is {own:.14g}, and {self.name} "
+                    f"has {theirs.value:f}{gap}."
                 )
 
 
@@ -100,9 +105,10 @@ def read_official(
         for index, rows in groups.items():
             figures, cells = by_index[index], [values[column.name][row] for row in rows]
             for row, stated in zip(rows, with_rounding(cells), strict=True):
-                if stated and (not dated or values[dated][row] == day):
+                if stated:
                     variant = column.variant or (values[varied][row] if varied else None)
-                    figures.append(_Figure(column.field, variant and variant.lower(), stated))
+                    on = values[dated][row] if dated else day
+                    figures.append(_Figure(on, column.field, variant and variant.lower(), stated))
     absent = [index for index in closing if index not in by_index]
     if len(absent) == len(closing):
         raise Refused(f"{table.name} has no figure for {listed(closing)}. Check the file.")
@@ -110,7 +116,7 @@ def read_official(
     if absent:
         warnings.append(f"{table.name} has no figure for {listed(absent)}, so none was compared.")
     return OfficialFigures(
-        table.name, table.sha256, dict(by_index), Tolerance(tolerance_bp), tuple(warnings)
+        table.name, table.sha256, day, dict(by_index), Tolerance(tolerance_bp), tuple(warnings)
     )
 
 

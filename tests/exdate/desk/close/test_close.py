@@ -249,3 +249,32 @@ def test_the_dow_with_ibm_at_ten_times_its_close_does_not_go_out(shared, path):
     options = {"official": data / "official-levels.csv", "reason": "the vendor's correction"}
     [row] = ledger.close(day, prices=data / "closes.csv", **options)
     assert (row.status, row.level) == ("published", Decimal("17737.00"))
+
+
+def test_a_day_held_for_its_rates_does_not_go_out_with_the_next(woods):
+    woods.prices(euro_rates("2024-03-04", TUE))
+    woods.record("security", security="CEDAR", currency="EUR", effective="2024-03-04")
+    assert statuses(woods.close(WED, prices=closes(WED))) == TREES_HELD
+    closing = woods.close(THU, prices=[closes(THU), euro_rates(THU)])
+    assert statuses(closing) == TREES_HELD
+    assert f"no rate of {WED}" in closing.holds[0].message
+    assert statuses(woods.close(THU, prices=euro_rates(WED))) == BOTH
+    assert given_out(woods, "TREES") == [1000, 1100, 1200, 1250]
+
+
+@pytest.mark.parametrize(
+    ("wednesday", "objection"), [("", "Close that day first"), (f"{WED},1200\n", f"on {WED}, ")]
+)
+def test_a_day_that_differs_from_the_official_does_not_go_out_with_the_next(
+    woods, wednesday, objection
+):
+    woods.prices(closes(WED, ALDER=121), closes(THU))
+    official = f"date,level\n{wednesday}{THU},1250\n"
+    closing = woods.close(THU, "TREES", official=upload(official))
+    assert closing[0].held_by == ("official",)
+    assert objection in closing.holds[0].message
+    assert given_out(woods, "TREES") == [1000, 1100]
+
+    official = upload(f"date,level\n{WED},1200\n{THU},1250\n")
+    woods.close(THU, "TREES", prices=closes(WED), official=official, reason="a wrong close")
+    assert given_out(woods, "TREES") == [1000, 1100, 1200, 1250]
