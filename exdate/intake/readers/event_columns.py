@@ -24,15 +24,17 @@ _STAND_INS = {
     **dict.fromkeys(("split_ratio", "bonus_ratio", "rights_ratio", "share_ratio"), RATIO),
 }
 _PRICED = ("amount", "price")
+_SHORT_FOR_CURRENCY = frozenset(("ccy", "cur", "curr", "crncy"))
 _REFERENCE = re.compile(r"(^|_)(id|no|number|ref|code|cusip|sedol|ticket|row|line|date|year)$")
 
 
 @define
 class EventColumns:
-    """Each field's column, and any currency sign in its header."""
+    """Each field's column, any currency sign in its header, and the columns of no field."""
 
     positions: dict[str, int] = Factory(dict)
     signs: dict[str, str] = Factory(dict)
+    unread: list[int] = Factory(list)
 
 
 def event_columns(table: InputTable) -> EventColumns:
@@ -40,7 +42,7 @@ def event_columns(table: InputTable) -> EventColumns:
 
     A column that is no field is left unread, unless it may hold terms under another name.
     """
-    found, others, faults = EventColumns(), [], []
+    found, faults = EventColumns(), []
     for at, (name, header) in enumerate(zip(table.columns, table.grid.headers, strict=True)):
         field = _STAND_INS.get(name, name)
         bare, sign = split_currency(header)
@@ -49,17 +51,19 @@ def event_columns(table: InputTable) -> EventColumns:
         if field in found.positions:
             first = table.grid.headers[found.positions[field]]
             message = f"the columns {quoted(first)} and {quoted(header)} both mean {field}."
-            remedy = Message(" To leave one out, give ", column_option(header, ""), ".")
+            # Beside an Ex-Date, a plain Date is some other date.
+            vaguer = first if column_name(first) in _STAND_INS else header
+            remedy = Message(" To leave one out, give ", column_option(vaguer, ""), ".")
             faults.append(table.header_fault(Message(message, remedy)))
         elif field in (*COLUMNS, RATIO, STATUS):
             found.positions[field] = at
         else:
-            others.append(at)
+            found.unread.append(at)
     if "type" not in found.positions and table.first_of("close", "adj_close"):
         message = Message("it holds prices. Load it with ", Command("prices"), ".")
         raise Refused(table.header_fault(message))
     lacking = [field for field in COLUMNS if field not in found.positions]
-    faults += filter(None, (_may_hold_terms(table, at, lacking) for at in others))
+    faults += filter(None, (_may_hold_terms(table, at, lacking) for at in found.unread))
     if "type" not in found.positions:
         remedy = Message(
             "Add one, or give ", Option("layout"), ", or for a feed ", Option("source")
@@ -85,10 +89,15 @@ def _may_hold_terms(table: InputTable, position: int, lacking: list[str]) -> Fau
     has_figures = any(isinstance(cell, Number) or numeral(text_of(cell)) for cell in cells)
     is_nested = any(cell and not text_of(cell) for cell in cells) and not table.grid.is_workbook
     is_a_ticker = name.startswith(("acquir", "new_ticker", "new_symbol", "spun", "child"))
-    is_a_choice = "currency" in name or (is_a_ticker and "other" in lacking)
+    is_a_currency = "currency" in name or (
+        "currency" in lacking and not _SHORT_FOR_CURRENCY.isdisjoint(name.split("_"))
+    )
+    is_a_choice = is_a_currency or (is_a_ticker and "other" in lacking)
     if not (misspelt or is_nested or is_a_choice or (has_figures and not _REFERENCE.search(name))):
         return None
     near = misspelt or [field for field in lacking if field in name.split("_")]
+    if is_a_currency and "currency" in lacking:
+        near = ["currency"]
     field = near[0] if near else "FIELD"
     return table.header_fault(
         Message(

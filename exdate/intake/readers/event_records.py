@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,11 +10,12 @@ from typing import Any
 from attrs import Factory, define
 
 from exdate.intake.readers.event_columns import RATIO, STATUS, EventColumns
+from exdate.intake.readers.feeds.document import Securities
 from exdate.intake.readers.file_names import ticker_of_file
 from exdate.intake.readers.grid import text_of
 from exdate.intake.readers.headers import snake_case
 from exdate.intake.readers.numerals import currencies_of, currency_of_sign, unit_of
-from exdate.intake.readers.table import InputTable
+from exdate.intake.readers.table import InputTable, column_option
 from exdate.intake.readers.typed_ratios import TypedRatio
 from ledger.events.types import USER_TYPES
 from ledger.faults import Fault, Place, quoted
@@ -28,6 +29,9 @@ _NEEDS_SECURITY = {name for name, cls in USER_TYPES.items() if "security" in req
 # A desk fills these in on every row, whether or not the row's type has them.
 _DESCRIPTIVE = ("name", "isin", "issuer", "sector", "country", "currency", "pay_date")
 _CALLED_OFF = re.compile(r"cancel|withdr|delet|void|reject|laps|postpon", re.IGNORECASE)
+# Whole cells only, as a company's name may begin with such a word.
+_IS_CALLED_OFF = re.compile(r"cancell?ed|withdrawn|deleted|void|lapsed|postponed", re.IGNORECASE)
+_IS_SPECIAL = re.compile(r"(special|extra|extraordinary)( cash)?( div(idend)?)?", re.IGNORECASE)
 
 
 @define
@@ -37,12 +41,13 @@ class EventRecords:
     table: InputTable
     columns: EventColumns
     records: list[Record]
+    securities: Securities
     faults: dict[int, Fault] = Factory(dict)
     # The rows of each warning, by its field and its message.
     _warned: dict[tuple[str, str], list[int]] = Factory(lambda: defaultdict(list))
     _used_the_option: bool = False
 
-    def settle(self, security_of_isin: Callable[[str, date], str | None]) -> None:
+    def settle(self) -> None:
         fields = self.columns.positions.keys()
         of_file = None if fields & {"security", "isin"} else ticker_of_file(self.table.name)
         has_index_shares = "shares" in fields and "index" in snake_case(self._header("shares"))
@@ -50,7 +55,7 @@ class EventRecords:
             self._security(row, record, of_file)
             if "isin" in record and "effective" in record and record.get("type") != "security":
                 day = date.fromisoformat(record["effective"])
-                self._isin(row, record, security_of_isin(record["isin"], day))
+                self._isin(row, record, self.securities.ticker_of(record["isin"], day))
             if RATIO in record:
                 self._ratio(row, record, record.pop(RATIO))
             if STATUS in record:
@@ -58,6 +63,7 @@ class EventRecords:
             if has_index_shares and "shares" in record:
                 self._index_shares(row, record)
             self._reverse_split(row, record)
+            self._unread_words(row, record)
             for field in record.keys() & {"amount", "price"}:
                 self._currency_sign(row, record, field)
             self._leave_out_descriptions(row, record)
@@ -132,6 +138,23 @@ class EventRecords:
         else:
             self._warn(row, STATUS, f"{quoted(status)} has no effect: the event counts as final.")
 
+    def _unread_words(self, row: int, record: Record) -> None:
+        """Refuse a row that a desk's own column calls something else than would be stored."""
+        for at in self.columns.unread:
+            word, header = text_of(self.table.grid.columns[at].at(row)), self.table.grid.headers[at]
+            if _IS_CALLED_OFF.fullmatch(word):
+                cause = "but the event would count. Remove the row"
+            elif record.get("type") == "dividend" and _IS_SPECIAL.fullmatch(word):
+                cause = "but the type is an ordinary dividend. Make that special_dividend"
+            else:
+                continue
+            message = Message(
+                f"it is {quoted(word)}, {cause}, or to leave the column out, give ",
+                column_option(header, ""),
+                ".",
+            )
+            self.faults.setdefault(row, Fault(message, header, self.table.place(row)))
+
     def _index_shares(self, row: int, record: Record) -> None:
         """Refuse index shares beside a float or cap factor, which would count twice."""
         if factors := [f for f in ("float", "cap_factor") if Decimal(record.get(f, 1)) != 1]:
@@ -147,7 +170,8 @@ class EventRecords:
     def _currency_sign(self, row: int, record: Record, field: str) -> None:
         """Check a figure's currency sign against the row's currency.
 
-        £0.62 beside currency GBX may be a hundredfold out. A sign alone earns a warning.
+        £0.62 beside currency GBX may be a hundredfold out. A sign alone earns a warning,
+        unless the security is declared in a currency that the sign cannot mean.
         """
         in_header = self.columns.signs.get(field, "")
         has_currency = "currency" in _FIELDS.get(str(record.get("type")), ())
@@ -156,7 +180,11 @@ class EventRecords:
         stated = str(record.get("currency", ""))
         in_cell = unit_of(self.table.grid.columns[self.columns.positions[field]].at(row))
         for sign in filter(currencies_of, (in_header, in_cell)):
-            if not stated:
+            if not stated and (own := self._declared(record)) and own not in currencies_of(sign):
+                remedy = "Add a column currency, or convert it." if has_currency else "Convert it."
+                message = f"it is marked {sign}, but would count in {own}, as the security does."
+                self._refuse(row, field, f"{message} {remedy}")
+            elif not stated:
                 message = (
                     f"the sign {sign} sets no currency: the number is taken to be in that of the "
                     "security. For cash paid in another, add a column currency."
@@ -165,6 +193,13 @@ class EventRecords:
             elif ("GBX" if stated == "GBp" else stated.upper()) not in currencies_of(sign):
                 message = f"it is marked {sign}, and the currency is {quoted(stated)}. Mend one."
                 self._refuse(row, field, message)
+
+    def _declared(self, record: Record) -> str | None:
+        """The declared currency of the row's security, if it is about that one alone."""
+        if "other" in record or not {"security", "effective"} <= record.keys():
+            return None
+        day = date.fromisoformat(record["effective"])
+        return self.securities.currency_of(record["security"], day)
 
     def _leave_out_descriptions(self, row: int, record: Record) -> None:
         if (fields := _FIELDS.get(str(record.get("type")))) is None:

@@ -1,12 +1,12 @@
 """Events in exdate's own layout: one flat record a row."""
 
 from collections.abc import Callable
-from datetime import date
 from typing import Any
 
 from exdate.intake.readers.event_columns import RATIO, event_columns
 from exdate.intake.readers.event_file import EventFile
 from exdate.intake.readers.event_records import EventRecords, Record
+from exdate.intake.readers.feeds.document import Securities
 from exdate.intake.readers.grid import Column, Number, text_of
 from exdate.intake.readers.headers import snake_case
 from exdate.intake.readers.limits import listed
@@ -35,9 +35,7 @@ _TYPES = {
 _FRACTIONS = ("float", "weight", "rate", "cap_factor")
 
 
-def read_event_rows(
-    table: InputTable, security_of_isin: Callable[[str, date], str | None]
-) -> EventFile:
+def read_event_rows(table: InputTable, securities: Securities) -> EventFile:
     columns = event_columns(table)
     parsed = _parse(table, columns.positions)
     records: list[Record] = [{} for _ in range(len(table))]
@@ -46,8 +44,8 @@ def read_event_rows(
             if value is not None:
                 record[field] = value
     unreadable = {row for _, column in parsed for row in column.causes_by_row()}
-    rows = EventRecords(table, columns, records)
-    rows.settle(security_of_isin)
+    rows = EventRecords(table, columns, records, securities)
+    rows.settle()
     faulty = unreadable | rows.faults.keys()
     contradictions = [fault for row, fault in rows.faults.items() if row not in unreadable]
     return EventFile(

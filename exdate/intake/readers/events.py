@@ -61,7 +61,7 @@ def _read_file(upload: Upload, options: ReadOptions, securities: Securities) -> 
         found.warnings[:0] = table.warnings
         return found
     source = source or _recognise(table)
-    own = partial(read_event_rows, security_of_isin=securities.ticker_of)
+    own = partial(read_event_rows, securities=securities)
     read = own if source == "exdate" else TABLE_FEEDS[source].read_events
     if read is None:
         message = Message(

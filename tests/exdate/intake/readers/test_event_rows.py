@@ -1,4 +1,9 @@
+from contextlib import nullcontext
+
 import pytest
+
+from exdate import Ledger, Refused
+from tests.running import upload
 
 from .reading import events, records, refusal
 
@@ -70,3 +75,37 @@ def test_a_currency_sign_alone_sets_no_currency_and_is_warned_of():
 
 def test_prices_given_to_append_are_pointed_to_their_command():
     assert "exdate prices" in refusal(events, "date,security,close\n2024-03-15,A,1\n")
+
+
+def test_a_desks_own_column_may_not_contradict_what_is_stored():
+    found = events(
+        "type,amount,Kind,Company\n"
+        "dividend,1,Regular,Special Metals\n"
+        "dividend,2,Special,Ash\n"
+        "special_dividend,3,Special,Ash\n"
+        "dividend,4,CANCELLED,Ash\n"
+    )
+    assert [each.fields["amount"] for each in found.submissions] == ["1", "3"]
+    assert [(each.place.row, each.field) for each in found.faults] == [(3, "Kind"), (5, "Kind")]
+
+
+def test_a_column_of_currencies_under_a_short_name_is_not_lost():
+    message = refusal(events, "type,amount,Div Ccy\ndividend,0.5,USD\n")
+    assert "Did you mean currency?" in message
+
+
+def test_of_two_dates_it_is_not_the_ex_date_that_is_offered_to_be_left_out():
+    for header in ("Date,Ex-Date", "Ex-Date,Date"):
+        message = refusal(events, f"type,{header}\nhalt,2024-03-01,2024-03-04\n")
+        assert "--column Date=." in message
+
+
+@pytest.mark.parametrize(
+    ("amount", "is_refused"), [("£0.62", True), ("$0.62", True), ("62", False)]
+)
+def test_a_sign_may_not_contradict_the_securitys_declared_currency(tmp_path, amount, is_refused):
+    ledger = Ledger(tmp_path / "pence.db").init()
+    ledger.record("security", security="ASH", currency="GBX", effective="2024-03-01")
+    file = upload(f"type,security,effective,amount\ndividend,ASH,2024-03-04,{amount}\n")
+    with pytest.raises(Refused, match="would count in GBX") if is_refused else nullcontext():
+        ledger.append(file)
