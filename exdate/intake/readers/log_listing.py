@@ -49,7 +49,8 @@ def read_events(table: InputTable) -> EventFile:
         parts = _TERM.split(row.cells.get("terms", ""))
         terms = dict(zip(parts[1::2], parts[2::2], strict=True))
         record |= terms | {"id": event_id}
-        kind = record.get("type")
+        # A correction's terms begin with the type, and a count that follows it is no field.
+        kind = record.get("type", "").partition(" ")[0]
         if kind in _COUNTED:
             found.unreadable.append(_only_counted(row, kind))
         elif kind in EVENT_TYPES and kind not in USER_TYPES:

@@ -67,3 +67,10 @@ def test_a_universes_misspelt_column_is_named(ledger):
     universe = upload("security,score,volume,Flaot\nALDER,1,5,0.5\nBIRCH,3,5,1\n", "u.csv")
     review = ledger.review("TREES", on="2024-03-08", reference="2024-03-07", universe=universe)
     assert "u.csv: this column was not read: 'Flaot'." in review.warnings
+
+
+def test_a_listing_with_a_corrected_close_still_gives_its_events(ledger, path):
+    ledger.prices(upload("date,ALDER\n2024-03-07,118\n"), reason="a slip")
+    other = Ledger(path.with_name("other.db")).init()
+    other.prices(upload(CLOSES))
+    assert "pay" in other.append(listing(path), skip_unreadable=True).ids
