@@ -71,7 +71,7 @@ class Incoming:
         self._replaced = [event for lineage in earlier if (event := lineage.current())]
         days = [each.effective for each in (*standing, *self._replaced) or draft.events]
         self._survey = Survey(after, min(days), max(days))
-        self._quoted = _changed_closes(standing, self._replaced)
+        self._quoted = _changed_quotes(Closes, standing, self._replaced)
         self._found: list[Finding] = []
 
     def refuse_duplicates(self) -> None:
@@ -101,7 +101,8 @@ class Incoming:
                 self._draft.warnings.append(Fault(Message(more, Run("check"), ".")))
         self._draft.warnings += retyped_dividends(self._survey, self._standing, self._replaced)
         if written := self._standing:
-            summary = summarise(self._before, self._survey, written, self._quoted)
+            rates = _changed_quotes(FxRates, written, self._replaced)
+            summary = summarise(self._before, self._survey, written, self._quoted, rates)
             self._draft.summary = summary
             if by_kind.keys().isdisjoint(_SAY_NO_MEMBER):
                 self._draft.warnings += touches_no_member(self._survey, written, summary)
@@ -266,14 +267,14 @@ def _of_earlier_events(whole: Survey) -> Iterator[Finding]:
     yield from far_events(whole, whole.events)
 
 
-def _changed_closes(
-    standing: Iterable[Event], replaced: Iterable[Event]
+def _changed_quotes(
+    kind: type[Closes | FxRates], standing: Iterable[Event], replaced: Iterable[Event]
 ) -> dict[date, list[Sequence[str]]]:
-    """By day, lists of the tickers whose close is new, changed or gone."""
-    old = {each.id: each for each in replaced if isinstance(each, Closes)}
+    """By day, lists of the tickers or pairs whose value is new, changed or gone."""
+    old = {each.id: each for each in replaced if isinstance(each, kind)}
     changed: dict[date, list[Sequence[str]]] = defaultdict(list)
     for event in standing:
-        if isinstance(event, Closes):
+        if isinstance(event, kind):
             names: Sequence[str] = event.values.names
             if was := old.pop(event.id, None):
                 differing = was.values.texts().items() ^ event.values.texts().items()

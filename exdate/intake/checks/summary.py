@@ -10,7 +10,7 @@ from exdate.intake.checks.window import REACH
 from exdate.intake.writing.draft import Summary
 from ledger.events.event import Event, SecurityEvent
 from ledger.events.membership import Rebalance
-from ledger.events.prices import FxRates, Packed
+from ledger.events.prices import Packed
 from ledger.faults import Fault
 from ledger.phrases import counted, listed, period
 from replay.cache.log_as_of import LogAsOf
@@ -21,18 +21,19 @@ Quoted = Mapping[date, Sequence[Sequence[str]]]
 _MOST_SEARCHED = 20
 
 
-def summarise(before: LogAsOf, survey: Survey, written: Sequence[Event], quoted: Quoted) -> Summary:
+def summarise(
+    before: LogAsOf, survey: Survey, written: Sequence[Event], quoted: Quoted, rates: Quoted
+) -> Summary:
     """What the write is about, in numbers and in words.
 
-    `survey` is of the ledger with the write. `quoted` has the closes that it changes.
+    `survey` is of the ledger with the write. `quoted` and `rates` have what it changes.
     """
     events = [each for each in written if not isinstance(each, Packed)]
     tickers = _quoted_companies(survey, quoted) | dict(_named_companies(survey, events))
     members = sum(map(survey.is_member, tickers))
     new = _new_companies(before, survey, tickers, events)
     new_names = tuple(sorted(tickers[company] for company in new))
-    rates = [each for each in written if isinstance(each, FxRates)]
-    days = {*quoted, *(each.effective for each in (*events, *rates))}
+    days = {*quoted, *rates, *(each.effective for each in events)}
 
     sentences = []
     # One event on one security says it all itself.
@@ -40,9 +41,8 @@ def summarise(before: LogAsOf, survey: Survey, written: Sequence[Event], quoted:
         whom = _whom(members, len(tickers) - members)
         dated = quoted or {each.effective for each in events}
         sentences.append(f"{'Closes' if quoted else 'Events'} for {whom}, {_days(dated)}.")
-    if rates:
-        pairs = sorted({name for each in rates for name in each.values.names})
-        sentences.append(f"Rates for {listed(pairs)}, {_days({e.effective for e in rates})}.")
+    if pairs := sorted({name for lists in rates.values() for each in lists for name in each}):
+        sentences.append(f"Rates for {listed(pairs)}, {_days(rates)}.")
     if new_names:
         sentences.append(f"New to the ledger: {listed(new_names)}.")
 

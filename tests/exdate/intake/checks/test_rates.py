@@ -45,3 +45,9 @@ def test_closes_marked_with_another_currency(book, declared, marked, words):
     file = upload(f"date,security,close,currency\n{DAYS[0]},OAK,5,{marked}\n")
     warnings = [each for each in book.prices(file).warnings if "no session yet" not in each]
     assert [words in each for each in warnings] == ([True] if words else [])
+
+
+def test_a_correction_reports_only_the_rates_that_it_changes(book):
+    book.prices(upload("date,EUR/USD,GBP/USD\n2024-03-04,1.08,1.27\n"))
+    receipt = book.prices(upload("date,GBP/USD\n2024-03-04,1.26\n"), reason="a slip")
+    assert receipt.summary == "Rates for GBP/USD, on 2024-03-04."
