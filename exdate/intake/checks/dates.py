@@ -31,7 +31,7 @@ _PASSING = frozenset((*ACTIONS, Merger, ShareChange))
 
 
 def future_quotes(survey: Survey) -> Iterator[Finding]:
-    """Closes and rates loaded before their day. Each finding is dated on the day of loading."""
+    """Closes and rates loaded before their day."""
     for kind, what in ((Closes.type, "closes"), (FxRates.type, "rates")):
         # East of Greenwich it may be tomorrow already.
         ahead = _recorded_ahead(survey, [kind], DAY)
@@ -53,9 +53,13 @@ def future_quotes(survey: Survey) -> Iterator[Finding]:
                 ".",
             )
             facts = (sorted(each.id for each in events),)
-            yield Finding(
-                recorded, "future_date", None, None, first.id, message, facts=facts, last=last
-            )
+            day = _closed_by(survey, recorded)
+            yield Finding(day, "future_date", None, None, first.id, message, facts=facts, last=last)
+
+
+def _closed_by(survey: Survey, recorded: date) -> date:
+    """The last day with closes by the day of a write, which may be closed only after it."""
+    return next((each.date for each in survey.market.closes.back_from(recorded)), recorded)
 
 
 def _recorded_ahead(survey: Survey, kinds: Sequence[str], lead: timedelta) -> dict[str, date]:
@@ -121,7 +125,7 @@ def far_events(survey: Survey, events: Sequence[Event]) -> Iterator[Finding]:
     for event in _first_in_a_while(survey, late):
         since = recorded[event.id]
         finding = _far(event, f"{_length(event.effective - since)} after it was recorded")
-        yield replace(finding, date=since, last=event.effective)
+        yield replace(finding, date=_closed_by(survey, since), last=event.effective)
     if last_close is None:
         return
     told = {each.id for each in late}

@@ -56,3 +56,11 @@ def test_a_vendor_may_repeat_the_closes_of_a_market_that_is_shut(ledger):
     in_pounds(ledger)
     ledger.prices(day(FRI, 51, 21), day(MON, 52, 21))
     assert list(ledger.check()) == []
+
+
+def test_repeated_closes_make_no_session_for_an_index_in_another_currency(ledger):
+    in_pounds(ledger)
+    ledger.append(index("ABROAD", ABROAD, calendar="XLON"))
+    closing = ledger.close(MON, prices=[day(FRI, 51, 21), day(MON, 52, 21)])
+    assert closing.held == ["ABROAD"]
+    assert [each.kind for each in ledger.check()] == ["holiday_session"]

@@ -101,7 +101,7 @@ def test_a_base_date_with_no_closes(book):
 
 def test_closes_under_the_wrong_year(book):
     book.prices(closes(DAYS[:2]))
-    gap, future = book.prices(closes(["2042-03-06"])).warnings
+    future, gap = book.prices(closes(["2042-03-06"])).warnings
     assert "from 2024-03-06 to 2042-03-05" in gap and "Check the date of the closes of 2042" in gap
     assert "on 2042-03-06 are dated after the day they were loaded" in future
 

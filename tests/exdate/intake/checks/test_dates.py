@@ -122,3 +122,13 @@ def test_a_calendar_that_runs_out_is_a_finding_until_the_year_has_closures(book)
     assert "calendar_ended" not in kinds(book, "TREES")
     book.record("closure", effective="2027-01-26", calendar="XNSE", note="Republic Day")
     assert "calendar_ended" not in kinds(book)
+
+
+@pytest.mark.parametrize("slip", ["an action", "closes"])
+def test_a_date_beyond_today_holds_a_close_that_is_run_late(book, slip):
+    book.prices(closes())
+    if slip == "closes":
+        book.prices(closes([from_today(3)]))
+    else:
+        book.append(action("dividend", "2142-03-07", amount=1))
+    assert book.close(DAYS[-1]).held == ["TREES"]
