@@ -1,6 +1,7 @@
 """Faults and warnings: what is wrong, where, and what to do about it."""
 
 from collections.abc import Iterable
+from datetime import date
 from difflib import get_close_matches
 
 from attrs import frozen
@@ -55,6 +56,12 @@ class Doubt(Fault):
     securities: tuple[str, ...] = ()
     # The currency that the file gave their prices in. Declaring it settles the doubt.
     currency: str | None = None
+    # The ex-date of a line that was left out.
+    day: date | None = None
+
+
+# The kind of doubt that is about no stored event.
+LEFT_OUT = "left_out"
 
 
 class Refused(Exception):

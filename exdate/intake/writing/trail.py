@@ -14,7 +14,7 @@ from ledger.events.event import Event
 from ledger.events.findings import StoredDoubt
 from ledger.events.prices import Closes, Packed
 from ledger.events.source_files import SourceFile
-from ledger.faults import NOWHERE, Doubt
+from ledger.faults import LEFT_OUT, NOWHERE, Doubt
 from ledger.store.rows import carried, root_of
 from replay.cache.log_as_of import LogAsOf
 
@@ -70,6 +70,8 @@ def store_doubts(before: LogAsOf, draft: Draft, author: str) -> None:
 
 
 def _stored(before: LogAsOf, draft: Draft, doubt: Doubt) -> StoredDoubt | None:
+    if doubt.kind == LEFT_OUT:
+        return _left_out(before, doubt)
     events = _in_doubt(draft, doubt)
     if events:
         day = min(each.effective for each in events)
@@ -78,9 +80,8 @@ def _stored(before: LogAsOf, draft: Draft, doubt: Doubt) -> StoredDoubt | None:
     else:
         return None
     message, ids = "".join(str(doubt)), tuple(each.id for each in events)
-    digest = hashlib.sha256(canonical_bytes([message, ids])).hexdigest()
     return StoredDoubt(
-        id=f"doubt-{digest[:12]}",
+        id=_id_of(message, ids),
         effective=day,
         kind=doubt.kind,
         message=message,
@@ -88,6 +89,23 @@ def _stored(before: LogAsOf, draft: Draft, doubt: Doubt) -> StoredDoubt | None:
         securities=doubt.securities,
         currency=doubt.currency,
     )
+
+
+def _left_out(before: LogAsOf, line: Doubt) -> StoredDoubt:
+    """A line is the same doubt in every download that has it, whatever else those hold."""
+    span = before.known.span(Closes.type)
+    latest = span[1] if span else min(each.effective for each in before.market.definitions)
+    return StoredDoubt(
+        id=_id_of("".join(line.message), line.securities, line.day),
+        effective=line.day or latest,
+        kind=line.kind,
+        message="".join(str(line)),
+        securities=line.securities,
+    )
+
+
+def _id_of(*facts: object) -> str:
+    return f"doubt-{hashlib.sha256(canonical_bytes(list(facts))).hexdigest()[:12]}"
 
 
 def _in_doubt(draft: Draft, doubt: Doubt) -> Sequence[Event]:

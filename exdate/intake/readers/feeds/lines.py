@@ -14,7 +14,7 @@ from exdate.intake.readers.price_rows import securities
 from exdate.intake.readers.table import InputTable, Parsed
 from ledger.events.currencies import parse_currency
 from ledger.events.numbers import plain
-from ledger.faults import Doubt, Fault, Place, quoted
+from ledger.faults import LEFT_OUT, Doubt, Fault, Place, quoted
 from ledger.records.fields import parse_name
 from ledger.records.submission import Submission
 
@@ -28,10 +28,12 @@ class Unreadable(Exception):
         super().__init__(cause)
         self.field = field
 
-    def fault(self, place: Place, security: str | None = None) -> Fault:
-        """The line's fault. If the line is left out, it stays a finding on `security`."""
+    def fault(self, place: Place, security: str | None = None, day: date | None = None) -> Fault:
+        """The line's fault. If it is left out, it stays a finding on `security` from `day` on."""
         if security:
-            return Doubt(str(self), self.field, place, kind="left_out", securities=(security,))
+            return Doubt(
+                str(self), self.field, place, kind=LEFT_OUT, securities=(security,), day=day
+            )
         return Fault(str(self), self.field, place)
 
 
@@ -40,6 +42,12 @@ class Line:
     place: Place
     _row: int
     _columns: dict[str, Parsed[Any]]
+    _day_columns: Sequence[str]
+
+    @property
+    def day(self) -> date | None:
+        """The day on which its action takes effect, if that can be read."""
+        return next(filter(None, map(self.if_readable, self._day_columns)), None)
 
     def get(self, name: str) -> Any:
         """The value, or None if the cell is empty or the feed has no such column."""
@@ -118,7 +126,8 @@ def lines_of(
             table.warn(f"the sign {sign} under {quoted(by_name[name].field)} sets no currency.")
     if with_security:
         by_name["security"] = securities(table, named_in)
-    return [Line(place, row, by_name) for row, place in enumerate(table.places())]
+    days = [name for name in dates if not name.startswith("pay")]
+    return [Line(place, row, by_name, days) for row, place in enumerate(table.places())]
 
 
 def flat(terms: Terms) -> Terms:
@@ -147,7 +156,7 @@ def collect(
         try:
             records = [flat(terms | {"source": source}) for terms in read(line)]
         except Unreadable as error:
-            found.unreadable.append(error.fault(line.place, line.if_readable("security")))
+            found.unreadable.append(error.fault(line.place, line.if_readable("security"), line.day))
             continue
         content = tuple(tuple(record.items()) for record in records)
         if not records or content in seen:

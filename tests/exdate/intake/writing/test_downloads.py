@@ -93,3 +93,43 @@ def test_a_line_that_is_left_out_stays_a_finding_on_its_member(book, path):
     book.append(upload(BONUS.replace("Bonus 1:10", "Demerger")), skip_unreadable=True)
     (finding,) = run(path, "check", "--format=csv").rows
     assert (finding["kind"], finding["security"]) == ("left_out", "NEWTEA")
+
+
+NSE = "SYMBOL,SERIES,PURPOSE,EX-DATE\n"
+DIVIDEND = "OAK,EQ,Dividend - Rs 1 Per Share,20-Mar-2024\n"
+DEMERGER = "NEWTEA,EQ,Demerger,06-Mar-2024\n"
+
+
+@pytest.fixture
+def tea(book):
+    book.prices(upload("date,NEWTEA,OAK\n2024-03-04,100,50\n2024-03-05,99,51\n2024-03-06,90,52\n"))
+    book.append(start(NEWTEA=1000))
+    return book
+
+
+@pytest.mark.parametrize("the_rest_is_new", [True, False])
+def test_a_line_that_is_left_out_holds_the_close_from_its_own_ex_date(tea, the_rest_is_new):
+    if not the_rest_is_new:
+        tea.append(upload(NSE + DIVIDEND))
+    tea.append(upload(NSE + DIVIDEND + DEMERGER), skip_unreadable=True)
+    assert tea.close("2024-03-05").held == []
+    assert tea.close("2024-03-06").held == ["TREES"]
+
+
+def test_a_dismissed_line_stays_dismissed_in_the_next_download(tea):
+    tea.append(upload(NSE + DEMERGER, "monday.csv"), skip_unreadable=True)
+    tea.dismiss(tea.check()[0].finding, reason="recorded by hand")
+    tea.append(upload(NSE + DIVIDEND + DEMERGER, "tuesday.csv"), skip_unreadable=True)
+    assert list(tea.check()) == []
+
+
+def test_a_custodians_notice_of_a_kind_that_is_not_read_holds_its_ex_date(tea):
+    tea.record("security", security="NEWTEA", isin="US0378331005", effective="2024-03-04")
+    fields = (
+        *(":16R:GENL", ":20C::CORP//R1", ":20C::SEME//M1", ":23G:NEWM", ":22F::CAEV//RHDI"),
+        *(":16S:GENL", ":16R:USECU", ":35B:ISIN US0378331005", ":16S:USECU"),
+        *(":16R:CADETL", ":98A::XDTE//20240306", ":16S:CADETL"),
+    )
+    tea.append(upload("\n".join(fields) + "\n"), source="mt564", skip_unreadable=True)
+    assert tea.close("2024-03-05").held == []
+    assert tea.close("2024-03-06").held == ["TREES"]

@@ -16,7 +16,7 @@ from exdate.intake.readers.feeds.notices.announcement import (
     BrokenMessage,
 )
 from exdate.intake.readers.feeds.notices.preparation import comparable_times
-from exdate.intake.readers.feeds.notices.terms import TermsReader
+from exdate.intake.readers.feeds.notices.terms import TermsReader, unread_occasion
 from ledger.events.event import Notice
 from ledger.faults import Fault, Place, quoted
 from ledger.records.fields import MAX_NAME_LENGTH
@@ -71,7 +71,10 @@ def _read_action(document: Document, messages: list[Received], found: EventFile)
         try:
             submission = _submission(message, document.securities, doubts)
         except Unreadable as error:
-            unread.append(error.fault(place))
+            security, day = None, None
+            if isinstance(message, Announcement):
+                security, day = unread_occasion(message, document.securities)
+            unread.append(error.fault(place, security, day))
             continue
         if not submission:
             found.skipped += 1

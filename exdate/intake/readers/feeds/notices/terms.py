@@ -27,6 +27,22 @@ from ledger.records.fields import parse_date
 _EXCHANGES = ("MRGR", "SPLF", "SPLR")
 
 
+def unread_occasion(
+    announcement: Announcement, securities: Securities
+) -> tuple[str | None, date | None]:
+    """The ticker and ex-date of an action of a kind that no later message can make readable."""
+    if announcement.kind not in _READERS and announcement.instrument:
+        for dates in (announcement.dates, *(each.dates for each in announcement.options)):
+            for stated in dates.get("XDTE", ()):
+                with suppress(ValueError):
+                    day = parse_date(stated.text)
+                    tickers = (
+                        securities.ticker_of(isin, day) for isin in announcement.instrument.isins
+                    )
+                    return next(filter(None, tickers), None), day
+    return None, None
+
+
 class TermsReader:
     """Reads an announcement's terms. `doubts` gathers what is read but should be looked at."""
 
