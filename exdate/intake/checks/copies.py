@@ -1,15 +1,19 @@
 """Yesterday's closes under today's date: of the whole ledger, of one market, or of one index."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date
+from functools import cached_property
+from itertools import pairwise
 
-from exdate.intake.checks.findings import Finding
+from exdate.intake.checks.findings import Finding, sole
 from exdate.intake.checks.shut_markets import exchange_of
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import FEWEST_IN_A_COPY, Repeats
 from exdate.methodology.calendars import calendar, index_calendar
-from ledger.events.contracts import is_future
 from ledger.phrases import listed
+from replay.cache.index_replay import Replay
+from replay.market.market_data import DAY
 
 # A copy has at least this many repeated closes for each one that moved.
 _REPEATS_PER_MOVE = 9
@@ -20,76 +24,114 @@ _Market = tuple[str, str | None]
 
 
 def copied_days(survey: Survey) -> Iterator[Finding]:
-    parts, ticker = _Parts(survey), survey.market.tickers.ticker
+    """Days on which nearly all the closes repeat, of the ledger or of a market that was open."""
+    markets = _Markets(survey)
     for repeats in survey.window.scan.repeats:
         day, previous, count = repeats.closes.date, repeats.previous, len(repeats.companies)
         if not survey.first <= day <= survey.last:
             continue
-        if count >= _REPEATS_PER_MOVE * (repeats.priced - count):
+        if _is_nearly_all(repeats):
             message = (
                 f"{count:,} closes of {day}, nearly all, are the same as on {previous}. {_REMEDY}"
             )
             yield Finding(day, "copied_day", None, None, None, message, facts=(day, previous))
-        elif copied := tuple(sorted(parts.copied(repeats))):
-            tickers = listed(sorted(ticker(each, day) for each in copied))
-            message = f"on {day}, none of {tickers} has moved from its last close. {_REMEDY}"
+        elif copied := tuple(sorted(markets.copied(repeats))):
+            message, facts = _none_moved(survey, copied, day), (day, copied)
             yield Finding(
-                day, "copied_day", None, None, None, message, facts=(day, copied), companies=copied
+                day, "copied_day", None, None, None, message, facts=facts, companies=copied
             )
 
 
-class _Parts:
-    """The parts of a ledger that one stale file can cover, while the rest of the day is fresh."""
+def copied_indexes(survey: Survey, replays: Iterable[Replay], last: date) -> Iterator[Finding]:
+    """Sessions on which every close of an index repeats, and that `copied_days` does not find."""
+    markets = _Markets(survey)
+    found: dict[tuple[date, tuple[str, ...]], list[str]] = defaultdict(list)
+    for replay in replays:
+        for day in _unchanged_sessions(survey, replay, last):
+            repeats = next((e for e in survey.window.scan.repeats if e.closes.date == day), None)
+            if repeats and not _is_nearly_all(repeats):
+                # Moves can also cancel out.
+                priced = _priced_members(survey, replay.index, repeats)
+                is_copy = priced.issubset(repeats.companies)
+                if is_copy and len(priced - markets.copied(repeats)) >= FEWEST_IN_A_COPY:
+                    found[day, tuple(sorted(priced))].append(replay.index)
+    for (day, copied), indexes in found.items():
+        message, facts = _none_moved(survey, copied, day), (day, copied)
+        yield Finding(
+            day, "copied_day", sole(indexes), None, None, message, facts=facts, indexes=(*indexes,)
+        )
+
+
+def _unchanged_sessions(survey: Survey, replay: Replay, last: date) -> Iterator[date]:
+    """The market value shows the likely ones, far more cheaply than the members would."""
+    history, variant = replay.level_history, replay.method.default_variant
+    figures = history.figures(survey.first, last)
+    if figures and (earlier := history.on_or_before(figures[0].date - DAY)):
+        figures = [earlier, *figures]
+    for was, now in pairwise(figures):
+        is_unchanged = was.values[variant] == now.values[variant]
+        if is_unchanged and index_calendar(survey.market, replay.index, now.date).is_session(
+            now.date
+        ):
+            yield now.date
+
+
+def _priced_members(survey: Survey, index: str, repeats: Repeats) -> set[str]:
+    membership, closes = survey.membership(index), repeats.closes
+    columns = survey.market.closes.columns
+    members = (each for each in membership.companies() if membership.holds(each, closes.date))
+    return {each for each in members if each in columns and closes.units(columns[each])}
+
+
+def _is_nearly_all(repeats: Repeats) -> bool:
+    count = len(repeats.companies)
+    return count >= _REPEATS_PER_MOVE * (repeats.priced - count)
+
+
+def _none_moved(survey: Survey, companies: Iterable[str], day: date) -> str:
+    tickers = sorted(survey.market.tickers.ticker(each, day) for each in companies)
+    return f"on {day}, none of {listed(tickers)} has moved from its last close. {_REMEDY}"
+
+
+class _Markets:
+    """The securities that are declared in one currency, or in one currency and country."""
 
     def __init__(self, survey: Survey) -> None:
         self._survey, self._market = survey, survey.market
 
     def copied(self, repeats: Repeats) -> set[str]:
-        """The repeated companies of each part that is a copy, though its exchange was open."""
-        survey, day = self._survey, repeats.closes.date
-        unmoved = {
-            each
-            for each in repeats.companies
-            if not (is_future(each) or survey.is_call(each) or self._market.halted(each, day, None))
-        }
-        parts = (*self._markets(unmoved, repeats), *self._indexes(unmoved, repeats))
-        return set[str]().union(*(self._copy_in(each, unmoved, repeats) for each in parts))
+        """The repeated companies of each market that is a copy, though its exchange was open."""
+        day, found = repeats.closes.date, set[str]()
+        unmoved: dict[_Market, set[str]] = defaultdict(set)
+        for company in repeats.companies:
+            if not self._market.halted(company, day, None):
+                for key in self._markets_of(company, day):
+                    unmoved[key].add(company)
+        for key, same in unmoved.items():
+            if len(same) >= FEWEST_IN_A_COPY and not self._has_moved(key, same, repeats):
+                exchange = exchange_of(*key)
+                if exchange is None or calendar(exchange, self._market).is_session(day):
+                    found |= same
+        return found
 
-    def _copy_in(self, part: set[str], unmoved: set[str], repeats: Repeats) -> set[str]:
-        same, columns, moved = part & unmoved, self._market.closes.columns, 0
-        for company in part - same:
-            moved += company in columns and bool(repeats.closes.units(columns[company]))
-            if moved * _REPEATS_PER_MOVE > len(same):
-                return set()
-        return same if len(same) >= FEWEST_IN_A_COPY else set()
+    def _markets_of(self, company: str, day: date) -> set[_Market]:
+        facts = self._market.facts(company, day)
+        return {(facts.currency, each) for each in (None, facts.country) if facts.currency}
 
-    def _markets(self, unmoved: set[str], repeats: Repeats) -> Iterator[set[str]]:
-        day, suspects = repeats.closes.date, []
-        for key, companies in self._by_market(unmoved, repeats).items():
-            name = exchange_of(*key)
-            is_open = name is None or calendar(name, self._market).is_session(day)
-            if is_open and len(companies) >= FEWEST_IN_A_COPY:
-                suspects.append(key)
-        if suspects:
-            markets = self._by_market(self._survey.declared, repeats)
-            yield from (markets[key] for key in suspects)
+    @cached_property
+    def _ever_in(self) -> dict[_Market, set[str]]:
+        found: dict[_Market, set[str]] = defaultdict(set)
+        for event in self._market.securities:
+            company = self._market.company_of(event)
+            for key in self._markets_of(company, event.effective):
+                found[key].add(company)
+        return found
 
-    def _by_market(self, companies: Iterable[str], repeats: Repeats) -> dict[_Market, set[str]]:
-        markets: dict[_Market, set[str]] = defaultdict(set)
-        for company in companies:
-            facts = self._market.facts(company, repeats.closes.date)
-            if facts.currency:
-                markets[facts.currency, None].add(company)
-                markets[facts.currency, facts.country].add(company)
-        return markets
-
-    def _indexes(self, unmoved: set[str], repeats: Repeats) -> Iterator[set[str]]:
-        """A drawn index is left to its parents and its market, as only a replay lists it."""
-        survey, market, day = self._survey, self._market, repeats.closes.date
-        counts = Counter(index for each in unmoved for index in survey.possible_holders(each))
-        for index, count in counts.items():
-            if count < FEWEST_IN_A_COPY or market.index(index).parents:
-                continue
-            if index_calendar(market, index, day).is_session(day):
-                membership = survey.membership(index)
-                yield {each for each in membership.companies() if membership.holds(each, day)}
+    def _has_moved(self, key: _Market, same: Collection[str], repeats: Repeats) -> bool:
+        columns, closes, moved = self._market.closes.columns, repeats.closes, 0
+        for company in self._ever_in[key]:
+            if company not in same and company in columns and closes.units(columns[company]):
+                moved += key in self._markets_of(company, closes.date)
+                if moved * _REPEATS_PER_MOVE > len(same):
+                    return True
+        return False

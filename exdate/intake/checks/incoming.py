@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 
 from exdate.intake.checks.bars import coarse_bars
-from exdate.intake.checks.copies import copied_days
+from exdate.intake.checks.copies import copied_days, copied_indexes
 from exdate.intake.checks.coverage import missing_closes, stale_closes
 from exdate.intake.checks.dates import far_events, future_quotes, stray_closes
 from exdate.intake.checks.dividends import odd_payouts
@@ -238,6 +238,7 @@ class Incoming:
         yield from (jump.finding for jump in jumps(survey) if rests_on_new(jump))
         yield from missing_closes(survey, replays, last, lambda company, day: day in quoted)
         yield from odd_sessions(survey, replays, last)
+        yield from copied_indexes(survey, replays, last)
         yield from stale_closes(survey, is_new)
         yield from old_rates(survey)
         yield from unstarted(survey, replays)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from exdate.intake.checks.bars import coarse_bars
-from exdate.intake.checks.copies import copied_days
+from exdate.intake.checks.copies import copied_days, copied_indexes
 from exdate.intake.checks.coverage import memberless_days, missing_closes, stale_closes
 from exdate.intake.checks.dates import far_events, future_quotes, stray_closes
 from exdate.intake.checks.dividends import odd_payouts
@@ -64,6 +64,7 @@ def replay_findings(survey: Survey, replays: Sequence[Replay]) -> Iterator[Findi
     """What only a replay shows. The ids are the same whichever indexes are given together."""
     yield from missing_closes(survey, replays, survey.last, lambda company, day: True)
     yield from odd_sessions(survey, replays, survey.last)
+    yield from copied_indexes(survey, replays, survey.last)
     for replay in replays:
         yield from _obstacles(replay)
         yield from remarks(replay, survey.first)

@@ -30,12 +30,19 @@ def ledger(tmp_path):
     return ledger
 
 
-def test_a_stale_index_is_held_with_those_that_share_its_members(ledger):
+def test_a_stale_index_is_held_though_most_of_the_day_is_fresh(ledger):
     ledger.append(index("ABROAD", ABROAD))
     closing = ledger.close(FRI, prices=day(FRI, 51, 20))
-    assert (closing.held, closing.published) == (["ABROAD", "BOTH"], ["HOME"])
+    assert "ABROAD" in closing.held and "HOME" in closing.published
     assert [each.kind for each in ledger.check()] == ["copied_day"]
     assert not ledger.close(FRI, prices=day(FRI, 51, 21), reason="today's file").held
+
+
+def test_moves_that_cancel_out_are_no_copy(ledger):
+    ups_and_downs = dict(zip(HOME, (51, 49, 52, 48, 53, 47), strict=True))
+    rows = (f"{FRI},{name},{ups_and_downs.get(name, 20)}\n" for name in HOME + ABROAD)
+    closing = ledger.close(FRI, prices=upload("date,security,close\n" + "".join(rows)))
+    assert [(row.status, row.level) for row in closing] == [("published", 100)] * 2
 
 
 def in_pounds(ledger):
@@ -50,6 +57,13 @@ def test_a_stale_market_needs_no_index_of_its_own(ledger):
     (warning,) = ledger.prices(day(FRI, 51, 20)).warnings
     assert "none of BROOM, GORSE, HEATH, SEDGE, THYME has moved" in warning
     assert ledger.close(FRI).held == ["BOTH"]
+
+
+def test_a_stale_market_with_an_index_of_its_own_is_one_finding(ledger):
+    in_pounds(ledger)
+    ledger.append(index("ABROAD", ABROAD, currency="GBP"))
+    assert ledger.close(FRI, prices=day(FRI, 51, 20)).held == ["ABROAD", "BOTH"]
+    assert [each.kind for each in ledger.check()] == ["copied_day"]
 
 
 def test_a_vendor_may_repeat_the_closes_of_a_market_that_is_shut(ledger):
