@@ -65,7 +65,7 @@ def main() -> None:
             "appends": lambda: desk.appends(folder, market),
             "restate": lambda: desk.restatement(ledger, market, rounds),
             "review": lambda: review.reviews(folder, rounds),
-            "web": lambda: web.console(ledger),
+            "web": lambda: web.console(ledger, rounds),
             "tenfold": lambda: scale.tenfold(ledger, market, min(rounds, 3)),
             "family": lambda: family.daily_work(
                 whole_family(), given.indexes, rounds, given.postgres

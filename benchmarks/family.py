@@ -4,6 +4,7 @@ import csv
 import shutil
 import sqlite3
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -153,8 +154,10 @@ def _one_among_many(family: Family, ten: Family, one: Family, rounds: int) -> li
     copies = [_copy(family), _copy(ten)]
     recorded = [[record(each, number) for each in copies] for number in range(rounds)]
     asked = [[levels(each) for each in (family, one)] for _ in range(rounds)]
-    pages = [_first_views(_copy(each), index) for each in (family, one)]
-    (among, home, filled), (alone, _, _) = pages
+    (among, home, filled), (alone, _, _) = (
+        _typical([_first_views(ledger, index) for _ in range(rounds)])
+        for ledger in (_copy(family), _copy(one))
+    )
     return [
         _ratio("`record` on a stock that one index holds", *_typical(recorded), "among 10", 1.5),
         _ratio("One index's `levels`", *_typical(asked), "alone", 1.5),
@@ -164,9 +167,8 @@ def _one_among_many(family: Family, ten: Family, one: Family, rounds: int) -> li
     ]
 
 
-def _typical(pairs: list[list[Run]]) -> tuple[Run, Run]:
-    first, second = map(typical, zip(*pairs, strict=True))
-    return first, second
+def _typical(rounds: Sequence[Sequence[Run]]) -> list[Run]:
+    return [typical(each) for each in zip(*rounds, strict=True)]
 
 
 def _first_views(ledger: Path, index: str) -> tuple[Run, Run, Run]:

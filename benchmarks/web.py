@@ -34,17 +34,27 @@ _WAIT_SECONDS = 300
 _UNFINISHED = 'http-equiv="refresh"'
 
 
-def console(ledger_path: Path) -> list[Row]:
+def console(ledger_path: Path, rounds: int) -> list[Row]:
     """It works on a copy."""
     with TemporaryDirectory(prefix="exdate-web-") as folder:
-        ledger = Ledger(shutil.copy(ledger_path, Path(folder, "web.db")), author="benchmark")
+        path = Path(shutil.copy(ledger_path, Path(folder, "web.db")))
+        ledger = Ledger(path, author="benchmark")
         accounts = Accounts(ledger._access.database)
         accounts.add_user("operator", "operator", _PASSWORD)
         accounts.add_user("approver", "approver", None)
         pages = _pages(ledger, accounts, INDEX)
         token = accounts.add_token("operator", "benchmark")
-        with serving(Path(folder, "web.db")) as url, _signed_in(url, token) as client:
-            return _page_times(client, pages) + _crowd(client, INDEX, list(pages.values()))
+
+        def first_view() -> float:
+            with serving(path) as url, _signed_in(url, token) as client:
+                return milliseconds(whole_page, client, pages["overview of every year"]) / 1000
+
+        whole = median(first_view() for _ in range(rounds))
+        row = Row(
+            "The first view of an index's every year", f"{whole:.2f} s", "0.5 s", whole <= 0.5
+        )
+        with serving(path) as url, _signed_in(url, token) as client:
+            return [row, *_page_times(client, pages), *_crowd(client, INDEX, list(pages.values()))]
 
 
 def _pages(ledger: Ledger, accounts: Accounts, index: str) -> dict[str, str]:
@@ -119,7 +129,6 @@ def _page_times(client: httpx.Client, pages: dict[str, str]) -> list[Row]:
         first[name] = milliseconds(whole_page, client, path)
         warm += [milliseconds(whole_page, client, path) for _ in range(_REPEATS)]
     slow = ", ".join(f"{name} {first[name]:,.0f} ms" for name in nlargest(2, first, first.get))
-    whole = first["overview of every year"] / 1000
     return [
         Row(
             f"A warm page, of {len(pages)} kinds",
@@ -128,7 +137,6 @@ def _page_times(client: httpx.Client, pages: dict[str, str]) -> list[Row]:
             max(warm) < 200,
         ),
         Row("… its first request after a write", f"median {median(first.values()):.0f} ms; {slow}"),
-        Row("The first view of an index's every year", f"{whole:.2f} s", "0.5 s", whole <= 0.5),
     ]
 
 

@@ -56,24 +56,32 @@ def ruling(event: Ruling, context: ActionContext) -> Change:
         if any(keys.get(key, value) != value for key, value in _keys(other, context.rules).items()):
             message = f"{other.id} rules {other.treatment} for the same actions. Correct that one."
             raise Impossible(message, "treatment")
-    warnings = []
-    actions = [e for e in context.events if bears_on(event, e) and event in rulings_on(e, facts)]
-    if not actions:
-        warnings.append(
-            f"the ruling changes nothing, as {event.security} has no action on {event.effective} "
-            f"that can be treated as {event.treatment}. Check the date, or record the action."
-        )
-    elif "dividends" not in keys and {*map(type, actions)} == {Dividend}:
-        if overruled(context.rules, rulings_on(event, facts)).dividends_are_ordinary:
-            warnings.append(
-                f"the ruling changes nothing, as the dividend of {event.security} is ordinary, and "
-                f"{event.treatment} is for special ones. Add a ruling that it is special."
-            )
+    idle = _why_idle(event, context)
+    warnings = (f"the ruling changes nothing, as {idle}",) if idle else ()
     rule = (
         f"The committee rules that this day's actions of {event.security} are treated as "
         f"{event.treatment}: {event.reason}"
     )
-    return Change(rule, neutral=EVERY_VARIANT, warnings=tuple(warnings))
+    return Change(rule, neutral=EVERY_VARIANT, warnings=warnings)
+
+
+def _why_idle(event: Ruling, context: ActionContext) -> str | None:
+    facts, treatment = context.facts, event.treatment
+    types = {
+        type(e) for e in context.events if bears_on(event, e) and event in rulings_on(e, facts)
+    }
+    if not types:
+        return (
+            f"{event.security} has no action on {event.effective} that can be treated as "
+            f"{treatment}. Check the date, or record the action."
+        )
+    is_ordinary = overruled(context.rules, rulings_on(event, facts)).dividends_are_ordinary
+    if types == {Dividend} and is_ordinary and "dividends" not in TREATMENTS[treatment]:
+        return (
+            f"the dividend of {event.security} is ordinary, and {treatment} is for special ones. "
+            "Add a ruling that it is special."
+        )
+    return None
 
 
 def _keys(ruled: Ruling, rules: Rulebook) -> dict[str, str | bool]:
