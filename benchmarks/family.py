@@ -21,7 +21,7 @@ _AGREEMENT = 1e-9
 
 
 def daily_work(family: Family, indexes: int, rounds: int, postgres: str | None) -> list[Row]:
-    """The comparisons of size and history are made on a family a tenth as large."""
+    """Histories are compared on a family a tenth as large: the whole takes too long to build."""
     folder, tenth = family.folder.parent, indexes // 10
     peer = ["-m", "benchmarks.peers.sparse_script", str(family.folder)]
     script = typical(process(peer, folder / "script.csv") for _ in range(rounds))
@@ -29,7 +29,7 @@ def daily_work(family: Family, indexes: int, rounds: int, postgres: str | None) 
     gap = _gap(folder / "script.csv", family.folder / "closed.csv")
     _, small_closed = _day(build(folder / "tenth", tenth))
     _, longer = _day(build(folder / "longer", tenth, sessions=640))
-    _, at_start = _day(build(folder / "at-start", tenth, QUARTER_START, sessions=65))
+    _, at_start = _day(build(folder / "first-day", indexes, QUARTER_START, sessions=65))
     growth = closed.seconds / small_closed.seconds, closed.megabytes / small_closed.megabytes
     return [
         Row(f"Float script, {indexes:,} indexes", f"{script}; levels within {gap:.0e} of ours"),
@@ -43,7 +43,7 @@ def daily_work(family: Family, indexes: int, rounds: int, postgres: str | None) 
             max(growth) <= 12,
         ),
         _ratio(f"… {tenth:,} with 10× the history", longer, small_closed, "a quarter's", 1.5),
-        _ratio(f"… {tenth:,} on a quarter's first day", at_start, small_closed, "its last", 1.5),
+        _ratio("… on a quarter's first day", at_start, closed, "its last", 1.5),
         *_elsewhere(family, postgres),
         _another_desk(family),
         *_one_among_many(family, build(folder / "ten", 10), build(folder / "one", 1), rounds),
