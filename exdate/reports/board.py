@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from exdate.desk.close.late_rates import LateRates
-from exdate.desk.close.settled import LastCloses
+from exdate.desk.close.settled import with_last_closes
 from exdate.desk.findings.register import Findings, OpenFindings
 from exdate.intake.checks.survey import Survey
 from exdate.intake.writing.provisional import final_at
@@ -20,7 +20,6 @@ from ledger.events.event import Event, SecurityEvent
 from ledger.events.publications import Publication
 from ledger.events.securities import Rename
 from ledger.events.types import USER_TYPES
-from ledger.store.log import pages
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.market.market_data import DAY
@@ -131,12 +130,9 @@ def final_times(
 def doubts(as_of: LogAsOf, day: datetime.date, indexes: tuple[str, ...]) -> dict[str, Doubts]:
     """As `close` finds them. Past days that no close has settled can take it a long time."""
     findings, found = OpenFindings(as_of, day), {}
-    for page in pages(indexes):
-        last_closes = LastCloses(as_of, page, day)
-        for index in as_of.by_pages(page):
-            replay = with_announced(as_of, index)
-            holding, _ = findings.on(replay, last_closes.unsettled_from(replay))
-            found[index] = Doubts(len(holding), _overview(as_of, replay).restated_days)
+    for replay, last_closes in with_last_closes(as_of, indexes, day):
+        holding, _ = findings.on(replay, last_closes.unsettled_from(replay))
+        found[replay.index] = Doubts(len(holding), _overview(as_of, replay).restated_days)
     return found
 
 

@@ -10,7 +10,7 @@ from attrs import frozen
 from exdate.desk.close.late_rates import LateRates
 from exdate.desk.close.official import OfficialFigures
 from exdate.desk.close.outcome import ClosedIndex, Hold
-from exdate.desk.close.settled import LastCloses
+from exdate.desk.close.settled import LastCloses, with_last_closes
 from exdate.desk.findings.register import OpenFindings
 from exdate.desk.given_out import to_stated_places
 from exdate.intake.writing.provisional import (
@@ -19,11 +19,10 @@ from exdate.intake.writing.provisional import (
     restated_among,
 )
 from exdate.intake.writing.publications import day_moves, levels_given_out, pending_exits
-from exdate.methodology.pro_forma import roll_of, with_announced
+from exdate.methodology.pro_forma import roll_of
 from ledger.events.publications import PublishedDay
 from ledger.phrases import counted
 from ledger.remedies import Command, Message, Option
-from ledger.store.log import pages
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
 from replay.publications.published import unpublished
@@ -64,11 +63,8 @@ def held(row: ClosedIndex, holds: Sequence[Hold]) -> Decision:
 def decisions(as_of: LogAsOf, indexes: Sequence[str], order: CloseOrder) -> Iterator[Decision]:
     """One index at a time, so that no replay need be kept."""
     findings, rates = OpenFindings(as_of, order.day), cache(partial(LateRates, as_of))
-    for page in pages(indexes):
-        last_closes = LastCloses(as_of, page, order.day)
-        for index in as_of.by_pages(page):
-            replay = with_announced(as_of, index)
-            yield _decide(as_of, findings, rates, last_closes, replay, order)
+    for replay, last_closes in with_last_closes(as_of, indexes, order.day):
+        yield _decide(as_of, findings, rates, last_closes, replay, order)
 
 
 def _decide(

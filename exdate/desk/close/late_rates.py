@@ -31,8 +31,7 @@ class LateRates:
             self._late_in[home] = {each for each in declared if self._is_late(each, home)}
         if not (late := self._late_in[home]):
             return None
-        membership = self._survey.membership(index)
-        members = (each for each in membership.companies() if membership.holds(each, day))
+        members = self._survey.membership(index).members_on(day)
         if not (used := late & {market.facts(each, day).currency for each in members}):
             return None
         currencies = listed(sorted({whole_unit(each)[0] for each in used}))

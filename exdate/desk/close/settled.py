@@ -4,14 +4,16 @@ A close publishes every day that differs, and only when no finding is open. So t
 settled until an event touches them, a decision is cancelled, or another version of exdate runs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import islice
 
+from exdate.methodology.pro_forma import with_announced
 from exdate.version import __version__
 from ledger.events.amendments import Cancellation
 from ledger.events.publications import Publication
 from ledger.events.securities import TaxRate
+from ledger.store.log import pages
 from ledger.store.touched import touched
 from replay.cache.index_replay import Replay
 from replay.cache.log_as_of import LogAsOf
@@ -65,3 +67,13 @@ class LastCloses:
             for index, (_, publication) in self._closed.items()
             if not reopened or reopened.isdisjoint(self._as_of.market.lineage(index))
         }
+
+
+def with_last_closes(
+    as_of: LogAsOf, indexes: Sequence[str], day: date
+) -> Iterator[tuple[Replay, LastCloses]]:
+    """Each index's replay, through its last announced event, with its page's last closes."""
+    for page in pages(indexes):
+        last_closes = LastCloses(as_of, page, day)
+        for index in as_of.by_pages(page):
+            yield with_announced(as_of, index), last_closes

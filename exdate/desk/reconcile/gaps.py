@@ -177,8 +177,9 @@ def _sessions(tester: FixTester) -> tuple[list[Session], list[Session]]:
 
 def _event_fixes(tester: FixTester, sessions: list[Session]) -> Iterator[Fix]:
     closes_on = _closes_on(tester, within=0.5, days=_MOST_SESSIONS)
+    settles_on = tester.settles_on()
     for session in sessions:
-        yield from session_fixes(session, tester.opening.growth, closes_on, tester.settles_on())
+        yield from session_fixes(session, tester.opening.growth, closes_on, settles_on)
         yield from worthless_members(session)
 
 

@@ -96,6 +96,9 @@ class Membership:
     def holds(self, company: str, day: date) -> bool:
         return bisect_right(self._turns.get(company, ()), day) % 2 == 1
 
+    def members_on(self, day: date) -> list[str]:
+        return [company for company in self._turns if self.holds(company, day)]
+
     def counts(self) -> list[tuple[date, int]]:
         """The number of members from each day on which any joins or leaves."""
         changes = Counter[date]()

@@ -7,8 +7,8 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from exdate.intake.checks.exchanges import exchange_of, is_shut
 from exdate.intake.checks.findings import Finding, about, sole
-from exdate.intake.checks.shut_markets import exchange_of
 from exdate.intake.checks.strategies import shifted_rolls
 from exdate.intake.checks.survey import Survey
 from exdate.intake.checks.window import REACH, last_close_day
@@ -117,13 +117,11 @@ def unstarted(survey: Survey, replays: Iterable[Replay]) -> Iterator[Finding]:
 def _holds_abroad(survey: Survey, replay: Replay, day: date) -> bool:
     """A member priced in another currency trades elsewhere, where it may be no holiday."""
     market, home = survey.market, currency_of(replay.definition)
-    membership = survey.membership(replay.index)
-    facts = [market.facts(e, day) for e in membership.companies() if membership.holds(e, day)]
+    facts = [market.facts(each, day) for each in survey.membership(replay.index).members_on(day)]
     places = {(whole_unit(each.currency or home)[0], each.country) for each in facts}
     if all(unit == whole_unit(home)[0] for unit, _ in places):
         return False
-    exchanges = (exchange_of(*each) for each in places)
-    return any(name is None or calendar(name, market).is_session(day) for name in exchanges)
+    return not all(is_shut(market, exchange_of(*each), day) for each in places)
 
 
 def ended_calendars(survey: Survey) -> Iterator[Finding]:

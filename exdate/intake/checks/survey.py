@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property
 from operator import attrgetter
 
+from exdate.intake.checks.copied_markets import CopiedMarkets
 from exdate.intake.checks.membership import Membership, RosterEvents
 from exdate.intake.checks.spelling import Spellings
 from exdate.intake.checks.window import REACH, Window, last_close_day, shifted
@@ -51,6 +52,10 @@ class Survey:
     @cached_property
     def window(self) -> Window:
         return Window(self.market, self.first, self.last)
+
+    @cached_property
+    def copied_markets(self) -> CopiedMarkets:
+        return CopiedMarkets(self.market)
 
     @cached_property
     def nearby(self) -> list[Event]:

@@ -36,11 +36,13 @@ def unread_occasion(
             for stated in dates.get("XDTE", ()):
                 with suppress(ValueError):
                     day = parse_date(stated.text)
-                    tickers = (
-                        securities.ticker_of(isin, day) for isin in announcement.instrument.isins
-                    )
-                    return next(filter(None, tickers), None), day
+                    return _known_ticker(announcement.instrument, securities, day), day
     return None, None
+
+
+def _known_ticker(instrument: Instrument, securities: Securities, day: date) -> str | None:
+    tickers = (securities.ticker_of(isin, day) for isin in instrument.isins)
+    return next(filter(None, tickers), None)
 
 
 class TermsReader:
@@ -110,8 +112,7 @@ class TermsReader:
         return max(days, default=None)
 
     def _known(self, instrument: Instrument) -> str | None:
-        tickers = (self._securities.ticker_of(isin, self._day) for isin in instrument.isins)
-        return next(filter(None, tickers), None)
+        return _known_ticker(instrument, self._securities, self._day)
 
     def _ticker(self, instrument: Instrument | None) -> str:
         if not instrument:
